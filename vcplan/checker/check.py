@@ -1,0 +1,136 @@
+"""Every conflict in a timetable."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from vcplan.checker.claims import claims_of
+from vcplan.checker.conflict import Conflict
+from vcplan.checker.replay import Replay
+from vcplan.checker.stations import off_platform, platform_uses, switch_uses
+from vcplan.checker.track import TOLERANCE_M, TOLERANCE_S, in_play_s, shared_track, worst_overlap
+from vcplan.model.corridor import Corridor
+from vcplan.model.signalling import VIRTUAL_COUPLING
+from vcplan.running.run import Path
+
+
+class Checker:
+    def __init__(self, corridor: Corridor, level: str) -> None:
+        self.corridor, self.level = corridor, level
+        self.parameters = corridor.parameters(level)
+        self.claims = claims_of(corridor, level)
+
+    def conflicts(self, paths: Sequence[Path], period_s: float | None) -> list[Conflict]:
+        """At most one for each leader and follower, the worst, in order of time."""
+        return sorted(_Check(self, paths, period_s).all(), key=lambda conflict: conflict.time_s)
+
+
+class _Check:
+    def __init__(self, checker: Checker, paths: Sequence[Path], period_s: float | None) -> None:
+        self.corridor, self.claims, self.period_s = checker.corridor, checker.claims, period_s
+        self.berth_gap_m = checker.parameters.berth_gap_m
+        self.trains = [Replay(path) for path in paths]
+        by_station = enumerate(zip(*(path.run.tracks for path in paths), strict=True))
+        forks = {station for station, tracks in by_station if len(set(tracks)) > 1}
+        self.switches = {
+            train: switch_uses(self.corridor, checker.parameters, train, forks)
+            for train in self.trains
+        }
+        self.platforms = {train: platform_uses(train) for train in self.trains}
+        self.platoons = self._platoons() if checker.level == VIRTUAL_COUPLING else {}
+
+    def all(self) -> Iterator[Conflict]:
+        for train in self.trains:
+            for station, detail in off_platform(self.corridor, train):
+                use = self.platforms[train][station]
+                yield self._conflict(train, None, "berth", use.from_s, use.head_m, None, detail)
+        for leader, follower, lags_s in self._meetings():
+            shared = shared_track(self.corridor, leader, follower)
+            found = [
+                conflict
+                for lag_s in lags_s
+                for conflict in self._between(leader, follower, lag_s, shared)
+            ]
+            if found:
+                yield max(found, key=lambda conflict: conflict.short_s or 0)
+
+    def _meetings(self) -> Iterator[tuple[Replay, Replay, list[float]]]:
+        """Each ordered pair, with the lags of the follower's repeats that are about together."""
+        widest = (
+            min(self.trains, key=lambda train: train.from_m),
+            max(self.trains, key=lambda train: train.to_m),
+        )
+        spans = {}
+        for train in self.trains:
+            times_s = [time_s for other in widest for time_s in in_play_s(self.claims, train, other)]
+            times_s += [time_s for use in self.switches[train].values() for time_s in use[:2]]
+            spans[train] = min(times_s), max(times_s)
+        for leader, (from_s, until_s) in spans.items():
+            for follower, (next_from_s, next_until_s) in spans.items():
+                least_s, most_s = from_s - next_until_s, until_s - next_from_s
+                if self.period_s is None:
+                    lags_s = [0.0] if least_s <= 0 <= most_s else []
+                else:
+                    laps = math.ceil(least_s / self.period_s), math.floor(most_s / self.period_s)
+                    lags_s = [lap * self.period_s for lap in range(laps[0], laps[1] + 1)]
+                if lags_s := [lag_s for lag_s in lags_s if lag_s or leader is not follower]:
+                    yield leader, follower, lags_s
+
+    def _between(
+        self, leader: Replay, follower: Replay, lag_s: float, shared: list[tuple[float, float]]
+    ) -> Iterator[Conflict]:
+        coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
+        if overlap := worst_overlap(self.claims, leader, follower, lag_s, shared, coupled):
+            detail = f"{follower.name} claims track that {leader.name} has not released"
+            yield self._conflict(leader, follower, "track", *overlap, detail)
+        for (station, side), use in self.switches[follower].items():
+            before = self.switches[leader].get((station, side))
+            if before and before.track != use.track and before.until_s - lag_s <= use.until_s:
+                short_s = before.until_s - lag_s - use.from_s
+                if short_s > TOLERANCE_S:
+                    detail = f"{follower.name} needs the switch while {leader.name} holds it"
+                    yield self._conflict(
+                        leader, follower, side, use.from_s, use.head_m, short_s, detail
+                    )
+        for station, use in self.platforms[follower].items():
+            before = self.platforms[leader].get(station)
+            if before and before.track == use.track and before.from_s - lag_s <= use.from_s:
+                short_s = before.until_s - lag_s - use.from_s
+                gap_m = before.head_m - leader.length_m - use.head_m
+                if short_s > TOLERANCE_S and gap_m < self.berth_gap_m - TOLERANCE_M:
+                    detail = f"{follower.name} and {leader.name} stand too close at the platform"
+                    yield self._conflict(
+                        leader, follower, "berth", use.from_s, use.head_m, short_s, detail
+                    )
+
+    def _platoons(self) -> dict[tuple[Replay, Replay], float]:
+        """For two members of a platoon, the lag of the follower's repeat that is coupled."""
+        by_name = {train.name: train for train in self.trains}
+        lags_s: dict[tuple[Replay, Replay], float] = {}
+        for follower in self.trains:
+            member, lag_s = follower, 0.0
+            while (name := member.path.coupled_to) is not None:
+                ahead = by_name[name]
+                if ahead is follower or (ahead, follower) in lags_s:
+                    break
+                if self.period_s is not None:
+                    first = max(ahead.path.run.first, member.path.run.first)
+                    at_m = sum(s.at_m for s in self.corridor.stations[first : first + 2]) / 2
+                    apart_s = member.passes_s(at_m) - ahead.passes_s(at_m)
+                    lag_s -= math.floor(apart_s / self.period_s) * self.period_s
+                lags_s[ahead, follower] = lag_s
+                member = ahead
+        return lags_s
+
+    def _conflict(
+        self,
+        leader: Replay,
+        follower: Replay | None,
+        rule: str,
+        time_s: float,
+        at_m: float,
+        short_s: float | None,
+        detail: str,
+    ) -> Conflict:
+        station = self.corridor.nearest(at_m).code
+        names = leader.name, follower.name if follower else None
+        return Conflict(*names, rule, time_s, at_m, station, short_s, detail)

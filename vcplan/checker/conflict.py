@@ -1,0 +1,17 @@
+"""What the checker reports."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The worst breach between two trains, or one train's breach of its own."""
+
+    leader: str
+    follower: str | None
+    rule: str
+    time_s: float  # on the follower's timetable
+    at_m: float
+    station: str  # the nearest to `at_m`
+    short_s: float | None  # about how much later the follower would have to be
+    detail: str

@@ -1,0 +1,49 @@
+"""Where a train is at any moment."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vcplan.running.profile import FloatArray
+from vcplan.running.run import Path
+
+STEP_S = 0.1
+
+
+class State(NamedTuple):
+    head_m: FloatArray
+    speed_mps: FloatArray
+    next_stop_m: FloatArray  # a standing train's next stop is the one it stands at
+
+
+class Replay:
+    def __init__(self, path: Path) -> None:
+        self.path, self.name = path, path.name
+        legs = path.run.legs
+        self.stock, self.length_m = legs[0].stock, legs[0].length_m
+        self._time_s = np.concatenate(
+            [leg.profile.time_s + start_s for leg, start_s in zip(legs, path.starts_s, strict=True)]
+        )
+        self._head_m = np.concatenate([leg.profile.at_m for leg in legs])
+        self._speed_mps = np.concatenate([leg.profile.speed_mps for leg in legs])
+        self._departures_s = np.array(path.starts_s[1:])
+        self._stops_m = np.array([*(leg.to_m for leg in legs[:-1]), math.inf])
+        self.top_mps = float(self._speed_mps.max())
+        # When it is on the line at all, and the track on which its conflicts count.
+        self.from_s, self.until_s = float(self._time_s[0]), float(self._time_s[-1])
+        self.from_m = max(legs[0].counts_from_m, legs[0].from_m - self.length_m)
+        self.to_m = min(legs[-1].counts_to_m, legs[-1].to_m)
+
+    def head_m(self, time_s: FloatArray) -> FloatArray:
+        return np.interp(time_s, self._time_s, self._head_m)
+
+    def speed_mps(self, time_s: FloatArray) -> FloatArray:
+        return np.interp(time_s, self._time_s, self._speed_mps)
+
+    def at(self, time_s: FloatArray) -> State:
+        stops_m = self._stops_m[self._departures_s.searchsorted(time_s)]
+        return State(self.head_m(time_s), self.speed_mps(time_s), stops_m)
+
+    def passes_s(self, at_m: float) -> float:
+        return float(np.interp(at_m, self._head_m, self._time_s))

@@ -1,0 +1,71 @@
+"""The use of switches and platforms."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from vcplan.checker.replay import STEP_S, Replay
+from vcplan.model.corridor import Corridor
+from vcplan.model.signalling import Parameters
+
+
+class Use(NamedTuple):
+    """A train needs a switch, or stands at a platform, from one time until another."""
+
+    from_s: float
+    until_s: float
+    track: int
+    head_m: float
+
+
+def switch_uses(
+    corridor: Corridor, p: Parameters, train: Replay, stations: set[int]
+) -> dict[tuple[int, str], Use]:
+    run = train.path.run
+    uses = {}
+    for index in stations:
+        station = corridor.stations[index]
+        for side, span in (("diverge", station.entry_switch_m), ("merge", station.exit_switch_m)):
+            if span is None:
+                continue
+            block_m, clear_m = span[0] - p.switch_margin_m, span[1] + train.length_m
+            if run.legs[0].from_m < block_m and clear_m <= run.legs[-1].to_m:
+                from_s = _reaches_s(p, train, block_m) - p.switch_setup_s - p.switch_reaction_s
+                until_s = train.passes_s(clear_m) + p.switch_release_s
+                uses[index, side] = Use(from_s, until_s, run.tracks[index], block_m)
+    return uses
+
+
+def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
+    """When the train's emergency braking distance first touches the block."""
+    rate_mps2 = train.stock.emergency_brake_mps2
+    longest_m = p.switch_build_up_s * train.top_mps + train.top_mps**2 / (2 * rate_mps2)
+    from_s, until_s = train.passes_s(block_m - longest_m - 1), train.passes_s(block_m)
+    times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
+    head_m, v, stop_m = train.at(times_s)
+    reach_m = head_m + p.switch_build_up_s * v + v**2 / (2 * rate_mps2)
+    reach_m = np.minimum(reach_m, stop_m + p.static_margin_m)
+    return float(times_s[(reach_m >= block_m).argmax()])
+
+
+def platform_uses(train: Replay) -> dict[int, Use]:
+    run = train.path.run
+    return {
+        stop.station: Use(*train.path.standing_s(number), stop.track, run.runner.stop_m(stop))
+        for number, stop in enumerate(run.stops)
+    }
+
+
+def off_platform(corridor: Corridor, train: Replay) -> Iterator[tuple[int, str]]:
+    """Calls at which the train does not stand wholly along the platform."""
+    for stop in train.path.run.stops:
+        station = corridor.stations[stop.station]
+        if stop.berth_m > 0 and station.platform_m is None:
+            yield stop.station, f"a rear berth at {station.code} needs its platform_m"
+        elif not station.fits(stop.berth_m + train.length_m - 1e-3):
+            yield (
+                stop.station,
+                f"it needs {stop.berth_m + train.length_m:g} m of the "
+                f"{station.platform_m:g} m platform at {station.code}",
+            )

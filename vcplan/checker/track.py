@@ -1,0 +1,120 @@
+"""Claims against unreleased track, for one pair of trains."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcplan.checker.claims import Claims
+from vcplan.checker.replay import STEP_S, Replay
+from vcplan.model.corridor import Corridor
+from vcplan.running.profile import FloatArray
+
+# Times in files have three decimals, and positions between nodes are interpolated.
+TOLERANCE_S = 0.02
+TOLERANCE_M = 0.15
+_STEPS_PER_GLANCE = 50
+_MOST_SAMPLES = 2000
+
+Overlaps = Callable[[FloatArray, FloatArray], tuple[NDArray[np.bool_], FloatArray]]
+
+
+def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[tuple[float, float]]:
+    from_m, to_m = min(one.from_m, other.from_m), max(one.to_m, other.to_m)
+    if max(one.path.run.last, other.path.run.last) < len(corridor.stations) - 1:
+        to_m = math.inf  # both end part-way; claims do reach past that stop
+    stretches = []
+    for index, tracks in enumerate(zip(one.path.run.tracks, other.path.run.tracks, strict=True)):
+        if tracks[0] != tracks[1]:
+            start_m, end_m = corridor.separate_m(index)
+            stretches.append((from_m, min(start_m, to_m)))
+            from_m = max(from_m, end_m)
+    return [(low, high) for low, high in (*stretches, (from_m, to_m)) if low < high]
+
+
+def worst_overlap(
+    claims: Claims,
+    leader: Replay,
+    follower: Replay,
+    lag_s: float,
+    shared: list[tuple[float, float]],
+    coupled: bool,
+) -> tuple[float, float, float] | None:
+    """Time, place and shortfall where the follower, run `lag_s` late, is most too close."""
+    times_s = _steps_within_reach(claims, leader, follower, lag_s)
+    if not len(times_s):
+        return None
+
+    def overlaps(at_s: FloatArray, leader_s: FloatArray) -> tuple[NDArray[np.bool_], FloatArray]:
+        head_m = leader.head_m(leader_s)
+        tail_m = leader.head_m(leader_s - claims.lag_s) if claims.lag_s else head_m
+        tail_m = tail_m - leader.length_m
+        state = follower.at(at_s + claims.lead_s)
+        claim_m = claims.claimed_m(follower, state, leader, leader.speed_mps(leader_s), coupled)
+        free_m = claims.released_m(tail_m)
+        clash, where_m = np.zeros(len(at_s), dtype=bool), free_m
+        for from_m, to_m in shared:
+            held_m = np.maximum(free_m, from_m)
+            here = (head_m > from_m) & (tail_m < to_m - TOLERANCE_M)
+            here &= claim_m > held_m + TOLERANCE_M
+            clash, where_m = clash | here, np.where(here, held_m, where_m)
+        return clash & (leader_s - claims.lag_s <= leader.until_s), where_m
+
+    leader_s = times_s + lag_s
+    clash = overlaps(times_s, leader_s + TOLERANCE_S)[0]
+    if not clash.any():
+        return None
+    times_s = times_s[clash & (follower.head_m(times_s) <= leader.head_m(leader_s))]
+    if not len(times_s):
+        return None
+    times_s = times_s[:: len(times_s) // _MOST_SAMPLES + 1]
+    short_s = _until_clear_s(overlaps, times_s, times_s + lag_s)
+    worst = int((short_s >= short_s.max() - STEP_S).argmax())
+    at_s = times_s[worst : worst + 1]
+    where_m = overlaps(at_s, at_s + lag_s + max(TOLERANCE_S, short_s[worst] - 0.01))[1]
+    return float(at_s[0]), float(where_m[0]), float(short_s.max())
+
+
+def in_play_s(claims: Claims, train: Replay, other: Replay) -> tuple[float, float]:
+    """From when a train could claim track that counts until it has left all of it."""
+    reach_m = claims.reach_m(train, other)
+    from_s = train.passes_s(min(train.from_m, other.from_m) - reach_m) - claims.lead_s
+    until_s = train.passes_s(max(train.to_m, other.to_m) + train.length_m + reach_m)
+    return from_s, until_s + claims.lag_s
+
+
+def _steps_within_reach(
+    claims: Claims, leader: Replay, follower: Replay, lag_s: float
+) -> FloatArray:
+    """Time steps on the follower's clock. A glance every few seconds skips trains far apart."""
+    ahead_s, behind_s = in_play_s(claims, leader, follower), in_play_s(claims, follower, leader)
+    from_s = max(max(ahead_s[0], leader.from_s) - lag_s, behind_s[0])
+    until_s = min(ahead_s[1] - lag_s, behind_s[1], follower.until_s)
+    if from_s > until_s:
+        return np.empty(0)
+    glance_s = STEP_S * _STEPS_PER_GLANCE
+    edges_s = from_s + glance_s * np.arange(int((until_s - from_s) / glance_s) + 2)
+    ahead_m, behind_m = leader.head_m(edges_s + lag_s), follower.head_m(edges_s)
+    reach_m = claims.reach_m(follower, leader) + leader.length_m
+    close = (ahead_m[:-1] < behind_m[1:] + reach_m) & (behind_m[:-1] <= ahead_m[1:])
+    times_s: FloatArray = np.add.outer(edges_s[:-1][close], _GLANCE_STEPS_S).ravel()
+    return times_s[times_s <= until_s]
+
+
+_GLANCE_STEPS_S = STEP_S * np.arange(_STEPS_PER_GLANCE)
+
+
+def _until_clear_s(overlaps: Overlaps, at_s: FloatArray, leader_s: FloatArray) -> FloatArray:
+    """For each clash, how much longer the leader needs to get out of the way."""
+    low_s, high_s = np.zeros(len(at_s)), np.full(len(at_s), 1.0)
+    for _ in range(17):
+        still = overlaps(at_s, leader_s + high_s)[0]
+        if not still.any():
+            break
+        low_s, high_s = np.where(still, high_s, low_s), np.where(still, 2 * high_s, high_s)
+    while (high_s - low_s).max() > 0.005:
+        middle_s = (low_s + high_s) / 2
+        still = overlaps(at_s, leader_s + middle_s)[0]
+        low_s, high_s = np.where(still, middle_s, low_s), np.where(still, high_s, middle_s)
+    return high_s

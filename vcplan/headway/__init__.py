@@ -1,0 +1,1 @@
+"""Claim and release: how closely one run can follow another."""

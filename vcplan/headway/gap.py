@@ -1,0 +1,131 @@
+"""Separation by a distance that depends on the two speeds."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcplan.headway.overlap import TOUCH_M, Curve, tightest
+from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.model.signalling import Parameters
+from vcplan.model.stock import Stock
+from vcplan.running.leg import Leg
+from vcplan.running.profile import FloatArray
+
+
+class GapRule(ABC):
+    """A gap that is the largest of a few terms of the form need(v) − credit(u).
+
+    Each term sets a curve of the follower against a curve of the leader, so the minimum
+    headway follows directly, without a search over offsets.
+    """
+
+    name: str
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.latency_s = parameters.release_s + parameters.setup_s + parameters.reaction_s
+        self.delay_s = parameters.communication_s + parameters.control_s
+        self._claims: dict[tuple[Leg, float], list[Curve]] = {}
+        self._releases: dict[tuple[Move, float, float], list[Curve]] = {}
+
+    @abstractmethod
+    def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
+        """For each term, the distance that the follower needs beyond the static margin."""
+
+    @abstractmethod
+    def credits_m(self, u: FloatArray, leader: Stock) -> Sequence[FloatArray | float]:
+        """For each term, the distance that the leader's own speed gives back."""
+
+    @abstractmethod
+    def braking_m(self, v: float, u: float, follower: Stock, leader: Stock) -> tuple[float, float]:
+        """The braking distance, and the margin's term for an emergency stop of the leader."""
+
+    def closing_mps(self, v: float, u: float) -> float:
+        return v
+
+    def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
+        margin_m, length_m = self.parameters.static_margin_m, leader.leg.length_m
+        behind_m = -follower.leg.length_m if follower.joins else margin_m
+        # Ending the stretch at the follower's stop plus the margin is what caps its claim.
+        from_m, to_m = max(from_m, follower.from_m + behind_m), min(to_m, follower.to_m + margin_m)
+        if to_m <= from_m or leader.to_m <= from_m or leader.from_m - length_m >= to_m - TOUCH_M:
+            return None
+        best = None
+        for release, claim in zip(
+            self._released(leader, from_m, to_m), self._claimed(follower.leg, leader.leg),
+            strict=True,
+        ):  # fmt: skip
+            times = tightest(release, claim)
+            if times and (best is None or times[0] - times[1] > best[0] - best[1] + 1e-7):
+                best = times
+        if best is None:
+            return None
+        offset_s = (best[0] - leader.start_s) - (best[1] - follower.start_s)
+        tail_m = leader.profile.state(best[0])[0] - length_m
+        return Bound(offset_s, *best, max(tail_m, from_m), self)
+
+    def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
+        p = self.parameters
+        head_m, u = leader.profile.state(bound.leader_s)
+        behind_m, v = follower.profile.state(bound.follower_s)
+        braking_m, emergency_m = self.braking_m(v, u, follower.stock, leader.stock)
+        margin_m = {
+            "position_error": p.position_error_m,
+            "communication": p.communication_s * self.closing_mps(v, u),
+            "control": p.control_s * self.closing_mps(v, u),
+            "emergency_braking": emergency_m,
+            "fixed": p.fixed_margin_m,
+        }
+        gap_m = {
+            "leader_length": leader.length_m,
+            "release": p.release_s * v,
+            "setup": p.setup_s * v,
+            "reaction": p.reaction_s * v,
+            "braking": braking_m,
+            "margin": sum(margin_m.values()),
+        }
+        # What the formula asks for beyond the follower's stop, or off the shared track.
+        gap_m["not_claimed"] = min(0.0, head_m - behind_m - sum(gap_m.values()))
+        return Cause(bound.at_m, p.setup_s, p.reaction_s, p.release_s, True, gap_m, margin_m)
+
+    def reach_m(self, leg: Leg) -> float:
+        top_mps = leg.profile.speed_mps.max(keepdims=True)
+        needs_m = self.needs_m(top_mps, leg.stock, leg.stock)
+        return float(np.max(needs_m)) + self.parameters.static_margin_m
+
+    def _claimed(self, follower: Leg, leader: Leg) -> list[Curve]:
+        key = (follower, leader.stock.hardest_brake_mps2)
+        if key not in self._claims:
+            profile = follower.profile
+            front_m = profile.at_m + self.parameters.static_margin_m
+            needs_m = self.needs_m(profile.speed_mps, follower.stock, leader.stock)
+            self._claims[key] = [Curve(profile.time_s, front_m + need_m) for need_m in needs_m]
+        return self._claims[key]
+
+    def _released(self, leader: Move, from_m: float, to_m: float) -> list[Curve]:
+        """The leader from when its head enters the stretch until its tail leaves it."""
+        profile, length_m = leader.profile, leader.leg.length_m
+        from_m, last_m = max(from_m, leader.from_m - length_m), min(leader.to_m, to_m + length_m)
+        key = (leader, from_m, last_m)
+        if key not in self._releases:
+            first_m = max(leader.from_m, from_m)
+            nodes = slice(
+                bisect_right(profile.nodes_m, first_m), bisect_left(profile.nodes_m, last_m)
+            )
+            x, v, t = profile.nodes_m[nodes], profile.nodes_mps[nodes], profile.nodes_s[nodes]
+            for corner_m in (first_m, min(from_m + length_m, last_m), last_m):
+                node = bisect_left(x, corner_m)
+                time_s, speed_mps = profile.passing(corner_m)
+                x.insert(node, corner_m)
+                v.insert(node, speed_mps)
+                t.insert(node, time_s)
+            tail_m, times_s = np.maximum(np.array(x) - length_m, from_m), np.array(t)
+            credits_m = self.credits_m(np.array(v), leader.leg.stock)
+            self._releases[key] = [Curve(times_s, tail_m + credit_m) for credit_m in credits_m]
+        return self._releases[key]
+
+
+def stopping_m(speed_mps: float, rate_mps2: float) -> float:
+    return speed_mps**2 / (2 * rate_mps2)

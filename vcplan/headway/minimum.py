@@ -1,0 +1,135 @@
+"""The minimum headway of two runs, with where it binds and what it is made of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vcplan.headway.places import Place, places_of
+from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.separation import Separation
+from vcplan.running.run import Path
+
+
+@dataclass(frozen=True)
+class Headway:
+    """How closely a follower can leave (or pass) the first station behind a leader."""
+
+    headway_s: float
+    at_m: float
+    station: str  # the nearest to `at_m`
+    manoeuvre: str
+    rule: str
+    local_headway_s: float  # between the two heads at the place that binds
+    parts: dict[str, float]  # seconds that add up to `headway_s`
+    gap_m: dict[str, float]  # under a gap rule, what makes up the head-to-head distance
+    margin_m: dict[str, float]  # the five terms of that gap's safety margin
+    block_m: tuple[float, float] | None  # under a block or switch rule, the block
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A bound between one leg of each of two paths."""
+
+    leader: Path
+    leader_leg: int
+    follower: Path
+    follower_leg: int
+    place: Place
+    bound: Bound
+
+    @property
+    def shift_s(self) -> float:
+        """How much later than it is the follower would have to run; negative if there is room."""
+        starts_s = self.leader.starts_s[self.leader_leg] - self.follower.starts_s[self.follower_leg]
+        return starts_s + self.bound.offset_s
+
+
+def ties(separation: Separation, leader: Path, follower: Path, coupled: bool) -> Iterator[Tie]:
+    one, other = ([frozenset({track}) for track in p.run.tracks] for p in (leader, follower))
+    ahead, behind = ([Move.whole(leg) for leg in p.run.legs] for p in (leader, follower))
+    for place in places_of(leader.run.runner.corridor, one, other):
+        for leader_leg, move in enumerate(ahead):
+            for follower_leg, next_move in enumerate(behind):
+                if bound := separation.bound(move, next_move, place, coupled):
+                    yield Tie(leader, leader_leg, follower, follower_leg, place, bound)
+
+
+def minimum_headway(
+    separation: Separation, leader: Path, follower: Path, coupled: bool
+) -> Headway | None:
+    """Both paths are timed from zero at their first station. None if they share no track."""
+    found = list(ties(separation, leader, follower, coupled))
+    if not found:
+        return None
+    longest_s = max(tie.shift_s for tie in found)
+    binding = (tie for tie in found if tie.shift_s > longest_s - 1e-4)
+    return explain(min(binding, key=lambda tie: tie.bound.at_m), longest_s)
+
+
+def explain(tie: Tie, headway_s: float) -> Headway:
+    """Split a headway as blocking-time theory does; `running` takes dwells and catching up."""
+    bound = tie.bound
+    ahead, behind = tie.leader.run.legs[tie.leader_leg], tie.follower.run.legs[tie.follower_leg]
+    cause = bound.rule.cause(bound, ahead, behind)
+    # A claim just past the follower's stop is met on arrival, not after its dwell.
+    at_m = min(bound.at_m, behind.to_m)
+    approach_s = behind.profile.passing(at_m)[0] - bound.follower_s
+    fixed_s = {"setup_s": cause.setup_s, "reaction_s": cause.reaction_s}
+    fixed_s["release_s"] = cause.release_s
+    if cause.inside_approach:
+        # A follower that stands, or gathers speed, uses up less time than the parameters name.
+        share = min(1.0, approach_s / (sum(fixed_s.values()) or 1.0))
+        fixed_s = {name: share * time_s for name, time_s in fixed_s.items()}
+        approach_s -= sum(fixed_s.values())
+    parts = {
+        "setup_s": fixed_s["setup_s"],
+        "reaction_s": fixed_s["reaction_s"],
+        "approach_s": approach_s,
+        "running_s": 0.0,
+        "clearing_s": _clearing_s(tie, cause, at_m),
+        "release_s": fixed_s["release_s"],
+    }
+    parts["running_s"] = headway_s - sum(parts.values())
+    return Headway(
+        headway_s=headway_s,
+        at_m=bound.at_m,
+        station=tie.leader.run.runner.corridor.nearest(bound.at_m).code,
+        manoeuvre=_manoeuvre(tie),
+        rule=bound.rule.name,
+        local_headway_s=tie.shift_s + tie.follower.reaches_s(at_m) - tie.leader.reaches_s(at_m),
+        parts=parts,
+        gap_m=cause.gap_m,
+        margin_m=cause.margin_m,
+        block_m=cause.block_m,
+    )
+
+
+def _clearing_s(tie: Tie, cause: Cause, at_m: float) -> float:
+    """The leader's time in motion from the end of the place until it releases it."""
+    from_m = at_m if cause.inside_approach else cause.exit_m
+    *before, leg = tie.leader.run.legs[: tie.leader_leg + 1]
+    moving_s = max(0.0, tie.bound.leader_s - leg.profile.passing(from_m)[0])
+    return moving_s + sum(
+        earlier.running_s - earlier.profile.passing(from_m)[0]
+        for earlier in before
+        if earlier.to_m > from_m
+    )
+
+
+def _manoeuvre(tie: Tie) -> str:
+    stations = tie.leader.run.runner.corridor.stations
+    if tie.place.switch:
+        return "diverge" if any(s.entry_switch_m == tie.place[:2] for s in stations) else "merge"
+    behind = tie.follower.run.legs[tie.follower_leg]
+    ahead = tie.leader.run.legs[tie.leader_leg]
+    head_m, speed_mps = ahead.profile.state(tie.bound.leader_s)
+    braking = ahead.to_m - head_m <= speed_mps**2 / (2 * ahead.stock.service_brake_mps2) + 1
+    for stop in (ahead.start, ahead.end if braking else None):
+        if stop and behind.end and stop[:2] == behind.end[:2]:
+            apart = behind.end.berth_m >= stop.berth_m + ahead.length_m
+            return "simultaneous arrival" if apart else "sequential stop"
+    if ahead.start and behind.start and ahead.start[:2] == behind.start[:2]:
+        now_mps, next_mps = (behind.profile.state(tie.bound.follower_s + s)[1] for s in (-0.5, 0))
+        starting = tie.bound.follower_s <= 0 or next_mps > now_mps
+        if starting and behind.start.berth_m >= ahead.start.berth_m + ahead.length_m:
+            return "simultaneous departure"
+    return "open track"

@@ -1,0 +1,48 @@
+"""Where two trains can meet: the track they share and the switches where their routes differ."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from vcplan.model.corridor import Corridor
+
+TrackChoices = tuple[frozenset[int], ...]  # by station, the tracks that a train may use
+
+
+class Place(NamedTuple):
+    from_m: float
+    to_m: float
+    zone: int  # the order of trains is the same all through a zone
+    switch: bool = False
+    # Where tracks are still open, the station that decides whether this place counts: its
+    # platform tracks count if the two use the same one, and its switches if they do not.
+    depends_on: int | None = None
+
+
+def places_of(
+    corridor: Corridor,
+    one: Sequence[frozenset[int]],
+    other: Sequence[frozenset[int]],
+    overtaking_at: Collection[int] = (),
+) -> tuple[Place, ...]:
+    places = []
+    from_m, zone = -math.inf, 0
+    for index, station in enumerate(corridor.stations):
+        can_share = bool(one[index] & other[index])
+        can_differ = len(one[index] | other[index]) > 1
+        if not can_differ and index not in overtaking_at:
+            continue
+        start_m, end_m = corridor.separate_m(index)
+        depends_on = index if can_share and can_differ else None
+        next_zone = zone + (index in overtaking_at)
+        if start_m > from_m:
+            places.append(Place(from_m, start_m, zone))
+        if can_share:
+            places.append(Place(start_m, end_m, zone, False, depends_on))
+        for span, side in ((station.entry_switch_m, zone), (station.exit_switch_m, next_zone)):
+            if span and can_differ:
+                places.append(Place(*span, side, True, depends_on))
+        from_m, zone = end_m, next_zone
+    if from_m < math.inf:
+        places.append(Place(from_m, math.inf, zone))
+    return tuple(places)

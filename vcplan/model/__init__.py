@@ -1,0 +1,1 @@
+"""What users describe: corridor, stock, signalling, trains and timetables."""

@@ -1,0 +1,13 @@
+"""Sizes beyond which input is refused at once. docs/files.md lists them for users."""
+
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_DEPTH = 20
+MAX_YAML_VALUES = 50_000  # counted with every alias expanded
+MAX_TABLE_BYTES = 20_000_000
+MAX_CORRIDOR_M = 1_000_000
+MAX_STATIONS = 100
+MAX_TRACKS = 8
+MAX_TRAINS = 24
+MAX_TIMETABLE_TRAINS = 5_000
+MAX_TIMETABLE_S = 7 * 86_400
+MAX_VARIANTS = 20_000

@@ -1,0 +1,89 @@
+"""The trains of one cycle, what is required of them, and the planning rules."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from vcplan.model.base import (
+    Document,
+    Duration,
+    Record,
+    Speed,
+    Supplement,
+    Text,
+    Units,
+    one_of,
+    require_unique,
+)
+from vcplan.model.limits import MAX_TRAINS
+
+Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Weight = Annotated[float, Field(ge=0, le=100)]
+Codes = tuple[Text, ...]
+
+
+class Train(Record):
+    name: Text
+    stock: Text
+    stops: Annotated[
+        Literal["all", "major", "choose"] | Codes,
+        one_of("all, major, choose, or a list of station codes as in [A, C]"),
+    ]
+    units: Units = 1
+    cruise_kmh: Speed | None = None
+    origin: Text | None = Field(default=None, alias="from")
+    destination: Text | None = Field(default=None, alias="to")
+    tracks: dict[Text, Text] = Field(default_factory=dict)
+    max_hold_s: Duration | None = None
+
+
+class Requirements(Record):
+    calls_per_station: Count = 1
+    max_transfer_pairs: Count | None = None
+    may_close: Codes = ()
+    max_closed: Count = 1
+
+
+class Rules(Record):
+    dwell_s: Duration = 60
+    supplement: Supplement = 0.05
+    buffer_s: Duration = 30
+    max_occupancy: float = Field(default=0.9, ge=0.05, le=1)
+    order: Literal["free", "listed"] = "free"
+    overtaking: bool = False
+    holds: Literal["major", "all", "none"] = "major"
+    max_hold_s: Duration = 300
+    max_platoon: int = Field(default=2, ge=1, le=1000)
+    mixed_platoons: bool = False
+    waiting: Literal["timetable", "even"] = "timetable"
+    min_transfer_s: Duration = 120
+
+
+class Weights(Record):
+    """What a minute of each kind is worth in minutes on board (Plasmeijer 2024)."""
+
+    in_vehicle: Weight = 1
+    wait: Weight = 1.49
+    transfer_wait: Weight = 1.98
+    transfer_min: Weight = 2.31
+    cycling: Weight = 1.94
+    cycling_kmh: float = Field(default=15, ge=1, le=100)
+    detour: float = Field(default=1.4, ge=1, le=10)
+
+
+NamedStops = Annotated[
+    Literal["all", "major"] | Codes, one_of("all, major, or a list of station codes as in [A, C]")
+]
+
+
+class Patterns(Document):
+    trains: tuple[Train, ...] = Field(min_length=1, max_length=MAX_TRAINS)
+    require: Requirements = Requirements()
+    rules: Rules = Rules()
+    weights: Weights = Weights()
+    variants: dict[Text, dict[Text, NamedStops]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _unique_names(self) -> Self:
+        require_unique((train.name for train in self.trains), "train name", "trains")
+        return self

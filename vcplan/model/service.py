@@ -1,0 +1,128 @@
+"""A pattern file's trains, resolved against a corridor."""
+
+from dataclasses import dataclass
+
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError, Key, placed
+from vcplan.model.patterns import Patterns, Train
+
+Stops = tuple[int, ...]  # stations by index, in the direction of travel
+
+
+@dataclass(frozen=True)
+class Service:
+    """One train of the cycle, with stations and tracks by index."""
+
+    name: str
+    stock: str
+    units: int
+    length_m: float
+    cruise_kmh: float | None
+    first: int
+    last: int
+    calls: Stops  # where it must call
+    optional: Stops  # where the planner decides
+    tracks: tuple[int | None, ...]  # by station; None leaves the choice open
+    max_hold_s: tuple[float, ...]  # by station
+
+
+def services_of(corridor: Corridor, patterns: Patterns) -> tuple[Service, ...]:
+    services = []
+    for index, train in enumerate(patterns.trains):
+        try:
+            services.append(_resolve(corridor, patterns, train))
+        except InputError as error:
+            key: Key = ("trains", index, *error.key)
+            raise patterns.error(key, f"train {train.name}: {error.cause}", error.remedy) from None
+    return tuple(services)
+
+
+def require_platform(corridor: Corridor, station: int, length_m: float, what: str) -> None:
+    place = corridor.stations[station]
+    if not place.fits(length_m):
+        raise InputError(
+            f"{what} is {length_m:g} m long, but the platform at {place.code} "
+            f"is {place.platform_m:g} m.",
+            f"Run fewer units, pass {place.code}, or raise its platform_m.",
+        )
+
+
+def station_list(corridor: Corridor, codes: tuple[str, ...]) -> Stops:
+    """Codes as indices. They may come in any order, but a repeat is likely a slip."""
+    found: list[int] = []
+    for position, code in enumerate(codes):
+        with placed(key=(position,)):
+            if (index := corridor.index(code)) in found:
+                raise InputError(f"station {code} is listed twice.", "List each station once.")
+        found.append(index)
+    return tuple(sorted(found))
+
+
+def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
+    with placed(key=("stock",)):
+        length_m = corridor.stock_named(train.stock).length_m * train.units
+    first, last = _ends(corridor, train)
+    with placed(key=("stops",)):
+        calls = _calls(corridor, train, first, last)
+        for station in calls:
+            require_platform(corridor, station, length_m, f"{train.units} × {train.stock}")
+    tracks: list[int | None] = [0 if len(s.tracks) == 1 else None for s in corridor.stations]
+    for code, name in train.tracks.items():
+        with placed(key=("tracks", code)):
+            station = corridor.index(code)
+            tracks[station] = corridor.stations[station].track_index(name)
+    rules = patterns.rules
+    hold_s = rules.max_hold_s if train.max_hold_s is None else train.max_hold_s
+    return Service(
+        name=train.name,
+        stock=train.stock,
+        units=train.units,
+        length_m=length_m,
+        cruise_kmh=train.cruise_kmh,
+        first=first,
+        last=last,
+        calls=calls,
+        optional=tuple(
+            station
+            for station in range(first, last + 1)
+            if train.stops == "choose"
+            and station not in calls
+            and corridor.stations[station].fits(length_m)
+        ),
+        tracks=tuple(tracks),
+        max_hold_s=tuple(
+            hold_s if rules.holds == "all" or (rules.holds == "major" and major) else 0.0
+            for major in map(corridor.is_major, range(len(tracks)))
+        ),
+    )
+
+
+def _ends(corridor: Corridor, train: Train) -> tuple[int, int]:
+    with placed(key=("from",)):
+        first = corridor.index(train.origin or corridor.codes[0])
+    with placed(key=("to",)):
+        last = corridor.index(train.destination or corridor.codes[-1])
+    if first >= last:
+        raise InputError(
+            f"it ends at {corridor.codes[last]}, which is not past "
+            f"its start at {corridor.codes[first]}.",
+            "Give from and to in the direction of travel.",
+            key=("to",),
+        )
+    return first, last
+
+
+def _calls(corridor: Corridor, train: Train, first: int, last: int) -> Stops:
+    stations = range(first, last + 1)
+    if isinstance(train.stops, tuple):
+        calls = set(station_list(corridor, train.stops))
+        for outside in sorted(calls - set(stations)):
+            raise InputError(
+                f"it calls at {corridor.codes[outside]}, outside its run from "
+                f"{corridor.codes[first]} to {corridor.codes[last]}.",
+                "Drop that stop, or change from or to.",
+            )
+    else:
+        calls = {s for s in stations if train.stops == "all" or corridor.is_major(s)}
+    # A train can only start or end part-way at a standstill.
+    return tuple(sorted(calls | ({first, last} - {0, len(corridor.stations) - 1})))

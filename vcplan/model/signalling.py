@@ -1,0 +1,91 @@
+"""Signalling levels by name, and their parameters."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from vcplan.model.base import Position, Record
+from vcplan.model.errors import InputError, suggestion
+
+MOVING_BLOCK = "moving-block"
+VIRTUAL_COUPLING = "virtual-coupling"
+SHORT_NAMES = {"mb": MOVING_BLOCK, "vc": VIRTUAL_COUPLING}
+
+Seconds = Annotated[float, Field(ge=0, le=600)]
+Metres = Annotated[float, Field(ge=0, le=2000)]
+
+
+class Parameters(Record):
+    """Every parameter of any level. The defaults are those of moving block."""
+
+    release_s: Seconds = 2
+    setup_s: Seconds = 2
+    reaction_s: Seconds = 1
+    brake_build_up_s: Seconds = 3
+    communication_s: Seconds = 2
+    control_s: Seconds = 1
+    position_error_m: Metres = 10
+    fixed_margin_m: Metres = 12.85
+    berth_gap_m: Metres = 27.9
+    switch_margin_m: Metres = 50
+    switch_release_s: Seconds = 4
+    switch_setup_s: Seconds = 8
+    switch_reaction_s: Seconds = 1
+    switch_build_up_s: Seconds = 3
+    sighting_s: Seconds = 8
+    overlap_m: Metres = 200
+    block_m: float | None = Field(default=None, ge=10, le=2_000_000)
+    signals_m: tuple[Position, ...] | None = None
+
+    @property
+    def static_margin_m(self) -> float:
+        return self.position_error_m + self.fixed_margin_m
+
+
+_SWITCH = tuple(key for key in Parameters.model_fields if key.startswith("switch_"))
+_LATENCIES = ("release_s", "setup_s", "reaction_s", "communication_s", "control_s")
+_GAP = (*_LATENCIES, "position_error_m", "fixed_margin_m", *_SWITCH)
+_LINESIDE = ("release_s", "setup_s", "sighting_s", "overlap_m", "block_m", "signals_m", *_SWITCH)
+_KEYS = {
+    MOVING_BLOCK: (*_GAP, "brake_build_up_s", "berth_gap_m"),
+    VIRTUAL_COUPLING: (*_GAP, "berth_gap_m"),
+    "2-aspect": _LINESIDE,
+    "3-aspect": _LINESIDE,
+    "4-aspect": _LINESIDE,
+}
+_COUPLED_DEFAULTS = {"release_s": 2.02, "setup_s": 0.0, "communication_s": 2.02}
+
+
+def level_name(text: str) -> str:
+    """The full name of a level as a user wrote it."""
+    name = text.strip().lower()
+    name = SHORT_NAMES.get(name, name)
+    if name not in _KEYS:
+        raise InputError(
+            f"unknown signalling level {text!r}.", suggestion(name, [*_KEYS, *SHORT_NAMES])
+        )
+    return name
+
+
+def check_overrides(level: str, overrides: Parameters) -> None:
+    for key in sorted(overrides.model_fields_set - set(_KEYS[level])):
+        raise InputError(
+            f"{level} has no parameter {key}.",
+            f"Remove it. This level has: {', '.join(_KEYS[level])}.",
+            key=(key,),
+        )
+
+
+def parameters_of(level: str, overrides: Mapping[str, Parameters]) -> Parameters:
+    """A level's defaults with a corridor's overrides on top."""
+
+    def given(name: str) -> dict[str, object]:
+        return overrides[name].model_dump(exclude_unset=True) if name in overrides else {}
+
+    values = given(level)
+    if level == VIRTUAL_COUPLING:
+        # It is laid over moving block, on the same switches and platforms.
+        shared = {k: v for k, v in given(MOVING_BLOCK).items() if k in (*_SWITCH, "berth_gap_m")}
+        values = {**_COUPLED_DEFAULTS, **shared, **values}
+    return Parameters.model_validate(values)

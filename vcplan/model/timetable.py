@@ -1,0 +1,31 @@
+"""A timetable as planners write it: times per train and station."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A train calls at, or passes, a station."""
+
+    station: int
+    arrival_s: float
+    departure_s: float
+    calls: bool
+    track: int = 0
+    berth_m: float = 0.0  # how far short of the station's stop mark the head halts
+
+
+@dataclass(frozen=True)
+class TimedTrain:
+    name: str
+    stock: str
+    units: int
+    cruise_kmh: float | None
+    visits: tuple[Visit, ...]
+    coupled_to: str | None = None  # the train directly ahead in its platoon
+
+
+@dataclass(frozen=True)
+class Timetable:
+    trains: tuple[TimedTrain, ...]
+    period_s: float | None  # None runs it once

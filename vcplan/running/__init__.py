@@ -1,0 +1,1 @@
+"""How one train moves: forces, speed profiles, legs and whole runs."""

@@ -1,0 +1,42 @@
+"""A train's motion from one stop to the next."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vcplan.model.stock import Stock
+from vcplan.running.profile import Profile
+
+
+class Stop(NamedTuple):
+    station: int
+    track: int = 0
+    berth_m: float = 0.0  # how far short of the station's stop mark the head halts
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """Motion between two stops. Where `start` or `end` is None, the line goes on.
+
+    Its clock starts at the departure, or else where it reaches the first station. A train that
+    starts or ends part-way has a leg of one node there: it joins or leaves the line at rest.
+    """
+
+    stock: Stock
+    length_m: float
+    start: Stop | None
+    end: Stop | None
+    profile: Profile
+    running_s: float  # inside the corridor
+    technical_s: float
+    # Track beyond the corridor counts only while a call at an end station disturbs the run.
+    counts_from_m: float = -math.inf
+    counts_to_m: float = math.inf
+
+    @property
+    def from_m(self) -> float:
+        return self.profile.nodes_m[0]
+
+    @property
+    def to_m(self) -> float:
+        return self.profile.nodes_m[-1]

@@ -1,0 +1,138 @@
+"""The fastest speed profile under a speed ceiling, as pieces of constant acceleration."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcplan.running.traction import Acceleration
+
+FloatArray = NDArray[np.float64]
+
+STEP_S = 0.5
+_CRAWL_MPS = 0.5
+_TINY = 1e-7
+
+
+class Section(NamedTuple):
+    """Track with one limit and one gradient, from the end of the section before."""
+
+    end_m: float
+    limit_mps: float
+    permille: float
+
+
+class StallError(Exception):
+    def __init__(self, at_m: float, permille: float) -> None:
+        self.at_m, self.permille = at_m, permille
+
+
+class Profile:
+    """Head position, speed and time at nodes, with constant acceleration between them."""
+
+    def __init__(self, at_m: list[float], speed_mps: list[float], time_s: list[float]) -> None:
+        self.nodes_m, self.nodes_mps, self.nodes_s = at_m, speed_mps, time_s
+
+    @cached_property
+    def at_m(self) -> FloatArray:
+        return np.array(self.nodes_m)
+
+    @cached_property
+    def speed_mps(self) -> FloatArray:
+        return np.array(self.nodes_mps)
+
+    @cached_property
+    def time_s(self) -> FloatArray:
+        return np.array(self.nodes_s)
+
+    def passing(self, at_m: float) -> tuple[float, float]:
+        """Time and speed of the head at a position, held beyond the ends."""
+        x, v, t = self.nodes_m, self.nodes_mps, self.nodes_s
+        node = bisect_left(x, at_m)
+        if node == 0:
+            return t[0], v[0]
+        if node == len(x):
+            return t[-1], v[-1]
+        run_m, before_mps = at_m - x[node - 1], v[node - 1]
+        share = run_m / (x[node] - x[node - 1])
+        speed_mps = math.sqrt(before_mps**2 * (1 - share) + v[node] ** 2 * share)
+        return t[node - 1] + 2 * run_m / (before_mps + speed_mps), speed_mps
+
+    def state(self, time_s: float) -> tuple[float, float]:
+        """Position and speed of the head at a time, held beyond the ends."""
+        x, v, t = self.nodes_m, self.nodes_mps, self.nodes_s
+        node = bisect_right(t, time_s)
+        if node == 0:
+            return x[0], v[0]
+        if node == len(t):
+            return x[-1], v[-1]
+        run_s, before_mps = time_s - t[node - 1], v[node - 1]
+        speed_mps = before_mps + (v[node] - before_mps) * run_s / (t[node] - t[node - 1])
+        return x[node - 1] + run_s * (before_mps + speed_mps) / 2, speed_mps
+
+
+def drive(
+    start_m: float,
+    sections: Sequence[Section],
+    acceleration: Acceleration,
+    brake_mps2: float,
+    cruise_mps: float,
+    from_rest: bool,
+    to_rest: bool,
+    step_s: float = STEP_S,
+) -> Profile:
+    """Full power up to the ceiling, and service braking as late as each lower one allows."""
+    ceilings = _ceilings_squared(start_m, sections, brake_mps2, cruise_mps, to_rest)
+    x, v, t = start_m, 0.0 if from_rest else math.sqrt(ceilings[0]), 0.0
+    at_m, speed_mps, time_s = [x], [v], [t]
+    for (end_m, limit_mps, permille), exit_squared in zip(sections, ceilings[1:], strict=True):
+        top_mps = min(limit_mps, cruise_mps)
+        while (left_m := end_m - x) > _TINY:
+            spare_m = left_m - (v * v - exit_squared) / (2 * brake_mps2)  # before it must brake
+            a = acceleration(v, permille)
+            if spare_m <= _TINY and a > -brake_mps2:
+                a = -brake_mps2
+                dt = min(step_s, v / brake_mps2)
+                dx = dt * (v + a * dt / 2)
+            elif v >= top_mps - _TINY and a >= 0:
+                a, dx = 0.0, spare_m
+            else:
+                # Near its balancing speed a train changes slowly enough for longer steps.
+                dt = step_s * min(8.0, max(1.0, 0.1 / (abs(a) + _TINY)))
+                span_s = min(dt, left_m / (v + _TINY), (top_mps - v) / a if a > 0 else dt)
+                a = acceleration(max(0.0, v + a * span_s / 2), permille)
+                if v + a * dt < _CRAWL_MPS and a < 0.005:
+                    raise StallError(x, permille)
+                if a > 0:
+                    dt = min(dt, (top_mps - v) / a)
+                dx = dt * (v + a * dt / 2)
+                if a > -brake_mps2:
+                    dx = min(dx, spare_m * brake_mps2 / (a + brake_mps2))
+            dx = max(dx, _TINY)
+            if dx > left_m - 10 * _TINY:
+                dx = left_m
+            after_mps = math.sqrt(max(0.0, v * v + 2 * a * dx))
+            if dx == left_m:
+                after_mps = min(after_mps, math.sqrt(exit_squared))
+            t += 2 * dx / (v + after_mps)
+            x, v = end_m if dx == left_m else x + dx, after_mps
+            at_m.append(x)
+            speed_mps.append(v)
+            time_s.append(t)
+    return Profile(at_m, speed_mps, time_s)
+
+
+def _ceilings_squared(
+    start_m: float, sections: Sequence[Section], brake_mps2: float, cruise_mps: float, stop: bool
+) -> list[float]:
+    """The highest speed² at each section boundary from which all that follows can be met."""
+    ceilings = [0.0 if stop else min(sections[-1].limit_mps, cruise_mps) ** 2]
+    starts_m = [start_m, *(section.end_m for section in sections[:-1])]
+    for from_m, section in zip(reversed(starts_m), reversed(sections), strict=True):
+        braking = ceilings[-1] + 2 * brake_mps2 * (section.end_m - from_m)
+        ceilings.append(min(braking, min(section.limit_mps, cruise_mps) ** 2))
+    return ceilings[::-1]

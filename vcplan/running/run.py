@@ -1,0 +1,84 @@
+"""A train's whole run, and the same run set in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from vcplan.model.timetable import TimedTrain, Visit
+from vcplan.running.leg import Leg, Stop
+from vcplan.running.runner import Runner
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Legs end to end. Stop `k` lies between legs `k` and `k + 1`."""
+
+    runner: Runner
+    legs: tuple[Leg, ...]
+    tracks: tuple[int, ...]  # by station
+    first: int
+    last: int
+
+    @classmethod
+    def of(
+        cls,
+        runner: Runner,
+        stops: Sequence[Stop],
+        tracks: Sequence[int] | None = None,
+        first: int = 0,
+        last: int | None = None,
+    ) -> "Run":
+        count = len(runner.corridor.stations)
+        last = count - 1 if last is None else last
+        used = list(tracks or [0] * count)
+        for stop in stops:
+            used[stop.station] = stop.track
+        return cls(runner, runner.legs(stops, used, first, last), tuple(used), first, last)
+
+    @cached_property
+    def stops(self) -> tuple[Stop, ...]:
+        return tuple(leg.end for leg in self.legs if leg.end)
+
+    def starts_s(self, dwell_s: float) -> tuple[float, ...]:
+        """When each leg's clock starts, counted from leaving or passing the first station."""
+        starts = [-dwell_s if self.stops and self.stops[0].station == self.first else 0.0]
+        for leg in self.legs[:-1]:
+            starts.append(starts[-1] + leg.running_s + dwell_s)
+        return tuple(starts)
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A named run with the time at which each leg's clock starts."""
+
+    name: str
+    run: Run
+    starts_s: tuple[float, ...]
+    coupled_to: str | None = None
+
+    def reaches_s(self, at_m: float) -> float:
+        """When the head first gets to a position."""
+        legs = self.run.legs
+        index = next((k for k, leg in enumerate(legs) if at_m <= leg.to_m + 1e-6), len(legs) - 1)
+        return self.starts_s[index] + legs[index].profile.passing(at_m)[0]
+
+    def standing_s(self, stop: int) -> tuple[float, float]:
+        """Arrival at and departure from the run's stop with this number."""
+        return self.starts_s[stop] + self.run.legs[stop].running_s, self.starts_s[stop + 1]
+
+    def timed_train(self) -> TimedTrain:
+        run, runner = self.run, self.run.runner
+        calls = {stop.station: number for number, stop in enumerate(run.stops)}
+        visits = []
+        for station in range(run.first, run.last + 1):
+            if station in calls:
+                stop = run.stops[calls[station]]
+                times_s = self.standing_s(calls[station])
+                visits.append(Visit(station, *times_s, True, stop.track, stop.berth_m))
+            else:
+                time_s = self.reaches_s(runner.corridor.stations[station].at_m)
+                visits.append(Visit(station, time_s, time_s, False, run.tracks[station]))
+        return TimedTrain(
+            self.name, runner.stock_name, runner.units, runner.cruise_kmh, tuple(visits),
+            self.coupled_to,
+        )  # fmt: skip

@@ -1,0 +1,167 @@
+"""Works out the legs of one kind of train, each once."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+
+from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.corridor import Corridor
+from vcplan.running.cruise import cruise_for
+from vcplan.running.leg import Leg, Stop
+from vcplan.running.line import sections_between
+from vcplan.running.profile import STEP_S, Profile, StallError, drive
+from vcplan.running.traction import acceleration_of
+
+_RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
+_FAR_M = 3_000_000
+_MIN_RUN_OUT_M = 500
+
+
+class Runner:
+    def __init__(
+        self,
+        corridor: Corridor,
+        stock: str,
+        units: int = 1,
+        cruise_kmh: float | None = None,
+        supplement: float = 0.0,
+        step_s: float = STEP_S,
+    ) -> None:
+        self.corridor = corridor
+        self.stock_name, self.units, self.cruise_kmh = stock, units, cruise_kmh
+        self.stock = corridor.stock_named(stock)
+        self.length_m = self.stock.length_m * units
+        self._supplement, self._step_s = supplement, step_s
+        self._acceleration = acceleration_of(self.stock)
+        self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
+        self._legs: dict[tuple[object, ...], Leg] = {}
+
+    def legs(
+        self, stops: Sequence[Stop], tracks: Sequence[int], first: int, last: int
+    ) -> tuple[Leg, ...]:
+        """A whole run. `tracks` gives, by station, the track on which it would pass."""
+        ends = [None, *stops, None]
+        return tuple(self.leg(start, end, tracks, first, last) for start, end in pairwise(ends))
+
+    def leg(
+        self,
+        start: Stop | None,
+        end: Stop | None,
+        tracks: Sequence[int],
+        first: int,
+        last: int,
+        running_s: float | None = None,
+    ) -> Leg:
+        """The scheduled leg, or the one that takes `running_s` if the train can do that."""
+        stations = range(start.station if start else first, (end.station if end else last) + 1)
+        used = {station: tracks[station] for station in stations}
+        used.update((stop.station, stop.track) for stop in (start, end) if stop)
+        key = (start, end, running_s, *used.values())
+        if key not in self._legs:
+            if end and not start and first > 0:
+                self._legs[key] = self._standing(start, end, end)
+            elif start and not end and last < len(self.corridor.stations) - 1:
+                self._legs[key] = self._standing(start, end, start)
+            else:
+                self._legs[key] = self._moving(start, end, used, running_s)
+        return self._legs[key]
+
+    def stop_m(self, stop: Stop) -> float:
+        return self.corridor.stations[stop.station].at_m - stop.berth_m
+
+    def _standing(self, start: Stop | None, end: Stop | None, stop: Stop) -> Leg:
+        profile = Profile([self.stop_m(stop)], [0.0], [0.0])
+        return Leg(self.stock, self.length_m, start, end, profile, 0.0, 0.0)
+
+    def _moving(
+        self, start: Stop | None, end: Stop | None, tracks: dict[int, int], target_s: float | None
+    ) -> Leg:
+        stations = self.corridor.stations
+        run_in = end is not None and end.station == 0
+        run_out = start is not None and start.station == len(stations) - 1
+        top_mps = min(self.corridor.line_speed_kmh, self.stock.max_kmh) / KMH_PER_MPS
+        beyond_m = _RUN_ON_M + top_mps**2 / (2 * self.stock.service_brake_mps2)
+        from_m = self.stop_m(start) if start else stations[0].at_m - beyond_m
+        to_m = self.stop_m(end) if end else stations[-1].at_m + beyond_m
+        timed_from_m = from_m if start else to_m if run_in else stations[0].at_m
+        timed_to_m = to_m if end else from_m if run_out else stations[-1].at_m
+        sections = sections_between(
+            self.corridor, from_m, to_m, self.length_m, self.stock.max_kmh, tracks
+        )
+
+        @cache
+        def profile_at(cruise_mps: float) -> Profile:
+            brake_mps2 = self.stock.service_brake_mps2
+            return drive(
+                from_m, sections, self._acceleration, brake_mps2, cruise_mps,
+                start is not None, end is not None, self._step_s,
+            )  # fmt: skip
+
+        def running_s(cruise_mps: float) -> float:
+            profile = profile_at(cruise_mps)
+            return profile.passing(timed_to_m)[0] - profile.passing(timed_from_m)[0]
+
+        try:
+            technical_s = running_s(top_mps)
+            cruise_mps = min(top_mps, self._cruise_mps)
+            if target_s is None:
+                target_s = technical_s * (1 + self._supplement)
+            elif technical_s > 0 and target_s < running_s(cruise_mps) - 0.01:
+                cruise_mps = top_mps  # stated times outrank a stated cruising speed
+            if technical_s > 0 and running_s(cruise_mps) < target_s - 1e-6:
+                peak_mps = max(profile_at(cruise_mps).nodes_mps)
+                cruise_mps = cruise_for(target_s, running_s, timed_to_m - timed_from_m, peak_mps)
+            profile = profile_at(cruise_mps)
+        except StallError as stall:
+            raise self._stall_error(stall) from None
+
+        counts_from_m, counts_to_m = -math.inf, math.inf
+        if start is None:
+            counts_from_m = _braking_from_m(profile) - self.length_m if run_in else timed_from_m
+        if end is None:
+            counts_to_m = _at_speed_from_m(profile) if run_out else timed_to_m
+        return Leg(
+            self.stock, self.length_m, start, end,
+            _extended(profile, timed_from_m, start is None, end is None),
+            running_s(cruise_mps), technical_s, counts_from_m, counts_to_m,
+        )  # fmt: skip
+
+    def _stall_error(self, stall: StallError) -> Exception:
+        key: tuple[str | int, ...] = ("stock", self.stock_name)
+        for index, slope in enumerate(self.corridor.gradients):
+            if stall.permille > 0 and slope.from_m <= stall.at_m < slope.to_m:
+                key = ("gradients", index)
+        return self.corridor.error(
+            key,
+            f"stock {self.stock_name} stalls at {stall.at_m:.0f} m: its tractive effort cannot "
+            f"overcome resistance and a gradient of {stall.permille:g} per mille.",
+            "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw.",
+        )
+
+
+def _braking_from_m(profile: Profile) -> float:
+    node = len(profile.nodes_m) - 1
+    while node > 0 and profile.nodes_mps[node - 1] > profile.nodes_mps[node]:
+        node -= 1
+    return profile.nodes_m[node]
+
+
+def _at_speed_from_m(profile: Profile) -> float:
+    """Where a train that has left the corridor first stops gaining speed."""
+    node = 0
+    while node + 1 < len(profile.nodes_m) and profile.nodes_mps[node + 1] > profile.nodes_mps[node]:
+        node += 1
+    start_m = profile.nodes_m[0]
+    return min(max(profile.nodes_m[node], start_m + _MIN_RUN_OUT_M), start_m + _RUN_ON_M)
+
+
+def _extended(profile: Profile, clock_from_m: float, before: bool, after: bool) -> Profile:
+    zero_s = profile.passing(clock_from_m)[0]
+    x, v = list(profile.nodes_m), list(profile.nodes_mps)
+    t = [time_s - zero_s for time_s in profile.nodes_s]
+    if before:
+        x, v, t = [x[0] - _FAR_M, *x], [v[0], *v], [t[0] - _FAR_M / v[0], *t]
+    if after:
+        x, v, t = [*x, x[-1] + _FAR_M], [*v, v[-1]], [*t, t[-1] + _FAR_M / v[-1]]
+    return Profile(x, v, t)
