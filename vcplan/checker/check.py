@@ -7,7 +7,7 @@ from vcplan.checker.claims import claims_of
 from vcplan.checker.conflict import Conflict
 from vcplan.checker.replay import Replay
 from vcplan.checker.stations import off_platform, platform_uses, switch_uses
-from vcplan.checker.track import TOLERANCE_M, TOLERANCE_S, in_play_s, shared_track, worst_overlap
+from vcplan.checker.track import TOLERANCE_M, TOLERANCE_S, shared_track, steps_within_reach, worst_overlap
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.running.run import Path
@@ -44,26 +44,28 @@ class _Check:
                 use = self.platforms[train][station]
                 yield self._conflict(train, None, "berth", use.from_s, use.head_m, None, detail)
         for leader, follower, lags_s in self._meetings():
-            shared = shared_track(self.corridor, leader, follower)
             found = [
-                conflict
-                for lag_s in lags_s
-                for conflict in self._between(leader, follower, lag_s, shared)
+                *self._on_track(leader, follower, lags_s),
+                *self._in_stations(leader, follower, lags_s),
             ]
             if found:
                 yield max(found, key=lambda conflict: conflict.short_s or 0)
 
     def _meetings(self) -> Iterator[tuple[Replay, Replay, list[float]]]:
         """Each ordered pair, with the lags of the follower's repeats that are about together."""
-        widest = (
-            min(self.trains, key=lambda train: train.from_m),
-            max(self.trains, key=lambda train: train.to_m),
-        )
+        from_m = min(train.from_m for train in self.trains)
+        to_m = max(train.to_m for train in self.trains)
         spans = {}
         for train in self.trains:
-            times_s = [time_s for other in widest for time_s in in_play_s(self.claims, train, other)]
-            times_s += [time_s for use in self.switches[train].values() for time_s in use[:2]]
-            spans[train] = min(times_s), max(times_s)
+            # From when it could claim track that counts until it has left all of that.
+            reach_m = self.claims.reach_m(train, train)
+            from_s = train.passes_s(from_m - reach_m) - self.claims.lead_s
+            until_s = train.passes_s(to_m + train.length_m + reach_m) + self.claims.lag_s
+            if train.path.run.first > 0:
+                from_s = train.from_s
+            train.watch(from_s, until_s)
+            times_s = [time_s for use in self.switches[train].values() for time_s in use[:2]]
+            spans[train] = min(from_s, *times_s, math.inf), max(until_s, *times_s, -math.inf)
         for leader, (from_s, until_s) in spans.items():
             for follower, (next_from_s, next_until_s) in spans.items():
                 least_s, most_s = from_s - next_until_s, until_s - next_from_s
@@ -75,28 +77,41 @@ class _Check:
                 if lags_s := [lag_s for lag_s in lags_s if lag_s or leader is not follower]:
                     yield leader, follower, lags_s
 
-    def _between(
-        self, leader: Replay, follower: Replay, lag_s: float, shared: list[tuple[float, float]]
+    def _on_track(self, leader: Replay, follower: Replay, lags_s: list[float]) -> Iterator[Conflict]:
+        steps = steps_within_reach(self.claims, leader, follower, lags_s)
+        for lag_s, times_s in zip(lags_s, steps, strict=True):
+            if not len(times_s):
+                continue
+            shared = shared_track(self.corridor, leader, follower)
+            coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
+            overlap = worst_overlap(self.claims, leader, follower, times_s, lag_s, shared, coupled)
+            if overlap:
+                detail = f"{follower.name} claims track that {leader.name} has not released"
+                yield self._conflict(leader, follower, "track", *overlap, detail)
+
+    def _in_stations(
+        self, leader: Replay, follower: Replay, lags_s: list[float]
     ) -> Iterator[Conflict]:
-        coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
-        if overlap := worst_overlap(self.claims, leader, follower, lag_s, shared, coupled):
-            detail = f"{follower.name} claims track that {leader.name} has not released"
-            yield self._conflict(leader, follower, "track", *overlap, detail)
         for (station, side), use in self.switches[follower].items():
             before = self.switches[leader].get((station, side))
-            if before and before.track != use.track and before.until_s - lag_s <= use.until_s:
-                short_s = before.until_s - lag_s - use.from_s
-                if short_s > TOLERANCE_S:
+            if before is None or before.track == use.track:
+                continue
+            for lag_s in lags_s:
+                if use.from_s + TOLERANCE_S < before.until_s - lag_s <= use.until_s:
+                    short_s = before.until_s - lag_s - use.from_s
                     detail = f"{follower.name} needs the switch while {leader.name} holds it"
                     yield self._conflict(
                         leader, follower, side, use.from_s, use.head_m, short_s, detail
                     )
         for station, use in self.platforms[follower].items():
             before = self.platforms[leader].get(station)
-            if before and before.track == use.track and before.from_s - lag_s <= use.from_s:
-                short_s = before.until_s - lag_s - use.from_s
-                gap_m = before.head_m - leader.length_m - use.head_m
-                if short_s > TOLERANCE_S and gap_m < self.berth_gap_m - TOLERANCE_M:
+            if before is None or before.track != use.track:
+                continue
+            ahead_m = before.head_m - use.head_m
+            gap_m = max(ahead_m - leader.length_m, -ahead_m - follower.length_m)
+            for lag_s in lags_s if gap_m < self.berth_gap_m - TOLERANCE_M else ():
+                if before.from_s <= use.from_s + lag_s < before.until_s - TOLERANCE_S:
+                    short_s = before.until_s - lag_s - use.from_s
                     detail = f"{follower.name} and {leader.name} stand too close at the platform"
                     yield self._conflict(
                         leader, follower, "berth", use.from_s, use.head_m, short_s, detail
@@ -114,7 +129,7 @@ class _Check:
                     break
                 if self.period_s is not None:
                     first = max(ahead.path.run.first, member.path.run.first)
-                    at_m = sum(s.at_m for s in self.corridor.stations[first : first + 2]) / 2
+                    at_m = self.corridor.link_m(first)
                     apart_s = member.passes_s(at_m) - ahead.passes_s(at_m)
                     lag_s -= math.floor(apart_s / self.period_s) * self.period_s
                 lags_s[ahead, follower] = lag_s

@@ -9,6 +9,7 @@ from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
 STEP_S = 0.1
+GLANCE_S = 4.0
 
 
 class State(NamedTuple):
@@ -34,6 +35,11 @@ class Replay:
         self.from_s, self.until_s = float(self._time_s[0]), float(self._time_s[-1])
         self.from_m = max(legs[0].counts_from_m, legs[0].from_m - self.length_m)
         self.to_m = min(legs[-1].counts_to_m, legs[-1].to_m)
+
+    def watch(self, from_s: float, until_s: float) -> None:
+        """Note where the train is every few seconds while it can matter."""
+        edges_s = from_s + GLANCE_S * np.arange(int((until_s - from_s) / GLANCE_S) + 2)
+        self.glances = edges_s, self.head_m(edges_s)
 
     def head_m(self, time_s: FloatArray) -> FloatArray:
         return np.interp(time_s, self._time_s, self._head_m)

@@ -1,6 +1,7 @@
 """The use of switches and platforms."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from vcplan.checker.replay import STEP_S, Replay
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import Parameters
+from vcplan.running.leg import Leg
 
 
 class Use(NamedTuple):
@@ -39,14 +41,25 @@ def switch_uses(
 
 def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
     """When the train's emergency braking distance first touches the block."""
-    rate_mps2 = train.stock.emergency_brake_mps2
-    longest_m = p.switch_build_up_s * train.top_mps + train.top_mps**2 / (2 * rate_mps2)
-    from_s, until_s = train.passes_s(block_m - longest_m - 1), train.passes_s(block_m)
+    for leg, start_s in zip(train.path.run.legs, train.path.starts_s, strict=True):
+        if leg.to_m + p.static_margin_m >= block_m:
+            time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s)
+            if time_s is not None:
+                return start_s + time_s
+    raise AssertionError("only asked of a train that runs into the block")
+
+
+@lru_cache(maxsize=4096)
+def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float) -> float | None:
+    profile, rate_mps2 = leg.profile, leg.stock.emergency_brake_mps2
+    top_mps = max(profile.nodes_mps)
+    longest_m = build_up_s * top_mps + top_mps**2 / (2 * rate_mps2)
+    from_s, until_s = profile.passing(block_m - longest_m - 1)[0], profile.passing(block_m)[0]
     times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
-    head_m, v, stop_m = train.at(times_s)
-    reach_m = head_m + p.switch_build_up_s * v + v**2 / (2 * rate_mps2)
-    reach_m = np.minimum(reach_m, stop_m + p.static_margin_m)
-    return float(times_s[(reach_m >= block_m).argmax()])
+    v = np.interp(times_s, profile.time_s, profile.speed_mps)
+    reach_m = np.interp(times_s, profile.time_s, profile.at_m) + build_up_s * v
+    touches = reach_m + v**2 / (2 * rate_mps2) >= block_m
+    return float(times_s[touches.argmax()]) if touches.any() else None
 
 
 def platform_uses(train: Replay) -> dict[int, Use]:

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.checker.claims import Claims
-from vcplan.checker.replay import STEP_S, Replay
+from vcplan.checker.replay import GLANCE_S, STEP_S, Replay
 from vcplan.model.corridor import Corridor
 from vcplan.running.profile import FloatArray
 
 # Times in files have three decimals, and positions between nodes are interpolated.
 TOLERANCE_S = 0.02
 TOLERANCE_M = 0.15
-_STEPS_PER_GLANCE = 50
+_GLANCE_STEPS_S = np.arange(0, GLANCE_S - STEP_S / 2, STEP_S)
+_NO_STEPS: FloatArray = np.empty(0)
 _MOST_SAMPLES = 2000
 
 Overlaps = Callable[[FloatArray, FloatArray], tuple[NDArray[np.bool_], FloatArray]]
@@ -37,14 +38,12 @@ def worst_overlap(
     claims: Claims,
     leader: Replay,
     follower: Replay,
+    times_s: FloatArray,
     lag_s: float,
     shared: list[tuple[float, float]],
     coupled: bool,
 ) -> tuple[float, float, float] | None:
     """Time, place and shortfall where the follower, run `lag_s` late, is most too close."""
-    times_s = _steps_within_reach(claims, leader, follower, lag_s)
-    if not len(times_s):
-        return None
 
     def overlaps(at_s: FloatArray, leader_s: FloatArray) -> tuple[NDArray[np.bool_], FloatArray]:
         head_m = leader.head_m(leader_s)
@@ -57,7 +56,7 @@ def worst_overlap(
         for from_m, to_m in shared:
             held_m = np.maximum(free_m, from_m)
             here = (head_m > from_m) & (tail_m < to_m - TOLERANCE_M)
-            here &= claim_m > held_m + TOLERANCE_M
+            here &= (claim_m > held_m + TOLERANCE_M) & (state.head_m < to_m)
             clash, where_m = clash | here, np.where(here, held_m, where_m)
         return clash & (leader_s - claims.lag_s <= leader.until_s), where_m
 
@@ -76,33 +75,23 @@ def worst_overlap(
     return float(at_s[0]), float(where_m[0]), float(short_s.max())
 
 
-def in_play_s(claims: Claims, train: Replay, other: Replay) -> tuple[float, float]:
-    """From when a train could claim track that counts until it has left all of it."""
-    reach_m = claims.reach_m(train, other)
-    from_s = train.passes_s(min(train.from_m, other.from_m) - reach_m) - claims.lead_s
-    until_s = train.passes_s(max(train.to_m, other.to_m) + train.length_m + reach_m)
-    return from_s, until_s + claims.lag_s
-
-
-def _steps_within_reach(
-    claims: Claims, leader: Replay, follower: Replay, lag_s: float
-) -> FloatArray:
-    """Time steps on the follower's clock. A glance every few seconds skips trains far apart."""
-    ahead_s, behind_s = in_play_s(claims, leader, follower), in_play_s(claims, follower, leader)
-    from_s = max(max(ahead_s[0], leader.from_s) - lag_s, behind_s[0])
-    until_s = min(ahead_s[1] - lag_s, behind_s[1], follower.until_s)
-    if from_s > until_s:
-        return np.empty(0)
-    glance_s = STEP_S * _STEPS_PER_GLANCE
-    edges_s = from_s + glance_s * np.arange(int((until_s - from_s) / glance_s) + 2)
-    ahead_m, behind_m = leader.head_m(edges_s + lag_s), follower.head_m(edges_s)
+def steps_within_reach(
+    claims: Claims, leader: Replay, follower: Replay, lags_s: list[float]
+) -> list[FloatArray]:
+    """For each lag, time steps on the follower's clock. A glance skips trains far apart."""
+    edges_s, behind_m = follower.glances
+    ahead_m = leader.head_m(np.add.outer(lags_s, edges_s))
     reach_m = claims.reach_m(follower, leader) + leader.length_m
-    close = (ahead_m[:-1] < behind_m[1:] + reach_m) & (behind_m[:-1] <= ahead_m[1:])
-    times_s: FloatArray = np.add.outer(edges_s[:-1][close], _GLANCE_STEPS_S).ravel()
-    return times_s[times_s <= until_s]
-
-
-_GLANCE_STEPS_S = STEP_S * np.arange(_STEPS_PER_GLANCE)
+    close = (ahead_m[:, :-1] < behind_m[1:] + reach_m) & (behind_m[:-1] <= ahead_m[:, 1:])
+    found = []
+    for lag_s, row, any_close in zip(lags_s, close, close.any(axis=1), strict=True):
+        times_s = _NO_STEPS
+        if any_close:
+            times_s = np.add.outer(edges_s[:-1][row], _GLANCE_STEPS_S).ravel()
+            there = (times_s + lag_s >= leader.from_s) & (times_s <= follower.until_s - TOLERANCE_S)
+            times_s = times_s[there]
+        found.append(times_s)
+    return found
 
 
 def _until_clear_s(overlaps: Overlaps, at_s: FloatArray, leader_s: FloatArray) -> FloatArray:

@@ -25,6 +25,7 @@ class GapRule(ABC):
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
+        self.slack_m = parameters.static_margin_m + 1
         self.latency_s = parameters.release_s + parameters.setup_s + parameters.reaction_s
         self.delay_s = parameters.communication_s + parameters.control_s
         self._claims: dict[tuple[Leg, float], list[Curve]] = {}

@@ -1,6 +1,6 @@
 """The minimum headway of two runs, with where it binds and what it is made of."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from vcplan.headway.places import Place, places_of
@@ -43,10 +43,12 @@ class Tie:
         return starts_s + self.bound.offset_s
 
 
-def ties(separation: Separation, leader: Path, follower: Path, coupled: bool) -> Iterator[Tie]:
+def ties(
+    separation: Separation, leader: Path, follower: Path, coupled: bool, overtaking_at: Collection[int] = ()
+) -> Iterator[Tie]:
     one, other = ([frozenset({track}) for track in p.run.tracks] for p in (leader, follower))
     ahead, behind = ([Move.whole(leg) for leg in p.run.legs] for p in (leader, follower))
-    for place in places_of(leader.run.runner.corridor, one, other):
+    for place in places_of(leader.run.runner.corridor, one, other, overtaking_at):
         for leader_leg, move in enumerate(ahead):
             for follower_leg, next_move in enumerate(behind):
                 if bound := separation.bound(move, next_move, place, coupled):

@@ -67,6 +67,7 @@ class Cause:
 
 class Rule(Protocol):
     name: str
+    slack_m: float  # moves further apart than this and a train's length never bind each other
 
     def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
         """The rule applied to one stretch of track; None if it does not tie these moves."""

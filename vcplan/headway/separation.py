@@ -10,6 +10,7 @@ from vcplan.headway.rule import Bound, Move, Rule
 class Separation:
     def __init__(self, level: Level) -> None:
         self.level = level
+        self.slack_m = max(rule.slack_m for rule in level.rules)
         self._bounds: dict[tuple[Rule, Move, Move, float, float], Bound | None] = {}
 
     def bound(self, leader: Move, follower: Move, place: Place, coupled: bool) -> Bound | None:

@@ -14,6 +14,7 @@ class SwitchRule:
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
+        self.slack_m = parameters.switch_margin_m + parameters.static_margin_m + 1
 
     def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
         """`from_m` and `to_m` are the switch's own span."""

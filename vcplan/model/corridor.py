@@ -128,6 +128,16 @@ class Corridor(Document):
         major = self.stations[index].major
         return index in (0, len(self.stations) - 1) if major is None else major
 
+    def room_m(self, index: int) -> float:
+        """How far short of a station's stop mark a head can be and still be past the one before."""
+        if index == 0:
+            return math.inf
+        return self.stations[index].at_m - _last_m(self.stations[index - 1]) - 1
+
+    def link_m(self, index: int) -> float:
+        """A point between a station and the next at which all trains share one track."""
+        return (_last_m(self.stations[index]) + _first_m(self.stations[index + 1])) / 2
+
     def parameters(self, level: str) -> Parameters:
         return parameters_of(level, self.signalling)
 

@@ -109,7 +109,7 @@ class Runner:
                 target_s = technical_s * (1 + self._supplement)
             elif technical_s > 0 and target_s < running_s(cruise_mps) - 0.01:
                 cruise_mps = top_mps  # stated times outrank a stated cruising speed
-            if technical_s > 0 and running_s(cruise_mps) < target_s - 1e-6:
+            if technical_s > 0 and running_s(cruise_mps) < target_s - 1e-3:
                 peak_mps = max(profile_at(cruise_mps).nodes_mps)
                 cruise_mps = cruise_for(target_s, running_s, timed_to_m - timed_from_m, peak_mps)
             profile = profile_at(cruise_mps)

@@ -1,0 +1,130 @@
+"""Small corridors and pattern files for tests, written or drawn from a seed."""
+
+import json
+import random
+
+from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Patterns
+
+# 20 m/s, with rates that keep hand arithmetic simple.
+SIMPLE = {
+    "length_m": 200,
+    "max_kmh": 160,
+    "acceleration_mps2": 0.5,
+    "service_brake_mps2": 0.8,
+    "emergency_brake_mps2": 1.0,
+}
+
+
+def line(*stations, kmh=72, stock=None, **more):
+    """Stations A, B, C..., each given by its position or by a dict."""
+    return {
+        "format": 1,
+        "name": "Test line",
+        "line_speed_kmh": kmh,
+        "stations": [
+            {"code": chr(65 + k), **(s if isinstance(s, dict) else {"at_m": s})}
+            for k, s in enumerate(stations)
+        ],
+        "stock": stock or {"simple": SIMPLE},
+        **more,
+    }
+
+
+def loop(at_m, kmh=None, **more):
+    """A station with a second track."""
+    side = {"name": "loop", **({"entry_kmh": kmh, "exit_kmh": kmh} if kmh else {})}
+    return {
+        "at_m": at_m,
+        "entry_switch_m": [at_m - 540, at_m - 500],
+        "exit_switch_m": [at_m + 200, at_m + 240],
+        "tracks": [{"name": "main"}, side],
+        **more,
+    }
+
+
+def cycle(*trains, require=None, **rules):
+    """Trains T1, T2..., each given by its stops or by a dict."""
+    return {
+        "format": 1,
+        "trains": [
+            {"name": f"T{k}", "stock": "simple", **(t if isinstance(t, dict) else {"stops": t})}
+            for k, t in enumerate(trains, 1)
+        ],
+        "require": require or {"calls_per_station": 0},
+        "rules": rules,
+    }
+
+
+def models(corridor, patterns):
+    return Corridor.model_validate(corridor), Patterns.model_validate(patterns)
+
+
+def save(folder, name, data):
+    """JSON is YAML."""
+    path = folder / name
+    path.write_text(json.dumps(data, indent=1, ensure_ascii=False), encoding="utf-8")
+    return path
+
+
+def random_line(rng: random.Random, stations=None):
+    places, at_m = [], 0
+    for _ in range(stations or rng.randint(3, 5)):
+        place = loop(at_m, rng.choice([40, 80, None])) if rng.random() < 0.35 else {"at_m": at_m}
+        for switch in ("entry_switch_m", "exit_switch_m"):
+            if rng.random() < 0.15:
+                place.pop(switch, None)
+        if rng.random() < 0.5:
+            place["platform_m"] = rng.choice([250, 340, 480])
+        if rng.random() < 0.3:
+            place["major"] = rng.random() < 0.7
+        places.append(place)
+        at_m += rng.randint(900, 6000)
+    start_m = rng.uniform(0, places[-1]["at_m"])
+    unit = {
+        "length_m": rng.choice([60, 100]),
+        "max_kmh": rng.choice([120, 160]),
+        "mass_t": 150,
+        "tractive_effort_kn": rng.uniform(100, 180),
+        "power_kw": rng.uniform(1200, 2500),
+        "resistance": {"a_n": 800, "b_n_per_mps": 10, "c_n_per_mps2": 5},
+        "service_brake_mps2": rng.uniform(0.5, 0.9),
+        "emergency_brake_mps2": rng.uniform(0.9, 1.2),
+    }
+    return line(
+        *places,
+        kmh=rng.choice([80, 120, 160]),
+        stock={"simple": {**SIMPLE, "length_m": 110}, "unit": unit},
+        speed_limits=[
+            {"from_m": start_m, "to_m": start_m + rng.uniform(100, 2000), "kmh": rng.choice([40, 70])}
+        ],
+        gradients=[{"from_m": start_m / 2, "to_m": start_m + 500, "permille": rng.uniform(-20, 20)}],
+    )
+
+
+def random_cycle(rng: random.Random, corridor, trains=None, **rules):
+    codes = [station["code"] for station in corridor["stations"]]
+    drawn = []
+    for _ in range(trains or rng.randint(2, 3)):
+        first, last = 0, len(codes) - 1
+        if rng.random() < 0.25:
+            first, last = sorted(rng.sample(range(len(codes)), 2))
+        drawn.append(
+            {
+                "stock": rng.choice(["simple", "unit", "unit"]),
+                "units": rng.randint(1, 2),
+                "stops": [code for code in codes[first : last + 1] if rng.random() < 0.65],
+                "from": codes[first],
+                "to": codes[last],
+                "cruise_kmh": rng.choice([None, None, 100]),
+            }
+        )
+    drawn_rules = {
+        "dwell_s": rng.choice([0, 30, 60]),
+        "supplement": rng.choice([0, 0.05]),
+        "buffer_s": rng.choice([0, 30]),
+        "holds": rng.choice(["none", "major", "all"]),
+        "max_platoon": rng.choice([2, 3]),
+        "mixed_platoons": rng.random() < 0.3,
+    }
+    return cycle(*drawn, **{**drawn_rules, **rules})

@@ -1,0 +1,1 @@
+"""From the trains of a cycle to a timed plan."""

@@ -1,0 +1,156 @@
+"""The ways in which one train can run, cut into steps that the planner chooses between."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from vcplan.headway.places import TrackChoices
+from vcplan.headway.rule import Move
+from vcplan.model.service import Service
+from vcplan.running.leg import Leg, Stop
+from vcplan.running.profile import FloatArray
+from vcplan.running.runner import Runner
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The way from one station where a train may call to the next, and how it can be made."""
+
+    moves: tuple[Move, ...]
+    legs: tuple[tuple[Leg, ...], ...]  # for each move, the legs on which the train moves like that
+
+    @cached_property
+    def from_m(self) -> float:
+        return min(move.from_m for move in self.moves)
+
+    @cached_property
+    def to_m(self) -> float:
+        return max(move.to_m for move in self.moves)
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Station `stations[k]` lies between steps `k` and `k + 1`."""
+
+    service: Service
+    runner: Runner
+    stops: Mapping[int, tuple[Stop, ...]]  # by station, the tracks and berths it can halt at
+    optional: frozenset[int]
+    steps: tuple[Step, ...]
+
+    @cached_property
+    def stations(self) -> tuple[int, ...]:
+        return tuple(self.stops)
+
+    @cached_property
+    def stretches(self) -> tuple[int, ...]:
+        """By step, how many stops at which the train may be held lie before it."""
+        holds = (self.service.max_hold_s[station] > 0 for station in self.stations)
+        return tuple(accumulate(holds, initial=0))
+
+    @cached_property
+    def hold_limits_s(self) -> tuple[float, ...]:
+        """At each of those stops."""
+        return tuple(filter(None, (self.service.max_hold_s[s] for s in self.stations)))
+
+    @cached_property
+    def running_s(self) -> FloatArray:
+        """By step and move."""
+        running_s = np.zeros((len(self.steps), max(len(step.moves) for step in self.steps)))
+        for row, step in zip(running_s, self.steps, strict=True):
+            row[: len(step.moves)] = [move.running_s for move in step.moves]
+        return running_s
+
+    def extras(self, stop: Stop) -> int:
+        """In how many ways a stop departs from the plain one, on the first track at the mark."""
+        return (stop.berth_m > 0) + (stop.track > 0 and self.service.tracks[stop.station] is None)
+
+    @cached_property
+    def tracks(self) -> TrackChoices:
+        return tuple(
+            frozenset(stop.track for stop in self.stops.get(station, ())) | {passing}
+            if station in self.optional or station not in self.stops
+            else frozenset(stop.track for stop in self.stops[station])
+            for station, passing in enumerate(passing_tracks(self.service))
+        )
+
+
+def passing_tracks(service: Service) -> tuple[int, ...]:
+    """A train passes on the first track of a station unless it is given another."""
+    return tuple(track or 0 for track in service.tracks)
+
+
+class StepBuilder:
+    """Hands out one Step for equal choices, so that what is known of it can be reused."""
+
+    def __init__(self, reach_m: Callable[[Leg], float]) -> None:
+        self._reach_m = reach_m
+        self._steps: dict[tuple[Leg, ...], Step] = {}
+        self._moves: dict[Leg, Move] = {}
+
+    def whole(self, legs: tuple[Leg, ...]) -> Step:
+        if legs not in self._steps:
+            moves = tuple(self._moves.setdefault(leg, Move.whole(leg)) for leg in legs)
+            self._steps[legs] = Step(moves, tuple((leg,) for leg in legs))
+        return self._steps[legs]
+
+    def options(
+        self,
+        service: Service,
+        runner: Runner,
+        stops: Mapping[int, tuple[Stop, ...]],
+        optional: frozenset[int],
+    ) -> Options:
+        ends: list[Sequence[Stop | None]] = [[None], *stops.values(), [None]]
+        skippable = [False, *(station in optional for station in stops), False]
+        tracks = passing_tracks(service)
+        covering: list[list[Leg]] = [[] for _ in ends[1:]]
+        for first in range(len(ends) - 1):
+            for last in range(first + 1, len(ends)):
+                legs = [
+                    runner.leg(start, end, tracks, service.first, service.last)
+                    for start in ends[first]
+                    for end in ends[last]
+                ]
+                for step in range(first, last):
+                    covering[step] += legs
+                if not skippable[last]:
+                    break
+        cuts = [None, *(station if station in optional else None for station in stops), None]
+        steps = tuple(
+            self.whole(tuple(legs)) if cut == (None, None) else self._cut(runner, legs, *cut)
+            for legs, cut in zip(covering, pairwise(cuts), strict=True)
+        )
+        return Options(service, runner, stops, optional, steps)
+
+    def _cut(self, runner: Runner, legs: list[Leg], start: int | None, end: int | None) -> Step:
+        """Legs that move alike here, and for as far back as their claims reach, make one move."""
+        stations = runner.corridor.stations
+        reach_m = max(map(self._reach_m, legs))
+        alike: dict[tuple[object, ...], tuple[Move, list[Leg]]] = {}
+        for leg in legs:
+            enters = start is not None and not (leg.start and leg.start.station == start)
+            goes_on = end is not None and not (leg.end and leg.end.station == end)
+            from_m = stations[start].at_m if enters and start is not None else leg.from_m
+            to_m = stations[end].at_m if goes_on and end is not None else leg.to_m
+            start_s = leg.profile.passing(from_m)[0] if enters else 0.0
+            until_s = leg.profile.passing(to_m)[0] if goes_on else leg.running_s
+            move = Move(leg, from_m, to_m, start_s, until_s - start_s)
+            halts = (None if enters else leg.start, None if goes_on else leg.end)
+            key = (*halts, *_motion(move, reach_m, stations[0].at_m, stations[-1].at_m))
+            alike.setdefault(key, (move, []))[1].append(leg)
+        return Step(
+            tuple(move for move, _ in alike.values()),
+            tuple(tuple(same) for _, same in alike.values()),
+        )
+
+
+def _motion(move: Move, reach_m: float, first_m: float, last_m: float) -> list[int]:
+    """Passing times in milliseconds at a few points: enough to tell two motions apart."""
+    from_m, to_m = max(move.from_m, first_m), min(move.to_m, last_m + reach_m)
+    points_m = [from_m - reach_m * k / 4 for k in range(1, 5)]
+    points_m += [from_m + (to_m - from_m) * k / 8 for k in range(1, 9)]
+    return [round(1000 * (move.profile.passing(at_m)[0] - move.start_s)) for at_m in points_m]

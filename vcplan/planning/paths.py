@@ -1,0 +1,88 @@
+"""Longest paths through difference constraints, which is all it takes to time a fixed plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcplan.running.profile import FloatArray
+
+# (u, v, w, k) says: time[v] - time[u] >= w - k * parameter
+Arc = tuple[int, int, float, int]
+
+EPSILON_S = 1e-7
+
+
+def least_parameter(
+    nodes: int, arcs: Sequence[Arc], start: float
+) -> tuple[float, list[int]] | None:
+    """The least parameter from `start` up at which all arcs hold, and the loop of arcs that sets it.
+
+    Each loop that is too long raises the parameter to just fit it. None if no value will do.
+    """
+    value, critical = start, list[int]()
+    while loop := _too_long_loop(nodes, arcs, value):
+        laps = sum(arcs[arc][3] for arc in loop)
+        if laps <= 0:
+            return None
+        value, critical = sum(arcs[arc][2] for arc in loop) / laps, loop
+    return value, critical
+
+
+def _too_long_loop(nodes: int, arcs: Sequence[Arc], value: float) -> list[int]:
+    """Bellman-Ford, stopped as soon as the arcs that set the times close a loop."""
+    weighted = [(arc, u, v, w - k * value) for arc, (u, v, w, k) in enumerate(arcs)]
+    times, set_by = [0.0] * nodes, [-1] * nodes
+    while True:
+        last = -1
+        for arc, u, v, w in weighted:
+            if times[u] + w > times[v] + EPSILON_S:
+                times[v], set_by[v], last = times[u] + w, arc, v
+        if last < 0:
+            return []
+        trail: dict[int, int] = {}
+        while last not in trail and set_by[last] >= 0:
+            trail[last] = set_by[last]
+            last = arcs[set_by[last]][0]
+        if last in trail:
+            return list(trail.values())[list(trail).index(last) :][::-1]
+
+
+class Closure:
+    """The least difference between any two times that the arcs imply."""
+
+    def __init__(self, nodes: int, arcs: Sequence[Arc], value: float) -> None:
+        least: FloatArray = np.full((nodes, nodes), -np.inf)
+        np.fill_diagonal(least, 0.0)
+        for u, v, w, k in arcs:
+            if u != v:
+                least[u, v] = max(least[u, v], w - k * value - EPSILON_S)
+        for node in range(nodes):
+            np.maximum(least, least[:, node, None] + least[node], out=least)
+        self._least = least
+
+    def tighten(self, u: int, v: int) -> float:
+        """Fix time[v] - time[u] at the least it can be, and return that."""
+        least = self._least
+        difference = float(least[u, v])
+        if least[v, u] < -difference - 10 * EPSILON_S:
+            np.maximum(least, least[:, v, None] - difference - EPSILON_S + least[u], out=least)
+        return difference
+
+
+def shortest_periods(same_lap: FloatArray, next_lap: FloatArray) -> FloatArray:
+    """The shortest period of many plans, from arc weights by [u, v, plan].
+
+    That is the greatest mean weight of a loop per lap, which Karp's theorem gives directly.
+    """
+    nodes, _, plans = same_lap.shape
+    within = same_lap.copy()
+    within[range(nodes), range(nodes)] = 0.0
+    for node in range(nodes):
+        np.maximum(within, within[:, node, None] + within[node], out=within)
+    walks = np.zeros((nodes + 1, nodes, plans))
+    for lap in range(nodes):
+        crossed = (walks[lap][:, None] + next_lap).max(axis=0)
+        walks[lap + 1] = (crossed[:, None] + within).max(axis=0)
+    means = (walks[-1] - walks[:-1]) / np.arange(nodes, 0, -1)[:, None, None]
+    periods: FloatArray = means.min(axis=0).max(axis=0)
+    return periods

@@ -1,0 +1,33 @@
+"""The choices that make a plan, before it is set in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vcplan.model.service import Stops
+from vcplan.running.run import Run
+
+# laps[i][j] is the cycle whose train j is the first to follow train i of cycle 0.
+Laps = tuple[tuple[int, ...], ...]
+
+# What a rear berth, side track, coupling or overtake must gain for a plan to use it.
+PREFERENCE_S = 0.001
+
+
+def laps_of(order: Sequence[int]) -> Laps:
+    places = [order.index(train) for train in range(len(order))]
+    return tuple(tuple(int(place >= other) for other in places) for place in places)
+
+
+@dataclass(frozen=True)
+class Plan:
+    runs: tuple[Run, ...]
+    laps: tuple[Laps, ...]  # by zone
+    coupled_to: tuple[int | None, ...]  # the train directly ahead in each one's platoon
+
+    @property
+    def stops(self) -> tuple[Stops, ...]:
+        return tuple(tuple(stop.station for stop in run.stops) for run in self.runs)
+
+    def platoon_ahead(self, train: int) -> list[int]:
+        ahead = self.coupled_to[train]
+        return [] if ahead is None else [ahead, *self.platoon_ahead(ahead)]

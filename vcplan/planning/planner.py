@@ -1,0 +1,58 @@
+"""The shortest cycle for given stops."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vcplan.model.service import Stops
+from vcplan.planning.exhaustive import Exhaustive
+from vcplan.planning.plan import Plan
+from vcplan.planning.problem import Problem
+from vcplan.planning.timing import Timing
+
+
+@dataclass(frozen=True)
+class Cycle:
+    timing: Timing
+    cycle_s: float  # the shortest period with buffers
+    occupation_s: float  # and without
+    proven: bool  # that no plan with these stops has a shorter cycle
+
+    @property
+    def plan(self) -> Plan:
+        return self.timing.plan
+
+
+class Planner:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._exhaustive = Exhaustive(problem)
+
+    def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
+        timing = Timing(self.problem, plan)
+        buffered, bare = timing.shortest(self.problem.rules.buffer_s), timing.shortest(0.0)
+        return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
+
+    def plain(self, stops: Sequence[Stops]) -> Cycle:
+        cycle = self.timed(self.problem.plain_plan(stops))
+        assert cycle is not None  # trains that keep their order always fit some period
+        return cycle
+
+    def best(self, stops: Sequence[Stops]) -> Cycle:
+        if (plan := self._exhaustive.best(stops)) and (cycle := self.timed(plan, proven=True)):
+            return cycle
+        return self.solved(stops)
+
+    def solved(self, stops: Sequence[Stops]) -> Cycle:
+        from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
+
+        plain = self.plain(stops)
+        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2)
+        cycle = plan and self.timed(plan, proven)
+        return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain
+
+    def for_period(self, stops: Sequence[Stops], period_s: float) -> Cycle | None:
+        """A plan for one period, as overtakes that suit the shortest may not suit another."""
+        from vcplan.planning.solver.fixed_stops import plan_for_period
+
+        plan = plan_for_period(self.problem, stops, period_s)
+        return plan and self.timed(plan)

@@ -1,0 +1,127 @@
+"""One planning problem: a corridor, the trains of a cycle and a signalling level."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vcplan.headway.levels import level_of
+from vcplan.headway.separation import Separation
+from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Patterns
+from vcplan.model.service import Service, Stops, services_of
+from vcplan.planning.berths import stops_at
+from vcplan.planning.options import Options, StepBuilder, passing_tracks
+from vcplan.planning.plan import Plan, laps_of
+from vcplan.planning.tables import Tables
+from vcplan.running.leg import Leg, Stop
+from vcplan.running.run import Run
+from vcplan.running.runner import Runner
+
+
+class Problem:
+    """Keeps every leg and headway it has worked out, for all the plans tried on it."""
+
+    def __init__(self, corridor: Corridor, patterns: Patterns, level: str) -> None:
+        self.corridor, self.patterns, self.rules = corridor, patterns, patterns.rules
+        self.level = level_of(corridor, level)
+        self.services = services_of(corridor, patterns)
+        self.separation = Separation(self.level)
+        self.overtaking_at = self._overtaking_at()
+        self.tables = Tables(corridor, self.separation, self.overtaking_at)
+        self.steps = StepBuilder(self._reach_m)
+        runners = {
+            (s.stock, s.units, s.cruise_kmh): Runner(
+                corridor, s.stock, s.units, s.cruise_kmh, self.rules.supplement
+            )
+            for s in self.services
+        }
+        self.runners = tuple(runners[s.stock, s.units, s.cruise_kmh] for s in self.services)
+        # Trains that differ only in name get the same number here, and so share their options.
+        nameless = [replace(service, name="") for service in self.services]
+        self.kinds = tuple(map(nameless.index, nameless))
+        self._options: dict[tuple[object, ...], Options] = {}
+        self._stops: dict[tuple[int, int, tuple[int, ...]], tuple[Stop, ...]] = {}
+
+    def options(self, stops: Sequence[Stops] | None = None) -> tuple[Options, ...]:
+        """For trains with these stops; without them, the optional stops stay open."""
+        may_call = stops or [tuple(sorted(s.calls + s.optional)) for s in self.services]
+        found = []
+        for train, service in enumerate(self.services):
+            halts = {station: self._stops_at(train, station, may_call) for station in may_call[train]}
+            optional = frozenset(() if stops else service.optional)
+            key = (self.kinds[train], optional, *halts.values())
+            if key not in self._options:
+                runner = self.runners[train]
+                self._options[key] = self.steps.options(service, runner, halts, optional)
+            found.append(self._options[key])
+        return tuple(found)
+
+    def fixed(self, train: int, run: Run) -> Options:
+        """The options of a train that can only make this run."""
+        key = (self.kinds[train], run.legs)
+        if key not in self._options:
+            halts = {stop.station: (stop,) for stop in run.stops}
+            steps = tuple(self.steps.whole((leg,)) for leg in run.legs)
+            self._options[key] = Options(self.services[train], run.runner, halts, frozenset(), steps)
+        return self._options[key]
+
+    def run(self, train: int, stops: Sequence[Stop]) -> Run:
+        service = self.services[train]
+        tracks = passing_tracks(service)
+        return Run.of(self.runners[train], stops, tracks, service.first, service.last)
+
+    def plain_plan(self, stops: Sequence[Stops]) -> Plan:
+        """The listed order with nothing clever in it, which can always be run."""
+        runs = tuple(
+            self.run(train, [Stop(station, service.tracks[station] or 0) for station in stops[train]])
+            for train, service in enumerate(self.services)
+        )
+        laps = (laps_of(range(len(runs))),) * (len(self.overtaking_at) + 1)
+        return Plan(runs, laps, (None,) * len(runs))
+
+    def can_couple(self, leader: int, follower: int) -> bool:
+        one, other = self.services[leader], self.services[follower]
+        return (
+            self.level.coupled is not None
+            and self.rules.max_platoon > 1
+            and leader != follower
+            and (one.stock == other.stock or self.rules.mixed_platoons)
+            and self.run_together(leader, follower)
+        )
+
+    def run_together(self, *trains: int) -> bool:
+        """Whether some stretch between stations carries all of these trains."""
+        services = [self.services[train] for train in trains]
+        return max(s.first for s in services) < min(s.last for s in services)
+
+    def zone_before(self, station: int) -> int:
+        """The zone in which trains arrive at a station."""
+        return sum(at < station for at in self.overtaking_at)
+
+    def zones_of(self, service: Service) -> range:
+        leaves_line = service.last < len(self.corridor.stations) - 1
+        last = self.zone_before(service.last) if leaves_line else len(self.overtaking_at)
+        return range(self.zone_before(service.first), last + 1)
+
+    def _stops_at(self, train: int, station: int, may_call: Sequence[Stops]) -> tuple[Stop, ...]:
+        others = tuple(k for k, calls in enumerate(may_call) if k != train and station in calls)
+        key = (train, station, others)
+        if key not in self._stops:
+            self._stops[key] = stops_at(
+                self.corridor, station, self.services[train],
+                [self.services[other] for other in others], self.level.berth_gap_m,
+            )  # fmt: skip
+        return self._stops[key]
+
+    def _overtaking_at(self) -> tuple[int, ...]:
+        stations = self.corridor.stations
+        # The order can only change at an end station if the line beyond it is shared again.
+        first = 0 if stations[0].entry_switch_m and self.rules.order == "free" else 1
+        last = len(stations) if stations[-1].exit_switch_m else len(stations) - 1
+        return tuple(
+            station
+            for station in range(first, last)
+            if self.rules.overtaking and len(stations[station].tracks) > 1
+        )
+
+    def _reach_m(self, leg: Leg) -> float:
+        return max(rule.reach_m(leg) for rule in self.level.rules)

@@ -1,0 +1,98 @@
+"""Headways between the steps of two trains, for every way of making them."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from vcplan.headway.places import Place, TrackChoices, places_of
+from vcplan.headway.separation import Separation
+from vcplan.model.corridor import Corridor
+from vcplan.planning.options import Options, Step
+from vcplan.running.profile import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Least seconds from the start of a leader's step to that of a follower's.
+
+    Rows are the leader's moves and columns the follower's; minus infinity ties nothing.
+    """
+
+    zone: int
+    depends_on: int | None  # as for a Place
+    switch: bool
+    offsets_s: FloatArray
+
+    @cached_property
+    def least_s(self) -> float:
+        return float(self.offsets_s.min())
+
+
+class Link(NamedTuple):
+    leader_step: int
+    follower_step: int
+    table: Table
+
+
+class Tables:
+    def __init__(
+        self, corridor: Corridor, separation: Separation, overtaking_at: Collection[int]
+    ) -> None:
+        self._corridor, self._separation = corridor, separation
+        self._overtaking_at = overtaking_at
+        spans = (span for s in corridor.stations for span in (s.entry_switch_m, s.exit_switch_m))
+        self._slack_m = separation.slack_m + max(b - a for a, b in (span or (0, 0) for span in spans))
+        self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
+        self._tables: dict[tuple[Step, Step, int, bool], tuple[Table, ...]] = {}
+        self._links: dict[tuple[Options, Options, bool], tuple[Link, ...]] = {}
+
+    def places(self, one: TrackChoices, other: TrackChoices) -> tuple[Place, ...]:
+        if (one, other) not in self._places:
+            self._places[one, other] = places_of(self._corridor, one, other, self._overtaking_at)
+        return self._places[one, other]
+
+    def links(self, leader: Options, follower: Options, coupled: bool) -> tuple[Link, ...]:
+        key = (leader, follower, coupled)
+        if key not in self._links:
+            places = self.places(leader.tracks, follower.tracks)
+            slack_m = self._slack_m + max(leader.service.length_m, follower.service.length_m)
+            self._links[key] = tuple(
+                Link(ahead, behind, table)
+                for ahead, step in enumerate(leader.steps)
+                for behind, next_step in enumerate(follower.steps)
+                if step.from_m < next_step.to_m + slack_m and next_step.from_m < step.to_m + slack_m
+                for table in self.between(step, next_step, places, coupled)
+            )
+        return self._links[key]
+
+    def between(
+        self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
+    ) -> tuple[Table, ...]:
+        """`places` must come from this object, which keeps it alive and so its id unique."""
+        key = (leader, follower, id(places), coupled)
+        tables = self._tables.get(key)
+        if tables is None:
+            tables = self._tables[key] = self._worked_out(leader, follower, places, coupled)
+        return tables
+
+    def _worked_out(
+        self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
+    ) -> tuple[Table, ...]:
+        merged: dict[tuple[int, int | None, bool], FloatArray] = {}
+        offset_s = self._separation.offset_s
+        slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
+        from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
+        for place in places:
+            if place.from_m > to_m + slack_m or place.to_m < from_m - slack_m:
+                continue
+            offsets_s = np.array(
+                [[offset_s(a, b, place, coupled) for b in follower.moves] for a in leader.moves]
+            )
+            if offsets_s.max() > -math.inf:
+                key = (place.zone, place.depends_on, place.switch and place.depends_on is not None)
+                merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))
+        return tuple(Table(*key, offsets_s) for key, offsets_s in merged.items())

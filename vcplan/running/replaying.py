@@ -1,0 +1,59 @@
+"""The motion behind a written timetable: each leg cruises at the speed that meets its times."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from vcplan.model.corridor import Corridor
+from vcplan.model.timetable import TimedTrain, Timetable, Visit
+from vcplan.running.leg import Stop
+from vcplan.running.run import Path, Run
+from vcplan.running.runner import Runner
+
+ROUNDING_S = 1.0  # planners write whole seconds
+
+
+@dataclass(frozen=True)
+class Miss:
+    """A written time that the replayed train does not keep."""
+
+    train: str
+    visit: Visit
+    late_s: float  # negative if early
+    impossible: bool  # even flat out; otherwise it is a passing time off the steady cruise
+
+
+def paths_of(corridor: Corridor, timetable: Timetable) -> tuple[list[Path], list[Miss]]:
+    runners: dict[tuple[str, int, float | None], Runner] = {}
+    paths, misses = [], []
+    for train in timetable.trains:
+        kind = (train.stock, train.units, train.cruise_kmh)
+        if kind not in runners:
+            runners[kind] = Runner(corridor, *kind)
+        paths.append(path := _path(runners[kind], train))
+        replayed = {visit.station: visit for visit in path.timed_train().visits}
+        for visit in train.visits:
+            late_s = replayed[visit.station].arrival_s - visit.arrival_s
+            if abs(late_s) > ROUNDING_S:
+                ends_leg = visit.calls or visit is train.visits[-1]
+                misses.append(Miss(train.name, visit, late_s, ends_leg))
+    return paths, misses
+
+
+def _path(runner: Runner, train: TimedTrain) -> Path:
+    first, last = train.visits[0], train.visits[-1]
+    tracks = [0] * len(runner.corridor.stations)
+    for visit in train.visits:
+        tracks[visit.station] = visit.track
+    legs, starts_s = [], []
+    ready_s = first.arrival_s
+    for start, end in pairwise([None, *(visit for visit in train.visits if visit.calls), None]):
+        from_s = start.departure_s if start else first.arrival_s
+        until_s = end.arrival_s if end else last.departure_s
+        stops = [visit and Stop(visit.station, visit.track, visit.berth_m) for visit in (start, end)]
+        running_s = round(until_s - from_s, 3)
+        leg = runner.leg(stops[0], stops[1], tracks, first.station, last.station, running_s)
+        legs.append(leg)
+        starts_s.append(max(from_s, ready_s))
+        ready_s = starts_s[-1] + leg.running_s
+    run = Run(runner, tuple(legs), tuple(tracks), first.station, last.station)
+    return Path(train.name, run, tuple(starts_s), train.coupled_to)

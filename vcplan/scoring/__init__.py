@@ -1,0 +1,1 @@
+"""What a plan is worth to the railway and to its passengers."""

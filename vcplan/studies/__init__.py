@@ -1,0 +1,1 @@
+"""The jobs, put together from the parts before them."""
