@@ -1,0 +1,47 @@
+"""Stopping patterns, headways and capacity of railway corridors.
+
+Only the names in `__all__` are public. Everything else may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vcplan.api.check import Check, check
+    from vcplan.api.headway import Headway, minimum_headway
+    from vcplan.api.running import RunningTimes, running_times
+    from vcplan.api.study import Study, study
+    from vcplan.model.errors import InfeasibleError, InputError
+
+__all__ = [
+    "Check",
+    "Headway",
+    "InfeasibleError",
+    "InputError",
+    "RunningTimes",
+    "Study",
+    "check",
+    "minimum_headway",
+    "running_times",
+    "study",
+]
+
+_HOMES = {
+    "api.check": ("Check", "check"),
+    "api.headway": ("Headway", "minimum_headway"),
+    "api.running": ("RunningTimes", "running_times"),
+    "api.study": ("Study", "study"),
+    "model.errors": ("InfeasibleError", "InputError"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that `vcplan --help` is instant."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"vcplan.{module}"), name)
+    raise AttributeError(f"module 'vcplan' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,7 +7,13 @@ from vcplan.checker.claims import claims_of
 from vcplan.checker.conflict import Conflict
 from vcplan.checker.replay import Replay
 from vcplan.checker.stations import off_platform, platform_uses, switch_uses
-from vcplan.checker.track import TOLERANCE_M, TOLERANCE_S, shared_track, steps_within_reach, worst_overlap
+from vcplan.checker.track import (
+    TOLERANCE_M,
+    TOLERANCE_S,
+    shared_track,
+    steps_within_reach,
+    worst_overlap,
+)
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.running.run import Path
@@ -77,7 +83,9 @@ class _Check:
                 if lags_s := [lag_s for lag_s in lags_s if lag_s or leader is not follower]:
                     yield leader, follower, lags_s
 
-    def _on_track(self, leader: Replay, follower: Replay, lags_s: list[float]) -> Iterator[Conflict]:
+    def _on_track(
+        self, leader: Replay, follower: Replay, lags_s: list[float]
+    ) -> Iterator[Conflict]:
         steps = steps_within_reach(self.claims, leader, follower, lags_s)
         for lag_s, times_s in zip(lags_s, steps, strict=True):
             if not len(times_s):

@@ -42,10 +42,10 @@ class Replay:
         self.glances = edges_s, self.head_m(edges_s)
 
     def head_m(self, time_s: FloatArray) -> FloatArray:
-        return np.interp(time_s, self._time_s, self._head_m)
+        return np.asarray(np.interp(time_s, self._time_s, self._head_m))
 
     def speed_mps(self, time_s: FloatArray) -> FloatArray:
-        return np.interp(time_s, self._time_s, self._speed_mps)
+        return np.asarray(np.interp(time_s, self._time_s, self._speed_mps))
 
     def at(self, time_s: FloatArray) -> State:
         stops_m = self._stops_m[self._departures_s.searchsorted(time_s)]

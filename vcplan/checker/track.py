@@ -69,7 +69,9 @@ def worst_overlap(
         return None
     times_s = times_s[:: len(times_s) // _MOST_SAMPLES + 1]
     short_s = _until_clear_s(overlaps, times_s, times_s + lag_s)
+    # Of places that are equally bad to within a step, the first, at its own worst moment.
     worst = int((short_s >= short_s.max() - STEP_S).argmax())
+    worst += int(short_s[worst : worst + 3].argmax())
     at_s = times_s[worst : worst + 1]
     where_m = overlaps(at_s, at_s + lag_s + max(TOLERANCE_S, short_s[worst] - 0.01))[1]
     return float(at_s[0]), float(where_m[0]), float(short_s.max())
@@ -84,9 +86,9 @@ def steps_within_reach(
     reach_m = claims.reach_m(follower, leader) + leader.length_m
     close = (ahead_m[:, :-1] < behind_m[1:] + reach_m) & (behind_m[:-1] <= ahead_m[:, 1:])
     found = []
-    for lag_s, row, any_close in zip(lags_s, close, close.any(axis=1), strict=True):
+    for lag_s, row in zip(lags_s, close, strict=True):
         times_s = _NO_STEPS
-        if any_close:
+        if row.any():
             times_s = np.add.outer(edges_s[:-1][row], _GLANCE_STEPS_S).ravel()
             there = (times_s + lag_s >= leader.from_s) & (times_s <= follower.until_s - TOLERANCE_S)
             times_s = times_s[there]

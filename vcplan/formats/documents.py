@@ -41,7 +41,10 @@ def locate(source: Source, folder: str) -> Path:
 
 def read_yaml(path: Path, notes: list[str], encoding: str | None = None) -> tuple[Any, Origin]:
     text = decode(read_bytes(path, MAX_YAML_BYTES), str(path), notes, encoding)
-    return parse_yaml(text, str(path))
+    data, origin = parse_yaml(text, str(path))
+    if data is None:
+        raise InputError("the file is empty.", "Check that it was saved.", str(path))
+    return data, origin
 
 
 def read_corridor(source: Source, notes: list[str], encoding: str | None = None) -> Corridor:

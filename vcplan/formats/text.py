@@ -40,9 +40,13 @@ def decode(data: bytes, place: str, notes: list[str], encoding: str | None = Non
         else:
             try:
                 text = data.decode("utf-8")
-            except UnicodeDecodeError:
+            except UnicodeDecodeError as error:
+                _refuse_damaged_utf8(data, error.start, place)
                 text = data.decode("cp1252")
-                notes.append(f"{place} is not UTF-8 and was read as Windows-1252.")
+                notes.append(
+                    f"{place} is not UTF-8 and was read as Windows-1252; "
+                    "if names look wrong, give --encoding."
+                )
     except LookupError:
         raise InputError(
             f"unknown encoding {encoding!r}.", "Use a name such as utf-8 or cp1250.", "--encoding"
@@ -56,6 +60,18 @@ def decode(data: bytes, place: str, notes: list[str], encoding: str | None = Non
             place,
         )
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _refuse_damaged_utf8(data: bytes, position: int, place: str) -> None:
+    """Reading mostly sound UTF-8 as Windows-1252 would garble every accent for one bad byte."""
+    text = data.decode("utf-8", errors="replace")
+    if sum(not char.isascii() for char in text) > 2 * text.count("\ufffd"):
+        line = data.count(b"\n", 0, position) + 1
+        raise InputError(
+            f"the file is UTF-8, but byte {data[position]:#x} on this line is not.",
+            "Retype that character, or name another encoding with --encoding.",
+            f"{place}:{line}",
+        )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

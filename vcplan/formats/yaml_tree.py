@@ -3,6 +3,7 @@
 Scalars stay text, so `NO`, `01` and `12:30` are never retyped; the records convert them.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +15,8 @@ from vcplan.model.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 
 def parse_yaml(text: str, file: str) -> tuple[Any, Origin]:
+    # Text pasted from a page or a word processor has no-break spaces where YAML needs spaces.
+    text = re.sub(r"(?m)(^[ \xa0-]*|[:,])\xa0+", lambda m: m[0].replace("\xa0", " "), text)
     tree = _Tree(text, file)
     try:
         return tree.document(), Origin(file, tree.lines)
@@ -46,7 +49,7 @@ class _Tree:
         self._deepest = 0
 
     def document(self) -> Any:
-        found = []
+        found: list[Any] = []
         for event in self._events:
             if isinstance(event, events.NodeEvent):
                 if found:

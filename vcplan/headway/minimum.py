@@ -44,7 +44,11 @@ class Tie:
 
 
 def ties(
-    separation: Separation, leader: Path, follower: Path, coupled: bool, overtaking_at: Collection[int] = ()
+    separation: Separation,
+    leader: Path,
+    follower: Path,
+    coupled: bool,
+    overtaking_at: Collection[int] = (),
 ) -> Iterator[Tie]:
     one, other = ([frozenset({track}) for track in p.run.tracks] for p in (leader, follower))
     ahead, behind = ([Move.whole(leg) for leg in p.run.legs] for p in (leader, follower))
@@ -118,9 +122,16 @@ def _clearing_s(tie: Tie, cause: Cause, at_m: float) -> float:
 
 
 def _manoeuvre(tie: Tie) -> str:
-    stations = tie.leader.run.runner.corridor.stations
+    corridor = tie.leader.run.runner.corridor
+    stations = corridor.stations
     if tie.place.switch:
         return "diverge" if any(s.entry_switch_m == tie.place[:2] for s in stations) else "merge"
+    for index, tracks in enumerate(
+        zip(tie.leader.run.tracks, tie.follower.run.tracks, strict=True)
+    ):
+        for name, at_m in zip(("diverge", "merge"), corridor.separate_m(index), strict=True):
+            if tracks[0] != tracks[1] and abs(tie.bound.at_m - at_m) < 0.01:
+                return name  # the level's own rule, at the very end of the shared track
     behind = tie.follower.run.legs[tie.follower_leg]
     ahead = tie.leader.run.legs[tie.leader_leg]
     head_m, speed_mps = ahead.profile.state(tie.bound.leader_s)

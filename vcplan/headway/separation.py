@@ -16,7 +16,7 @@ class Separation:
     def bound(self, leader: Move, follower: Move, place: Place, coupled: bool) -> Bound | None:
         level = self.level
         if place.switch:
-            return level.switch and self._apply(level.switch, leader, follower, *place[:2])
+            return self._apply(level.switch, leader, follower, *place[:2]) if level.switch else None
         from_m = max(place.from_m, min(leader.leg.counts_from_m, follower.leg.counts_from_m))
         to_m = min(place.to_m, max(leader.leg.counts_to_m, follower.leg.counts_to_m))
         if from_m >= to_m:

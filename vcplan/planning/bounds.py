@@ -24,7 +24,9 @@ def least_gap_s(
     behind_s = _to_link_s(options[follower], dwell_s)[0, station]
     gaps_s = (
         table.least_s + behind_s[next_step] - ahead_s[step]
-        for step, next_step, table in problem.tables.links(options[leader], options[follower], coupled)
+        for step, next_step, table in problem.tables.links(
+            options[leader], options[follower], coupled
+        )
         if table.zone == zone and table.depends_on is None
     )
     return max(0.0, *gaps_s, 0.0)

@@ -89,7 +89,9 @@ class Exhaustive:
     def _orders(self, options: Sequence[Options]) -> Iterator[Order]:
         for rest in permutations(self.trains[1:]):
             # Twins may as well keep their listed order.
-            if not any(a > b and options[a] is options[b] for k, a in enumerate(rest) for b in rest[k:]):
+            if not any(
+                a > b and options[a] is options[b] for k, a in enumerate(rest) for b in rest[k:]
+            ):
                 yield (0, *rest)
             if self.problem.rules.order == "listed":
                 return
@@ -171,7 +173,8 @@ class Exhaustive:
                 needs_s += starts_s[leader][flat.ahead] - starts_s[follower][flat.behind]
                 for row, station, switch in flat.conditions:
                     one, other = (
-                        _tracks(options[k], station)[plans.halt[station, k]] for k in (leader, follower)
+                        _tracks(options[k], station)[plans.halt[station, k]]
+                        for k in (leader, follower)
                     )
                     needs_s[row, (one == other) == switch] = -np.inf
                 needs_s = np.maximum.reduceat(needs_s, flat.groups)

@@ -15,7 +15,7 @@ EPSILON_S = 1e-7
 def least_parameter(
     nodes: int, arcs: Sequence[Arc], start: float
 ) -> tuple[float, list[int]] | None:
-    """The least parameter from `start` up at which all arcs hold, and the loop of arcs that sets it.
+    """The least parameter from `start` up at which all arcs hold, and the loop that sets it.
 
     Each loop that is too long raises the parameter to just fit it. None if no value will do.
     """

@@ -47,7 +47,7 @@ class Planner:
 
         plain = self.plain(stops)
         plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2)
-        cycle = plan and self.timed(plan, proven)
+        cycle = self.timed(plan, proven) if plan else None
         return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain
 
     def for_period(self, stops: Sequence[Stops], period_s: float) -> Cycle | None:
@@ -55,4 +55,4 @@ class Planner:
         from vcplan.planning.solver.fixed_stops import plan_for_period
 
         plan = plan_for_period(self.problem, stops, period_s)
-        return plan and self.timed(plan)
+        return self.timed(plan) if plan else None

@@ -46,7 +46,9 @@ class Problem:
         may_call = stops or [tuple(sorted(s.calls + s.optional)) for s in self.services]
         found = []
         for train, service in enumerate(self.services):
-            halts = {station: self._stops_at(train, station, may_call) for station in may_call[train]}
+            halts = {
+                station: self._stops_at(train, station, may_call) for station in may_call[train]
+            }
             optional = frozenset(() if stops else service.optional)
             key = (self.kinds[train], optional, *halts.values())
             if key not in self._options:
@@ -61,7 +63,9 @@ class Problem:
         if key not in self._options:
             halts = {stop.station: (stop,) for stop in run.stops}
             steps = tuple(self.steps.whole((leg,)) for leg in run.legs)
-            self._options[key] = Options(self.services[train], run.runner, halts, frozenset(), steps)
+            self._options[key] = Options(
+                self.services[train], run.runner, halts, frozenset(), steps
+            )
         return self._options[key]
 
     def run(self, train: int, stops: Sequence[Stop]) -> Run:
@@ -72,7 +76,9 @@ class Problem:
     def plain_plan(self, stops: Sequence[Stops]) -> Plan:
         """The listed order with nothing clever in it, which can always be run."""
         runs = tuple(
-            self.run(train, [Stop(station, service.tracks[station] or 0) for station in stops[train]])
+            self.run(
+                train, [Stop(station, service.tracks[station] or 0) for station in stops[train]]
+            )
             for train, service in enumerate(self.services)
         )
         laps = (laps_of(range(len(runs))),) * (len(self.overtaking_at) + 1)

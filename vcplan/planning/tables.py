@@ -45,7 +45,9 @@ class Tables:
         self._corridor, self._separation = corridor, separation
         self._overtaking_at = overtaking_at
         spans = (span for s in corridor.stations for span in (s.entry_switch_m, s.exit_switch_m))
-        self._slack_m = separation.slack_m + max(b - a for a, b in (span or (0, 0) for span in spans))
+        self._slack_m = separation.slack_m + max(
+            b - a for a, b in (span or (0, 0) for span in spans)
+        )
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
         self._tables: dict[tuple[Step, Step, int, bool], tuple[Table, ...]] = {}
         self._links: dict[tuple[Options, Options, bool], tuple[Link, ...]] = {}

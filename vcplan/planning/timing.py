@@ -76,7 +76,9 @@ class Timing:
         groups = _Groups(len(self._node))
         for train, ahead in enumerate(self.plan.coupled_to):
             if ahead is not None:
-                groups.join(ahead, train, closure.tighten(self._node[ahead][0], self._node[train][0]))
+                groups.join(
+                    ahead, train, closure.tighten(self._node[ahead][0], self._node[train][0])
+                )
         groups.spread(
             [
                 (spacing.leader, spacing.follower, w + late_s[u] - late_s[v] - k * period_s, 1)
@@ -93,7 +95,9 @@ class Timing:
         """Every train starts within the period, the first of the pattern file at zero."""
         services, paths = self.problem.services, []
         zero_s = at_s[0] + self._starts_s[0][0]
-        for train, (run, ahead) in enumerate(zip(self.plan.runs, self.plan.coupled_to, strict=True)):
+        for train, (run, ahead) in enumerate(
+            zip(self.plan.runs, self.plan.coupled_to, strict=True)
+        ):
             own_s = self._starts_s[train]
             shift_s = (at_s[train] + own_s[0] - zero_s) % period_s - own_s[0]
             starts_s = tuple(
@@ -121,7 +125,9 @@ class Timing:
         for leader, follower in product(range(len(fixed)), repeat=2):
             coupled = leader in plan.platoon_ahead(follower)
             ahead_s, behind_s = self._starts_s[leader], self._starts_s[follower]
-            for ahead, behind, table in problem.tables.links(fixed[leader], fixed[follower], coupled):
+            for ahead, behind, table in problem.tables.links(
+                fixed[leader], fixed[follower], coupled
+            ):
                 offset_s = table.offsets_s.item() + ahead_s[ahead] - behind_s[behind]
                 lap = plan.laps[table.zone][leader][follower]
                 yield Spacing(leader, ahead, follower, behind, table.zone, lap, coupled, offset_s)

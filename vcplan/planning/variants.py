@@ -66,7 +66,8 @@ class Combinations:
         if stuck:
             calls = (self.fixed_calls[s] + len(self.choosers[s]) for s in stuck)
             listed = ", ".join(
-                f"{count} at {self.corridor.codes[s]}" for s, count in zip(stuck, calls, strict=True)
+                f"{count} at {self.corridor.codes[s]}"
+                for s, count in zip(stuck, calls, strict=True)
             )
             raise InfeasibleError(
                 f"calls_per_station is {wanted}, but the trains' stops allow at most {listed}.\n"
@@ -147,7 +148,7 @@ class Combinations:
                     for station in sorted(set(extra) - {*service.calls, *service.optional}):
                         raise InputError(
                             f"{service.name} cannot call at {self.corridor.codes[station]}.",
-                            "Drop that stop: it lies outside the run, or its platform is too short.",
+                            "Drop it: it lies outside the run, or its platform is too short.",
                         )
             variant.append(tuple(sorted({*service.calls, *extra})))
         return tuple(variant)
@@ -172,7 +173,11 @@ class Combinations:
         forced = [station for station in closable if not self._sizes(station)]
         free = [station for station in closable if station not in forced]
         ways = [
-            [set(trains) for size in self._sizes(s) for trains in combinations(self.choosers[s], size)]
+            [
+                set(trains)
+                for size in self._sizes(s)
+                for trains in combinations(self.choosers[s], size)
+            ]
             for s in self.stations
         ]
         for count in range(min(self.require.max_closed - len(forced), len(free)) + 1):

@@ -49,7 +49,10 @@ def _path(runner: Runner, train: TimedTrain) -> Path:
     for start, end in pairwise([None, *(visit for visit in train.visits if visit.calls), None]):
         from_s = start.departure_s if start else first.arrival_s
         until_s = end.arrival_s if end else last.departure_s
-        stops = [visit and Stop(visit.station, visit.track, visit.berth_m) for visit in (start, end)]
+        stops = [
+            Stop(visit.station, visit.track, visit.berth_m) if visit else None
+            for visit in (start, end)
+        ]
         running_s = round(until_s - from_s, 3)
         leg = runner.leg(stops[0], stops[1], tracks, first.station, last.station, running_s)
         legs.append(leg)

@@ -10,7 +10,6 @@ from ortools.sat.python.cp_model import (
     BoundedLinearExpression,
     CpModel,
     LinearExpr,
-    LinearExprT,
     LiteralT,
 )
 
@@ -18,7 +17,7 @@ from vcplan.planning.berths import berth_behind_m
 from vcplan.planning.bounds import least_gap_s
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver import ticks
-from vcplan.planning.solver.variables import Choice, Variables
+from vcplan.planning.solver.variables import Choice, Expr, Variables
 from vcplan.running.leg import Stop
 
 
@@ -141,22 +140,26 @@ class Constraints:
                     self.model.add_bool_or([negated(taken), *reasons[follower, stop]])
 
     def period_holds_every_train(self) -> None:
-        """Implied by the rest, but it gives the bound: the gaps at one point add up to the period."""
+        """The gaps at one point add up to the period. That is implied, but gives the bound."""
         options = [train.options for train in self.v.trains]
         circuits: dict[tuple[int, tuple[int, ...]], dict[tuple[int, int], Choice]] = {}
         for station in range(len(self.problem.corridor.stations) - 1):
             present = tuple(
-                k for k, own in enumerate(options) if own.service.first <= station < own.service.last
+                k
+                for k, own in enumerate(options)
+                if own.service.first <= station < own.service.last
             )
             if len(present) < 3:
                 continue
             zone = self.problem.zone_before(station + 1)
             if (zone, present) not in circuits:
                 circuits[zone, present] = self._successors(present, zone)
-            gaps: list[LinearExprT] = []
+            gaps: list[Expr] = []
             for (leader, follower), next_up in circuits[zone, present].items():
                 apart, together = (
-                    ticks.at_most(least_gap_s(self.problem, options, leader, follower, station, mode))
+                    ticks.at_most(
+                        least_gap_s(self.problem, options, leader, follower, station, mode)
+                    )
                     for mode in (False, self.problem.can_couple(leader, follower))
                 )
                 apart += ticks.at_most(self.problem.rules.buffer_s)
@@ -201,11 +204,13 @@ class Constraints:
                 own = LinearExpr.weighted_sum(ahead.moves[step], least.diagonal().tolist())
                 self._add(gap >= own, when, applies)
             else:
-                self._at_least(gap, least, ahead.moves[step], behind.moves[next_step], when, applies)
+                self._at_least(
+                    gap, least, ahead.moves[step], behind.moves[next_step], when, applies
+                )
 
     def _at_least(
         self,
-        gap: LinearExprT,
+        gap: Expr,
         least: NDArray[np.int64],
         rows: Sequence[Choice],
         columns: Sequence[Choice],
@@ -216,7 +221,7 @@ class Constraints:
         by_row = (least - by_column).min(axis=1)
         terms = LinearExpr.weighted_sum([*rows, *columns], [*by_row.tolist(), *by_column.tolist()])
         self._add(gap >= terms, *when)
-        for row in np.flatnonzero((least - by_column - by_row[:, None]).max(axis=1) > 1):
+        for row in np.flatnonzero((least - by_column - by_row[:, None]).max(axis=1) > 1).tolist():
             terms = LinearExpr.weighted_sum(columns, least[row].tolist())
             self._add(gap >= terms, rows[row], *when)
 

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import LinearExpr
 
 from vcplan.model.service import Stops
 from vcplan.planning.plan import Plan
 from vcplan.planning.problem import Problem
-from vcplan.planning.solver import ticks
 from vcplan.planning.solver.constraints import Constraints
-from vcplan.planning.solver.variables import Variables
+from vcplan.planning.solver.variables import Expr, Variables
 
 
 class CycleModel:
@@ -22,14 +21,14 @@ class CycleModel:
     def minimise_cycle(self) -> int:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""
         v = self.variables
-        extras: list[LinearExprT] = [*v.links.values(), *v.overtakes]
+        extras: list[Expr] = [*v.links.values(), *v.overtakes]
         for train in v.trains:
             for stop, taken in train.stops.items():
                 extras += [taken] * train.options.extras(stop)
         self.model.minimize((len(extras) + 1) * v.period_steps + LinearExpr.sum(extras))
         return len(extras) + 1
 
-    def plan(self, value: Callable[[LinearExprT], int]) -> Plan:
+    def plan(self, value: Callable[[Expr], int]) -> Plan:
         v, trains = self.variables, range(len(self.variables.trains))
         runs = tuple(
             self.problem.run(number, [stop for stop, taken in train.stops.items() if value(taken)])

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from vcplan.planning.options import Options, passing_tracks
 from vcplan.planning.problem import Problem
@@ -12,6 +12,7 @@ from vcplan.planning.solver import ticks
 from vcplan.running.leg import Leg, Stop
 
 Choice = IntVar | int
+Expr = LinearExpr | int
 
 
 def any_of(model: CpModel, choices: Sequence[Choice]) -> Choice:
@@ -84,8 +85,8 @@ class Variables:
         self.trains = [TrainVariables(model, own, self.horizon) for own in options]
         self.overtakes: list[IntVar] = []
         self._same_track: dict[tuple[int, int, int], Choice] = {}
-        self._laps: dict[tuple[int, int, int], LinearExprT] = {}
-        self._lags: dict[tuple[int, int, int], LinearExprT] = {}
+        self._laps: dict[tuple[int, int, int], Expr] = {}
+        self._lags: dict[tuple[int, int, int], Expr] = {}
         for one, other in combinations(range(count), 2):
             self._add_order(one, other)
         pairs = [pair for pair in permutations(range(count), 2) if problem.can_couple(*pair)]
@@ -94,7 +95,7 @@ class Variables:
         if problem.rules.max_platoon > 2:
             self.platoon = {pair: model.new_bool_var("") for pair in pairs}
 
-    def lap(self, leader: int, follower: int, zone: int) -> LinearExprT:
+    def lap(self, leader: int, follower: int, zone: int) -> Expr:
         """The cycle whose `follower` is the first to come after `leader` of cycle 0."""
         if leader == follower:
             return 1
@@ -102,7 +103,7 @@ class Variables:
             return self._laps[leader, follower, zone]
         return 1 - self._laps[follower, leader, zone]
 
-    def lag(self, leader: int, follower: int, zone: int) -> LinearExprT:
+    def lag(self, leader: int, follower: int, zone: int) -> Expr:
         """The lap times the period."""
         if leader == follower:
             return self.period
@@ -110,7 +111,7 @@ class Variables:
             return self._lags[leader, follower, zone]
         return self.period - self._lags[follower, leader, zone]
 
-    def between(self, leader: int, other: int, follower: int, zone: int) -> LinearExprT:
+    def between(self, leader: int, other: int, follower: int, zone: int) -> Expr:
         """1 if `other` runs between `leader` and the next `follower`, else 0."""
         laps = self.lap(leader, follower, zone) + self.lap(follower, other, zone)
         return laps - self.lap(leader, other, zone)
@@ -139,8 +140,8 @@ class Variables:
         # The first train opens the cycle, and twins may as well keep their listed order.
         twins = self.trains[one].options is self.trains[other].options
         settled = problem.rules.order == "listed" or (first_zone == 0 and (one == 0 or twins))
-        lap: LinearExprT = 0
-        lag: LinearExprT = 0
+        lap: Expr = 0
+        lag: Expr = 0
         if not settled:
             # A train that joins later must fit the order that overtakes have left by then.
             steps = [model.new_bool_var("") for _ in range(2 * first_zone + 1)]

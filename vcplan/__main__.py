@@ -1,0 +1,3 @@
+from vcplan.cli.main import main
+
+main()

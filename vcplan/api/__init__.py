@@ -1,0 +1,1 @@
+"""The functions that `import vcplan` offers: they read files, run a job and wrap its result."""

@@ -1,0 +1,120 @@
+"""`vcplan.study`."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vcplan.api.arguments import level_from, levels_from
+from vcplan.api.result import Result, frame
+from vcplan.formats import records
+from vcplan.formats.documents import Source, patterns_for, read_corridor
+from vcplan.formats.output import csv_text, write_files
+from vcplan.model.errors import InputError, suggestion
+from vcplan.report import study as report
+from vcplan.report.blocks import Block
+from vcplan.report.markdown import as_markdown
+from vcplan.scoring.score import RECOMMENDATION_RULE
+from vcplan.studies.assess import Assessment
+from vcplan.studies.study import Findings, Row, run_study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Study(Result):
+    """Every variant under every level.
+
+    Where a method takes `signalling` and `variant`, the default is the recommended plan.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, self.notes = findings, tuple(findings.notes)
+
+    @cached_property
+    def variants(self) -> "DataFrame":
+        """The rows of `variants.csv`."""
+        return frame(list(map(self._record, self._findings.rows))).astype({"gtt_min": float})
+
+    @property
+    def best(self) -> "DataFrame":
+        """The recommended row of each level, indexed by level."""
+        return self.variants[self.variants["recommended"]].set_index("signalling")
+
+    def timetable(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
+        timetable = self._detail(signalling, variant).timetable
+        return frame(records.timetable_records(self._findings.corridor, timetable))
+
+    def travel_times(
+        self, signalling: str | None = None, variant: str | None = None
+    ) -> "DataFrame":
+        """Generalized travel time of every station pair."""
+        minutes = self._detail(signalling, variant).minutes
+        return frame(records.travel_records(self._findings.corridor, minutes))
+
+    def headways(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
+        """The chain of headways that sets the cycle."""
+        return frame(records.chain_records(self._detail(signalling, variant).chain))
+
+    def write(self, folder: Source) -> list[Path]:
+        """Write the tables, the summary and the page, replacing earlier ones whole."""
+        from vcplan.report.page import as_page
+
+        findings, blocks = self._findings, report.full(self._findings)
+        timetables = {
+            row.level: csv_text(
+                records.timetable_records(findings.corridor, findings.detail(row).timetable)
+            )
+            for row in findings.recommended
+        }
+        files = {
+            "variants.csv": csv_text(map(self._record, findings.rows)),
+            "timetable.csv": timetables[findings.best.level],
+            **{f"timetable-{level}.csv": text for level, text in timetables.items()},
+            "summary.md": as_markdown(blocks),
+            "report.html": as_page(findings.corridor.name, blocks),
+        }
+        return write_files(Path(folder), files)
+
+    def to_dict(self) -> dict[str, Any]:
+        findings = self._findings
+        return {
+            "corridor": findings.corridor.name,
+            "variants": len(findings.rows) // len(findings.levels),
+            "best": {row.level: self._record(row) for row in findings.recommended},
+            "timetable_signalling": findings.best.level,
+            "rule": RECOMMENDATION_RULE,
+            "notes": list(self.notes),
+        }
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._findings)
+
+    def _record(self, row: Row) -> dict[str, Any]:
+        return records.variant_record(self._findings.corridor, self._findings.patterns, row)
+
+    def _detail(self, signalling: str | None, variant: str | None) -> Assessment:
+        findings = self._findings
+        level = findings.best.level if signalling is None else level_from(signalling)
+        if not (rows := findings.of_level(level)):
+            raise InputError(f"{level} was not studied.", suggestion(level, findings.levels))
+        if (row := rows[0] if variant is None else findings.row(level, variant)) is None:
+            remedy = suggestion(str(variant), (row.name for row in rows))
+            raise InputError(f"unknown variant {variant!r}.", remedy)
+        return findings.detail(row)
+
+
+def study(
+    corridor: Source,
+    patterns: Source | None = None,
+    *,
+    signalling: str | Sequence[str] = "mb,vc",
+    encoding: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Plan and score every combination of stops. `progress` gets the plans done and in all."""
+    notes: list[str] = []
+    levels = levels_from(signalling)
+    line = read_corridor(corridor, notes, encoding)
+    trains = patterns_for(line, patterns, notes, encoding)
+    return Study(run_study(line, trains, levels, notes, progress))

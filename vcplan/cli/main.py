@@ -1,0 +1,56 @@
+"""The `vcplan` command. Exit status: 0 done, 1 a negative answer, 2 bad input."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from vcplan.cli import planning, trains
+from vcplan.cli.console import print_json, tell
+from vcplan.model.errors import InfeasibleError, InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (planning.study, trains.runtime, trains.headway, trains.check):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"vcplan {version('vcplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan stopping patterns, headways and capacity of a railway corridor.
+
+    Start with: vcplan study saal
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names an old console cannot show
+    try:
+        app(arguments, prog_name="vcplan")
+    except InputError as error:
+        tell(str(error))
+        sys.exit(2)
+    except InfeasibleError as error:
+        tell(f"No plan meets the requirements: {error}")
+        if "--json" in arguments:
+            print_json({"status": "infeasible", "clashing": error.clashing, "reason": str(error)})
+        sys.exit(1)

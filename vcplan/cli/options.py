@@ -1,0 +1,57 @@
+"""Arguments and flags that read the same in every command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vcplan.model.errors import InputError
+
+Corridor = Annotated[
+    str, Argument(metavar="CORRIDOR", help="A corridor file, or the name of a bundled one.")
+]
+Patterns = Annotated[
+    str | None,
+    Argument(metavar="[PATTERNS]", help="A pattern file, or the name of a bundled one."),
+]
+Timetable = Annotated[Path, Argument(metavar="TIMETABLE", help="A timetable, as CSV or xlsx.")]
+Level = Annotated[str, Option("--signalling", metavar="LEVEL", help="Such as mb or vc.")]
+Levels = Annotated[
+    str, Option("--signalling", metavar="LEVELS", help="Levels with commas between them.")
+]
+Out = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Where to write; by default under reports/.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Encoding = Annotated[
+    str | None,
+    Option("--encoding", metavar="NAME", help="Of text files that are not UTF-8 or Windows-1252."),
+]
+Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
+Tracks = Annotated[
+    str, Option(metavar="CODE=TRACK,...", help="Tracks other than each station's first.")
+]
+Units = Annotated[int, Option(help="Units in the train.")]
+Cruise = Annotated[float | None, Option(metavar="KMH", help="Cruising speed below the limit.")]
+
+
+def items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def tracks_from(text: str) -> dict[str, str]:
+    tracks = {}
+    for item in items(text):
+        code, _, track = item.rpartition("=")
+        if not code:
+            raise InputError(f"cannot read {item!r}.", "Write CODE=TRACK, as in B=loop.", "tracks")
+        tracks[code.strip()] = track.strip()
+    return tracks
+
+
+def out_folder(out: Path | None, source: str | Path, job: str = "") -> Path:
+    from vcplan.formats.output import require_folder
+
+    folder = out or Path("reports", Path(source).stem, job)
+    require_folder(folder)
+    return folder

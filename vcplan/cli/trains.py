@@ -1,0 +1,75 @@
+"""Commands about given trains."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+import vcplan
+from vcplan.cli import options as o
+from vcplan.cli.console import report
+
+Train = Annotated[
+    str, Option(metavar="STOCK:STOPS", help="STOPS is all, none, major or codes with commas.")
+]
+
+
+def runtime(
+    corridor: o.Corridor,
+    stock: Annotated[str | None, Option(help="By default the corridor's first.")] = None,
+    stops: Annotated[str, Option(help="all, none, major, or codes with commas.")] = "all",
+    supplement: o.Supplement = 0.0,
+    units: o.Units = 1,
+    cruise: o.Cruise = None,
+    tracks: o.Tracks = "",
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """Running times, leg by leg."""
+    result = vcplan.running_times(
+        corridor, stock, stops, supplement=supplement, units=units, cruise_kmh=cruise,
+        tracks=o.tracks_from(tracks), encoding=encoding,
+    )  # fmt: skip
+    report(result, as_json)
+
+
+def headway(
+    corridor: o.Corridor,
+    leader: Train,
+    follower: Train,
+    signalling: o.Level,
+    dwell: Annotated[float, Option(metavar="SECONDS", help="At every call.")] = 60.0,
+    supplement: o.Supplement = 0.0,
+    leader_units: o.Units = 1,
+    follower_units: o.Units = 1,
+    leader_cruise: o.Cruise = None,
+    follower_cruise: o.Cruise = None,
+    leader_tracks: o.Tracks = "",
+    follower_tracks: o.Tracks = "",
+    rear_berths: Annotated[
+        str, Option(metavar="CODES", help="Where the follower halts behind the leader.")
+    ] = "",
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """The minimum headway of two trains: where it binds and what it is made of."""
+    result = vcplan.minimum_headway(
+        corridor, leader, follower, signalling, dwell_s=dwell, supplement=supplement,
+        leader_units=leader_units, follower_units=follower_units,
+        leader_cruise_kmh=leader_cruise, follower_cruise_kmh=follower_cruise,
+        leader_tracks=o.tracks_from(leader_tracks), follower_tracks=o.tracks_from(follower_tracks),
+        rear_berths=o.items(rear_berths), encoding=encoding,
+    )  # fmt: skip
+    report(result, as_json)
+
+
+def check(
+    corridor: o.Corridor,
+    timetable: o.Timetable,
+    signalling: o.Level,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the conflicts in a timetable. Exits with 1 if there are any."""
+    result = vcplan.check(corridor, timetable, signalling, encoding=encoding)
+    report(result, as_json)
+    raise Exit(0 if result.ok else 1)

@@ -1,0 +1,138 @@
+"""A CSV file or a worksheet as rows of text cells."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from vcplan.formats.text import decode, read_bytes
+from vcplan.model.errors import InputError, suggestion
+from vcplan.model.limits import MAX_TABLE_BYTES, MAX_WORKBOOK_BYTES
+
+_DELIMITERS = ",;\t|"
+_QUOTED_FORMULA = re.compile(r"'+[=+\-@]")
+
+
+class Number(str):
+    """A workbook's numeric cell, whose decimal mark is beyond doubt."""
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells are trimmed, and rows that hold nothing are left out."""
+
+    file: str
+    lines: list[Line]
+    delimiter: str = ""  # empty for a worksheet
+
+    def place(self, line: int) -> str:
+        return f"{self.file}:{line}"
+
+
+def read_grids(
+    path: Path, notes: list[str], encoding: str | None = None, sheet: str | None = None
+) -> list[Grid]:
+    """One for a text file; for a workbook, the sheet asked for or all that hold something."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        grids = _sheets(data, str(path), sheet)
+    else:
+        grids = [_delimited(decode(data, str(path), notes, encoding), str(path))]
+    if not (grids := [grid for grid in grids if grid.lines]):
+        raise InputError("the table is empty.", "Give a header row and data below it.", str(path))
+    return grids
+
+
+def _delimited(text: str, file: str) -> Grid:
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        text, delimiter = "\n" + text[declared.end() :], declared[1]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _evenness(text[:20_000], mark))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    lines, number = [], 1
+    try:
+        for cells in reader:
+            if any(cleaned := [_clean(cell) for cell in cells]):
+                lines.append(Line(number, cleaned))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"cannot split this line into cells: {error}.",
+            "Check that every opening quote is closed.",
+            f"{file}:{number}",
+        ) from None
+    return Grid(file, lines, delimiter)
+
+
+def _evenness(sample: str, delimiter: str) -> tuple[int, bool, int]:
+    """How many rows split into the same number of cells. Commas lose a tie: they mark decimals."""
+    rows = csv.reader(io.StringIO(sample), delimiter=delimiter)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    width, count = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+    return count, delimiter != ",", width
+
+
+def _clean(cell: str) -> str:
+    cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
+    if len(cell) > 3 and cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]  # how spreadsheets keep leading zeros
+    return cell[1:] if _QUOTED_FORMULA.match(cell) else cell
+
+
+def _sheets(data: bytes, file: str, sheet: str | None) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(b"PK"):
+            unpacked = sum(info.file_size for info in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            if unpacked > MAX_WORKBOOK_BYTES:
+                raise InputError(
+                    f"the workbook unpacks past the limit of {MAX_WORKBOOK_BYTES // 10**6} MB.",
+                    "Save the sheet that is needed on its own.",
+                    file,
+                )
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names
+        if sheet is not None:
+            names = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
+            if not names:
+                remedy = suggestion(sheet, book.sheet_names)
+                raise InputError(f"there is no sheet {sheet!r}.", remedy, file)
+        grids = []
+        for name in names:
+            cells = book.get_sheet_by_name(name)
+            if cells.end and (cells.end[0] + 1) * (cells.end[1] + 1) > 5_000_000:
+                raise InputError(
+                    f"sheet {name} spans more than 5 million cells.",
+                    "Delete the stray cells far outside the table.",
+                    file,
+                )
+            rows = enumerate(cells.to_python(skip_empty_area=False), 1)
+            lines = [Line(number, [_text(cell) for cell in row]) for number, row in rows]
+            grids.append(Grid(f"{file}[{name}]", [line for line in lines if any(line.cells)]))
+        return grids
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"cannot open it as a workbook: {error}.", "Save it again as xlsx or CSV.", file
+        ) from None
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime.datetime) and cell.year < 1901:
+        cell = cell - datetime.datetime(1899, 12, 31)  # a time past 24:00
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return Number(f"{cell:.15g}")
+    return _clean(str(cell))

@@ -1,0 +1,87 @@
+"""Numbers and times as people write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from vcplan.formats.grid import Number
+from vcplan.model.errors import InputError
+
+_SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
+_DIGITS = re.compile(r"[+-]?(?=[.,]?\d)[\d.,]+([eE][+-]?\d{1,3})?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+
+
+def _bare(text: str) -> str:
+    return _SPACES.sub("", text).replace("\u2212", "-")
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_DIGITS.fullmatch(_bare(text)))
+
+
+def is_clock(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(text))
+
+
+class NumberReader:
+    """Reads a table's numbers with the decimal mark that the table itself gives away."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+        marks = {_decimal_mark(cell) for cell in cells if not isinstance(cell, Number)} - {None}
+        # A table with commas between its cells is written with decimal points.
+        self._mark = marks.pop() if len(marks) == 1 else None
+        self._point_by_default = delimiter in (",", "\t", "|") and "," not in marks
+
+    def number(self, text: str) -> float:
+        bare = _bare(text)
+        if not _DIGITS.fullmatch(bare):
+            raise InputError(f"{text!r} is not a number.", "Write digits only, without a unit.")
+        mark = "." if isinstance(text, Number) else _decimal_mark(bare) or self._mark
+        if mark is None and _EITHER_WAY.fullmatch(bare):
+            if "," in bare or not self._point_by_default:
+                plain = re.sub("[.,]", "", bare)
+                raise InputError(
+                    f"{text} could mean {plain} or {bare.replace(',', '.')}0, "
+                    "and no other number in the table settles it.",
+                    f"Write {plain}, or add a decimal: {bare}0.",
+                )
+            mark = "."
+        mark = mark or "."
+        whole, _, decimals = bare.partition(mark)
+        group = "," if mark == "." else "."
+        grouped = re.fullmatch(rf"[+-]?\d{{1,3}}([{group}]\d{{3}})+", whole)
+        try:
+            value = float(
+                (whole.replace(group, "") if grouped else whole) + "." * bool(decimals) + decimals
+            )
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{text!r} is not a number.", "Write it as in 1234.5.")
+        return value
+
+    def seconds(self, text: str) -> float:
+        """A clock time, which may pass 24:00, or a number of seconds."""
+        if not (clock := _CLOCK.fullmatch(text)):
+            if not looks_numeric(text):
+                raise InputError(
+                    f"{text!r} is not a time.", "Write seconds, or a clock time as in 07:05:30."
+                )
+            return self.number(text)
+        hours = int(clock[1])
+        if clock[4]:
+            hours = hours % 12 + 12 * (clock[4].lower() == "p")
+        return 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
+
+
+def _decimal_mark(text: str) -> str | None:
+    """The mark that this one number shows to be the decimal one, if it does."""
+    text = _bare(text)
+    marks = [char for char in text if char in ".,"]
+    if not marks or not _DIGITS.fullmatch(text) or _EITHER_WAY.fullmatch(text):
+        return None
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "," if marks[0] == "." else "."
+    return marks[-1]

@@ -1,0 +1,67 @@
+"""Writing files: whole or not at all, with users' text kept as text."""
+
+import contextlib
+import csv
+import io
+import os
+import re
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from vcplan.model.errors import InputError
+
+Record = Mapping[str, object]
+
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+def csv_text(records: Iterable[Record]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe; our reader drops it."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    for number, record in enumerate(records):
+        if number == 0:
+            writer.writerow(map(_cell, record))
+        writer.writerow(map(_cell, record.values()))
+    return out.getvalue()
+
+
+def _cell(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def require_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be written before the work is done, not after."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        cause = "is not writable" if nearest.is_dir() else "is a file, not a folder"
+        raise InputError(f"{nearest} {cause}.", "Choose another place with --out.", str(folder))
+
+
+def write_files(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
+    """Nothing is replaced until every file has been written in full beside its target."""
+    drafts: dict[Path, Path] = {}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            if (folder / name).is_dir():
+                raise IsADirectoryError(0, f"{name} is a folder")
+            draft = drafts[folder / name] = folder / f".{name}.{secrets.token_hex(4)}.tmp"
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        for target, draft in drafts.items():
+            os.replace(draft, target)
+    except OSError as error:
+        raise InputError(
+            f"cannot write there: {error.strerror or error}.",
+            "Free some space, close the files in other programs, or choose another --out.",
+            str(folder),
+        ) from None
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+    return list(drafts)

@@ -1,0 +1,187 @@
+"""The one reader of users' tables: finds the header, and accounts for all that it leaves out."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from vcplan.formats.grid import Grid, Line, read_grids
+from vcplan.formats.numbers import NumberReader, is_clock, looks_numeric
+from vcplan.model.base import printable
+from vcplan.model.errors import InputError, suggestion
+
+_HEADER_WITHIN = 50
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|summe|gesamt|somme|totale)( .*)?:?", re.I)
+_YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "nee", "nein"}
+
+
+def folded(text: str) -> str:
+    """Text as it is compared: letter case, accents, spacing and punctuation do not count."""
+    return "".join(
+        char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum()
+    )
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table, each with the other headings it may go by."""
+
+    columns: Mapping[str, Sequence[str]]
+    required: Sequence[Collection[str]]  # at least one of each group
+    numeric: Collection[str] = ()
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    line: int
+    cells: dict[str, str]
+    _numbers: NumberReader
+
+    def text(self, column: str) -> str:
+        with self.reading(column):
+            return printable(self.cells.get(column, ""))
+
+    def number(self, column: str) -> float | None:
+        return self._read(column, self._numbers.number)
+
+    def seconds(self, column: str) -> float | None:
+        return self._read(column, self._numbers.seconds)
+
+    def flag(self, column: str) -> bool | None:
+        text = self.cells.get(column, "").casefold()
+        if text and text not in _YES | _NO:
+            raise InputError(f"{column} is {text!r}.", "Write yes or no.", self.place)
+        return text in _YES if text else None
+
+    @contextmanager
+    def reading(self, column: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"column {column}: {error.cause}", error.remedy, self.place) from None
+
+    def _read(self, column: str, read: Callable[[str], float]) -> float | None:
+        text = self.cells.get(column, "")
+        if text in ("", "-", "\u2013", "\u2014"):
+            return None
+        try:
+            return read(text)
+        except InputError:
+            with self.reading(column):
+                raise
+
+
+@dataclass(frozen=True)
+class Table:
+    file: str
+    columns: Collection[str]
+    rows: list[Row]
+
+
+def read_table(path: Path, layout: Layout, notes: list[str], encoding: str | None = None) -> Table:
+    grids = read_grids(path, notes, encoding)
+    fitting = [grid for grid in grids if find_header(grid, layout) is not None]
+    if len(fitting) > 1:
+        notes.append(f"{fitting[0].file} was read; {len(fitting) - 1} more sheet(s) would fit.")
+    return table_of((fitting or grids)[0], layout, notes)
+
+
+def find_header(grid: Grid, layout: Layout) -> int | None:
+    for position, line in enumerate(grid.lines[:_HEADER_WITHIN]):
+        found = set(_headings(line, layout).values())
+        if all(found.intersection(group) for group in layout.required):
+            return position
+    return None
+
+
+def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
+    position = find_header(grid, layout)
+    if position is None:
+        raise _no_header(grid, layout)
+    header = grid.lines[position]
+    headings = _headings(header, layout)
+    for index, column in headings.items():
+        if list(headings.values()).count(column) > 1:
+            raise InputError(
+                f"two columns give {column}, one of them {header.cells[index]!r}.",
+                "Keep one.",
+                grid.place(header.number),
+            )
+    if unused := [cell for k, cell in enumerate(header.cells) if cell and k not in headings]:
+        notes.append(f"{grid.file}: these columns are not used: {', '.join(unused)}.")
+    lines = _data_lines(grid, position, notes)
+    numeric = [index for index, column in headings.items() if column in layout.numeric]
+    numbers = NumberReader(
+        (line.cells[k] for line in lines for k in numeric if k < len(line.cells)), grid.delimiter
+    )
+    rows = []
+    for number, cells in lines:
+        if grid.delimiter and any(cells[len(header.cells) :]):
+            raise InputError(
+                f"this row has {len(cells)} cells, but the header has {len(header.cells)}.",
+                f"Put quotes around cells that hold {grid.delimiter!r}, or use decimal points.",
+                grid.place(number),
+            )
+        named = {column: cells[k] for k, column in headings.items() if k < len(cells)}
+        rows.append(Row(grid.place(number), number, named, numbers))
+    if not rows:
+        raise InputError(
+            "there are no rows below the header.", "Add the data.", grid.place(header.number)
+        )
+    return Table(grid.file, tuple(headings.values()), rows)
+
+
+def _headings(line: Line, layout: Layout) -> dict[int, str]:
+    known = {
+        folded(name): column
+        for column, names in layout.columns.items()
+        for name in (column, *names)
+    }
+    return {k: known[folded(cell)] for k, cell in enumerate(line.cells) if folded(cell) in known}
+
+
+def _data_lines(grid: Grid, position: int, notes: list[str]) -> list[Line]:
+    """Without titles, repeated headers, totals, comments and footnotes, which the notes list."""
+    header, lines = grid.lines[position], grid.lines[position + 1 :]
+    left_out = [line.number for line in grid.lines[:position]]
+    while lines and sum(map(bool, header.cells)) > 1 and _is_remark(lines[-1]):
+        left_out.append(lines.pop().number)
+    kept = []
+    for line in lines:
+        first, *rest = (cell for cell in line.cells if cell)
+        total = is_total(first) and all(looks_numeric(cell) or is_clock(cell) for cell in rest)
+        if total or line.cells == header.cells or (first.startswith("#") and not rest):
+            left_out.append(line.number)
+        else:
+            kept.append(line)
+    if left_out:
+        numbers = ", ".join(map(str, sorted(left_out)[:20])) + (", ..." if left_out[20:] else "")
+        notes.append(f"{grid.file}: left out as title, total or remark: line {numbers}.")
+    return kept
+
+
+def _is_remark(line: Line) -> bool:
+    """A lone cell of several words; a lone code is more likely a row that was cut short."""
+    first, *rest = (cell for cell in line.cells if cell)
+    return not rest and " " in first
+
+
+def _no_header(grid: Grid, layout: Layout) -> InputError:
+    line = max(grid.lines[:_HEADER_WITHIN], key=lambda line: len(_headings(line, layout)))
+    found = set(_headings(line, layout).values())
+    missing = next(list(group) for group in layout.required if not found.intersection(group))
+    wanted = ", ".join(" or ".join(group) for group in layout.required)
+    close = suggestion(missing[0], [cell for cell in line.cells if cell])
+    hint = f" {close[13:-1]} may be it." if close.startswith("Did you mean") else ""
+    return InputError(
+        f"there is no column {' or '.join(missing)}.{hint}",
+        f"Give a header row with the columns {wanted}.",
+        grid.place(line.number),
+    )

@@ -1,0 +1,39 @@
+"""The parts of any report. All their text is plain; each renderer escapes it for its medium."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class TextTable:
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1  # from the left; the rest hold numbers
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Only pages show it."""
+
+    title: str
+    spec: dict[str, Any]  # Plotly's data and layout
+
+
+Block = Heading | Paragraph | Bullets | TextTable | Figure

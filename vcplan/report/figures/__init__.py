@@ -1,0 +1,1 @@
+"""One chart per file, as Plotly data and layout."""

@@ -1,0 +1,40 @@
+"""What all charts share."""
+
+from html import escape
+from typing import Any
+
+Spec = dict[str, Any]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+GRID = "#e3e8ed"
+
+
+def label(text: str) -> str:
+    """Plotly reads a little HTML, `%{...}` and `$...$` in labels; users' names must stay text."""
+    return escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def line_of(number: int, width: float = 2) -> Spec:
+    """Past the palette, dashes tell lines apart."""
+    dash = _DASHES[number // len(COLOURS) % len(_DASHES)]
+    return {"color": COLOURS[number % len(COLOURS)], "dash": dash, "width": width}
+
+
+def axis(title: str, **more: Any) -> Spec:
+    base = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    return {"title": {"text": label(title), "standoff": 8}, **base, **more}
+
+
+def layout(height_px: int, **more: Any) -> Spec:
+    return {
+        "height": height_px,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2733"},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "hovermode": "closest",
+        **more,
+    }

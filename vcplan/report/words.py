@@ -1,0 +1,28 @@
+"""Numbers and names as they are shown to people."""
+
+from collections.abc import Sequence
+
+
+def level_title(level: str) -> str:
+    return level.replace("-", " ") if level[0].isalpha() else level
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(abs(time_s)), 60)
+    return f"{'-' * (time_s <= -0.5)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def minutes(value: float | None) -> str:
+    return "no journey" if value is None else f"{value:.1f}"
+
+
+def change(new: float, old: float) -> str:
+    return f"{new / old - 1:+.1%}".replace("-0.0%", "+0.0%") if old else "n/a"

@@ -1,0 +1,109 @@
+"""One train's running times, and one pair's headway."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from vcplan.headway.levels import level_of
+from vcplan.headway.minimum import Headway, minimum_headway
+from vcplan.headway.separation import Separation
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError, placed
+from vcplan.model.service import require_platform, station_list
+from vcplan.running.leg import Stop
+from vcplan.running.run import Path, Run
+from vcplan.running.runner import Runner
+
+
+@dataclass(frozen=True)
+class TrainSpec:
+    stock: str
+    stops: str | Sequence[str]  # all, major, none, or codes
+    units: int = 1
+    cruise_kmh: float | None = None
+    tracks: Mapping[str, str] = field(default_factory=dict)
+
+
+def run_of(
+    corridor: Corridor,
+    spec: TrainSpec,
+    supplement: float,
+    berths_m: Mapping[int, float] | None = None,
+) -> Run:
+    runner = Runner(corridor, spec.stock, spec.units, spec.cruise_kmh, supplement)
+    tracks = [0] * len(corridor.stations)
+    for code, name in spec.tracks.items():
+        tracks[corridor.index(code)] = corridor.stations[corridor.index(code)].track_index(name)
+    stops = []
+    for station in _stations(corridor, spec.stops):
+        with placed(corridor.origin.place(("stations", station, "platform_m"))):
+            require_platform(corridor, station, runner.length_m, f"{spec.units} × {spec.stock}")
+        stops.append(Stop(station, tracks[station], (berths_m or {}).get(station, 0.0)))
+    return Run.of(runner, stops, tracks)
+
+
+def pair_headway(
+    corridor: Corridor,
+    level_name: str,
+    specs: tuple[TrainSpec, TrainSpec],
+    dwell_s: float,
+    supplement: float,
+    rear_berths: Sequence[str] = (),
+) -> tuple[Headway, bool]:
+    """The minimum headway, and whether the two are coupled."""
+    level = level_of(corridor, level_name)
+    with placed("leader"):
+        leader = run_of(corridor, specs[0], supplement)
+    with placed("rear berths"):
+        rear = station_list(corridor, tuple(rear_berths))
+        berth_m = leader.runner.length_m + (level.berth_gap_m or 0.0)
+        if rear and level.berth_gap_m is None:
+            raise InputError(f"trains cannot share a platform under {level.name}.", "Drop them.")
+    with placed("follower"):
+        length_m = corridor.stock_named(specs[1].stock).length_m * specs[1].units
+    for station in rear:
+        _require_room(corridor, station, berth_m, length_m)
+    with placed("follower"):
+        follower = run_of(corridor, specs[1], supplement, dict.fromkeys(rear, berth_m))
+    for station in rear:
+        halts = [
+            {stop[:2] for stop in run.stops if stop.station == station}
+            for run in (leader, follower)
+        ]
+        if not halts[0] & halts[1]:
+            raise InputError(
+                f"the two trains do not both call on one track at {corridor.codes[station]}.",
+                "Give rear berths only where they do.",
+                "rear berths",
+            )
+    coupled = level.coupled is not None and specs[0].stock == specs[1].stock
+    ahead, behind = (Path("", run, run.starts_s(dwell_s)) for run in (leader, follower))
+    headway = minimum_headway(Separation(level), ahead, behind, coupled)
+    assert headway is not None  # both run the whole line
+    return headway, coupled
+
+
+def _require_room(corridor: Corridor, station: int, berth_m: float, length_m: float) -> None:
+    place = corridor.stations[station]
+    has = f"{place.platform_m:g} m" if place.platform_m else "no platform_m"
+    if (
+        place.platform_m is None
+        or not place.fits(berth_m + length_m)
+        or berth_m >= corridor.room_m(station)
+    ):
+        raise corridor.error(
+            ("stations", station, "platform_m"),
+            f"the two trains need {berth_m + length_m:g} m of platform to stand together at "
+            f"{place.code}, which has {has}.",
+            "Run fewer units, or give a longer platform_m.",
+        )
+
+
+def _stations(corridor: Corridor, stops: str | Sequence[str]) -> Sequence[int]:
+    everywhere = range(len(corridor.stations))
+    if not isinstance(stops, str):
+        return station_list(corridor, tuple(stops))
+    if stops == "major" and stops not in corridor.codes:
+        return [station for station in everywhere if corridor.is_major(station)]
+    if stops in ("all", "none"):
+        return everywhere if stops == "all" else ()
+    return station_list(corridor, tuple(code.strip() for code in stops.split(",")))
