@@ -2,9 +2,14 @@
 
 import json
 import random
+from dataclasses import replace
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.planning.planner import Planner
+from vcplan.planning.problem import Problem
+from vcplan.running.run import Path
+from vcplan.studies.pair import TrainSpec, run_of
 
 # 20 m/s, with rates that keep hand arithmetic simple.
 SIMPLE = {
@@ -96,9 +101,15 @@ def random_line(rng: random.Random, stations=None):
         kmh=rng.choice([80, 120, 160]),
         stock={"simple": {**SIMPLE, "length_m": 110}, "unit": unit},
         speed_limits=[
-            {"from_m": start_m, "to_m": start_m + rng.uniform(100, 2000), "kmh": rng.choice([40, 70])}
+            {
+                "from_m": start_m,
+                "to_m": start_m + rng.uniform(100, 2000),
+                "kmh": rng.choice([40, 70]),
+            }
         ],
-        gradients=[{"from_m": start_m / 2, "to_m": start_m + 500, "permille": rng.uniform(-20, 20)}],
+        gradients=[
+            {"from_m": start_m / 2, "to_m": start_m + 500, "permille": rng.uniform(-20, 20)}
+        ],
     )
 
 
@@ -128,3 +139,21 @@ def random_cycle(rng: random.Random, corridor, trains=None, **rules):
         "mixed_platoons": rng.random() < 0.3,
     }
     return cycle(*drawn, **{**drawn_rules, **rules})
+
+
+def path_of(
+    corridor, stops, name="", stock="simple", start_s=0.0, dwell_s=60, supplement=0, **more
+):
+    """A train set in time. `more` holds units, cruise_kmh, tracks, berths_m and coupled_to."""
+    berths_m, coupled_to = more.pop("berths_m", None), more.pop("coupled_to", None)
+    run = run_of(corridor, TrainSpec(stock, stops, **more), supplement, berths_m)
+    return Path(name, run, tuple(start_s + s for s in run.starts_s(dwell_s)), coupled_to)
+
+
+def later(path, by_s):
+    return replace(path, starts_s=tuple(start_s + by_s for start_s in path.starts_s))
+
+
+def best_cycle(corridor, patterns, level="moving-block"):
+    planner = Planner(Problem(*models(corridor, patterns), level))
+    return planner.best([service.calls for service in planner.problem.services])

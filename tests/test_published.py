@@ -1,0 +1,14 @@
+import pytest
+from published import DOC, GROUPS, saal_switches, table
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_published_figures_hold_and_stand_in_the_docs(group):
+    figures = list(group())
+    assert figures
+    assert [f for f in figures if f.tolerance is not None and not f.holds] == []
+    assert table(figures) in DOC.read_text(encoding="utf-8"), "run: make examples"
+
+
+def test_all_eight_switch_figures_are_compared():
+    assert len(list(saal_switches())) == 8
