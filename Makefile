@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: study test lint examples benchmarks
+.PHONY: study test test-sumo lint examples benchmarks
 
 study: $(VENV)/.core
 	$(BIN)/vcplan study saal
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The same with SUMO installed. Where CI=true, its tests then fail rather than skip without it.
+test-sumo: $(VENV)/.test $(VENV)/.sumo
+	VCPLAN_SUMO_EXTRA=installed $(MAKE) test
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -20,8 +24,9 @@ lint: $(VENV)/.lint
 examples: study $(VENV)/.test
 	$(BIN)/python tests/published.py
 
-benchmarks: $(VENV)/.bench
+benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/study.py
+	$(BIN)/python benchmarks/headway.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,34 @@
+"""Commands that write a timetable for other tools."""
+
+from typing import Annotated
+
+from typer import Option, Typer
+
+from vcplan.cli import options as o
+from vcplan.cli.console import report
+
+app = Typer(no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.callback()
+def _about() -> None:
+    """Write a timetable for another tool."""
+
+
+@app.command()
+def sumo(
+    corridor: o.Corridor,
+    timetable: o.Timetable,
+    out: o.Out = None,
+    cycles: Annotated[
+        int | None, Option(metavar="N", help="By default enough to fill the line, and one more.")
+    ] = None,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """A simulation that Eclipse SUMO runs as it is."""
+    from vcplan.api.export_sumo import export_sumo
+
+    folder = o.out_folder(out, corridor, "sumo")
+    result = export_sumo(corridor, timetable, folder, cycles=cycles, encoding=encoding)
+    report(result, as_json, result.files)

@@ -1,0 +1,1 @@
+"""A corridor and its trains as files that Eclipse SUMO runs."""

@@ -1,0 +1,53 @@
+"""Rolling stock as vehicle types of SUMO's Rail model: kg, m/s and kN."""
+
+import math
+from xml.etree.ElementTree import Element
+
+from vcplan.formats.sumo.markup import add, number
+from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.stock import Resistance, Stock
+from vcplan.running.traction import effort_curve
+
+STEP_S = 0.1
+_TABLE_STEP_MPS = 0.5
+
+
+def add_type(root: Element, type_id: str, stock: Stock, units: int, min_gap_m: float) -> Element:
+    top_mps = stock.max_kmh / KMH_PER_MPS
+    if stock.acceleration_mps2 is not None:
+        # Nearly all its inertia is rotating mass, so that gradients do not slow it.
+        mass_t, mass_factor = 1.0, 1000.0
+        speeds_mps = [0.0, top_mps + 1]
+        efforts_kn = [stock.acceleration_mps2 * mass_t * mass_factor] * 2
+        drags_kn = [0.0, 0.0]
+    else:
+        assert stock.mass_t is not None
+        mass_t, mass_factor = stock.mass_t * units, stock.rotating_mass_factor
+        speeds_mps = _table_speeds_mps(stock)
+        effort_n, drag = effort_curve(stock), stock.resistance or Resistance()
+        efforts_kn = [units * effort_n(v) / 1000 for v in speeds_mps]
+        drags_kn = [
+            units * (drag.a_n + v * (drag.b_n_per_mps + v * drag.c_n_per_mps2)) / 1000
+            for v in speeds_mps
+        ]
+    return add(
+        root, "vType", id=type_id, vClass="rail", carFollowModel="Rail", trainType="custom",
+        length=stock.length_m * units, minGap=min_gap_m, tau=STEP_S, speedFactor=1, speedDev=0,
+        # At maxSpeed itself the model ignores forces, and a climb would not slow the train.
+        desiredMaxSpeed=top_mps, maxSpeed=top_mps + 0.1,
+        decel=stock.service_brake_mps2,
+        # The model only warns by this rate, and does so at every stop if it equals `decel`.
+        emergencyDecel=max(stock.emergency_brake_mps2, stock.service_brake_mps2 + 0.1),
+        mass=mass_t * 1000, massFactor=mass_factor,
+        speedTable=" ".join(map(number, speeds_mps)),
+        tractionTable=" ".join(map(number, efforts_kn)),
+        resistanceTable=" ".join(map(number, drags_kn)),
+    )  # fmt: skip
+
+
+def _table_speeds_mps(stock: Stock) -> list[float]:
+    steps = math.ceil(stock.max_kmh / KMH_PER_MPS / _TABLE_STEP_MPS) + 1
+    speeds_mps = {step * _TABLE_STEP_MPS for step in range(steps + 1)}
+    if isinstance(stock.tractive_effort_kn, tuple):
+        speeds_mps |= {round(kmh / KMH_PER_MPS, 3) for kmh, _ in stock.tractive_effort_kn}
+    return sorted(speeds_mps)
