@@ -30,7 +30,7 @@ def once(*arguments: object) -> Measured:
                 family = [process, *process.children(recursive=True)]
                 peak_bytes = max(peak_bytes, sum(p.memory_info().rss for p in family))
             with suppress(psutil.TimeoutExpired):
-                process.wait(0.1)
+                process.wait(0.25)
         wall_s = time.perf_counter() - start_s
         out.seek(0)
         return Measured(wall_s, peak_bytes / 1e6, json.load(out))

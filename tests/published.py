@@ -14,7 +14,8 @@ from vcplan.headway.levels import level_of
 from vcplan.headway.minimum import explain, minimum_headway, ties
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
-from vcplan.planning.variants import Combinations
+from vcplan.planning.requirements import Requirements
+from vcplan.planning.variants import all_variants, named_variants
 from vcplan.studies.assess import Assessor
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -116,7 +117,7 @@ def saal_frequencies():
                 3600 / cycle.cycle_s / float(row["cycles_per_hour"]) - 1
             )
     vc, mb = 100 * np.abs(errors[VC]), 100 * np.abs(errors[MB])
-    yield Figure("Stop combinations", 405, len(Combinations(*saal()).all()), 0)
+    yield Figure("Stop combinations", 405, len(all_variants(Requirements(*saal()))), 0)
     yield Figure(f"{len(vc)} virtual-coupling frequencies: median error (%)", 0, np.median(vc), 1.5)
     yield Figure("The same: share more than 5% off (%)", 0, 100 * np.mean(vc > 5), 5)
     yield Figure(f"{len(mb)} moving-block frequencies: largest error (%)", 0, mb.max(), 7)
@@ -131,7 +132,7 @@ def saal_variants():
         "thesis-4": (5.64, 6.03, 4),
         "thesis-5": (7.07, 7.44, 4),
     }
-    for stops, name in Combinations(saal()[0], read_patterns("saal", [])).named().items():
+    for stops, name in named_variants(Requirements(saal()[0], read_patterns("saal", []))).items():
         for level, figure, within in zip((MB, VC), published[name], (0.07, 0.05), strict=False):
             score = assessor(level).of_stops(stops).score
             yield Figure(f"{name}, {level} (cycles/h)", figure, score.cycles_per_hour, within, True)
@@ -145,7 +146,7 @@ def saal_travel_times():
     even = patterns.model_copy(
         update={"rules": patterns.rules.model_copy(update={"waiting": "even"})}
     )
-    base = Assessor(corridor, even, MB).of_stops(Combinations(corridor, even).full_stop())
+    base = Assessor(corridor, even, MB).of_stops(Requirements(corridor, even).full_stop())
     yield Figure("All-stop, whole cycles an hour", 3, base.score.applied_cycles, 0)
     published = {"Almo": 17.4, "Almb": 20.2, "Almp": 23.6, "Almm": 29.5, "Ampo": 33.4, "Wp": 40.7}
     for code, minutes in published.items():

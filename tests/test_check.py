@@ -117,6 +117,7 @@ def test_times_that_no_train_can_keep_are_a_conflict(check):
         ("a,A,0,0\na,X,600,600", 3, "unknown station 'X'"),
         ("a,A,0,0\na,C,soon,600", 3, "not a time"),
         ("a,A,0,0\na,A,600,600", 3, "twice"),
+        ("a,A,0700,0700\na,C,0710,0710", 2, "not a time"),
         ("a,A,0,0", 2, "only this row"),
         ("a,C,0,0\na,A,600,600", 2, "corridor's direction"),
         ("a,A,10,0\na,C,600,600", 2, "leaves before it arrives"),
@@ -153,3 +154,23 @@ def test_a_timetable_survives_being_written_and_read(tmp_path, seed):
     scored = travel_time(Journeys(paths, first.period_s, Rules(), Weights()).minutes())
     if not scored.unreachable_pairs:
         assert scored.mean_min == approx(study.best.gtt_min.item(), abs=0.002)
+
+
+def test_trains_either_side_of_midnight_meet(check):
+    rows = "a,A,,23:59:50\na,C,00:10:30,\nb,A,,00:00:10\nb,C,00:10:50,\n"
+    assert [(c["leader"], c["follower"]) for c in check(f"{HEAD}\n{rows}").json["conflicts"]] == [
+        ("a", "b")
+    ]
+
+
+def test_passing_times_are_kept(check):
+    # At steady speeds they would stay 120 s apart, but b passes B first.
+    rows = "a,A,0,0\na,B,601,601\na,C,1000,1000\nb,A,120,120\nb,B,501,501\nb,C,1120,1120\n"
+    assert {c["rule"] for c in check(f"{HEAD}\n{rows}").json["conflicts"]} == {"track"}
+    (conflict,) = check(f"{HEAD}\na,A,0,0\na,B,250,250\na,C,900,900\n").json["conflicts"]
+    assert (conflict["rule"], conflict["station"]) == ("running time", "B")
+
+
+def test_a_data_frame_can_be_checked(tmp_path):
+    path = save(tmp_path, "c.yaml", LINE)
+    assert vcplan.check(path, vcplan.study(path).timetable("mb", "base"), "mb").ok

@@ -195,3 +195,14 @@ def test_more_freedom_never_lengthens_a_cycle(seed):
         patterns["rules"].update(freedom)
         cycles_s.append(best_cycle(data, patterns, VC).cycle_s)
     assert all(after <= before + 0.1 for before, after in pairwise(cycles_s))
+
+
+def test_a_train_that_ends_holds_its_margin_over_a_close_switch():
+    corridor = line(0, loop(8000, exit_switch_m=[8010, 8050]), 11_000)
+    ends = {"stops": "all", "to": "B", "tracks": {"B": "main"}}
+    starts = {"stops": "all", "from": "B", "tracks": {"B": "loop"}}
+    found = best_cycle(corridor, cycle(ends, starts))
+    compressed = found.timing.paths(found.occupation_s, 0)
+    assert (
+        Checker(found.timing.problem.corridor, MB).conflicts(compressed, found.occupation_s) == []
+    )

@@ -9,7 +9,7 @@ import pytest
 import vcplan
 from vcplan.model import limits
 from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
-from vcplan.model.patterns import Patterns, Requirements, Rules, Train, Weights
+from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
 from vcplan.model.signalling import Parameters
 from vcplan.model.station import Station, Track
 from vcplan.model.stock import Resistance, Stock
@@ -50,7 +50,7 @@ def test_every_key_and_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     records = (
         Corridor, Gradient, SpeedLimit, Station, Track, Stock, Resistance, Parameters,
-        Patterns, Train, Requirements, Rules, Weights,
+        Patterns, Train, Require, Rules, Weights,
     )  # fmt: skip
     keys = {
         field.alias or name for record in records for name, field in record.model_fields.items()

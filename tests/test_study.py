@@ -77,9 +77,25 @@ def test_clashing_requirements_exit_1(cli, tmp_path):
     assert (ran.status, "calls_per_station" in ran.json["clashing"]) == (1, True)
 
 
-def test_too_many_combinations_are_refused_with_their_count(cli, tmp_path):
-    ran = cli("study", save(tmp_path, "c.yaml", line(*range(0, 44_000, 2000))))
-    assert (ran.status, f"{3**20:,} combinations" in ran.err) == (2, True)
+def test_too_many_combinations_get_the_front_instead(cli, tmp_path):
+    path = save(tmp_path, "c.yaml", line(*range(0, 24_000, 2000)))
+    ran = cli("study", path, "--signalling", "mb", "--time-limit", 8, "--out", "out")
+    assert (ran.status, f"{3**10:,} combinations" in ran.err, "front" in ran.err) == (0, True, True)
+    assert "base" in set(pd.read_csv("out/variants.csv").variant)
+    assert vcplan.check(path, "out/timetable.csv", "mb").ok
+
+
+def test_a_plan_that_strands_passengers_is_not_recommended(tmp_path):
+    ends = [{"at_m": at_m, "major": False} for at_m in (0, 6000)]
+    study = vcplan.study(save(tmp_path, "c.yaml", line(ends[0], 3000, ends[1])))
+    assert study.variants.unreachable_pairs.max() > 0
+    assert study.variants.query("pareto").unreachable_pairs.max() == 0
+
+
+def test_a_rerun_leaves_no_timetable_of_another_level(tmp_path):
+    for levels in ("mb,vc", "mb"):
+        vcplan.study(save(tmp_path, "c.yaml", line(0, 5000)), signalling=levels).write(tmp_path)
+    assert [path.name for path in tmp_path.glob("timetable-*")] == ["timetable-moving-block.csv"]
 
 
 def test_names_stay_text_everywhere(cli, tmp_path):

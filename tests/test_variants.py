@@ -5,7 +5,8 @@ import pytest
 from builders import cycle, line, models
 
 from vcplan import InfeasibleError, InputError
-from vcplan.planning.variants import Combinations, transfer_pairs
+from vcplan.planning.requirements import Requirements, transfer_pairs
+from vcplan.planning.variants import all_variants, count_variants
 
 FIVE = line(0, 3000, 6000, 9000, 12_000)
 
@@ -37,11 +38,11 @@ def test_enumeration_equals_filtering_every_subset(seed):
         short = [s for s in range(5) if counts[s] < calls]
         if len(short) <= most and all(s in closable and not counts[s] for s in short):
             covering.append((fixed, *chosen))
-    found = Combinations(*models(FIVE, patterns))
-    assert found.count() == len(covering)
+    found = Requirements(*models(FIVE, patterns))
+    assert count_variants(found) == len(covering)
     assert list(map(transfer_pairs, covering)) == list(map(pairs_without_direct_train, covering))
     allowed = [v for v in covering if limit is None or pairs_without_direct_train(v) <= limit]
-    assert sorted(found.all()) == sorted(allowed)
+    assert sorted(all_variants(found)) == sorted(allowed)
 
 
 @pytest.mark.parametrize(
@@ -54,15 +55,15 @@ def test_enumeration_equals_filtering_every_subset(seed):
 )
 def test_requirements_that_clash_are_named(trains, require, clashing):
     with pytest.raises(InfeasibleError, match=clashing) as refused:
-        Combinations(*models(FIVE, cycle(*trains, require=require))).all()
+        all_variants(Requirements(*models(FIVE, cycle(*trains, require=require))))
     assert clashing in refused.value.clashing
 
 
 def test_a_train_too_long_for_a_platform_passes_unless_it_is_needed_there():
     corridor = line(0, {"at_m": 3000, "platform_m": 250}, 6000)
     long, require = {"stops": "choose", "units": 2}, {"calls_per_station": 1}
-    found = Combinations(*models(corridor, cycle(long, "choose", require=require)))
-    assert found.all() == [((0, 2), (0, 1, 2))]
+    found = Requirements(*models(corridor, cycle(long, "choose", require=require)))
+    assert all_variants(found) == [((0, 2), (0, 1, 2))]
     assert "T1 is too long for the platform at B" in next(found.notes())
     with pytest.raises(InputError, match="train T1 is 400 m long, but the platform at B is 250 m"):
-        Combinations(*models(corridor, cycle(long, require=require))).all()
+        all_variants(Requirements(*models(corridor, cycle(long, require=require))))

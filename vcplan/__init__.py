@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vcplan.api.check import Check, check
+    from vcplan.api.export_sumo import SumoExport, export_sumo
     from vcplan.api.headway import Headway, minimum_headway
+    from vcplan.api.optimise import Optimum, optimise
     from vcplan.api.running import RunningTimes, running_times
     from vcplan.api.study import Study, study
     from vcplan.model.errors import InfeasibleError, InputError
@@ -18,17 +20,23 @@ __all__ = [
     "Headway",
     "InfeasibleError",
     "InputError",
+    "Optimum",
     "RunningTimes",
     "Study",
+    "SumoExport",
     "check",
+    "export_sumo",
     "minimum_headway",
+    "optimise",
     "running_times",
     "study",
 ]
 
 _HOMES = {
     "api.check": ("Check", "check"),
+    "api.export_sumo": ("SumoExport", "export_sumo"),
     "api.headway": ("Headway", "minimum_headway"),
+    "api.optimise": ("Optimum", "optimise"),
     "api.running": ("RunningTimes", "running_times"),
     "api.study": ("Study", "study"),
     "model.errors": ("InfeasibleError", "InputError"),

@@ -1,13 +1,13 @@
 """`vcplan.check`."""
 
 from dataclasses import asdict, dataclass, fields
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vcplan.api.arguments import level_from
 from vcplan.api.result import Result, frame
 from vcplan.checker.conflict import Conflict
 from vcplan.formats.documents import Source, read_corridor
+from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
 from vcplan.formats.timetable_reader import read_timetable
 from vcplan.report.blocks import Block, Bullets, Heading
@@ -54,13 +54,13 @@ class Check(Result):
 
 
 def check(
-    corridor: Source, timetable: Source, signalling: str, *, encoding: str | None = None
+    corridor: Source, timetable: TableSource, signalling: str, *, encoding: str | None = None
 ) -> Check:
-    """Replay a timetable, CSV or workbook, against the separation rules of one level."""
+    """Replay a timetable, file or data frame, against the separation rules of one level."""
     notes: list[str] = []
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)
-    times = read_timetable(Path(timetable), line, notes, encoding)
+    times = read_timetable(timetable, line, notes, encoding)
     conflicts = [
         {key: round(v, 2) if isinstance(v, float) else v for key, v in asdict(conflict).items()}
         for conflict in conflicts_in(line, times, level, notes)

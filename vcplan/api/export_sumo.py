@@ -10,6 +10,7 @@ from pydantic import Field
 
 from vcplan.api.result import Result
 from vcplan.formats.documents import Source, read_corridor
+from vcplan.formats.grid import TableSource
 from vcplan.formats.output import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
@@ -56,7 +57,7 @@ class SumoExport(Result):
 
 def export_sumo(
     corridor: Source,
-    timetable: Source,
+    timetable: TableSource,
     out: Source,
     *,
     cycles: int | None = None,
@@ -69,7 +70,7 @@ def export_sumo(
     notes: list[str] = []
     cycles = argument(Cycles | None, cycles, "cycles")
     line = read_corridor(corridor, notes, encoding)
-    times = read_timetable(Path(timetable), line, notes, encoding)
+    times = read_timetable(timetable, line, notes, encoding)
     cycles = _cycles(times, cycles)
     paths, misses = paths_of(line, times)
     scenario = scenario_of(line, paths, times.period_s or 0.0, cycles)
@@ -111,15 +112,9 @@ def _cycles(times: Timetable, asked: int | None) -> int:
 
 
 def _missed(corridor: Corridor, misses: Sequence[Miss]) -> Iterator[str]:
-    causes = {
-        True: "The stock cannot keep {} of the timetable",
-        False: "Each leg has one cruising speed, which misses {} at stations passed",
-    }
-    for impossible, cause in causes.items():
-        if found := [miss for miss in misses if miss.impossible == impossible]:
-            worst = max(found, key=lambda miss: abs(miss.late_s))
-            yield (
-                f"{cause.format(counted(len(found), 'time'))}, by at most "
-                f"{abs(worst.late_s):.0f} s ({worst.train} at "
-                f"{corridor.codes[worst.visit.station]})."
-            )
+    if misses:
+        worst = max(misses, key=lambda miss: abs(miss.late_s))
+        yield (
+            f"The stock cannot keep {counted(len(misses), 'time')} of the timetable, by at most "
+            f"{abs(worst.late_s):.0f} s ({worst.train} at {corridor.codes[worst.visit.station]})."
+        )

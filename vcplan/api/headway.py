@@ -11,6 +11,7 @@ from vcplan.formats.records import rounded
 from vcplan.formats.validation import argument
 from vcplan.model.base import Duration, Speed, Supplement, Units
 from vcplan.model.errors import InputError
+from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
 from vcplan.report.words import level_title
 from vcplan.studies.pair import TrainSpec, pair_headway
@@ -42,6 +43,8 @@ class Headway(Result):
             return TextTable(head, [[key, f"{v:.2f}"] for key, v in (named | total).items()])
 
         level = level_title(self.signalling) + ", coupled" * self.coupled
+        if self.coupled and self.rule == MOVING_BLOCK:
+            level += " but closer under moving block"
         block = (
             " in the block from {:.0f} to {:.0f} m".format(*self.block_m) if self.block_m else ""
         )
@@ -103,7 +106,7 @@ def minimum_headway(
 def _spec(
     role: str, text: str, units: int, cruise_kmh: float | None, tracks: Mapping[str, str] | None
 ) -> TrainSpec:
-    stock, _, stops = text.partition(":")
+    stock, _, stops = str(text).partition(":")
     if not stops.strip():
         raise InputError(
             f"{text!r} gives no stops.",

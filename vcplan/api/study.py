@@ -5,18 +5,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vcplan.api.arguments import level_from, levels_from
+from vcplan.api.arguments import level_from, levels_from, search_limits
 from vcplan.api.result import Result, frame
 from vcplan.formats import records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.output import csv_text, write_files
 from vcplan.model.errors import InputError, suggestion
+from vcplan.model.signalling import LEVELS
 from vcplan.report import study as report
 from vcplan.report.blocks import Block
 from vcplan.report.markdown import as_markdown
 from vcplan.scoring.score import RECOMMENDATION_RULE
 from vcplan.studies.assess import Assessment
-from vcplan.studies.study import Findings, Row, run_study
+from vcplan.studies.findings import Findings, Row
+from vcplan.studies.study import run_study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,7 +62,7 @@ class Study(Result):
         """Write the tables, the summary and the page, replacing earlier ones whole."""
         from vcplan.report.page import as_page
 
-        findings, blocks = self._findings, report.full(self._findings)
+        findings, blocks = self._findings, report.full(self._findings, self._basis())
         timetables = {
             row.level: csv_text(
                 records.timetable_records(findings.corridor, findings.detail(row).timetable)
@@ -74,7 +76,7 @@ class Study(Result):
             "summary.md": as_markdown(blocks),
             "report.html": as_page(findings.corridor.name, blocks),
         }
-        return write_files(Path(folder), files)
+        return write_files(Path(folder), files, [f"timetable-{level}.csv" for level in LEVELS])
 
     def to_dict(self) -> dict[str, Any]:
         findings = self._findings
@@ -89,6 +91,9 @@ class Study(Result):
 
     def _brief(self) -> list[Block]:
         return report.brief(self._findings)
+
+    def _basis(self) -> str:
+        return RECOMMENDATION_RULE
 
     def _record(self, row: Row) -> dict[str, Any]:
         return records.variant_record(self._findings.corridor, self._findings.patterns, row)
@@ -109,12 +114,17 @@ def study(
     patterns: Source | None = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
+    time_limit_s: float = 40.0,
+    seed: int = 0,
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Study:
-    """Plan and score every combination of stops. `progress` gets the plans done and in all."""
+    """Plan and score every combination of stops. `progress` gets the plans done and in all.
+
+    If there are too many, it searches their front instead, within `time_limit_s`.
+    """
     notes: list[str] = []
-    levels = levels_from(signalling)
+    levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
     line = read_corridor(corridor, notes, encoding)
     trains = patterns_for(line, patterns, notes, encoding)
-    return Study(run_study(line, trains, levels, notes, progress))
+    return Study(run_study(line, trains, levels, notes, progress, None, *limits))

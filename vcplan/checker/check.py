@@ -49,13 +49,20 @@ class _Check:
             for station, detail in off_platform(self.corridor, train):
                 use = self.platforms[train][station]
                 yield self._conflict(train, None, "berth", use.from_s, use.head_m, None, detail)
+        worst: dict[tuple[Replay, Replay, float], Conflict] = {}
         for leader, follower, lags_s in self._meetings():
             found = [
                 *self._on_track(leader, follower, lags_s),
                 *self._in_stations(leader, follower, lags_s),
             ]
             if found:
-                yield max(found, key=lambda conflict: conflict.short_s or 0)
+                lag_s, conflict = max(found, key=lambda pair: pair[1].short_s or 0)
+                # Trains that run through each other clash both ways round; the nearer cure stays.
+                mirror = worst.get((follower, leader, -lag_s))
+                if mirror is None or (conflict.short_s or 0) < (mirror.short_s or 0):
+                    worst.pop((follower, leader, -lag_s), None)
+                    worst[leader, follower, lag_s] = conflict
+        yield from worst.values()
 
     def _meetings(self) -> Iterator[tuple[Replay, Replay, list[float]]]:
         """Each ordered pair, with the lags of the follower's repeats that are about together."""
@@ -85,7 +92,7 @@ class _Check:
 
     def _on_track(
         self, leader: Replay, follower: Replay, lags_s: list[float]
-    ) -> Iterator[Conflict]:
+    ) -> Iterator[tuple[float, Conflict]]:
         steps = steps_within_reach(self.claims, leader, follower, lags_s)
         for lag_s, times_s in zip(lags_s, steps, strict=True):
             if not len(times_s):
@@ -94,12 +101,13 @@ class _Check:
             coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
             overlap = worst_overlap(self.claims, leader, follower, times_s, lag_s, shared, coupled)
             if overlap:
-                detail = f"{follower.name} claims track that {leader.name} has not released"
-                yield self._conflict(leader, follower, "track", *overlap, detail)
+                ahead = f"the run of {leader.name} before it" if leader is follower else leader.name
+                detail = f"{follower.name} claims track that {ahead} has not released"
+                yield lag_s, self._conflict(leader, follower, "track", *overlap, detail)
 
     def _in_stations(
         self, leader: Replay, follower: Replay, lags_s: list[float]
-    ) -> Iterator[Conflict]:
+    ) -> Iterator[tuple[float, Conflict]]:
         for (station, side), use in self.switches[follower].items():
             before = self.switches[leader].get((station, side))
             if before is None or before.track == use.track:
@@ -107,9 +115,12 @@ class _Check:
             for lag_s in lags_s:
                 if use.from_s + TOLERANCE_S < before.until_s - lag_s <= use.until_s:
                     short_s = before.until_s - lag_s - use.from_s
-                    detail = f"{follower.name} needs the switch while {leader.name} holds it"
-                    yield self._conflict(
-                        leader, follower, side, use.from_s, use.head_m, short_s, detail
+                    detail = f"{follower.name} and {leader.name} need the switch set both ways"
+                    yield (
+                        lag_s,
+                        self._conflict(
+                            leader, follower, side, use.from_s, use.head_m, short_s, detail
+                        ),
                     )
         for station, use in self.platforms[follower].items():
             before = self.platforms[leader].get(station)
@@ -121,8 +132,11 @@ class _Check:
                 if before.from_s <= use.from_s + lag_s < before.until_s - TOLERANCE_S:
                     short_s = before.until_s - lag_s - use.from_s
                     detail = f"{follower.name} and {leader.name} stand too close at the platform"
-                    yield self._conflict(
-                        leader, follower, "berth", use.from_s, use.head_m, short_s, detail
+                    yield (
+                        lag_s,
+                        self._conflict(
+                            leader, follower, "berth", use.from_s, use.head_m, short_s, detail
+                        ),
                     )
 
     def _platoons(self) -> dict[tuple[Replay, Replay], float]:

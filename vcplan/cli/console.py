@@ -1,6 +1,9 @@
 """Results go to stdout; progress, notes and errors go to stderr."""
 
 import json
+import math
+import signal
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +30,8 @@ def report(result: "Result", as_json: bool, written: Sequence[Path] = ()) -> Non
 
     from vcplan.report.terminal import show
 
+    if hasattr(signal, "SIGPIPE"):  # so that `| head` does not look like a negative answer
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for note in result.notes:
         tell(f"Note: {note}")
     if as_json:
@@ -49,3 +54,32 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def search_status() -> Iterator[Callable[[float | None, float | None], None]]:
+    """One line that updates on a terminal; elsewhere at most a new line a second."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    console, shown = Console(stderr=True), {"": -math.inf}
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as line:
+        task = line.add_task("Preparing", total=None)
+
+        def update(best: float | None, bound: float | None) -> None:
+            text = "Searching" if best is None else f"Best {best:.1f}"
+            if best and bound:
+                text += f", bound {bound:.1f}, gap {abs(best - bound) / max(best, bound):.1%}"
+            line.update(task, description=text)
+            if (
+                not console.is_terminal
+                and text not in shown
+                and time.monotonic() > max(shown.values()) + 1
+            ):
+                shown[text] = time.monotonic()
+                tell(text)
+
+        yield update

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
+import vcplan
 from vcplan.cli import options as o
 from vcplan.cli.console import report
 
@@ -27,8 +28,6 @@ def sumo(
     as_json: o.Json = False,
 ) -> None:
     """A simulation that Eclipse SUMO runs as it is."""
-    from vcplan.api.export_sumo import export_sumo
-
     folder = o.out_folder(out, corridor, "sumo")
-    result = export_sumo(corridor, timetable, folder, cycles=cycles, encoding=encoding)
+    result = vcplan.export_sumo(corridor, timetable, folder, cycles=cycles, encoding=encoding)
     report(result, as_json, result.files)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from vcplan.cli import planning, trains
+from vcplan.cli import exports, planning, trains
 from vcplan.cli.console import print_json, tell
-from vcplan.model.errors import InfeasibleError, InputError
+from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,8 +16,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (planning.study, trains.runtime, trains.headway, trains.check):
+for command in (planning.study, planning.optimise, trains.runtime, trains.headway, trains.check):
     app.command()(command)
+app.add_typer(exports.app, name="export")
 
 
 def _version(asked: bool) -> None:
@@ -52,5 +53,13 @@ def main(arguments: list[str] | None = None) -> None:
     except InfeasibleError as error:
         tell(f"No plan meets the requirements: {error}")
         if "--json" in arguments:
-            print_json({"status": "infeasible", "clashing": error.clashing, "reason": str(error)})
+            status = "infeasible" if error.clashing else "unknown"
+            print_json({"status": status, "clashing": error.clashing, "reason": str(error)})
         sys.exit(1)
+    except UnsafePlanError as error:
+        tell(f"{error}\nThis is a fault in vcplan; please report it with your files.")
+        sys.exit(70)
+    except OSError as error:
+        tell(f"{error.filename or 'output'}: {error.strerror}.\nCheck the disk and the path.")
+        sys.stdout = io.StringIO()  # or leaving would try to flush it again
+        sys.exit(2)

@@ -27,6 +27,10 @@ Encoding = Annotated[
     str | None,
     Option("--encoding", metavar="NAME", help="Of text files that are not UTF-8 or Windows-1252."),
 ]
+TimeLimit = Annotated[
+    float, Option("--time-limit", metavar="SECONDS", help="How long the search may take.")
+]
+Seed = Annotated[int, Option("--seed", help="For the random choices.")]
 Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
 Tracks = Annotated[
     str, Option(metavar="CODE=TRACK,...", help="Tracks other than each station's first.")

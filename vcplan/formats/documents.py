@@ -67,7 +67,9 @@ def patterns_for(
     """The file given, else a bundled corridor's own, else a default that the notes state."""
     path = Path(corridor.origin.file)
     if source is None and path.resolve() in bundled("corridors").values():
-        source = bundled("patterns").get(path.stem)
+        source = bundled("patterns").get(path.stem) or bundled("patterns").get(
+            path.stem.split("-")[0]
+        )
     if source is not None:
         return read_patterns(source, notes, encoding)
     stock = next(iter(corridor.stock))
@@ -76,7 +78,8 @@ def patterns_for(
         "the major stations and share out the others, under the default rules."
     )
     trains = [{"name": name, "stock": stock, "stops": "choose"} for name in ("T1", "T2")]
-    return validated(Patterns, {"trains": trains}, Origin(corridor.origin.place(("stock", stock))))
+    origin = Origin(f"{corridor.origin.place(('stock', stock))}: default patterns")
+    return validated(Patterns, {"trains": trains}, origin)
 
 
 def _refuse_other_kind(data: Any, origin: Origin, key: str, found: str, wanted: str) -> None:

@@ -3,16 +3,22 @@
 import csv
 import datetime
 import io
+import os
 import re
 import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from vcplan.formats.text import decode, read_bytes
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TABLE_BYTES, MAX_WORKBOOK_BYTES
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
 
 _DELIMITERS = ",;\t|"
 _QUOTED_FORMULA = re.compile(r"'+[=+\-@]")
@@ -40,9 +46,14 @@ class Grid:
 
 
 def read_grids(
-    path: Path, notes: list[str], encoding: str | None = None, sheet: str | None = None
+    source: TableSource, notes: list[str], encoding: str | None = None, sheet: str | None = None
 ) -> list[Grid]:
     """One for a text file; for a workbook, the sheet asked for or all that hold something."""
+    if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "to_csv"):
+            raise InputError(f"{source!r:.60} is no table.", "Give a path or a pandas data frame.")
+        return [_delimited(source.to_csv(index=any(source.index.names)), "the data frame")]
+    path = Path(source)
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         grids = _sheets(data, str(path), sheet)

@@ -65,7 +65,8 @@ class NumberReader:
     def seconds(self, text: str) -> float:
         """A clock time, which may pass 24:00, or a number of seconds."""
         if not (clock := _CLOCK.fullmatch(text)):
-            if not looks_numeric(text):
+            # 0705 and 07.05 are clock times to their author, and no one pads seconds.
+            if not looks_numeric(text) or re.match(r"0\d", text):
                 raise InputError(
                     f"{text!r} is not a time.", "Write seconds, or a clock time as in 07:05:30."
                 )

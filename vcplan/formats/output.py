@@ -39,8 +39,13 @@ def require_folder(folder: Path) -> None:
         raise InputError(f"{nearest} {cause}.", "Choose another place with --out.", str(folder))
 
 
-def write_files(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
-    """Nothing is replaced until every file has been written in full beside its target."""
+def write_files(
+    folder: Path, files: Mapping[str, str | bytes], outdated: Iterable[str] = ()
+) -> list[Path]:
+    """Nothing is replaced until every file has been written in full beside its target.
+
+    `outdated` names what an earlier run may have left that must not pass for part of this one.
+    """
     drafts: dict[Path, Path] = {}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -54,6 +59,8 @@ def write_files(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
                 os.fsync(file.fileno())
         for target, draft in drafts.items():
             os.replace(draft, target)
+        for name in set(outdated) - set(files):
+            (folder / name).unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"cannot write there: {error.strerror or error}.",

@@ -9,7 +9,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
 from vcplan.running.profile import FloatArray
-from vcplan.studies.study import Row
+from vcplan.studies.findings import Row
 
 Records = list[dict[str, Any]]
 
@@ -36,6 +36,7 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str
         "closed": " ".join(code for k, code in enumerate(codes) if k not in served),
         "order": " > ".join(outcome.order),
         "platoons": "; ".join(" + ".join(platoon) for platoon in outcome.platoons),
+        "overtakes": "; ".join(f"{a} > {b} at {codes[s]}" for a, b, s in outcome.overtakes),
         "hold_s": outcome.hold_s,
         "unreachable_pairs": score.travel.unreachable_pairs,
         "status": "optimal" if outcome.proven else "feasible",
@@ -61,6 +62,18 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
         }
         for train in timetable.trains
         for visit in train.visits
+    ]
+
+
+def plan_records(corridor: Corridor, timetable: Timetable) -> Records:
+    return [
+        {
+            "name": train.name,
+            "stops": [corridor.codes[visit.station] for visit in train.visits if visit.calls],
+            "journey_s": rounded(train.visits[-1].arrival_s - train.visits[0].departure_s),
+            "coupled_to": train.coupled_to,
+        }
+        for train in timetable.trains
     ]
 
 

@@ -5,9 +5,8 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
-from vcplan.formats.grid import Grid, Line, read_grids
+from vcplan.formats.grid import Grid, Line, TableSource, read_grids
 from vcplan.formats.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
 from vcplan.model.errors import InputError, suggestion
@@ -85,8 +84,10 @@ class Table:
     rows: list[Row]
 
 
-def read_table(path: Path, layout: Layout, notes: list[str], encoding: str | None = None) -> Table:
-    grids = read_grids(path, notes, encoding)
+def read_table(
+    source: TableSource, layout: Layout, notes: list[str], encoding: str | None = None
+) -> Table:
+    grids = read_grids(source, notes, encoding)
     fitting = [grid for grid in grids if find_header(grid, layout) is not None]
     if len(fitting) > 1:
         notes.append(f"{fitting[0].file} was read; {len(fitting) - 1} more sheet(s) would fit.")

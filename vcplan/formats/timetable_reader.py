@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
+from vcplan.formats.grid import TableSource
 from vcplan.formats.names import Names, station_names
 from vcplan.formats.numbers import is_clock
 from vcplan.formats.table import Layout, Row, read_table
@@ -34,9 +34,9 @@ _REAR = -1.0  # a rear berth whose distance follows from the train ahead
 
 
 def read_timetable(
-    path: Path, corridor: Corridor, notes: list[str], encoding: str | None = None
+    source: TableSource, corridor: Corridor, notes: list[str], encoding: str | None = None
 ) -> Timetable:
-    table = read_table(path, _LAYOUT, notes, encoding)
+    table = read_table(source, _LAYOUT, notes, encoding)
     reader = _Reader(corridor)
     by_train = reader.by_train(table.rows)
     if len(by_train) > MAX_TIMETABLE_TRAINS:
@@ -46,6 +46,8 @@ def read_timetable(
             table.file,
         )
     trains = [reader.train(name, rows) for name, rows in by_train.items()]
+    if any(is_clock(row.cells.get("departure_s", "")) for row in table.rows):
+        trains = _through_midnight(trains, notes)
     period_s = _one_value(table.rows, "period_s", Row.seconds, "the timetable")
     if period_s is None:
         reader.assumed["There is no period_s, so the timetable runs once"] = 0
@@ -130,12 +132,11 @@ class _Reader:
                 self.corridor.stations[visit.station].at_m
                 - self.corridor.stations[before.station].at_m
             )
-            if not 0 < visit.arrival_s - before.departure_s <= run_m + 600:
+            if not 0 < (taken_s := visit.arrival_s - before.departure_s) <= run_m + 600:
                 row = next(row for station, row in placed if station == visit.station)
                 raise InputError(
-                    f"train {name} reaches {codes[visit.station]} "
-                    f"{visit.arrival_s - before.departure_s:g} s after it leaves "
-                    f"{codes[before.station]}.",
+                    f"train {name} reaches {codes[visit.station]} {abs(taken_s):g} s "
+                    f"{'after' if taken_s > 0 else 'before'} it leaves {codes[before.station]}.",
                     "Check its times, and that it runs in the corridor's direction.",
                     row.place,
                 )
@@ -204,6 +205,20 @@ class _Reader:
                 row.place,
             )
         return berth_m
+
+
+def _through_midnight(trains: list[TimedTrain], notes: list[str]) -> list[TimedTrain]:
+    """Trains of the small hours belong after the evening's, if the day has a longer lull."""
+    starts_s = sorted(train.visits[0].departure_s for train in trains)
+    night_s = starts_s[0] + _DAY_S - starts_s[-1]
+    lull_s, opens_s = max(((b - a, b) for a, b in pairwise(starts_s)), default=(0.0, 0.0))
+    if starts_s[-1] >= _DAY_S or night_s > min(lull_s, 4 * 3600):
+        return trains
+    late = [train.name for train in trains if train.visits[0].departure_s < opens_s]
+    notes.append(
+        f"{len(late)} train(s), the first being {late[0]}, are taken to run after midnight."
+    )
+    return [train.later(_DAY_S) if train.name in late else train for train in trains]
 
 
 def _bounded(kind: Any) -> Any:

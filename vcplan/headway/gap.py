@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vcplan.headway.overlap import TOUCH_M, Curve, tightest
+from vcplan.headway.overlap import TOUCH_M, Curve, tightest, tightest_offsets_s
 from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.model.signalling import Parameters
 from vcplan.model.stock import Stock
@@ -47,11 +47,8 @@ class GapRule(ABC):
         return v
 
     def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
-        margin_m, length_m = self.parameters.static_margin_m, leader.leg.length_m
-        behind_m = -follower.leg.length_m if follower.joins else margin_m
-        # Ending the stretch at the follower's stop plus the margin is what caps its claim.
-        from_m, to_m = max(from_m, follower.from_m + behind_m), min(to_m, follower.to_m + margin_m)
-        if to_m <= from_m or leader.to_m <= from_m or leader.from_m - length_m >= to_m - TOUCH_M:
+        from_m, to_m = self._claimable(follower, from_m, to_m)
+        if not self._holds_any(leader, from_m, to_m):
             return None
         best = None
         for release, claim in zip(
@@ -64,8 +61,25 @@ class GapRule(ABC):
         if best is None:
             return None
         offset_s = (best[0] - leader.start_s) - (best[1] - follower.start_s)
-        tail_m = leader.profile.state(best[0])[0] - length_m
+        tail_m = leader.profile.state(best[0])[0] - leader.leg.length_m
         return Bound(offset_s, *best, max(tail_m, from_m), self)
+
+    def offsets_s(
+        self, leaders: Sequence[Move], followers: Sequence[Move], from_m: float, to_m: float
+    ) -> FloatArray:
+        """The offset of `bound` for every pair at once, or minus infinity."""
+        offsets_s = np.full((len(leaders), len(followers)), -np.inf)
+        by_stretch: dict[tuple[float, float], list[int]] = {}
+        for column, follower in enumerate(followers):
+            by_stretch.setdefault(self._claimable(follower, from_m, to_m), []).append(column)
+        for stretch, columns in by_stretch.items():
+            if rows := [k for k, leader in enumerate(leaders) if self._holds_any(leader, *stretch)]:
+                releases = zip(*(self._released(leaders[k], *stretch) for k in rows), strict=True)
+                claims = (self._claimed(followers[k].leg, leaders[0].leg) for k in columns)
+                terms = map(tightest_offsets_s, releases, zip(*claims, strict=True))
+                offsets_s[np.ix_(rows, columns)] = np.max(list(terms), axis=0)
+        ahead_s, behind_s = ([move.start_s for move in moves] for moves in (leaders, followers))
+        return np.asarray(offsets_s - np.subtract.outer(ahead_s, behind_s))
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         p = self.parameters
@@ -95,6 +109,18 @@ class GapRule(ABC):
         top_mps = leg.profile.speed_mps.max(keepdims=True)
         needs_m = self.needs_m(top_mps, leg.stock, leg.stock)
         return float(np.max(needs_m)) + self.parameters.static_margin_m
+
+    def _claimable(self, follower: Move, from_m: float, to_m: float) -> tuple[float, float]:
+        """Ending the stretch at the follower's stop plus the margin is what caps its claim."""
+        margin_m = self.parameters.static_margin_m
+        behind_m = -follower.leg.length_m if follower.joins else margin_m
+        return max(from_m, follower.from_m + behind_m), min(to_m, follower.to_m + margin_m)
+
+    def _holds_any(self, leader: Move, from_m: float, to_m: float) -> bool:
+        # A train that ends here never runs over the margin it claims, yet holds it until it goes.
+        front_m = leader.to_m + leader.leaves * self.parameters.static_margin_m
+        tail_m = leader.from_m - leader.leg.length_m
+        return from_m < to_m and from_m < front_m and tail_m < to_m - TOUCH_M
 
     def _claimed(self, follower: Leg, leader: Leg) -> list[Curve]:
         key = (follower, leader.stock.hardest_brake_mps2)

@@ -2,9 +2,13 @@
 
 import math
 
+import numpy as np
+
+from vcplan.headway.gap import GapRule
 from vcplan.headway.levels import Level
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Move, Rule
+from vcplan.running.profile import FloatArray
 
 
 class Separation:
@@ -12,6 +16,7 @@ class Separation:
         self.level = level
         self.slack_m = max(rule.slack_m for rule in level.rules)
         self._bounds: dict[tuple[Rule, Move, Move, float, float], Bound | None] = {}
+        self._tables: dict[tuple[object, ...], FloatArray] = {}
 
     def bound(self, leader: Move, follower: Move, place: Place, coupled: bool) -> Bound | None:
         level = self.level
@@ -28,9 +33,36 @@ class Separation:
         close = self._apply(level.coupled, leader, follower, from_m, to_m)
         return plain if close and plain.offset_s < close.offset_s - 1e-6 else close
 
-    def offset_s(self, leader: Move, follower: Move, place: Place, coupled: bool) -> float:
-        bound = self.bound(leader, follower, place, coupled)
-        return bound.offset_s if bound else -math.inf
+    def offsets_s(
+        self, leaders: tuple[Move, ...], followers: tuple[Move, ...], place: Place, coupled: bool
+    ) -> FloatArray:
+        """The offset of `bound` for every pair, or minus infinity."""
+        level = self.level
+        inside = all(
+            m.leg.counts_from_m <= m.from_m - m.leg.length_m and m.to_m <= m.leg.counts_to_m
+            for m in leaders
+        )
+        if len(leaders) * len(followers) > 20 and inside and not place.switch:
+            plain = self._many(level.plain, leaders, followers, place)
+            if plain is not None and not (coupled and level.coupled):
+                return plain
+            if plain is not None and level.coupled:
+                close = self._many(level.coupled, leaders, followers, place)
+                return plain if close is None else np.minimum(plain, close)
+        bounds = ([self.bound(a, b, place, coupled) for b in followers] for a in leaders)
+        return np.array(
+            [[bound.offset_s if bound else -math.inf for bound in row] for row in bounds]
+        )
+
+    def _many(
+        self, rule: Rule, leaders: tuple[Move, ...], followers: tuple[Move, ...], place: Place
+    ) -> FloatArray | None:
+        if not isinstance(rule, GapRule):
+            return None
+        key = (rule, leaders, followers, place.from_m, place.to_m)
+        if key not in self._tables:
+            self._tables[key] = rule.offsets_s(leaders, followers, place.from_m, place.to_m)
+        return self._tables[key]
 
     def _apply(
         self, rule: Rule, leader: Move, follower: Move, from_m: float, to_m: float

@@ -54,6 +54,7 @@ Position = Annotated[float, Field(ge=-20_000_000, le=20_000_000)]
 Speed = Annotated[float, Field(ge=5, le=600)]
 Duration = Annotated[float, Field(ge=0, le=3600)]
 Units = Annotated[int, Field(ge=1, le=20)]
+Cycles = Annotated[int, Field(ge=1, le=200)]
 Supplement = Annotated[float, Field(ge=0, le=1)]
 
 

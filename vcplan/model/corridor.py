@@ -10,7 +10,13 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from vcplan.model.base import Document, Position, Record, Speed, Text, require_unique
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.limits import MAX_CORRIDOR_M, MAX_STATIONS
-from vcplan.model.signalling import Parameters, check_overrides, level_name, parameters_of
+from vcplan.model.signalling import (
+    MOVING_BLOCK,
+    Parameters,
+    check_overrides,
+    level_name,
+    parameters_of,
+)
 from vcplan.model.station import Station
 from vcplan.model.stock import Stock
 
@@ -169,6 +175,16 @@ class Corridor(Document):
             if self.gradients and stock.acceleration_mps2 is not None:
                 yield f"Stock {name} has a constant acceleration, so gradients do not slow it."
         for index, station in enumerate(self.stations):
+            margin_m = self.parameters(MOVING_BLOCK).switch_margin_m
+            if (
+                len(station.tracks) > 1
+                and station.exit_switch_m
+                and station.exit_switch_m[0] - station.at_m < margin_m
+            ):
+                yield (
+                    f"A train that halts at {station.code} is within {margin_m:g} m of the exit "
+                    "switch and so holds it: nothing can pass it there."
+                )
             for side, edge in (("entry", 0), ("exit", len(self.stations) - 1)):
                 if getattr(station, f"{side}_switch_m"):
                     continue

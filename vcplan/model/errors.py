@@ -1,4 +1,4 @@
-"""The two ways a job can be refused, and where in a file the reason lies."""
+"""The ways a job can be refused, and where in a file the reason lies."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,11 +20,18 @@ class InputError(ValueError):
 
 
 class InfeasibleError(Exception):
-    """Valid input that no plan satisfies. `clashing` names the requirements at fault."""
+    """Valid input that no plan satisfies. `clashing` names the requirements at fault.
+
+    It is empty if a search ended before it had found a plan or ruled one out.
+    """
 
     def __init__(self, message: str, clashing: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.clashing = tuple(clashing)
+
+
+class UnsafePlanError(RuntimeError):
+    """The checker refused a plan of the planner's: a fault in vcplan, never in the input."""
 
 
 @dataclass(frozen=True)

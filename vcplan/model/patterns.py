@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from vcplan.model.base import (
+    Cycles,
     Document,
     Duration,
     Record,
@@ -35,13 +36,19 @@ class Train(Record):
     destination: Text | None = Field(default=None, alias="to")
     tracks: dict[Text, Text] = Field(default_factory=dict)
     max_hold_s: Duration | None = None
+    max_journey_s: float | None = Field(default=None, gt=0, le=1e6)
 
 
-class Requirements(Record):
-    calls_per_station: Count = 1
+class Require(Record):
+    calls_per_station: Annotated[
+        Count | dict[Text, Count],
+        one_of("a whole number, or numbers by station code as in {all: 1, B: 2}"),
+    ] = 1
     max_transfer_pairs: Count | None = None
     may_close: Codes = ()
     max_closed: Count = 1
+    direct_pairs: tuple[tuple[Text, Text], ...] = ()
+    max_consecutive_skips: Count | None = None
 
 
 class Rules(Record):
@@ -71,6 +78,13 @@ class Weights(Record):
     detour: float = Field(default=1.4, ge=1, le=10)
 
 
+class Goal(Record):
+    """For `optimise`: the best plan at a given frequency, instead of the highest frequency."""
+
+    cycles_per_hour: Cycles
+    call_weights: dict[Text, Annotated[float, Field(ge=0, le=1e9)]] | None = None
+
+
 NamedStops = Annotated[
     Literal["all", "major"] | Codes, one_of("all, major, or a list of station codes as in [A, C]")
 ]
@@ -78,9 +92,10 @@ NamedStops = Annotated[
 
 class Patterns(Document):
     trains: tuple[Train, ...] = Field(min_length=1, max_length=MAX_TRAINS)
-    require: Requirements = Requirements()
+    require: Require = Require()
     rules: Rules = Rules()
     weights: Weights = Weights()
+    goal: Goal | None = None
     variants: dict[Text, dict[Text, NamedStops]] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -24,6 +24,12 @@ class Service:
     optional: Stops  # where the planner decides
     tracks: tuple[int | None, ...]  # by station; None leaves the choice open
     max_hold_s: tuple[float, ...]  # by station
+    max_journey_s: float | None  # from leaving its first station to reaching its last
+
+    @property
+    def passing_tracks(self) -> tuple[int, ...]:
+        """A train passes on the first track of a station unless it is given another."""
+        return tuple(track or 0 for track in self.tracks)
 
 
 def services_of(corridor: Corridor, patterns: Patterns) -> tuple[Service, ...]:
@@ -90,6 +96,7 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
             and corridor.stations[station].fits(length_m)
         ),
         tracks=tuple(tracks),
+        max_journey_s=train.max_journey_s,
         max_hold_s=tuple(
             hold_s if rules.holds == "all" or (rules.holds == "major" and major) else 0.0
             for major in map(corridor.is_major, range(len(tracks)))

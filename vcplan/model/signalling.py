@@ -54,6 +54,7 @@ _KEYS = {
     "3-aspect": _LINESIDE,
     "4-aspect": _LINESIDE,
 }
+LEVELS = tuple(_KEYS)
 _COUPLED_DEFAULTS = {"release_s": 2.02, "setup_s": 0.0, "communication_s": 2.02}
 
 

@@ -1,6 +1,6 @@
 """A timetable as planners write it: times per train and station."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,13 @@ class TimedTrain:
     cruise_kmh: float | None
     visits: tuple[Visit, ...]
     coupled_to: str | None = None  # the train directly ahead in its platoon
+
+    def later(self, by_s: float) -> "TimedTrain":
+        visits = (
+            replace(v, arrival_s=v.arrival_s + by_s, departure_s=v.departure_s + by_s)
+            for v in self.visits
+        )
+        return replace(self, visits=tuple(visits))
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ Without overtakes, a plan is an order, a set of platoons and a halt for every ca
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
-from itertools import permutations, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from vcplan.model.service import Stops
 from vcplan.planning.berths import berth_behind_m
-from vcplan.planning.options import Options, passing_tracks
+from vcplan.planning.options import Options
+from vcplan.planning.orders import Order, behind, couplings, orders
 from vcplan.planning.paths import shortest_periods
 from vcplan.planning.plan import PREFERENCE_S, Plan, laps_of
 from vcplan.planning.problem import Problem
@@ -22,7 +23,6 @@ from vcplan.running.leg import Stop
 from vcplan.running.profile import FloatArray
 
 IntArray = NDArray[np.intp]
-Order = tuple[int, ...]
 Halts = tuple[tuple[Stop, ...], ...]  # by train, its choices at one station
 
 MAX_TRAINS = 5
@@ -40,7 +40,7 @@ class _Candidates(NamedTuple):
 class Exhaustive:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.trains = problem, range(len(problem.services))
-        self._platoons = cache(self._platoons_of)
+        self._platoons = cache(lambda order: list(couplings(problem, order)))
         self._halts = cache(self._halts_at)
         self._flat = cache(self._flat_links)
 
@@ -71,7 +71,7 @@ class Exhaustive:
         by_station = [tuple(own.stops.get(s, ()) for own in options) for s in stations]
         shapes: list[tuple[Order, tuple[int | None, ...]]] = []
         sizes, halts = [], []
-        for order in self._orders(options):
+        for order in orders(self.problem, options):
             ways = [self._halts(order, s, choices) for s, choices in enumerate(by_station)]
             count, platoons = math.prod(map(len, ways)), self._platoons(order)
             sizes += [count] * len(platoons)
@@ -86,47 +86,16 @@ class Exhaustive:
             halts += [halt] * len(platoons)
         return _Candidates(shapes, np.repeat(range(len(shapes)), sizes), np.concatenate(halts, 2))
 
-    def _orders(self, options: Sequence[Options]) -> Iterator[Order]:
-        for rest in permutations(self.trains[1:]):
-            # Twins may as well keep their listed order.
-            if not any(
-                a > b and options[a] is options[b] for k, a in enumerate(rest) for b in rest[k:]
-            ):
-                yield (0, *rest)
-            if self.problem.rules.order == "listed":
-                return
-
-    def _platoons_of(self, order: Order) -> list[tuple[int | None, ...]]:
-        problem, found = self.problem, []
-        choices = [
-            [None, *(k for k in self.trains if self._next_on_line(order, k, train))]
-            for train in self.trains
-        ]
-        longest = min(problem.rules.max_platoon, len(order))
-        for coupled_to in product(*choices):
-            ahead = leaders = [train for train in coupled_to if train is not None]
-            for _ in range(longest - 1):
-                ahead = [k for train in ahead if (k := coupled_to[train]) is not None]
-            if not ahead and len(set(leaders)) == len(leaders):
-                found.append(coupled_to)
-        return found
-
-    def _next_on_line(self, order: Order, leader: int, follower: int) -> bool:
-        return self.problem.can_couple(leader, follower) and not any(
-            self.problem.run_together(leader, other, follower)
-            for other in _behind(order, leader)[: _behind(order, leader).index(follower)]
-        )
-
     def _halts_at(self, order: Order, station: int, choices: Halts) -> IntArray:
         """Every way to place the trains here in which each rear berth has its leader ahead."""
         services, gap_m = self.problem.services, self.problem.level.berth_gap_m or 0.0
         if math.prod(len(stops) or 1 for stops in choices) > 2000:
             return np.empty((0, len(order)), np.intp)
         there = [k for k in order if services[k].first <= station <= services[k].last]
-        passing = [Stop(-1, passing_tracks(service)[station]) for service in services]
+        passing = [Stop(-1, service.passing_tracks[station]) for service in services]
 
         def has_leader(train: int, made: list[Stop]) -> bool:
-            same = [k for k in _behind(tuple(there), train) if made[k].track == made[train].track]
+            same = [k for k in behind(tuple(there), train) if made[k].track == made[train].track]
             if not same or (front := made[same[-1]]).station != station:
                 return False
             length_m = services[same[-1]].length_m
@@ -151,19 +120,24 @@ class Exhaustive:
     def _cycles_s(self, options: Sequence[Options], plans: _Candidates) -> FloatArray:
         problem, count = self.problem, len(plans.shape)
         first_node = np.cumsum([0, *(own.stretches[-1] + 1 for own in options)])
-        # least[lap, u, v, plan], as in paths.Arc
-        least = np.full((2, first_node[-1], first_node[-1], count), -np.inf)
-        moves, starts_s = [], []
+        # Arc weights by [u, v, plan]: of holds, and of headways.
+        holds_s, spacings_s = np.full((2, first_node[-1], first_node[-1], count), -np.inf)
+        moves, starts_s, too_slow = [], [], np.zeros(count, dtype=bool)
         for train, own in enumerate(options):
             move, start_s = _moves(own, plans.halt[:, train], problem.rules.dwell_s)
             moves.append(move)
             starts_s.append(start_s)
             for node, limit_s in enumerate(own.hold_limits_s, first_node[train]):
-                least[0, node, node + 1], least[0, node + 1, node] = 0.0, -limit_s
+                holds_s[node, node + 1], holds_s[node + 1, node] = 0.0, -limit_s
+            if own.service.max_journey_s is not None:
+                first, last = own.journey_steps
+                journey_s = start_s[last] + own.running_s[last, move[last]] - start_s[first]
+                too_slow |= journey_s > own.service.max_journey_s
+                u, v = (first_node[train] + own.stretches[step] for step in (last, first))
+                over_s = np.minimum(journey_s - own.service.max_journey_s, 0)
+                holds_s[u, v] = np.maximum(holds_s[u, v], over_s)
         for leader, follower in product(self.trains, repeat=2):
-            late = [order.index(leader) >= order.index(follower) for order, _ in plans.shapes]
             together = [_leads(coupled_to, leader, follower) for _, coupled_to in plans.shapes]
-            lap, coupled = np.array(late)[plans.shape], np.array(together)[plans.shape]
             for mode in set(together):
                 flat = self._flat(options[leader], options[follower], mode)
                 if flat is None:
@@ -180,10 +154,16 @@ class Exhaustive:
                 needs_s = np.maximum.reduceat(needs_s, flat.groups)
                 needs_s += 0.0 if mode else problem.rules.buffer_s
                 u, v = first_node[leader] + flat.u, first_node[follower] + flat.v
-                for k in (0, 1):
-                    chosen = (coupled == mode) & (lap == k)
-                    least[k, u, v] = np.where(chosen, needs_s, least[k, u, v])
-        return shortest_periods(least[0], least[1])
+                if len(set(together)) > 1:
+                    other_mode = np.not_equal(together, mode)[plans.shape]
+                    needs_s = np.where(other_mode, spacings_s[u, v], needs_s)
+                spacings_s[u, v] = needs_s
+        owner = np.repeat(self.trains, np.diff(first_node))
+        places = np.argsort([order for order, _ in plans.shapes], axis=1).T[owner]
+        late = (places[:, None] >= places)[:, :, plans.shape]
+        np.copyto(holds_s, spacings_s, where=~late)
+        periods_s = shortest_periods(holds_s, np.where(late, spacings_s, -np.inf))
+        return np.where(too_slow, np.inf, periods_s)
 
     def _flat_links(self, leader: Options, follower: Options, coupled: bool) -> "_Flat | None":
         def nodes(link: tuple[int, int, object]) -> tuple[int, int]:
@@ -222,12 +202,6 @@ class _Flat(NamedTuple):
     conditions: list[tuple[int, int, bool]]
 
 
-def _behind(order: Order, train: int) -> Order:
-    """The other trains, from the one after this round to the one before it."""
-    place = order.index(train)
-    return order[place + 1 :] + order[:place]
-
-
 def _leads(coupled_to: Sequence[int | None], leader: int, follower: int) -> bool:
     ahead = coupled_to[follower]
     return ahead is not None and (ahead == leader or _leads(coupled_to, leader, ahead))
@@ -235,7 +209,7 @@ def _leads(coupled_to: Sequence[int | None], leader: int, follower: int) -> bool
 
 def _tracks(own: Options, station: int) -> IntArray:
     tracks = [stop.track for stop in own.stops.get(station, ())]
-    return np.array(tracks or [passing_tracks(own.service)[station]])
+    return np.array(tracks or [own.service.passing_tracks[station]])
 
 
 def _moves(own: Options, halt: IntArray, dwell_s: float) -> tuple[IntArray, FloatArray]:

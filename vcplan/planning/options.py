@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,16 @@ from vcplan.running.leg import Leg, Stop
 from vcplan.running.profile import FloatArray
 from vcplan.running.runner import Runner
 
+ALIKE_S = 0.1  # legs that stay this close through a step share its headways
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
     """The way from one station where a train may call to the next, and how it can be made."""
 
     moves: tuple[Move, ...]
-    legs: tuple[tuple[Leg, ...], ...]  # for each move, the legs on which the train moves like that
+    # For each move, the legs on which the train moves like that, and the exact time each takes.
+    legs: tuple[dict[Leg, float], ...]
 
     @cached_property
     def from_m(self) -> float:
@@ -64,6 +68,12 @@ class Options:
             row[: len(step.moves)] = [move.running_s for move in step.moves]
         return running_s
 
+    @cached_property
+    def journey_steps(self) -> tuple[int, int]:
+        """The steps that leave the train's first station and reach its last."""
+        first, last = (end in self.stops for end in (self.service.first, self.service.last))
+        return int(first), len(self.steps) - 1 - last
+
     def extras(self, stop: Stop) -> int:
         """In how many ways a stop departs from the plain one, on the first track at the mark."""
         return (stop.berth_m > 0) + (stop.track > 0 and self.service.tracks[stop.station] is None)
@@ -74,27 +84,22 @@ class Options:
             frozenset(stop.track for stop in self.stops.get(station, ())) | {passing}
             if station in self.optional or station not in self.stops
             else frozenset(stop.track for stop in self.stops[station])
-            for station, passing in enumerate(passing_tracks(self.service))
+            for station, passing in enumerate(self.service.passing_tracks)
         )
-
-
-def passing_tracks(service: Service) -> tuple[int, ...]:
-    """A train passes on the first track of a station unless it is given another."""
-    return tuple(track or 0 for track in service.tracks)
 
 
 class StepBuilder:
     """Hands out one Step for equal choices, so that what is known of it can be reused."""
 
-    def __init__(self, reach_m: Callable[[Leg], float]) -> None:
-        self._reach_m = reach_m
+    def __init__(self, reach_m: Callable[[Leg], float], pulse: Callable[[], None]) -> None:
+        self._reach_m, self._pulse = cache(reach_m), pulse
         self._steps: dict[tuple[Leg, ...], Step] = {}
         self._moves: dict[Leg, Move] = {}
 
     def whole(self, legs: tuple[Leg, ...]) -> Step:
         if legs not in self._steps:
             moves = tuple(self._moves.setdefault(leg, Move.whole(leg)) for leg in legs)
-            self._steps[legs] = Step(moves, tuple((leg,) for leg in legs))
+            self._steps[legs] = Step(moves, tuple({leg: leg.running_s} for leg in legs))
         return self._steps[legs]
 
     def options(
@@ -103,13 +108,22 @@ class StepBuilder:
         runner: Runner,
         stops: Mapping[int, tuple[Stop, ...]],
         optional: frozenset[int],
+        most_skips: int | None,
     ) -> Options:
         ends: list[Sequence[Stop | None]] = [[None], *stops.values(), [None]]
         skippable = [False, *(station in optional for station in stops), False]
-        tracks = passing_tracks(service)
+        tracks = service.passing_tracks
+        marks = [service.first - 1, *stops, service.last + 1]
         covering: list[list[Leg]] = [[] for _ in ends[1:]]
         for first in range(len(ends) - 1):
             for last in range(first + 1, len(ends)):
+                if (
+                    optional
+                    and most_skips is not None
+                    and marks[last] - marks[first] > most_skips + 1
+                ):
+                    break
+                self._pulse()
                 legs = [
                     runner.leg(start, end, tracks, service.first, service.last)
                     for start in ends[first]
@@ -130,7 +144,7 @@ class StepBuilder:
         """Legs that move alike here, and for as far back as their claims reach, make one move."""
         stations = runner.corridor.stations
         reach_m = max(map(self._reach_m, legs))
-        alike: dict[tuple[object, ...], tuple[Move, list[Leg]]] = {}
+        kinds: dict[tuple[Stop | None, Stop | None], list[_Alike]] = {}
         for leg in legs:
             enters = start is not None and not (leg.start and leg.start.station == start)
             goes_on = end is not None and not (leg.end and leg.end.station == end)
@@ -139,18 +153,29 @@ class StepBuilder:
             start_s = leg.profile.passing(from_m)[0] if enters else 0.0
             until_s = leg.profile.passing(to_m)[0] if goes_on else leg.running_s
             move = Move(leg, from_m, to_m, start_s, until_s - start_s)
-            halts = (None if enters else leg.start, None if goes_on else leg.end)
-            key = (*halts, *_motion(move, reach_m, stations[0].at_m, stations[-1].at_m))
-            alike.setdefault(key, (move, []))[1].append(leg)
-        return Step(
-            tuple(move for move, _ in alike.values()),
-            tuple(tuple(same) for _, same in alike.values()),
-        )
+            times_s = _motion_s(move, reach_m, stations[0].at_m, stations[-1].at_m)
+            same_halts = kinds.setdefault(
+                (None if enters else leg.start, None if goes_on else leg.end), []
+            )
+            for alike in same_halts:
+                if all(abs(a - b) <= ALIKE_S for a, b in zip(times_s, alike.times_s, strict=True)):
+                    alike.legs[leg] = move.running_s
+                    break
+            else:
+                same_halts.append(_Alike(move, times_s, {leg: move.running_s}))
+        found = [alike for same_halts in kinds.values() for alike in same_halts]
+        return Step(tuple(alike.move for alike in found), tuple(alike.legs for alike in found))
 
 
-def _motion(move: Move, reach_m: float, first_m: float, last_m: float) -> list[int]:
-    """Passing times in milliseconds at a few points: enough to tell two motions apart."""
+class _Alike(NamedTuple):
+    move: Move
+    times_s: list[float]
+    legs: dict[Leg, float]
+
+
+def _motion_s(move: Move, reach_m: float, first_m: float, last_m: float) -> list[float]:
+    """Passing times at a few points: enough to tell two motions apart."""
     from_m, to_m = max(move.from_m, first_m), min(move.to_m, last_m + reach_m)
-    points_m = [from_m - reach_m * k / 4 for k in range(1, 5)]
-    points_m += [from_m + (to_m - from_m) * k / 8 for k in range(1, 9)]
-    return [round(1000 * (move.profile.passing(at_m)[0] - move.start_s)) for at_m in points_m]
+    points_m = [from_m + (to_m - from_m) * k / 6 for k in range(6, 0, -1)]
+    points_m += [from_m - reach_m * k / 4 for k in range(4, 0, -1)]
+    return [move.profile.passing(at_m)[0] - move.start_s for at_m in points_m]

@@ -1,5 +1,6 @@
 """The shortest cycle for given stops."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,20 +34,21 @@ class Planner:
         return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
 
     def plain(self, stops: Sequence[Stops]) -> Cycle:
-        cycle = self.timed(self.problem.plain_plan(stops))
+        with self.problem.unhurried():
+            cycle = self.timed(self.problem.plain_plan(stops))
         assert cycle is not None  # trains that keep their order always fit some period
         return cycle
 
-    def best(self, stops: Sequence[Stops]) -> Cycle:
+    def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         if (plan := self._exhaustive.best(stops)) and (cycle := self.timed(plan, proven=True)):
             return cycle
-        return self.solved(stops)
+        return self.solved(stops, limit_s)
 
-    def solved(self, stops: Sequence[Stops]) -> Cycle:
+    def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
 
         plain = self.plain(stops)
-        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2)
+        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2, limit_s)
         cycle = self.timed(plan, proven) if plan else None
         return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain
 

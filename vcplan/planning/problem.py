@@ -1,6 +1,7 @@
 """One planning problem: a corridor, the trains of a cycle and a signalling level."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from vcplan.headway.levels import level_of
@@ -9,7 +10,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service, Stops, services_of
 from vcplan.planning.berths import stops_at
-from vcplan.planning.options import Options, StepBuilder, passing_tracks
+from vcplan.planning.options import Options, StepBuilder
 from vcplan.planning.plan import Plan, laps_of
 from vcplan.planning.tables import Tables
 from vcplan.running.leg import Leg, Stop
@@ -26,8 +27,10 @@ class Problem:
         self.services = services_of(corridor, patterns)
         self.separation = Separation(self.level)
         self.overtaking_at = self._overtaking_at()
-        self.tables = Tables(corridor, self.separation, self.overtaking_at)
-        self.steps = StepBuilder(self._reach_m)
+        # Called all through long preparations; a search with a time limit makes it raise.
+        self.pulse: Callable[[], None] = lambda: None
+        self.tables = Tables(corridor, self.separation, self.overtaking_at, lambda: self.pulse())
+        self.steps = StepBuilder(self._reach_m, lambda: self.pulse())
         runners = {
             (s.stock, s.units, s.cruise_kmh): Runner(
                 corridor, s.stock, s.units, s.cruise_kmh, self.rules.supplement
@@ -41,19 +44,39 @@ class Problem:
         self._options: dict[tuple[object, ...], Options] = {}
         self._stops: dict[tuple[int, int, tuple[int, ...]], tuple[Stop, ...]] = {}
 
-    def options(self, stops: Sequence[Stops] | None = None) -> tuple[Options, ...]:
-        """For trains with these stops; without them, the optional stops stay open."""
+    @contextmanager
+    def unhurried(self) -> Iterator[None]:
+        """For short work that must finish even when a search's time is up."""
+        pulse, self.pulse = self.pulse, lambda: None
+        try:
+            yield
+        finally:
+            self.pulse = pulse
+
+    def options(
+        self, stops: Sequence[Stops] | None = None, every_station: bool = False
+    ) -> tuple[Options, ...]:
+        """For trains with these stops; without them, the optional stops stay open.
+
+        `every_station` cuts the steps at passed stations too, so that all trains' steps line up.
+        """
         may_call = stops or [tuple(sorted(s.calls + s.optional)) for s in self.services]
         found = []
         for train, service in enumerate(self.services):
             halts = {
-                station: self._stops_at(train, station, may_call) for station in may_call[train]
+                station: self._stops_at(train, station, may_call)
+                if station in may_call[train]
+                else ()
+                for station in (
+                    range(service.first, service.last + 1) if every_station else may_call[train]
+                )
             }
-            optional = frozenset(() if stops else service.optional)
-            key = (self.kinds[train], optional, *halts.values())
+            optional = frozenset(() if stops else halts.keys() - service.calls)
+            key = (self.kinds[train], optional, *halts.items())
             if key not in self._options:
+                skips = self.patterns.require.max_consecutive_skips if service.optional else None
                 runner = self.runners[train]
-                self._options[key] = self.steps.options(service, runner, halts, optional)
+                self._options[key] = self.steps.options(service, runner, halts, optional, skips)
             found.append(self._options[key])
         return tuple(found)
 
@@ -70,7 +93,7 @@ class Problem:
 
     def run(self, train: int, stops: Sequence[Stop]) -> Run:
         service = self.services[train]
-        tracks = passing_tracks(service)
+        tracks = service.passing_tracks
         return Run.of(self.runners[train], stops, tracks, service.first, service.last)
 
     def plain_plan(self, stops: Sequence[Stops]) -> Plan:

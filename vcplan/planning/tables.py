@@ -1,7 +1,7 @@
 """Headways between the steps of two trains, for every way of making them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -40,10 +40,14 @@ class Link(NamedTuple):
 
 class Tables:
     def __init__(
-        self, corridor: Corridor, separation: Separation, overtaking_at: Collection[int]
+        self,
+        corridor: Corridor,
+        separation: Separation,
+        overtaking_at: Collection[int],
+        pulse: Callable[[], None],
     ) -> None:
         self._corridor, self._separation = corridor, separation
-        self._overtaking_at = overtaking_at
+        self._overtaking_at, self._pulse = overtaking_at, pulse
         spans = (span for s in corridor.stations for span in (s.entry_switch_m, s.exit_switch_m))
         self._slack_m = separation.slack_m + max(
             b - a for a, b in (span or (0, 0) for span in spans)
@@ -85,15 +89,13 @@ class Tables:
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
     ) -> tuple[Table, ...]:
         merged: dict[tuple[int, int | None, bool], FloatArray] = {}
-        offset_s = self._separation.offset_s
+        self._pulse()
         slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
         from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
         for place in places:
             if place.from_m > to_m + slack_m or place.to_m < from_m - slack_m:
                 continue
-            offsets_s = np.array(
-                [[offset_s(a, b, place, coupled) for b in follower.moves] for a in leader.moves]
-            )
+            offsets_s = self._separation.offsets_s(leader.moves, follower.moves, place, coupled)
             if offsets_s.max() > -math.inf:
                 key = (place.zone, place.depends_on, place.switch and place.depends_on is not None)
                 merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))

@@ -37,11 +37,15 @@ class Timing:
         self._hold_arcs: list[Arc] = []
         self._nodes = 0
         self._fixed = [problem.fixed(train, run) for train, run in enumerate(plan.runs)]
-        for own in self._fixed:
+        for own, starts_s in zip(self._fixed, self._starts_s, strict=True):
             for node, limit_s in enumerate(own.hold_limits_s, self._nodes):
                 self._hold_arcs += [(node, node + 1, 0.0, 0), (node + 1, node, -limit_s, 0)]
             self._node.append([self._nodes + stretch for stretch in own.stretches])
             self._nodes += own.stretches[-1] + 1
+            if (journey_s := own.service.max_journey_s) is not None:
+                first, last = own.journey_steps
+                over_s = starts_s[last] + own.running_s[last, 0] - starts_s[first] - journey_s
+                self._hold_arcs.append((self._node[-1][last], self._node[-1][first], over_s, 0))
         binding: dict[tuple[int, int, int], Spacing] = {}
         for spacing in self._all_spacings():
             key = (*self._ends(spacing), spacing.lap)

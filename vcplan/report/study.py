@@ -11,7 +11,7 @@ from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.words import change, counted, level_title, listed, minutes
 from vcplan.scoring.score import RECOMMENDATION_RULE
 from vcplan.studies.assess import Outcome
-from vcplan.studies.study import Findings
+from vcplan.studies.findings import Findings
 
 _TOP = 6
 
@@ -20,22 +20,26 @@ def brief(findings: Findings) -> list[Block]:
     """For the terminal."""
     return [
         Heading(f"{findings.corridor.name}: {_scope(findings)}"),
-        ranking(findings, compact=True),
-        Paragraph(
-            f"o calls and - passes at {' '.join(findings.corridor.codes)}; * is recommended.\n"
-            "max: cycles an hour; run: whole cycles; occ: occupancy;\n"
-            "GTT: generalized travel time in minutes.\n"
-        ),
+        *compact_ranking(findings),
         *map(Paragraph, answers(findings)),
         Paragraph(RECOMMENDATION_RULE),
     ]
 
 
-def full(findings: Findings) -> list[Block]:
+def compact_ranking(findings: Findings) -> list[Block]:
+    legend = (
+        f"o calls and - passes at {' '.join(findings.corridor.codes)}; * is recommended.\n"
+        "max: cycles an hour; run: whole cycles; occ: occupancy;\n"
+        "GTT: generalized travel time in minutes; xfer: pairs without a direct train.\n"
+    )
+    return [ranking(findings, compact=True), Paragraph(legend)]
+
+
+def full(findings: Findings, basis: str) -> list[Block]:
     blocks: list[Block] = [
         Heading(f"{findings.corridor.name}: corridor study", 1),
         Bullets(list(answers(findings))),
-        Paragraph(f"{RECOMMENDATION_RULE} The study covers {_scope(findings)}."),
+        Paragraph(f"{basis} The study covers {_scope(findings)}."),
         Heading("Leading and named variants"),
         ranking(findings, compact=False),
         Paragraph("* marks the recommended variant. GTT is generalized travel time."),
@@ -60,18 +64,21 @@ def answers(findings: Findings) -> Iterator[str]:
         score = row.outcome.score
         text = (
             f"Under {level_title(row.level)}, run variant {row.name}: "
-            f"{counted(score.applied_cycles, 'cycle')} an hour at {score.occupancy:.0%} occupancy"
+            f"{_frequency(score.applied_cycles)} at {score.occupancy:.0%} occupancy"
         )
         if score.gtt_min is not None:
             text += f", with a generalized travel time of {score.gtt_min:.1f} min"
+        else:
+            pairs = counted(score.travel.unreachable_pairs, "pair")
+            text += f", leaving {pairs} of stations with no journey"
         base = findings.row(row.level, findings.base)
         if base and base is not row:
             was = base.outcome.score
-            text += f" (all-stop: {was.applied_cycles} an hour, {minutes(was.gtt_min)} min)"
+            text += f" (all-stop: {_frequency(was.applied_cycles)}, {minutes(was.gtt_min, ' min')})"
         yield f"{text}."
     for before, after in pairwise(findings.levels):
         old, new = (
-            max(row.outcome.score.cycles_per_hour for row in findings.of_level(level))
+            max(row.outcome.score.cycles_per_hour for row in findings.of_level(level) if row.pareto)
             for level in (before, after)
         )
         yield (
@@ -90,6 +97,8 @@ def describe(corridor: Corridor, patterns: Patterns, outcome: Outcome) -> Iterat
     yield f"The order is {', '.join(outcome.order)}."
     for platoon in outcome.platoons:
         yield f"{listed(platoon)} run as one platoon."
+    for one, other, station in outcome.overtakes:
+        yield f"{one} overtakes {other} at {corridor.stations[station].label}."
     if outcome.hold_s >= 0.5:
         yield f"Trains are held for {outcome.hold_s:.0f} s a cycle in all."
     yield f"Station pairs without a direct train: {outcome.score.transfer_pairs}."
@@ -99,10 +108,14 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     """The best variants and the named ones, with the levels side by side."""
     leading = findings.of_level(findings.best.level)
     shown = {row.name for row in (*findings.recommended, *leading[:_TOP])}
-    shown |= {findings.base or "", *(() if compact else findings.named)}
+    shown |= {findings.base or "", *(findings.named if len(leading) < 16 or not compact else ())}
     trains = findings.patterns.trains
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
-    head = ["Variant", *(trains[k].name for k in free)]
+    head = [
+        "Variant",
+        *(trains[k].name for k in free),
+        "xfer" if compact else "Pairs without direct train",
+    ]
     for level in findings.levels:
         short = "".join(word[0] for word in level.split("-")).upper()
         titles = (
@@ -117,6 +130,7 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
         for stops in (row.outcome.stops[k] for k in free):
             strip = "".join("o" if station in stops else "-" for station in range(len(codes)))
             cells.append(strip if compact else " ".join(codes[station] for station in stops))
+        cells.append(str(row.outcome.score.transfer_pairs))
         for level in findings.levels:
             found = findings.row(level, row.name)
             assert found is not None
@@ -149,3 +163,7 @@ def chain_table(chain: Sequence[ChainLink]) -> TextTable:
 def _scope(findings: Findings) -> str:
     variants = counted(len(findings.rows) // len(findings.levels), "variant")
     return f"{variants} under {listed([level_title(level) for level in findings.levels])}"
+
+
+def _frequency(cycles: int) -> str:
+    return f"{counted(cycles, 'cycle')} an hour" if cycles else "less than one cycle an hour"

@@ -20,8 +20,8 @@ def clock(time_s: float) -> str:
     return f"{'-' * (time_s <= -0.5)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def minutes(value: float | None) -> str:
-    return "no journey" if value is None else f"{value:.1f}"
+def minutes(value: float | None, unit: str = "") -> str:
+    return "no journey" if value is None else f"{value:.1f}{unit}"
 
 
 def change(new: float, old: float) -> str:

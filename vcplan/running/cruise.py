@@ -1,9 +1,12 @@
 """The cruising speed at which a leg takes a given time."""
 
 import math
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
 
-from vcplan.running.profile import StallError
+from vcplan.running.profile import Profile, Section, StallError
 
 _TOLERANCE_S = 1e-5
 
@@ -36,3 +39,38 @@ def cruise_for(
         else:
             slow, slow_s, fast_s, moved = pace, error_s, fast_s / (2 if moved > 0 else 1), 1
     return 1 / slow
+
+
+def keeping_times(
+    marks: Sequence[tuple[float, float]],
+    sections: Sequence[Section],
+    profile_of: Callable[[Sequence[Section], float], Profile],
+    top_mps: float,
+) -> Profile:
+    """A profile that passes each position at its time, or as soon after as the train can."""
+    ends_m = [section.end_m for section in sections]
+    inner_m = [at_m for at_m, _ in marks[1:-1]]
+    cuts_m = sorted({*ends_m, *inner_m})
+    pieces = [
+        (sections[bisect_left(ends_m, m)]._replace(end_m=m), bisect_left(inner_m, m))
+        for m in cuts_m
+    ]
+    cruises_mps = [top_mps] * (len(marks) - 1)
+
+    def profile() -> Profile:
+        capped = [s._replace(limit_mps=min(s.limit_mps, cruises_mps[span])) for s, span in pieces]
+        return profile_of(capped, top_mps)
+
+    def clock_s(at_m: float, span: int, cruise_mps: float, since_s: float = 0.0) -> float:
+        cruises_mps[span] = cruise_mps
+        run = profile()
+        return run.passing(at_m)[0] - run.passing(marks[0][0])[0] - since_s
+
+    # Braking for a slower span starts in the one before, so go over them more than once.
+    for _ in range(3):
+        for span, ((from_m, _), (to_m, due_s)) in enumerate(pairwise(marks)):
+            since_s = clock_s(from_m, span, top_mps)
+            if clock_s(to_m, span, top_mps) < due_s - 1e-3:
+                running_s = partial(clock_s, to_m, span, since_s=since_s)
+                cruises_mps[span] = cruise_for(due_s - since_s, running_s, to_m - from_m, top_mps)
+    return profile()

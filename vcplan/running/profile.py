@@ -95,31 +95,43 @@ def drive(
             spare_m = left_m - (v * v - exit_squared) / (2 * brake_mps2)  # before it must brake
             a = acceleration(v, permille)
             if spare_m <= _TINY and a > -brake_mps2:
-                a = -brake_mps2
-                dt = min(step_s, v / brake_mps2)
-                dx = dt * (v + a * dt / 2)
-            elif v >= top_mps - _TINY and a >= 0:
+                exit_mps = math.sqrt(exit_squared)
+                braking_s = 2 * left_m / (v + exit_mps)
+                pieces = math.ceil(braking_s / step_s)
+                speeds = [v + (exit_mps - v) * k / pieces for k in range(1, pieces + 1)]
+                piece_s = braking_s / pieces
+                at_m += [x + (v + u) / 2 * k * piece_s for k, u in enumerate(speeds, 1)]
+                time_s += [t + k * piece_s for k in range(1, pieces + 1)]
+                speed_mps += speeds
+                at_m[-1], speed_mps[-1] = end_m, exit_mps
+                x, v, t = end_m, exit_mps, time_s[-1]
+                break
+            if v >= top_mps - _TINY and a >= 0:
                 a, dx = 0.0, spare_m
             else:
-                # Near its balancing speed a train changes slowly enough for longer steps.
-                dt = step_s * min(8.0, max(1.0, 0.1 / (abs(a) + _TINY)))
-                span_s = min(dt, left_m / (v + _TINY), (top_mps - v) / a if a > 0 else dt)
-                a = acceleration(max(0.0, v + a * span_s / 2), permille)
-                if v + a * dt < _CRAWL_MPS and a < 0.005:
+                # The gentler the acceleration, the longer a step can be for the same error.
+                dt = step_s / (math.sqrt(abs(a)) + 0.125) if a < 0.75 else step_s
+                span_s = left_m / v if v * dt > left_m else dt
+                if a > 0 and v + a * span_s > top_mps:
+                    span_s = (top_mps - v) / a
+                a = acceleration(abs(v + a * span_s / 2), permille)
+                if a < 0.005 and v + a * dt < _CRAWL_MPS:
                     raise StallError(x, permille)
-                if a > 0:
-                    dt = min(dt, (top_mps - v) / a)
+                if a > 0 and v + a * dt > top_mps:
+                    dt = (top_mps - v) / a
                 dx = dt * (v + a * dt / 2)
-                if a > -brake_mps2:
-                    dx = min(dx, spare_m * brake_mps2 / (a + brake_mps2))
-            dx = max(dx, _TINY)
-            if dx > left_m - 10 * _TINY:
+                if dx * (a + brake_mps2) > spare_m * brake_mps2 > 0:
+                    dx = spare_m * brake_mps2 / (a + brake_mps2)
+            if dx < _TINY:
+                dx = _TINY
+            ends = dx > left_m - 10 * _TINY
+            if ends:
                 dx = left_m
-            after_mps = math.sqrt(max(0.0, v * v + 2 * a * dx))
-            if dx == left_m:
+            after_mps = math.sqrt(abs(v * v + 2 * a * dx))
+            if ends:
                 after_mps = min(after_mps, math.sqrt(exit_squared))
             t += 2 * dx / (v + after_mps)
-            x, v = end_m if dx == left_m else x + dx, after_mps
+            x, v = end_m if ends else x + dx, after_mps
             at_m.append(x)
             speed_mps.append(v)
             time_s.append(t)

@@ -1,4 +1,4 @@
-"""The motion behind a written timetable: each leg cruises at the speed that meets its times."""
+"""The motion behind a written timetable: each leg cruises so as to meet its times."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,8 +9,6 @@ from vcplan.running.leg import Stop
 from vcplan.running.run import Path, Run
 from vcplan.running.runner import Runner
 
-ROUNDING_S = 1.0  # planners write whole seconds
-
 
 @dataclass(frozen=True)
 class Miss:
@@ -19,7 +17,6 @@ class Miss:
     train: str
     visit: Visit
     late_s: float  # negative if early
-    impossible: bool  # even flat out; otherwise it is a passing time off the steady cruise
 
 
 def paths_of(corridor: Corridor, timetable: Timetable) -> tuple[list[Path], list[Miss]]:
@@ -33,10 +30,15 @@ def paths_of(corridor: Corridor, timetable: Timetable) -> tuple[list[Path], list
         replayed = {visit.station: visit for visit in path.timed_train().visits}
         for visit in train.visits:
             late_s = replayed[visit.station].arrival_s - visit.arrival_s
-            if abs(late_s) > ROUNDING_S:
-                ends_leg = visit.calls or visit is train.visits[-1]
-                misses.append(Miss(train.name, visit, late_s, ends_leg))
+            if abs(late_s) > _rounding_s(train):
+                misses.append(Miss(train.name, visit, late_s))
     return paths, misses
+
+
+def _rounding_s(train: TimedTrain) -> float:
+    """Planners write whole seconds, or whole minutes."""
+    times_s = (time_s for visit in train.visits for time_s in (visit.arrival_s, visit.departure_s))
+    return 1.0 if any(time_s % 60 for time_s in times_s) else 30.0
 
 
 def _path(runner: Runner, train: TimedTrain) -> Path:
@@ -55,6 +57,17 @@ def _path(runner: Runner, train: TimedTrain) -> Path:
         ]
         running_s = round(until_s - from_s, 3)
         leg = runner.leg(stops[0], stops[1], tracks, first.station, last.station, running_s)
+        passings_s = tuple(
+            (visit.station, round(visit.arrival_s - from_s, 3))
+            for visit in train.visits
+            if (start or first).station < visit.station < (end or last).station
+        )
+        stations = runner.corridor.stations
+        off_s = (leg.profile.passing(stations[s].at_m)[0] - due_s for s, due_s in passings_s)
+        if any(abs(miss_s) > _rounding_s(train) for miss_s in off_s):
+            leg = runner.leg(
+                stops[0], stops[1], tracks, first.station, last.station, running_s, passings_s
+            )
         legs.append(leg)
         starts_s.append(max(from_s, ready_s))
         ready_s = starts_s[-1] + leg.running_s

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
-from vcplan.running.cruise import cruise_for
+from vcplan.running.cruise import cruise_for, keeping_times
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
-from vcplan.running.profile import STEP_S, Profile, StallError, drive
+from vcplan.running.profile import STEP_S, Profile, Section, StallError, drive
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
@@ -52,19 +52,23 @@ class Runner:
         first: int,
         last: int,
         running_s: float | None = None,
+        passings_s: tuple[tuple[int, float], ...] = (),
     ) -> Leg:
-        """The scheduled leg, or the one that takes `running_s` if the train can do that."""
+        """The scheduled leg, or the one that takes `running_s` if the train can do that.
+
+        With `passings_s`, times by station, it cruises at a speed of its own between each two.
+        """
         stations = range(start.station if start else first, (end.station if end else last) + 1)
         used = {station: tracks[station] for station in stations}
         used.update((stop.station, stop.track) for stop in (start, end) if stop)
-        key = (start, end, running_s, *used.values())
+        key = (start, end, running_s, passings_s, *used.values())
         if key not in self._legs:
             if end and not start and first > 0:
                 self._legs[key] = self._standing(start, end, end)
             elif start and not end and last < len(self.corridor.stations) - 1:
                 self._legs[key] = self._standing(start, end, start)
             else:
-                self._legs[key] = self._moving(start, end, used, running_s)
+                self._legs[key] = self._moving(start, end, used, running_s, passings_s)
         return self._legs[key]
 
     def stop_m(self, stop: Stop) -> float:
@@ -75,7 +79,12 @@ class Runner:
         return Leg(self.stock, self.length_m, start, end, profile, 0.0, 0.0)
 
     def _moving(
-        self, start: Stop | None, end: Stop | None, tracks: dict[int, int], target_s: float | None
+        self,
+        start: Stop | None,
+        end: Stop | None,
+        tracks: dict[int, int],
+        target_s: float | None,
+        passings_s: tuple[tuple[int, float], ...],
     ) -> Leg:
         stations = self.corridor.stations
         run_in = end is not None and end.station == 0
@@ -90,18 +99,21 @@ class Runner:
             self.corridor, from_m, to_m, self.length_m, self.stock.max_kmh, tracks
         )
 
-        @cache
-        def profile_at(cruise_mps: float) -> Profile:
-            brake_mps2 = self.stock.service_brake_mps2
+        def profile_of(sections: Sequence[Section], cruise_mps: float) -> Profile:
             return drive(
-                from_m, sections, self._acceleration, brake_mps2, cruise_mps,
+                from_m, sections, self._acceleration, self.stock.service_brake_mps2, cruise_mps,
                 start is not None, end is not None, self._step_s,
             )  # fmt: skip
 
-        def running_s(cruise_mps: float) -> float:
-            profile = profile_at(cruise_mps)
+        profile_at = cache(partial(profile_of, sections))
+
+        def span_s(profile: Profile) -> float:
             return profile.passing(timed_to_m)[0] - profile.passing(timed_from_m)[0]
 
+        def running_s(cruise_mps: float) -> float:
+            return span_s(profile_at(cruise_mps))
+
+        technical_s = None
         try:
             technical_s = running_s(top_mps)
             cruise_mps = min(top_mps, self._cruise_mps)
@@ -113,8 +125,12 @@ class Runner:
                 peak_mps = max(profile_at(cruise_mps).nodes_mps)
                 cruise_mps = cruise_for(target_s, running_s, timed_to_m - timed_from_m, peak_mps)
             profile = profile_at(cruise_mps)
+            if passings_s:
+                marks = [(stations[station].at_m, time_s) for station, time_s in passings_s]
+                marks = [(timed_from_m, 0.0), *marks, (timed_to_m, target_s)]
+                profile = keeping_times(marks, sections, profile_of, top_mps)
         except StallError as stall:
-            raise self._stall_error(stall) from None
+            raise self._stall_error(stall, flat_out=technical_s is None) from None
 
         counts_from_m, counts_to_m = -math.inf, math.inf
         if start is None:
@@ -124,10 +140,10 @@ class Runner:
         return Leg(
             self.stock, self.length_m, start, end,
             _extended(profile, timed_from_m, start is None, end is None),
-            running_s(cruise_mps), technical_s, counts_from_m, counts_to_m,
+            span_s(profile), technical_s, counts_from_m, counts_to_m,
         )  # fmt: skip
 
-    def _stall_error(self, stall: StallError) -> Exception:
+    def _stall_error(self, stall: StallError, flat_out: bool) -> Exception:
         key: tuple[str | int, ...] = ("stock", self.stock_name)
         for index, slope in enumerate(self.corridor.gradients):
             if stall.permille > 0 and slope.from_m <= stall.at_m < slope.to_m:
@@ -136,7 +152,9 @@ class Runner:
             key,
             f"stock {self.stock_name} stalls at {stall.at_m:.0f} m: its tractive effort cannot "
             f"overcome resistance and a gradient of {stall.permille:g} per mille.",
-            "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw.",
+            "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw."
+            if flat_out
+            else "Flat out it gets over: raise its cruising speed, or lower the supplement.",
         )
 
 

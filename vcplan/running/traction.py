@@ -18,11 +18,11 @@ def effort_curve(stock: Stock) -> Callable[[float], float]:
     rows = effort if isinstance(effort, tuple) else ((0.0, effort or 0.0),)
     speeds_mps = [kmh / KMH_PER_MPS for kmh, _ in rows]
     forces_n = [kn * 1000 for _, kn in rows]
-    power_w = (stock.power_kw or float("inf")) * 1000
+    power_w, count = (stock.power_kw or float("inf")) * 1000, len(rows)
 
     def effort_n(speed_mps: float) -> float:
         row = bisect_right(speeds_mps, speed_mps)
-        if row == len(rows):
+        if row == count:
             force_n = forces_n[-1]
         elif row == 0:
             force_n = forces_n[0]

@@ -47,13 +47,16 @@ class Score:
         return None if self.travel.unreachable_pairs else self.travel.mean_min
 
     @property
-    def rank(self) -> tuple[int, TravelTime, float]:
-        return -self.applied_cycles, self.travel, self.cycle_s
+    def rank(self) -> tuple[int, int, float, float]:
+        unreachable, mean_min = self.travel
+        return unreachable, -self.applied_cycles, mean_min, self.cycle_s
 
 
 def pareto(scores: Sequence[Score]) -> list[bool]:
     """Which are beaten by no other on both frequency and generalized travel time."""
-    points = sorted({(-score.cycles_per_hour, score.travel) for score in scores})
+    # No frequency makes up for leaving more pairs without a journey than need be.
+    fewest = min(score.travel.unreachable_pairs for score in scores)
+    points = sorted({(-s.cycles_per_hour, s.travel) for s in scores if s.travel[0] == fewest})
     front = points[:1]
     for point in points:
         if point[1] < front[-1][1]:

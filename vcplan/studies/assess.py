@@ -2,24 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 from vcplan.checker.check import Checker
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink, critical_chain
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
-from vcplan.planning.variants import Variant, transfer_pairs
+from vcplan.planning.requirements import Variant, transfer_pairs
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 from vcplan.scoring.journeys import Journeys
 from vcplan.scoring.occupancy import HOUR_S, Applied, applied
 from vcplan.scoring.score import Score, travel_time
-
-
-class UnsafePlanError(RuntimeError):
-    """The checker refused a plan of the planner's: a fault in vcplan, never in the input."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,7 @@ class Outcome:
     score: Score
     order: tuple[str, ...]
     platoons: tuple[tuple[str, ...], ...]
+    overtakes: tuple[tuple[str, str, int], ...]  # who passes whom, and where
     hold_s: float
     proven: bool
 
@@ -70,6 +69,12 @@ class Assessment:
             - len(path.run.stops) * problem.rules.dwell_s
             for path in paths
         )  # fmt: skip
+        overtakes = [
+            (paths[one].name, paths[other].name, station)
+            for zone, station in enumerate(problem.overtaking_at)
+            for one, other in permutations(range(len(paths)), 2)
+            if plan.laps[zone + 1][one][other] < plan.laps[zone][one][other]
+        ]
         leaving_s = [path.reaches_s(problem.corridor.link_m(path.run.first)) for path in paths]
         order = sorted(
             range(len(paths)),
@@ -77,7 +82,7 @@ class Assessment:
         )
         return Outcome(
             plan.stops, self.score, tuple(paths[k].name for k in order), tuple(platoons),
-            abs(round(hold_s, 1)), self.shortest.proven,
+            tuple(overtakes),             abs(round(hold_s, 1)), self.shortest.proven,
         )  # fmt: skip
 
 

@@ -14,23 +14,15 @@ def conflicts_in(
     paths, misses = paths_of(corridor, timetable)
     conflicts = Checker(corridor, level).conflicts(paths, timetable.period_s)
     for miss in misses:
-        if miss.impossible:
-            station = corridor.stations[miss.visit.station]
-            how = f"reaches {station.code} {abs(miss.late_s):.1f} s"
-            how = f"{how} late even flat out" if miss.late_s > 0 else f"{how} early at any pace"
-            conflicts.append(
-                Conflict(
-                    miss.train, None, "running time", miss.visit.arrival_s, station.at_m,
-                    station.code, miss.late_s, f"{miss.train} {how}",
-                )
-            )  # fmt: skip
-    if passings := [miss for miss in misses if not miss.impossible]:
-        worst = max(passings, key=lambda miss: abs(miss.late_s))
-        notes.append(
-            f"Each leg is replayed at one cruising speed, which misses {len(passings)} written "
-            f"passing time(s), by at most {abs(worst.late_s):.0f} s ({worst.train} at "
-            f"{corridor.codes[worst.visit.station]})."
-        )
+        station = corridor.stations[miss.visit.station]
+        how = "late even flat out" if miss.late_s > 0 else "early at any pace it can keep"
+        detail = f"{miss.train} reaches {station.code} {abs(miss.late_s):.1f} s {how}"
+        conflicts.append(
+            Conflict(
+                miss.train, None, "running time", miss.visit.arrival_s, station.at_m,
+                station.code, miss.late_s, detail,
+            )
+        )  # fmt: skip
     if level != VIRTUAL_COUPLING and any(train.coupled_to for train in timetable.trains):
         notes.append(f"Trains cannot couple under {level}, so coupled_to has no effect.")
     return sorted(conflicts, key=lambda conflict: conflict.time_s)

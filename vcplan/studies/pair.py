@@ -28,8 +28,9 @@ def run_of(
     spec: TrainSpec,
     supplement: float,
     berths_m: Mapping[int, float] | None = None,
+    runner: Runner | None = None,
 ) -> Run:
-    runner = Runner(corridor, spec.stock, spec.units, spec.cruise_kmh, supplement)
+    runner = runner or Runner(corridor, spec.stock, spec.units, spec.cruise_kmh, supplement)
     tracks = [0] * len(corridor.stations)
     for code, name in spec.tracks.items():
         tracks[corridor.index(code)] = corridor.stations[corridor.index(code)].track_index(name)
@@ -63,7 +64,9 @@ def pair_headway(
     for station in rear:
         _require_room(corridor, station, berth_m, length_m)
     with placed("follower"):
-        follower = run_of(corridor, specs[1], supplement, dict.fromkeys(rear, berth_m))
+        alike = len({(spec.stock, spec.units, spec.cruise_kmh) for spec in specs}) == 1
+        runner = leader.runner if alike else None
+        follower = run_of(corridor, specs[1], supplement, dict.fromkeys(rear, berth_m), runner)
     for station in rear:
         halts = [
             {stop[:2] for stop in run.stops if stop.station == station}

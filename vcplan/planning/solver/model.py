@@ -8,15 +8,30 @@ from ortools.sat.python.cp_model import LinearExpr
 from vcplan.model.service import Stops
 from vcplan.planning.plan import Plan
 from vcplan.planning.problem import Problem
+from vcplan.planning.solver import ticks
+from vcplan.planning.solver.clock import Clock
 from vcplan.planning.solver.constraints import Constraints
-from vcplan.planning.solver.variables import Expr, Variables
+from vcplan.planning.solver.logic import Expr
+from vcplan.planning.solver.variables import Variables
 
 
 class CycleModel:
-    def __init__(self, problem: Problem, stops: Sequence[Stops] | None, longest_s: float) -> None:
-        self.problem, self.model = problem, cp_model.CpModel()
-        self.variables = Variables(self.model, problem, problem.options(stops), longest_s)
+    def __init__(
+        self, problem: Problem, stops: Sequence[Stops] | None, longest_s: float, lean: bool = False
+    ) -> None:
+        self.problem, self.model, self._lean = problem, cp_model.CpModel(), lean
+        self.variables = Variables(self.model, problem, problem.options(stops))
         Constraints(self.model, problem, self.variables).add_all()
+        self.clock = Clock(self.model, problem, self.variables, longest_s, problem.rules.buffer_s)
+        self.clock.add_all(lean)
+
+    def run_at(self, period_s: float) -> None:
+        """Fit this period, within the occupancy limit. It may not exceed the longest given."""
+        self.model.add(self.clock.period_steps == ticks.at_most(period_s) // ticks.PERIOD_STEP)
+        occupation_s = self.problem.rules.max_occupancy * period_s
+        compressed = Clock(self.model, self.problem, self.variables, occupation_s, 0.0)
+        compressed.add_all(self._lean)
+        self.model.add(compressed.period <= ticks.at_most(occupation_s))
 
     def minimise_cycle(self) -> int:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""
@@ -25,8 +40,15 @@ class CycleModel:
         for train in v.trains:
             for stop, taken in train.stops.items():
                 extras += [taken] * train.options.extras(stop)
-        self.model.minimize((len(extras) + 1) * v.period_steps + LinearExpr.sum(extras))
+        self.model.minimize((len(extras) + 1) * self.clock.period_steps + LinearExpr.sum(extras))
         return len(extras) + 1
+
+    def hint(self, plan: Plan) -> None:
+        """Start from this plan's stops; the solver fills in the rest."""
+        for train, run in zip(self.variables.trains, plan.runs, strict=True):
+            for leg, taken in train.legs.items():
+                if not isinstance(taken, int):
+                    self.model.add_hint(taken, leg in run.legs)
 
     def plan(self, value: Callable[[Expr], int]) -> Plan:
         v, trains = self.variables, range(len(self.variables.trains))
@@ -40,3 +62,14 @@ class CycleModel:
         )
         ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
         return Plan(runs, laps, tuple(map(ahead.get, trains)))
+
+
+def new_solver(seed: int = 0) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers, parameters.random_seed = 1, seed
+    # The linear relaxation finds a loop of headways at once, where propagation creeps.
+    parameters.linearization_level = 2
+    parameters.use_sat_inprocessing = parameters.catch_sigint_signal = False
+    parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    return solver

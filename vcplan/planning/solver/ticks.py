@@ -1,7 +1,6 @@
 """The one place where seconds become the solver's integers."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcplan.running.profile import FloatArray
 
@@ -21,6 +20,5 @@ def at_most(seconds: float) -> int:
     return int(np.floor(seconds * TICKS_PER_S + 1e-6))
 
 
-def table(seconds: FloatArray, lowest: int) -> NDArray[np.int64]:
-    """Headways, rounded up; `lowest` stands for those that tie nothing."""
-    return np.maximum(np.ceil(seconds * TICKS_PER_S - 1e-6), lowest).astype(np.int64)
+def each_at_least(seconds: FloatArray) -> list[int]:
+    return list(np.ceil(seconds * TICKS_PER_S - 1e-6).astype(int).tolist())

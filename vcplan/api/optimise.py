@@ -1,0 +1,80 @@
+"""`vcplan.optimise`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vcplan.api.arguments import level_from, search_limits
+from vcplan.api.study import Study
+from vcplan.formats.documents import Source, patterns_for, read_corridor
+from vcplan.formats.records import plan_records, rounded
+from vcplan.formats.validation import argument
+from vcplan.model.base import Cycles
+from vcplan.model.errors import InfeasibleError
+from vcplan.report import optimise as report
+from vcplan.report.blocks import Block
+from vcplan.studies.findings import Findings
+from vcplan.studies.optimise import Verdict, run_optimise
+
+
+class Optimum(Study):
+    """A study of one level whose recommended variant, `best`, is the plan that was found."""
+
+    def __init__(self, findings: Findings, verdict: Verdict) -> None:
+        super().__init__(findings)
+        self._verdict = verdict
+        self.status = "optimal" if verdict.proven else "feasible"
+        self.cycle_s = findings.best.outcome.score.cycle_s
+        self.bound_s = None if verdict.bound_s is None else rounded(verdict.bound_s)
+        self.gap = None if verdict.gap is None else round(verdict.gap, 4)
+
+    def to_dict(self) -> dict[str, Any]:
+        findings, calls = self._findings, self._verdict.weighted_calls
+        figures = self._record(findings.best)
+        return {
+            **{key: value for key, value in figures.items() if not key.startswith("stops_")},
+            "status": self.status,
+            "aim": self._verdict.aim,
+            "bound_s": self.bound_s,
+            "gap": self.gap,
+            "weighted_calls": None if calls is None else rounded(calls),
+            "trains": plan_records(findings.corridor, findings.detail(findings.best).timetable),
+            "variants": list(map(self._record, findings.rows)),
+            "notes": list(self.notes),
+        }
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._findings, self._verdict)
+
+    def _basis(self) -> str:
+        return report.basis(self._verdict)
+
+
+def optimise(
+    corridor: Source,
+    patterns: Source | None = None,
+    *,
+    signalling: str,
+    cycles: int | None = None,
+    front: bool = False,
+    time_limit_s: float = 60.0,
+    seed: int = 0,
+    encoding: str | None = None,
+    progress: Callable[[float | None, float | None], None] | None = None,
+) -> Optimum:
+    """Choose stops, order, tracks, berths, overtakes and platoons at once.
+
+    It seeks the shortest cycle, or the best plan at `cycles` an hour. `progress` gets the best
+    value so far and its bound. Ctrl-C ends the search and keeps the best plan.
+    """
+    notes: list[str] = []
+    level, limits = level_from(signalling), search_limits(time_limit_s, seed)
+    cycles = argument(Cycles | None, cycles, "cycles")
+    line = read_corridor(corridor, notes, encoding)
+    trains = patterns_for(line, patterns, notes, encoding)
+    found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress)
+    if found.findings is None:
+        raise InfeasibleError(
+            "none was found before the search ended, though one may exist.\n"
+            "Raise --time-limit, or relax them."
+        )
+    return Optimum(found.findings, found.verdict)

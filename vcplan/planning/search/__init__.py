@@ -1,0 +1,1 @@
+"""Chooses the stops too, on corridors with too many combinations to list."""

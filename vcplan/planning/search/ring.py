@@ -1,0 +1,121 @@
+"""A cycle as a ring of trains that each mind only the one ahead, in arrays by station.
+
+That leaves constraints out, so no real plan without holds on the way is shorter than its ring.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcplan.headway.rule import Move
+from vcplan.planning.options import Options
+from vcplan.planning.problem import Problem
+from vcplan.running.leg import Stop
+from vcplan.running.profile import FloatArray
+
+IntArray = NDArray[np.intp]
+UNTIED_S = -1e7
+
+
+class Course:
+    """One train's legs. Step `s` ends at station `s`, and the last one leaves the corridor."""
+
+    def __init__(self, options: Options, dwell_s: float) -> None:
+        self.options = options
+        count = len(options.stations)
+        # Node 0 is the line before the corridor, and the last node the line after it.
+        self.stops = [
+            Stop(-1),
+            *(s for stops in options.stops.values() for s in stops),
+            Stop(count),
+        ]
+        self.station, self.track = (np.array([stop[k] for stop in self.stops]) for k in (0, 1))
+        self.berth_m = np.array([stop.berth_m for stop in self.stops])
+        node = {stop: number for number, stop in enumerate(self.stops)}
+        legs = dict.fromkeys(leg for step in options.steps for alike in step.legs for leg in alike)
+        number = {leg: k for k, leg in enumerate(legs)}
+        self.start = np.array([node[leg.start] if leg.start else 0 for leg in legs])
+        self.end = np.array([node[leg.end] if leg.end else len(node) - 1 for leg in legs])
+        self.leg = np.full((len(node), len(node)), -1)  # by start and end
+        self.leg[self.start, self.end] = range(len(legs))
+        self.move = np.zeros((count + 1, len(legs)), np.intp)  # by step and leg
+        self.time_s = np.zeros(self.move.shape)  # with the dwell at the step's end
+        for s, step in enumerate(options.steps):
+            for move, alike in enumerate(step.legs):
+                for leg, running_s in alike.items():
+                    self.move[s, number[leg]] = move
+                    self.time_s[s, number[leg]] = running_s + dwell_s * step.moves[move].stops
+
+
+class Needs(NamedTuple):
+    """Headways by [step, leader's move, follower's move], between the starts of their steps."""
+
+    level_s: FloatArray  # both in this step
+    ahead_s: FloatArray  # the follower is in the step before
+    behind_s: FloatArray  # the leader is in the step before
+
+
+class Ring:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.stations = len(problem.corridor.stations)
+        course = cache(lambda options: Course(options, problem.rules.dwell_s))
+        self.courses: list[Course] = [course(own) for own in problem.options(every_station=True)]
+        self._needs = cache(self._needs_of)
+
+    @staticmethod
+    def suits(problem: Problem) -> bool:
+        last = len(problem.corridor.stations) - 1
+        return all((service.first, service.last) == (0, last) for service in problem.services)
+
+    @staticmethod
+    def bounds(problem: Problem) -> bool:
+        """Whether the ring's cycle is a true lower bound: no overtakes, and no holds on the way."""
+        return not problem.overtaking_at and not any(
+            service.max_hold_s[station]
+            for service in problem.services
+            for station in {*service.calls, *service.optional} - {service.first, service.last}
+        )
+
+    def needs(self, leader: int, follower: int, coupled: bool) -> Needs:
+        return self._needs(self.courses[leader].options, self.courses[follower].options, coupled)
+
+    def _needs_of(self, leader: Options, follower: Options, coupled: bool) -> Needs:
+        widths = [max(len(step.moves) for step in own.steps) for own in (leader, follower)]
+        needs = Needs(*np.full((3, self.stations + 1, *widths), UNTIED_S))
+        buffer_s = 0.0 if coupled else self.problem.rules.buffer_s
+        for a, b, table in self.problem.tables.links(leader, follower, coupled):
+            # A hold at an end station frees these, so they must not count towards a bound.
+            early = a == 0 and leader.stops[0] and leader.service.max_hold_s[0]
+            late = b == self.stations and follower.stops[b - 1] and follower.service.max_hold_s[-1]
+            if abs(a - b) > 1 or early or late:
+                continue
+            offsets_s = table.offsets_s + buffer_s
+            if (station := table.depends_on) is not None:
+                one, other = (
+                    [_track(own, move, station) for move in own.steps[step].moves]
+                    for own, step in ((leader, a), (follower, b))
+                )
+                known = np.minimum.outer(one, other) >= 0
+                offsets_s = np.where(
+                    known & (np.equal.outer(one, other) != table.switch), offsets_s, UNTIED_S
+                )
+            cells = needs[a - b][max(a, b), : offsets_s.shape[0], : offsets_s.shape[1]]
+            np.maximum(cells, offsets_s, out=cells)
+        return needs
+
+
+def _track(own: Options, move: Move, station: int) -> int:
+    """The track that a move uses at a station, or -1 if that depends on another move."""
+    leg, at_m = move.leg, own.runner.corridor.stations[station].at_m
+    for stop in (leg.start, leg.end):
+        if (
+            stop
+            and stop.station == station
+            and (move.stops if stop is leg.end else move.start_s == 0)
+        ):
+            return stop.track
+    passes = move.from_m <= at_m <= move.to_m or len(own.tracks[station]) == 1
+    return own.service.passing_tracks[station] if passes else -1

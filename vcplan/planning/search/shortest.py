@@ -1,0 +1,152 @@
+"""The shortest cycle over all choices, with a bound on how much shorter one could be."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from vcplan.planning.planner import Cycle, Planner
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.search.anneal import Calls, Estimate
+from vcplan.planning.search.budget import Budget
+from vcplan.planning.search.rings import Rings
+from vcplan.planning.search.sweep import TooLargeError
+from vcplan.planning.solver import ticks
+from vcplan.planning.solver.clash import any_variant
+from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
+from vcplan.running.profile import FloatArray
+
+PROVEN_S = 0.5  # a cycle this close to the bound counts as the shortest
+_STEP_S = ticks.PERIOD_STEP / ticks.TICKS_PER_S
+
+Report = Callable[[float | None, float | None], None]  # the best so far, and the bound
+
+
+def _ring_cost(calls: Calls, estimate: Estimate) -> tuple[FloatArray, np.ndarray]:
+    # Most changes leave the cycle as it is; a pull towards fewer calls gives them a direction.
+    return estimate.cycle_s + calls.sum(axis=(1, 2)), np.ones(len(calls), dtype=bool)
+
+
+class Shortest:
+    """Each stage starts from the plan and the bound that the ones before have left."""
+
+    def __init__(
+        self, planner: Planner, rings: Rings, wanted: Requirements, budget: Budget, seed: int,
+        report: Report | None = None,
+    ) -> None:  # fmt: skip
+        self.planner, self.problem, self.rings = planner, planner.problem, rings
+        self.wanted, self.budget, self.seed, self._report = wanted, budget, seed, report
+        self.best: Cycle | None = None
+        self.bound_s = 0.0
+
+    @property
+    def proven(self) -> bool:
+        return self.best is not None and self.best.cycle_s <= self.bound_s + PROVEN_S
+
+    def run(self, thorough: bool = True) -> None:
+        """Unless `thorough`, it makes do with annealing where that applies."""
+        if (start := any_variant(self.wanted, max(1.0, self.budget.left_s))) is None:
+            return
+        self._offer(self.planner.plain(start))
+        if not any(service.optional for service in self.wanted.services):
+            with self.budget.stage(self.problem):
+                self._offer(cycle := self.planner.best(start, min(2.0, self.budget.left_s / 4)))
+                self._raise_bound(cycle.cycle_s if cycle.proven else 0.0)
+        elif self.rings.suits:
+            with self.budget.stage(self.problem, 0.9):
+                self.rings.ring  # noqa: B018 - the legs come first, out of all the time
+            self._anneal(start, 4, 0.5 if thorough else 0.9)
+            if not thorough:
+                return
+            self._sweep()
+            self._anneal(start, 25, 0.3)
+        with self.budget.stage(self.problem, 0.97):
+            if not self.proven and not self._solve(lean=True):
+                self._solve(lean=False)
+        if self.best is not None and not self.best.proven:
+            with self.budget.stage(self.problem):
+                self._try(self.best.plan.stops, ties=True)  # the plainest of equal plans
+        if self.best is not None:
+            self.best = replace(self.best, proven=self.proven)
+
+    def _offer(self, cycle: Cycle | None, ties: bool = False) -> None:
+        if cycle and (
+            self.best is None or cycle.cycle_s < self.best.cycle_s + (0.05 if ties else -1e-6)
+        ):
+            self.best = cycle
+            self._raise_bound(0.0)
+
+    def _try(self, stops: Variant, ties: bool = False) -> None:
+        if self.wanted.met_by(stops):
+            self._offer(self.planner.best(stops, min(3.0, self.budget.left_s / 2)), ties)
+
+    def _raise_bound(self, bound_s: float) -> None:
+        assert self.best is not None
+        self.bound_s = min(max(self.bound_s, bound_s), self.best.cycle_s)
+        if self._report:
+            self._report(self.best.cycle_s, self.bound_s)
+
+    def _anneal(self, start: Variant, effort: float, share: float) -> None:
+        found: list[Variant] = []
+        rng = np.random.default_rng([self.seed, int(effort)])
+        with self.budget.stage(self.problem, 0 if self.proven else share):
+            self.budget.check()
+            found.extend(
+                self.rings.annealed(
+                    self.wanted, start, _ring_cost, rng, effort, lambda: self.budget.left_s
+                )
+            )
+        for stops in filter(self.wanted.met_by, found[:1]):
+            self._offer(self.planner.plain(stops))
+        with self.budget.stage(self.problem, 0.5):
+            for stops in found:
+                self._try(stops)
+
+    def _sweep(self) -> None:
+        """First the bound that needs no search, then the exact one if it stays small enough."""
+        assert self.best is not None
+        with self.budget.stage(self.problem, 0.4), suppress(TooLargeError):
+            sweeps = self.rings.sweeps(self.wanted)
+            quick_s = [sweep.quick_bound_s() for sweep in sweeps]
+            self._raise_bound(min(quick_s, default=0.0))
+            if not sweeps or self.proven:
+                return
+            ring_s, stops = self.best.cycle_s - PROVEN_S / 2, None
+            # A low ceiling prunes far more, and an empty result still raises the bound.
+            for share in (0.25, 1.0):
+                ceiling_s = self.bound_s + share * (ring_s - self.bound_s)
+                for sweep, least_s in zip(sweeps, quick_s, strict=True):
+                    if least_s < ceiling_s and (found := sweep.shortest(ceiling_s)):
+                        ceiling_s, stops = found
+                if stops:
+                    self._try(stops)
+                self._raise_bound(ceiling_s)
+                if stops:
+                    return
+
+    def _solve(self, lean: bool) -> bool:
+        """Returns False if a lean model's best plan was spoilt by a pair that it left out."""
+        assert self.best is not None
+        cycle = free_stops_model(self.problem, self.wanted, self.best.cycle_s + 1, lean)
+        period_steps = cycle.clock.period_steps
+        cycle.model.add(period_steps >= math.floor((self.bound_s - PROVEN_S) / _STEP_S))
+        cycle.model.minimize(period_steps)
+        solver = portfolio_solver(cycle, self.best.plan, self.budget.solve, self.seed)
+        solver.parameters.absolute_gap_limit = PROVEN_S / 4 / _STEP_S
+        solver.best_bound_callback = lambda steps: self._raise_bound(steps * _STEP_S - PROVEN_S / 4)
+
+        def found(solution: cp_model.CpSolverSolutionCallback) -> None:
+            with self.problem.unhurried():
+                self._offer(self.planner.timed(cycle.plan(solution.value)))
+            if self.proven:
+                solution.stop_search()
+
+        if self.budget.solve(solver, cycle.model, found) != cp_model.OPTIMAL:
+            return True
+        self._raise_bound(solver.objective_value * _STEP_S)
+        if not lean:
+            self._raise_bound(self.best.cycle_s)  # what is left is rounding
+        return self.proven

@@ -1,0 +1,128 @@
+"""A plan's times at one period, and the rules that bind them."""
+
+from itertools import permutations, product
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
+
+from vcplan.planning.bounds import least_gap_s
+from vcplan.planning.options import Options
+from vcplan.planning.problem import Problem
+from vcplan.planning.solver import ticks
+from vcplan.planning.solver.factors import factors
+from vcplan.planning.solver.logic import Choice, Expr, negated, require
+from vcplan.planning.solver.variables import Variables
+
+
+class Clock:
+    """One plan can have two: with buffers for its cycle, and without for its occupation."""
+
+    def __init__(
+        self, model: CpModel, problem: Problem, v: Variables, longest_s: float, buffer_s: float
+    ) -> None:
+        self.model, self.problem, self.v = model, problem, v
+        self.buffer = ticks.at_least(buffer_s)
+        steps = ticks.at_least(longest_s) // ticks.PERIOD_STEP + 1
+        self.period_steps = model.new_int_var(1, steps, "")
+        self.period = ticks.PERIOD_STEP * self.period_steps
+        self._longest = ticks.PERIOD_STEP * steps
+        runs_s = sum(_run_s(problem, train.options) for train in v.trains)
+        laps = 2 * (len(problem.overtaking_at) + 1) + len(v.trains)
+        self._horizon = laps * self._longest + ticks.at_least(runs_s)
+        self.starts = [
+            [model.new_int_var(-self._horizon, self._horizon, "") for _ in train.options.steps]
+            for train in v.trains
+        ]
+        self._products: dict[int, IntVar] = {}
+
+    def add_all(self, lean: bool) -> None:
+        """`lean` leaves out pairs that always have a train between them, as they seldom bind."""
+        self.trains_run_and_dwell()
+        self.holds_keep_journeys_quick_enough()
+        self.trains_keep_their_headways(lean)
+        self.period_holds_every_train()
+
+    def trains_run_and_dwell(self) -> None:
+        self.model.add(self.starts[0][0] == 0)
+        dwell = ticks.at_least(self.problem.rules.dwell_s)
+        for train, starts in zip(self.v.trains, self.starts, strict=True):
+            for step, station in enumerate(train.options.stations):
+                calls = train.calls[station]
+                hold = starts[step + 1] - starts[step] - train.running(step) - dwell * calls
+                longest = ticks.at_most(train.options.service.max_hold_s[station])
+                self.model.add_linear_constraint(hold, 0, longest)
+                if longest and not isinstance(calls, int):
+                    self.model.add(hold <= longest * calls)
+
+    def holds_keep_journeys_quick_enough(self) -> None:
+        for train, starts in zip(self.v.trains, self.starts, strict=True):
+            if (limit_s := train.options.service.max_journey_s) is not None:
+                first, last = train.options.journey_steps
+                journey = starts[last] + train.running(last) - starts[first]
+                # Rounding the steps up must not rule out a journey that just makes it.
+                self.model.add(journey <= ticks.at_most(limit_s) + 2 * len(starts))
+
+    def trains_keep_their_headways(self, lean: bool) -> None:
+        for leader, follower in product(range(len(self.starts)), repeat=2):
+            if lean and self.v.never_neighbours(leader, follower):
+                continue
+            if (together := self.v.platoon.get((leader, follower))) is None:
+                self._headways(leader, follower, False, self.buffer, 1)
+            else:
+                self._headways(leader, follower, False, self.buffer, ~together)
+                self._headways(leader, follower, True, self.buffer * (1 - together), 1)
+
+    def period_holds_every_train(self) -> None:
+        """The gaps at one point add up to the period. That is implied, but gives the bound."""
+        problem, options = self.problem, [train.options for train in self.v.trains]
+        for station in range(len(problem.corridor.stations) - 1):
+            present = tuple(
+                k for k, s in enumerate(problem.services) if s.first <= station < s.last
+            )
+            if len(present) < 3 or self.v.order_is_settled:
+                continue
+            next_up, gaps = self.v.successors(present, problem.zone_before(station + 1)), []
+            for leader, follower in permutations(present, 2):
+                apart, together = (
+                    ticks.at_most(least_gap_s(problem, options, leader, follower, station, mode))
+                    for mode in (False, problem.can_couple(leader, follower))
+                )
+                link: Choice = self.v.links.get((leader, follower), 0)
+                apart += self.buffer
+                gaps.append(apart * next_up[leader, follower] + (together - apart) * link)
+            self.model.add(self.period >= sum(gaps))
+
+    def _headways(
+        self, leader: int, follower: int, coupled: bool, buffer: Expr, when: LiteralT
+    ) -> None:
+        ahead, behind = self.v.trains[leader], self.v.trains[follower]
+        lowest_s = -3 * self._horizon / ticks.TICKS_PER_S
+        links = self.problem.tables.links(ahead.options, behind.options, coupled)
+        for step, next_step, table in links:
+            self.problem.pulse()
+            applies: LiteralT = 1
+            if table.depends_on is not None:
+                same = self.v.same_track(leader, follower, table.depends_on)
+                applies = negated(same) if table.switch else same
+            gap = self.starts[follower][next_step] - self.starts[leader][step] - buffer
+            gap += self._lag(leader, follower, table.zone)
+            for by_row, by_column in factors(table, lowest_s):
+                least = ahead.term(step, by_row) + behind.term(next_step, by_column)
+                require(self.model, gap >= least, when, applies)
+
+    def _lag(self, leader: int, follower: int, zone: int) -> Expr:
+        """The lap times the period."""
+        whole, terms = self.v.lap_terms(leader, follower, zone)
+        return whole * self.period + sum(sign * self._times_period(c) for sign, c in terms)
+
+    def _times_period(self, choice: IntVar) -> IntVar:
+        if choice.index not in self._products:
+            result = self._products[choice.index] = self.model.new_int_var(0, self._longest, "")
+            self.model.add(result == self.period).only_enforce_if(choice)
+            self.model.add(result == 0).only_enforce_if(~choice)
+            self.model.add(result <= self.period)
+        return self._products[choice.index]
+
+
+def _run_s(problem: Problem, own: Options) -> float:
+    dwells_s = len(own.stations) * problem.rules.dwell_s + sum(own.hold_limits_s)
+    return float(own.running_s.max(axis=1).sum()) + dwells_s
