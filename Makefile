@@ -27,6 +27,7 @@ examples: study $(VENV)/.test
 benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/headway.py
+	$(BIN)/python benchmarks/optimise.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

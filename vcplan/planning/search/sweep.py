@@ -14,8 +14,8 @@ from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.ring import UNTIED_S, Course, IntArray, Ring
 from vcplan.running.profile import FloatArray
 
-MAX_LABELS = 1_500_000
-_CHUNK = 40_000
+MAX_LABELS = 500_000
+_CHUNK = 10_000
 _RIVALS = 12  # how many better labels each is compared with
 _HASHES = np.random.default_rng(0).integers(2**56, size=2**12)
 
