@@ -28,6 +28,7 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/headway.py
 	$(BIN)/python benchmarks/optimise.py
+	$(BIN)/python benchmarks/compress.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

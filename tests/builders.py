@@ -146,8 +146,11 @@ def path_of(
 ):
     """A train set in time. `more` holds units, cruise_kmh, tracks, berths_m and coupled_to."""
     berths_m, coupled_to = more.pop("berths_m", None), more.pop("coupled_to", None)
-    run = run_of(corridor, TrainSpec(stock, stops, **more), supplement, berths_m)
-    return Path(name, run, tuple(start_s + s for s in run.starts_s(dwell_s)), coupled_to)
+    level = more.pop("level", None)
+    run = run_of(corridor, TrainSpec(stock, stops, **more), supplement, berths_m, level=level)
+    return Path(
+        name, run, tuple(start_s + s for s in run.starts_s(corridor.dwells_s(dwell_s))), coupled_to
+    )
 
 
 def later(path, by_s):

@@ -2,12 +2,13 @@
 
 import csv
 import re
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import published_ladder
 from builders import line, path_of
+from figures import Figure, table
 
 from vcplan.formats.documents import read_corridor, read_patterns
 from vcplan.headway.levels import level_of
@@ -21,27 +22,6 @@ from vcplan.studies.assess import Assessor
 REFERENCE = Path(__file__).parent / "reference"
 DOC = Path(__file__).parent.parent / "docs" / "validation.md"
 MB, VC = "moving-block", "virtual-coupling"
-
-
-@dataclass
-class Figure:
-    name: str
-    published: float
-    ours: float
-    tolerance: float | None  # None for a figure that is shown but known to differ
-    relative: bool = False
-
-    @property
-    def holds(self):
-        allowed = self.tolerance * (self.published if self.relative else 1)
-        return abs(self.ours - self.published) <= allowed
-
-    @property
-    def row(self):
-        allowed = "" if self.tolerance is None else f"{self.tolerance:g}"
-        allowed = f"{self.tolerance * 100:g}%" if self.relative else allowed
-        ours = re.sub(r"\.0+$", "", f"{self.ours:.{3 if 0 < self.published < 1 else 2}f}")
-        return f"| {self.name} | {self.published:g} | {ours} | {allowed} |"
 
 
 @cache
@@ -156,11 +136,7 @@ def saal_travel_times():
 
 
 GROUPS = [saal_headways, saal_switches, saal_frequencies, saal_variants, saal_travel_times]
-
-
-def table(figures):
-    head = ["| Figure | Published | vcplan | Tolerance |", "| --- | ---: | ---: | ---: |"]
-    return "\n".join([*head, *(figure.row for figure in figures)])
+GROUPS += published_ladder.GROUPS
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from builders import cycle, line, loop, models, random_line, save
 from pytest import approx
 
 import vcplan
+from vcplan.headway.places import Place
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, transfer_pairs
@@ -95,7 +96,7 @@ def test_headways_worked_out_together_equal_those_worked_out_singly():
     (own,) = problem.options()
     for rule, step in product((problem.level.plain, problem.level.coupled), (3, 4)):
         leaders, followers = own.steps[4].moves, own.steps[step].moves
-        singly = [[rule.bound(a, b, -1e9, 1e9) for b in followers] for a in leaders]
+        singly = [[rule.bound(a, b, Place(-1e9, 1e9, 0)) for b in followers] for a in leaders]
         expected = [[bound.offset_s if bound else -np.inf for bound in row] for row in singly]
         np.testing.assert_allclose(
             rule.offsets_s(leaders, followers, -1e9, 1e9), expected, atol=1e-5

@@ -1,5 +1,6 @@
 import pytest
-from published import DOC, GROUPS, saal_switches, table
+from figures import table
+from published import DOC, GROUPS, saal_switches
 
 
 @pytest.mark.parametrize("group", GROUPS)

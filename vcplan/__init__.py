@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vcplan.api.bottlenecks import Bottlenecks, bottlenecks
     from vcplan.api.check import Check, check
+    from vcplan.api.compress import Compression, compress
     from vcplan.api.export_sumo import SumoExport, export_sumo
     from vcplan.api.headway import Headway, minimum_headway
     from vcplan.api.optimise import Optimum, optimise
@@ -16,7 +18,9 @@ if TYPE_CHECKING:
     from vcplan.model.errors import InfeasibleError, InputError
 
 __all__ = [
+    "Bottlenecks",
     "Check",
+    "Compression",
     "Headway",
     "InfeasibleError",
     "InputError",
@@ -24,7 +28,9 @@ __all__ = [
     "RunningTimes",
     "Study",
     "SumoExport",
+    "bottlenecks",
     "check",
+    "compress",
     "export_sumo",
     "minimum_headway",
     "optimise",
@@ -39,6 +45,8 @@ _HOMES = {
     "api.optimise": ("Optimum", "optimise"),
     "api.running": ("RunningTimes", "running_times"),
     "api.study": ("Study", "study"),
+    "api.compress": ("Compression", "compress"),
+    "api.bottlenecks": ("Bottlenecks", "bottlenecks"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

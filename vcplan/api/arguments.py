@@ -6,11 +6,36 @@ from typing import Annotated
 from pydantic import Field
 
 from vcplan.formats.validation import argument
+from vcplan.model.blocks import blocks_of
+from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
-from vcplan.model.signalling import level_name
+from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
+
+
+def wants_all(signalling: str | Sequence[str]) -> bool:
+    return isinstance(signalling, str) and signalling.strip().lower() == "all"
+
+
+def note_blocks(
+    corridor: Corridor, levels: Sequence[str], notes: list[str], skip_unfit: bool = False
+) -> list[str]:
+    """Say where each level's blocks come from. Returns the levels that the signals can serve."""
+    usable = []
+    for level in levels:
+        try:
+            if level in ETCS_LEVELS or aspects_of(level):
+                notes.append(blocks_of(corridor, level).source)
+            usable.append(level)
+        except InputError as error:
+            if not skip_unfit:
+                raise
+            notes.append(f"{level} is left out: {error.cause}")
+    return usable
 
 
 def levels_from(signalling: str | Sequence[str]) -> list[str]:
+    if wants_all(signalling):
+        return list(LADDER)
     names = signalling.split(",") if isinstance(signalling, str) else signalling
     with placed("signalling"):
         return list(dict.fromkeys(map(level_name, names or [""])))

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from vcplan.api.arguments import level_from
+from vcplan.api.arguments import level_from, note_blocks
 from vcplan.api.result import Result, frame
 from vcplan.checker.conflict import Conflict
 from vcplan.formats.documents import Source, read_corridor
@@ -60,6 +60,7 @@ def check(
     notes: list[str] = []
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)
+    note_blocks(line, [level], notes)
     times = read_timetable(timetable, line, notes, encoding)
     conflicts = [
         {key: round(v, 2) if isinstance(v, float) else v for key, v in asdict(conflict).items()}

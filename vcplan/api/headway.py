@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from vcplan.api.arguments import level_from
+from vcplan.api.arguments import level_from, note_blocks
 from vcplan.api.result import Result
 from vcplan.formats.documents import Source, read_corridor
 from vcplan.formats.records import rounded
@@ -68,7 +68,7 @@ def minimum_headway(
     follower: str,
     signalling: str,
     *,
-    dwell_s: float = 60.0,
+    dwell_s: float | None = None,
     supplement: float = 0.0,
     leader_units: int = 1,
     follower_units: int = 1,
@@ -83,12 +83,13 @@ def minimum_headway(
     notes: list[str] = []
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)
+    note_blocks(line, [level], notes)
     specs = (
         _spec("leader", leader, leader_units, leader_cruise_kmh, leader_tracks),
         _spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
     )
     found, coupled = pair_headway(
-        line, level, specs, argument(Duration, dwell_s, "dwell"),
+        line, level, specs, argument(Duration | None, dwell_s, "dwell"),
         argument(Supplement, supplement, "supplement"), rear_berths,
     )  # fmt: skip
     parts, gap_m, margin_m = (

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from vcplan.api.arguments import level_from, search_limits
+from vcplan.api.arguments import level_from, note_blocks, search_limits
 from vcplan.api.study import Study
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.records import plan_records, rounded
@@ -70,6 +70,7 @@ def optimise(
     level, limits = level_from(signalling), search_limits(time_limit_s, seed)
     cycles = argument(Cycles | None, cycles, "cycles")
     line = read_corridor(corridor, notes, encoding)
+    note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
     found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress)
     if found.findings is None:

@@ -2,19 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vcplan.api.arguments import level_from, levels_from, search_limits
-from vcplan.api.result import Result, frame
+from vcplan.api.arguments import level_from, levels_from, note_blocks, search_limits, wants_all
+from vcplan.api.result import Written, frame
 from vcplan.formats import records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
-from vcplan.formats.output import csv_text, write_files
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
 from vcplan.report import study as report
 from vcplan.report.blocks import Block
-from vcplan.report.markdown import as_markdown
 from vcplan.scoring.score import RECOMMENDATION_RULE
 from vcplan.studies.assess import Assessment
 from vcplan.studies.findings import Findings, Row
@@ -24,11 +21,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Study(Result):
+class Study(Written):
     """Every variant under every level.
 
     Where a method takes `signalling` and `variant`, the default is the recommended plan.
     """
+
+    _outdated = tuple(f"timetable-{level}.csv" for level in LEVELS)
 
     def __init__(self, findings: Findings) -> None:
         self._findings, self.notes = findings, tuple(findings.notes)
@@ -58,25 +57,20 @@ class Study(Result):
         """The chain of headways that sets the cycle."""
         return frame(records.chain_records(self._detail(signalling, variant).chain))
 
-    def write(self, folder: Source) -> list[Path]:
-        """Write the tables, the summary and the page, replacing earlier ones whole."""
-        from vcplan.report.page import as_page
-
-        findings, blocks = self._findings, report.full(self._findings, self._basis())
+    def _tables(self) -> dict[str, records.Records]:
+        findings = self._findings
         timetables = {
-            row.level: csv_text(
-                records.timetable_records(findings.corridor, findings.detail(row).timetable)
-            )
+            row.level: records.timetable_records(findings.corridor, findings.detail(row).timetable)
             for row in findings.recommended
         }
-        files = {
-            "variants.csv": csv_text(map(self._record, findings.rows)),
-            "timetable.csv": timetables[findings.best.level],
-            **{f"timetable-{level}.csv": text for level, text in timetables.items()},
-            "summary.md": as_markdown(blocks),
-            "report.html": as_page(findings.corridor.name, blocks),
+        return {
+            "variants": list(map(self._record, findings.rows)),
+            "timetable": timetables[findings.best.level],
+            **{f"timetable-{level}": rows for level, rows in timetables.items()},
         }
-        return write_files(Path(folder), files, [f"timetable-{level}.csv" for level in LEVELS])
+
+    def _full(self) -> list[Block]:
+        return report.full(self._findings, self._basis())
 
     def to_dict(self) -> dict[str, Any]:
         findings = self._findings
@@ -126,5 +120,6 @@ def study(
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
     line = read_corridor(corridor, notes, encoding)
+    levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     return Study(run_study(line, trains, levels, notes, progress, None, *limits))

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from vcplan.checker.claims import claims_of
 from vcplan.checker.conflict import Conflict
+from vcplan.checker.meetings import meetings
+from vcplan.checker.norms import worst_shortfall
 from vcplan.checker.replay import Replay
 from vcplan.checker.stations import off_platform, platform_uses, switch_uses
 from vcplan.checker.track import (
@@ -15,7 +17,7 @@ from vcplan.checker.track import (
     worst_overlap,
 )
 from vcplan.model.corridor import Corridor
-from vcplan.model.signalling import VIRTUAL_COUPLING
+from vcplan.model.signalling import NORMS, VIRTUAL_COUPLING
 from vcplan.running.run import Path
 
 
@@ -33,10 +35,14 @@ class Checker:
 class _Check:
     def __init__(self, checker: Checker, paths: Sequence[Path], period_s: float | None) -> None:
         self.corridor, self.claims, self.period_s = checker.corridor, checker.claims, period_s
-        self.berth_gap_m = checker.parameters.berth_gap_m
+        self.level, self.parameters = checker.level, checker.parameters
         self.trains = [Replay(path) for path in paths]
         by_station = enumerate(zip(*(path.run.tracks for path in paths), strict=True))
-        forks = {station for station, tracks in by_station if len(set(tracks)) > 1}
+        forks = {
+            station
+            for station, tracks in by_station
+            if len(set(tracks)) > 1 and self.level != NORMS
+        }
         self.switches = {
             train: switch_uses(self.corridor, checker.parameters, train, forks)
             for train in self.trains
@@ -50,7 +56,9 @@ class _Check:
                 use = self.platforms[train][station]
                 yield self._conflict(train, None, "berth", use.from_s, use.head_m, None, detail)
         worst: dict[tuple[Replay, Replay, float], Conflict] = {}
-        for leader, follower, lags_s in self._meetings():
+        for leader, follower, lags_s in meetings(
+            self.claims[0], self.parameters, self.trains, self.period_s
+        ):
             found = [
                 *self._on_track(leader, follower, lags_s),
                 *self._in_stations(leader, follower, lags_s),
@@ -64,43 +72,32 @@ class _Check:
                     worst[leader, follower, lag_s] = conflict
         yield from worst.values()
 
-    def _meetings(self) -> Iterator[tuple[Replay, Replay, list[float]]]:
-        """Each ordered pair, with the lags of the follower's repeats that are about together."""
-        from_m = min(train.from_m for train in self.trains)
-        to_m = max(train.to_m for train in self.trains)
-        spans = {}
-        for train in self.trains:
-            # From when it could claim track that counts until it has left all of that.
-            reach_m = self.claims.reach_m(train, train)
-            from_s = train.passes_s(from_m - reach_m) - self.claims.lead_s
-            until_s = train.passes_s(to_m + train.length_m + reach_m) + self.claims.lag_s
-            if train.path.run.first > 0:
-                from_s = train.from_s
-            train.watch(from_s, until_s)
-            times_s = [time_s for use in self.switches[train].values() for time_s in use[:2]]
-            spans[train] = min(from_s, *times_s, math.inf), max(until_s, *times_s, -math.inf)
-        for leader, (from_s, until_s) in spans.items():
-            for follower, (next_from_s, next_until_s) in spans.items():
-                least_s, most_s = from_s - next_until_s, until_s - next_from_s
-                if self.period_s is None:
-                    lags_s = [0.0] if least_s <= 0 <= most_s else []
-                else:
-                    laps = math.ceil(least_s / self.period_s), math.floor(most_s / self.period_s)
-                    lags_s = [lap * self.period_s for lap in range(laps[0], laps[1] + 1)]
-                if lags_s := [lag_s for lag_s in lags_s if lag_s or leader is not follower]:
-                    yield leader, follower, lags_s
-
     def _on_track(
         self, leader: Replay, follower: Replay, lags_s: list[float]
     ) -> Iterator[tuple[float, Conflict]]:
-        steps = steps_within_reach(self.claims, leader, follower, lags_s)
+        if self.level == NORMS:
+            shared, headway_s = (
+                shared_track(self.corridor, leader, follower),
+                self.parameters.headway_s,
+            )
+            for lag_s in lags_s:
+                if short := worst_shortfall(headway_s, leader, follower, lag_s, shared):
+                    detail = f"{follower.name} is less than {headway_s:g} s behind {leader.name}"
+                    yield lag_s, self._conflict(leader, follower, "track", *short, detail)
+            return
+        steps = steps_within_reach(self.claims[0], leader, follower, lags_s)
         for lag_s, times_s in zip(lags_s, steps, strict=True):
             if not len(times_s):
                 continue
             shared = shared_track(self.corridor, leader, follower)
             coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
-            overlap = worst_overlap(self.claims, leader, follower, times_s, lag_s, shared, coupled)
-            if overlap:
+            for claims in self.claims:
+                if not (
+                    overlap := worst_overlap(
+                        claims, leader, follower, times_s, lag_s, shared, coupled
+                    )
+                ):
+                    continue
                 ahead = f"the run of {leader.name} before it" if leader is follower else leader.name
                 detail = f"{follower.name} claims track that {ahead} has not released"
                 yield lag_s, self._conflict(leader, follower, "track", *overlap, detail)
@@ -128,7 +125,7 @@ class _Check:
                 continue
             ahead_m = before.head_m - use.head_m
             gap_m = max(ahead_m - leader.length_m, -ahead_m - follower.length_m)
-            for lag_s in lags_s if gap_m < self.berth_gap_m - TOLERANCE_M else ():
+            for lag_s in lags_s if gap_m < self.parameters.berth_gap_m - TOLERANCE_M else ():
                 if before.from_s <= use.from_s + lag_s < before.until_s - TOLERANCE_S:
                     short_s = before.until_s - lag_s - use.from_s
                     detail = f"{follower.name} and {leader.name} stand too close at the platform"

@@ -1,53 +1,82 @@
 """What each signalling level lets a train claim, written straight from the method."""
 
-from typing import Protocol
-
 import numpy as np
 
 from vcplan.checker.replay import Replay, State
+from vcplan.model.blocks import blocks_of
 from vcplan.model.corridor import Corridor
-from vcplan.model.signalling import MOVING_BLOCK, VIRTUAL_COUPLING
+from vcplan.model.signalling import (
+    ETCS_LEVELS,
+    MOVING_BLOCK,
+    NORMS,
+    OHDMB,
+    VIRTUAL_COUPLING,
+    aspects_of,
+)
 from vcplan.running.profile import FloatArray
 
 
-class Claims(Protocol):
-    name: str
-    lead_s: float  # a claim is made this long before the train's position calls for it
-    lag_s: float  # track is free this long after the train's position allows
+class Claims:
+    """Moving block, and what the other levels have in common with it."""
 
-    def reach_m(self, follower: Replay, leader: Replay) -> float:
-        """No claim can meet a leader whose tail is further ahead than this."""
-
-    def claimed_m(
-        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
-    ) -> FloatArray: ...
-
-    def released_m(self, tail_m: FloatArray) -> FloatArray: ...
-
-
-class Gaps:
-    """Moving block, with the coupled gap for the members of a platoon."""
-
-    lead_s = lag_s = 0.0
+    lead_s = 0.0  # a claim is made this long before the train's position calls for it
+    lag_s = 0.0  # track is free this long after the train's position allows
+    trail_m = 0.0  # how far behind its tail a train can still hold track
 
     def __init__(self, corridor: Corridor, level: str) -> None:
-        self.name = level
-        self._plain = corridor.parameters(MOVING_BLOCK)
-        self._coupled = corridor.parameters(VIRTUAL_COUPLING)
+        self.p = corridor.parameters(level)
 
-    def reach_m(self, follower: Replay, leader: Replay) -> float:
-        return float(self._plain_gap_m(follower, np.float64(follower.top_mps)))
+    def reach_m(self, train: Replay) -> float:
+        """How far ahead of its head a train can claim."""
+        return float(
+            self._gap_m(train, np.array(train.top_mps), train.top_mps**2 / (2 * _weakest(train)))
+        )
 
     def claimed_m(
         self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
     ) -> FloatArray:
-        head_m, v, stop_m = state
-        claim_m: FloatArray = np.minimum(
-            head_m + self._plain_gap_m(follower, v), stop_m + self._plain.static_margin_m
+        return self._capped_m(
+            follower, state, state.speed_mps**2 / (2 * follower.stock.service_brake_mps2)
         )
+
+    def held_m(self, tail_m: FloatArray) -> FloatArray:
+        """From where on the track counts as the leader's."""
+        return tail_m
+
+    def on_shared_m(self, claim_m: FloatArray, state: State, from_m: float) -> FloatArray:
+        """The claim as it bears on shared track that starts at a merge."""
+        return claim_m
+
+    def _capped_m(self, train: Replay, state: State, braking_m: FloatArray) -> FloatArray:
+        claim_m = state.head_m + self._gap_m(train, state.speed_mps, braking_m)
+        return np.minimum(claim_m, state.next_stop_m + self.p.static_margin_m)
+
+    def _gap_m(self, train: Replay, v: FloatArray, braking_m: FloatArray | float) -> FloatArray:
+        p = self.p
+        return (
+            (p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s) * v
+            + braking_m
+            + (p.communication_s + p.control_s) * v
+            + p.static_margin_m
+        )
+
+
+def _weakest(train: Replay) -> float:
+    return min(train.stock.service_brake_mps2, train.stock.emergency_brake_mps2)
+
+
+class CoupledClaims(Claims):
+    def __init__(self, corridor: Corridor, level: str) -> None:
+        super().__init__(corridor, MOVING_BLOCK)
+        self._coupled = corridor.parameters(level)
+
+    def claimed_m(
+        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+    ) -> FloatArray:
+        claim_m = super().claimed_m(follower, state, leader, u, coupled)
         if not coupled:
             return claim_m
-        p = self._coupled
+        (head_m, v, stop_m), p = state, self._coupled
         e = leader.stock.hardest_brake_mps2
         b = min(follower.stock.service_brake_mps2, e)
         gap_m = (
@@ -57,18 +86,74 @@ class Gaps:
         )
         return np.minimum(claim_m, np.minimum(head_m + gap_m, stop_m) + p.static_margin_m)
 
-    def released_m(self, tail_m: FloatArray) -> FloatArray:
-        return tail_m
 
-    def _plain_gap_m(self, follower: Replay, v: FloatArray | np.float64) -> FloatArray | np.float64:
-        p = self._plain
-        return (
-            (p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s) * v
-            + v**2 / (2 * follower.stock.service_brake_mps2)
-            + (p.communication_s + p.control_s) * v
-            + p.static_margin_m
+class OhdmbClaims(Claims):
+    def claimed_m(
+        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+    ) -> FloatArray:
+        v, stock = state.speed_mps, follower.stock
+        relative_m = v**2 / (2 * stock.service_brake_mps2) - u**2 / (
+            2 * leader.stock.hardest_brake_mps2
+        )
+        return self._capped_m(
+            follower, state, np.maximum(v**2 / (2 * stock.emergency_brake_mps2), relative_m)
         )
 
 
-def claims_of(corridor: Corridor, level: str) -> Claims:
-    return Gaps(corridor, level)
+class BlockClaims(Claims):
+    """A claim runs to the end of the furthest block, and none past the block of the next stop."""
+
+    def __init__(self, corridor: Corridor, level: str) -> None:
+        super().__init__(corridor, level)
+        blocks = blocks_of(corridor, level)
+        self._signals_m, self._warnings_m = np.array(blocks.signals_m), np.array(blocks.warnings_m)
+        self._warnings_m = np.minimum.accumulate(self._warnings_m[::-1])[::-1]
+        self._longest_m = float(np.diff(self._signals_m).max())
+        self._lineside = aspects_of(level) is not None
+        self._overlap_m = self.p.overlap_m * self._lineside
+        self.trail_m = self._longest_m + self._overlap_m
+        if self._lineside:
+            self.lead_s, self.lag_s = self.p.setup_s + self.p.sighting_s, self.p.release_s
+
+    def reach_m(self, train: Replay) -> float:
+        if self._lineside:
+            return float((self._signals_m[1:] - self._warnings_m).max())
+        return super().reach_m(train) + self._longest_m
+
+    def claimed_m(
+        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+    ) -> FloatArray:
+        if self._lineside:
+            end = self._warnings_m.searchsorted(state.head_m, side="right")
+        else:
+            end = self._signals_m.searchsorted(
+                super().claimed_m(follower, state, leader, u, coupled)
+            )
+        return np.asarray(
+            self._signals_m[np.minimum(end, self._signals_m[:-1].searchsorted(state.next_stop_m))]
+        )
+
+    def held_m(self, tail_m: FloatArray) -> FloatArray:
+        # A hair ahead, as positions between the profile's nodes are interpolated.
+        block = self._signals_m.searchsorted(tail_m - self._overlap_m + 0.15, side="right") - 1
+        return self._signals_m[np.maximum(block, 0)]
+
+    def on_shared_m(self, claim_m: FloatArray, state: State, from_m: float) -> FloatArray:
+        """Each track has a starting signal, so a train that halts first leaves the merge free."""
+        return np.where(state.next_stop_m < from_m, -np.inf, claim_m)
+
+
+class NormClaims(Claims):
+    """Only says how near trains have to be; norms.py compares their times."""
+
+    def __init__(self, corridor: Corridor, level: str) -> None:
+        super().__init__(corridor, level)
+        self.lead_s = self.p.headway_s
+
+
+def claims_of(corridor: Corridor, level: str) -> list[Claims]:
+    """All that apply, the one that reaches furthest first."""
+    if level in ETCS_LEVELS:
+        return [BlockClaims(corridor, level), Claims(corridor, level)]
+    kinds = {VIRTUAL_COUPLING: CoupledClaims, OHDMB: OhdmbClaims, NORMS: NormClaims}
+    return [kinds.get(level, BlockClaims if aspects_of(level) else Claims)(corridor, level)]

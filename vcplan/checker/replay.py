@@ -1,6 +1,5 @@
 """Where a train is at any moment."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,9 @@ class Replay:
         self._head_m = np.concatenate([leg.profile.at_m for leg in legs])
         self._speed_mps = np.concatenate([leg.profile.speed_mps for leg in legs])
         self._departures_s = np.array(path.starts_s[1:])
-        self._stops_m = np.array([*(leg.to_m for leg in legs[:-1]), math.inf])
+        self._stops_m = np.array(
+            [leg.to_m for leg in legs]
+        )  # the last lies far off, or ends the run
         self.top_mps = float(self._speed_mps.max())
         # When it is on the line at all, and the track on which its conflicts count.
         self.from_s, self.until_s = float(self._time_s[0]), float(self._time_s[-1])
@@ -50,6 +51,13 @@ class Replay:
     def at(self, time_s: FloatArray) -> State:
         stops_m = self._stops_m[self._departures_s.searchsorted(time_s)]
         return State(self.head_m(time_s), self.speed_mps(time_s), stops_m)
+
+    @property
+    def nodes_m(self) -> FloatArray:
+        return self._head_m
+
+    def passes_all_s(self, at_m: FloatArray) -> FloatArray:
+        return np.asarray(np.interp(at_m, self._head_m, self._time_s))
 
     def passes_s(self, at_m: float) -> float:
         return float(np.interp(at_m, self._head_m, self._time_s))

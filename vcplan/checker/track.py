@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,13 @@ _MOST_SAMPLES = 2000
 Overlaps = Callable[[FloatArray, FloatArray], tuple[NDArray[np.bool_], FloatArray]]
 
 
-def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[tuple[float, float]]:
+class Stretch(NamedTuple):
+    from_m: float
+    to_m: float
+    parts_m: float  # where the routes part; a block that counts is held until then or to its end
+
+
+def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[Stretch]:
     from_m, to_m = min(one.from_m, other.from_m), max(one.to_m, other.to_m)
     if max(one.path.run.last, other.path.run.last) < len(corridor.stations) - 1:
         to_m = math.inf  # both end part-way; claims do reach past that stop
@@ -29,9 +36,9 @@ def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[tuple[f
     for index, tracks in enumerate(zip(one.path.run.tracks, other.path.run.tracks, strict=True)):
         if tracks[0] != tracks[1]:
             start_m, end_m = corridor.separate_m(index)
-            stretches.append((from_m, min(start_m, to_m)))
+            stretches.append(Stretch(from_m, min(start_m, to_m), start_m))
             from_m = max(from_m, end_m)
-    return [(low, high) for low, high in (*stretches, (from_m, to_m)) if low < high]
+    return [s for s in (*stretches, Stretch(from_m, to_m, math.inf)) if s.from_m < s.to_m]
 
 
 def worst_overlap(
@@ -40,7 +47,7 @@ def worst_overlap(
     follower: Replay,
     times_s: FloatArray,
     lag_s: float,
-    shared: list[tuple[float, float]],
+    shared: list[Stretch],
     coupled: bool,
 ) -> tuple[float, float, float] | None:
     """Time, place and shortfall where the follower, run `lag_s` late, is most too close."""
@@ -51,12 +58,16 @@ def worst_overlap(
         tail_m = tail_m - leader.length_m
         state = follower.at(at_s + claims.lead_s)
         claim_m = claims.claimed_m(follower, state, leader, leader.speed_mps(leader_s), coupled)
-        free_m = claims.released_m(tail_m)
+        free_m = claims.held_m(tail_m)
         clash, where_m = np.zeros(len(at_s), dtype=bool), free_m
-        for from_m, to_m in shared:
+        for from_m, to_m, parts_m in shared:
             held_m = np.maximum(free_m, from_m)
-            here = (head_m > from_m) & (tail_m < to_m - TOLERANCE_M)
-            here &= (claim_m > held_m + TOLERANCE_M) & (state.head_m < to_m)
+            here = (
+                (head_m > from_m) & (free_m < to_m - TOLERANCE_M) & (tail_m < parts_m - TOLERANCE_M)
+            )
+            here &= (claims.on_shared_m(claim_m, state, from_m) > held_m + TOLERANCE_M) & (
+                state.head_m < to_m
+            )
             clash, where_m = clash | here, np.where(here, held_m, where_m)
         return clash & (leader_s - claims.lag_s <= leader.until_s), where_m
 
@@ -83,7 +94,13 @@ def steps_within_reach(
     """For each lag, time steps on the follower's clock. A glance skips trains far apart."""
     edges_s, behind_m = follower.glances
     ahead_m = leader.head_m(np.add.outer(lags_s, edges_s))
-    reach_m = claims.reach_m(follower, leader) + leader.length_m
+    reach_m = (
+        claims.reach_m(follower)
+        + leader.length_m
+        + claims.trail_m
+        + claims.lead_s * follower.top_mps
+        + claims.lag_s * leader.top_mps
+    )
     close = (ahead_m[:, :-1] < behind_m[1:] + reach_m) & (behind_m[:-1] <= ahead_m[:, 1:])
     found = []
     for lag_s, row in zip(lags_s, close, strict=True):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vcplan.cli import exports, planning, trains
+from vcplan.cli import capacity, exports, planning, trains
 from vcplan.cli.console import print_json, tell
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
@@ -16,7 +16,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (planning.study, planning.optimise, trains.runtime, trains.headway, trains.check):
+for command in (
+    planning.study,
+    planning.optimise,
+    trains.runtime,
+    trains.headway,
+    trains.check,
+    capacity.compress,
+    capacity.bottlenecks,
+):
     app.command()(command)
 app.add_typer(exports.app, name="export")
 

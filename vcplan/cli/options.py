@@ -15,9 +15,11 @@ Patterns = Annotated[
     Argument(metavar="[PATTERNS]", help="A pattern file, or the name of a bundled one."),
 ]
 Timetable = Annotated[Path, Argument(metavar="TIMETABLE", help="A timetable, as CSV or xlsx.")]
-Level = Annotated[str, Option("--signalling", metavar="LEVEL", help="Such as mb or vc.")]
+Level = Annotated[
+    str, Option("--signalling", metavar="LEVEL", help="Such as 3-aspect, etcs-l2, mb or vc.")
+]
 Levels = Annotated[
-    str, Option("--signalling", metavar="LEVELS", help="Levels with commas between them.")
+    str, Option("--signalling", metavar="LEVELS", help="Levels with commas between them, or all.")
 ]
 Out = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Where to write; by default under reports/.")

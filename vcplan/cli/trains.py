@@ -37,7 +37,9 @@ def headway(
     leader: Train,
     follower: Train,
     signalling: o.Level,
-    dwell: Annotated[float, Option(metavar="SECONDS", help="At every call.")] = 60.0,
+    dwell: Annotated[
+        float | None, Option(metavar="SECONDS", help="By default the station's own, or 60.")
+    ] = None,
     supplement: o.Supplement = 0.0,
     leader_units: o.Units = 1,
     follower_units: o.Units = 1,

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vcplan.headway.overlap import TOUCH_M, Curve, tightest, tightest_offsets_s
+from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.model.signalling import Parameters
 from vcplan.model.stock import Stock
@@ -21,10 +22,8 @@ class GapRule(ABC):
     headway follows directly, without a search over offsets.
     """
 
-    name: str
-
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: Parameters, name: str) -> None:
+        self.parameters, self.name = parameters, name
         self.slack_m = parameters.static_margin_m + 1
         self.latency_s = parameters.release_s + parameters.setup_s + parameters.reaction_s
         self.delay_s = parameters.communication_s + parameters.control_s
@@ -46,13 +45,13 @@ class GapRule(ABC):
     def closing_mps(self, v: float, u: float) -> float:
         return v
 
-    def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
-        from_m, to_m = self._claimable(follower, from_m, to_m)
+    def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
+        from_m, to_m = self._claimable(follower, place.from_m, place.to_m)
         if not self._holds_any(leader, from_m, to_m):
             return None
         best = None
         for release, claim in zip(
-            self._released(leader, from_m, to_m), self._claimed(follower.leg, leader.leg),
+            self._released(leader, from_m, to_m), self.claims(follower.leg, leader.leg),
             strict=True,
         ):  # fmt: skip
             times = tightest(release, claim)
@@ -75,7 +74,7 @@ class GapRule(ABC):
         for stretch, columns in by_stretch.items():
             if rows := [k for k, leader in enumerate(leaders) if self._holds_any(leader, *stretch)]:
                 releases = zip(*(self._released(leaders[k], *stretch) for k in rows), strict=True)
-                claims = (self._claimed(followers[k].leg, leaders[0].leg) for k in columns)
+                claims = (self.claims(followers[k].leg, leaders[0].leg) for k in columns)
                 terms = map(tightest_offsets_s, releases, zip(*claims, strict=True))
                 offsets_s[np.ix_(rows, columns)] = np.max(list(terms), axis=0)
         ahead_s, behind_s = ([move.start_s for move in moves] for moves in (leaders, followers))
@@ -122,7 +121,7 @@ class GapRule(ABC):
         tail_m = leader.from_m - leader.leg.length_m
         return from_m < to_m and from_m < front_m and tail_m < to_m - TOUCH_M
 
-    def _claimed(self, follower: Leg, leader: Leg) -> list[Curve]:
+    def claims(self, follower: Leg, leader: Leg) -> list[Curve]:
         key = (follower, leader.stock.hardest_brake_mps2)
         if key not in self._claims:
             profile = follower.profile

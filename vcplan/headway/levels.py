@@ -2,22 +2,27 @@
 
 from dataclasses import dataclass
 
+from vcplan.headway.aspects import Aspects
+from vcplan.headway.etcs import Etcs
 from vcplan.headway.moving_block import MovingBlock
+from vcplan.headway.norms import Norms
+from vcplan.headway.ohdmb import Ohdmb
 from vcplan.headway.rule import Rule
 from vcplan.headway.switch import SwitchRule
 from vcplan.headway.virtual_coupling import VirtualCoupling
+from vcplan.model.blocks import Blocks, blocks_of
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError
-from vcplan.model.signalling import MOVING_BLOCK, VIRTUAL_COUPLING
+from vcplan.model.signalling import ETCS_LEVELS, MOVING_BLOCK, NORMS, OHDMB, VIRTUAL_COUPLING
 
 
 @dataclass(frozen=True)
 class Level:
     name: str
     plain: Rule
-    coupled: Rule | None  # between the members of a platoon
     switch: Rule | None
-    berth_gap_m: float | None  # None where trains cannot share a platform
+    coupled: Rule | None = None  # between the members of a platoon
+    berth_gap_m: float | None = None  # None where trains cannot share a platform
+    blocks: Blocks | None = None
 
     @property
     def rules(self) -> tuple[Rule, ...]:
@@ -26,8 +31,15 @@ class Level:
 
 def level_of(corridor: Corridor, name: str) -> Level:
     own = corridor.parameters(name)
-    if name not in (MOVING_BLOCK, VIRTUAL_COUPLING):
-        raise InputError(f"{name} is not available yet.", "Use mb or vc.")
-    plain = MovingBlock(corridor.parameters(MOVING_BLOCK))
-    coupled = VirtualCoupling(own) if name == VIRTUAL_COUPLING else None
-    return Level(name, plain, coupled, SwitchRule(own), own.berth_gap_m)
+    switch = SwitchRule(own)
+    if name == NORMS:
+        return Level(name, Norms(own), None)
+    if name == VIRTUAL_COUPLING:
+        plain = MovingBlock(corridor.parameters(MOVING_BLOCK), MOVING_BLOCK)
+        return Level(name, plain, switch, VirtualCoupling(own, name), own.berth_gap_m)
+    if name in (MOVING_BLOCK, OHDMB):
+        gap = Ohdmb if name == OHDMB else MovingBlock
+        return Level(name, gap(own, name), switch, berth_gap_m=own.berth_gap_m)
+    blocks = blocks_of(corridor, name)
+    rule = Etcs(name, own, blocks) if name in ETCS_LEVELS else Aspects(name, own, blocks)
+    return Level(name, rule, switch, blocks=blocks)

@@ -1,10 +1,11 @@
 """The minimum headway of two runs, with where it binds and what it is made of."""
 
-from collections.abc import Collection, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from vcplan.headway.places import Place, places_of
-from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.places import Place, places_between
+from vcplan.headway.rule import Bound, Cause
 from vcplan.headway.separation import Separation
 from vcplan.running.run import Path
 
@@ -49,12 +50,30 @@ def ties(
     follower: Path,
     coupled: bool,
     overtaking_at: Collection[int] = (),
+    places: Sequence[Place] = (),
 ) -> Iterator[Tie]:
-    one, other = ([frozenset({track}) for track in p.run.tracks] for p in (leader, follower))
-    ahead, behind = ([Move.whole(leg) for leg in p.run.legs] for p in (leader, follower))
-    for place in places_of(leader.run.runner.corridor, one, other, overtaking_at):
+    ahead, behind = (list(map(separation.whole, p.run.legs)) for p in (leader, follower))
+    corridor = leader.run.runner.corridor
+    slack_m = (
+        separation.slack_m
+        + corridor.longest_switch_m
+        + max(ahead[0].leg.length_m, behind[0].leg.length_m)
+    )
+    starts_m, ends_m = [move.from_m for move in behind], [move.to_m for move in behind]
+    near = [
+        range(
+            bisect_left(ends_m, move.from_m - slack_m), bisect_right(starts_m, move.to_m + slack_m)
+        )
+        for move in ahead
+    ]
+    for place in places or places_between(
+        corridor, leader.run.tracks, follower.run.tracks, overtaking_at
+    ):
         for leader_leg, move in enumerate(ahead):
-            for follower_leg, next_move in enumerate(behind):
+            if move.to_m < place.from_m - slack_m or move.from_m > place.to_m + slack_m:
+                continue
+            for follower_leg in near[leader_leg]:
+                next_move = behind[follower_leg]
                 if bound := separation.bound(move, next_move, place, coupled):
                     yield Tie(leader, leader_leg, follower, follower_leg, place, bound)
 
@@ -111,7 +130,7 @@ def explain(tie: Tie, headway_s: float) -> Headway:
 
 def _clearing_s(tie: Tie, cause: Cause, at_m: float) -> float:
     """The leader's time in motion from the end of the place until it releases it."""
-    from_m = at_m if cause.inside_approach else cause.exit_m
+    from_m = cause.exit_m if cause.block_m else at_m
     *before, leg = tie.leader.run.legs[: tie.leader_leg + 1]
     moving_s = max(0.0, tie.bound.leader_s - leg.profile.passing(from_m)[0])
     return moving_s + sum(

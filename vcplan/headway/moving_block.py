@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 
 from vcplan.headway.gap import GapRule, stopping_m
-from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.model.stock import Stock
 from vcplan.running.profile import FloatArray
 
 
 class MovingBlock(GapRule):
-    name = MOVING_BLOCK
-
     def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
         seconds = self.latency_s + self.parameters.brake_build_up_s + self.delay_s
         return (seconds * v + v * v / (2 * follower.service_brake_mps2),)

@@ -17,6 +17,26 @@ class Place(NamedTuple):
     # Where tracks are still open, the station that decides whether this place counts: its
     # platform tracks count if the two use the same one, and its switches if they do not.
     depends_on: int | None = None
+    # The place may be cut shorter, but these stay: where the routes merge and where they part.
+    starts_m: float = -math.inf
+    ends_m: float = math.inf
+    platform: bool = False  # a station's own track, which goes on at both ends
+
+    def within(self, from_m: float, to_m: float) -> "Place":
+        if from_m <= self.from_m and self.to_m <= to_m:
+            return self
+        return self._replace(from_m=max(from_m, self.from_m), to_m=min(to_m, self.to_m))
+
+
+def places_between(
+    corridor: Corridor,
+    one: Sequence[int],
+    other: Sequence[int],
+    overtaking_at: Collection[int] = (),
+) -> tuple[Place, ...]:
+    """For two trains whose tracks are known."""
+    ahead, behind = ([frozenset({track}) for track in tracks] for tracks in (one, other))
+    return places_of(corridor, ahead, behind, overtaking_at)
 
 
 def places_of(
@@ -36,13 +56,13 @@ def places_of(
         depends_on = index if can_share and can_differ else None
         next_zone = zone + (index in overtaking_at)
         if start_m > from_m:
-            places.append(Place(from_m, start_m, zone))
+            places.append(Place(from_m, start_m, zone, starts_m=from_m, ends_m=start_m))
         if can_share:
-            places.append(Place(start_m, end_m, zone, False, depends_on))
+            places.append(Place(start_m, end_m, zone, False, depends_on, platform=True))
         for span, side in ((station.entry_switch_m, zone), (station.exit_switch_m, next_zone)):
             if span and can_differ:
                 places.append(Place(*span, side, True, depends_on))
         from_m, zone = end_m, next_zone
     if from_m < math.inf:
-        places.append(Place(from_m, math.inf, zone))
+        places.append(Place(from_m, math.inf, zone, starts_m=from_m))
     return tuple(places)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from vcplan.headway.places import Place
 from vcplan.running.leg import Leg
 from vcplan.running.profile import Profile
 
@@ -69,7 +70,7 @@ class Rule(Protocol):
     name: str
     slack_m: float  # moves further apart than this and a train's length never bind each other
 
-    def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
+    def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
         """The rule applied to one stretch of track; None if it does not tie these moves."""
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause: ...

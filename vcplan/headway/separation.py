@@ -1,6 +1,7 @@
 """A level's rules applied to two moves at one place, each case worked out once."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -14,23 +15,27 @@ from vcplan.running.profile import FloatArray
 class Separation:
     def __init__(self, level: Level) -> None:
         self.level = level
+        self.whole = cache(Move.whole)
         self.slack_m = max(rule.slack_m for rule in level.rules)
-        self._bounds: dict[tuple[Rule, Move, Move, float, float], Bound | None] = {}
+        self._bounds: dict[tuple[Rule, Move, Move, Place], Bound | None] = {}
         self._tables: dict[tuple[object, ...], FloatArray] = {}
 
     def bound(self, leader: Move, follower: Move, place: Place, coupled: bool) -> Bound | None:
         level = self.level
         if place.switch:
-            return self._apply(level.switch, leader, follower, *place[:2]) if level.switch else None
-        from_m = max(place.from_m, min(leader.leg.counts_from_m, follower.leg.counts_from_m))
-        to_m = min(place.to_m, max(leader.leg.counts_to_m, follower.leg.counts_to_m))
-        if from_m >= to_m:
+            return self._apply(level.switch, leader, follower, place) if level.switch else None
+        ahead, behind = leader.leg, follower.leg
+        place = place.within(
+            min(ahead.counts_from_m, behind.counts_from_m),
+            max(ahead.counts_to_m, behind.counts_to_m),
+        )
+        if place.from_m >= place.to_m:
             return None
-        plain = self._apply(level.plain, leader, follower, from_m, to_m)
+        plain = self._apply(level.plain, leader, follower, place)
         if plain is None or not coupled or level.coupled is None:
             return plain
         # A coupled pair may always fall back on the plain rule.
-        close = self._apply(level.coupled, leader, follower, from_m, to_m)
+        close = self._apply(level.coupled, leader, follower, place)
         return plain if close and plain.offset_s < close.offset_s - 1e-6 else close
 
     def offsets_s(
@@ -64,12 +69,10 @@ class Separation:
             self._tables[key] = rule.offsets_s(leaders, followers, place.from_m, place.to_m)
         return self._tables[key]
 
-    def _apply(
-        self, rule: Rule, leader: Move, follower: Move, from_m: float, to_m: float
-    ) -> Bound | None:
-        key = (rule, leader, follower, from_m, to_m)
+    def _apply(self, rule: Rule, leader: Move, follower: Move, place: Place) -> Bound | None:
+        key = (rule, leader, follower, place)
         try:
             return self._bounds[key]
         except KeyError:
-            bound = self._bounds[key] = rule.bound(leader, follower, from_m, to_m)
+            bound = self._bounds[key] = rule.bound(leader, follower, place)
             return bound

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vcplan.headway.overlap import TOUCH_M, Curve
+from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.model.signalling import Parameters
 from vcplan.running.leg import Leg
@@ -16,10 +17,9 @@ class SwitchRule:
         self.parameters = parameters
         self.slack_m = parameters.switch_margin_m + parameters.static_margin_m + 1
 
-    def bound(self, leader: Move, follower: Move, from_m: float, to_m: float) -> Bound | None:
-        """`from_m` and `to_m` are the switch's own span."""
+    def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
         p = self.parameters
-        block_m, clear_m = from_m - p.switch_margin_m, to_m + leader.leg.length_m
+        block_m, clear_m = place.from_m - p.switch_margin_m, place.to_m + leader.leg.length_m
         cap_m = follower.to_m + (p.static_margin_m if follower.stops else 0.0)
         if not (leader.from_m < clear_m <= leader.to_m and follower.from_m < block_m <= cap_m):
             return None

@@ -6,7 +6,6 @@ The dynamic safety margin is that of Quaglietta et al. (2022), as used by Plasme
 from collections.abc import Sequence
 
 from vcplan.headway.gap import GapRule, stopping_m
-from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.model.stock import Stock
 from vcplan.running.profile import FloatArray
 
@@ -21,8 +20,6 @@ class VirtualCoupling(GapRule):
 
     A is the difference in stopping distance and B the delays times the closing speed.
     """
-
-    name = VIRTUAL_COUPLING
 
     def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
         latency_m = self.latency_s * v

@@ -116,6 +116,13 @@ class Corridor(Document):
     def length_m(self) -> float:
         return self.stations[-1].at_m - self.stations[0].at_m
 
+    @property
+    def longest_switch_m(self) -> float:
+        spans = (
+            span for s in self.stations for span in (s.entry_switch_m, s.exit_switch_m) if span
+        )
+        return max((end_m - start_m for start_m, end_m in spans), default=0.0)
+
     def index(self, code: str) -> int:
         for index, station in enumerate(self.stations):
             if station.code == code:
@@ -143,6 +150,9 @@ class Corridor(Document):
     def link_m(self, index: int) -> float:
         """A point between a station and the next at which all trains share one track."""
         return (_last_m(self.stations[index]) + _first_m(self.stations[index + 1])) / 2
+
+    def dwells_s(self, usual_s: float) -> tuple[float, ...]:
+        return tuple(usual_s if s.dwell_s is None else s.dwell_s for s in self.stations)
 
     def parameters(self, level: str) -> Parameters:
         return parameters_of(level, self.signalling)

@@ -35,6 +35,7 @@ class Train(Record):
     origin: Text | None = Field(default=None, alias="from")
     destination: Text | None = Field(default=None, alias="to")
     tracks: dict[Text, Text] = Field(default_factory=dict)
+    dwell_s: Duration | None = None
     max_hold_s: Duration | None = None
     max_journey_s: float | None = Field(default=None, gt=0, le=1e6)
 

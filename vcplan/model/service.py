@@ -23,6 +23,7 @@ class Service:
     calls: Stops  # where it must call
     optional: Stops  # where the planner decides
     tracks: tuple[int | None, ...]  # by station; None leaves the choice open
+    dwell_s: tuple[float, ...]  # by station
     max_hold_s: tuple[float, ...]  # by station
     max_journey_s: float | None  # from leaving its first station to reaching its last
 
@@ -96,6 +97,7 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
             and corridor.stations[station].fits(length_m)
         ),
         tracks=tuple(tracks),
+        dwell_s=corridor.dwells_s(rules.dwell_s if train.dwell_s is None else train.dwell_s),
         max_journey_s=train.max_journey_s,
         max_hold_s=tuple(
             hold_s if rules.holds == "all" or (rules.holds == "major" and major) else 0.0

@@ -1,5 +1,6 @@
 """Signalling levels by name, and their parameters."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated
 
@@ -10,6 +11,9 @@ from vcplan.model.errors import InputError, suggestion
 
 MOVING_BLOCK = "moving-block"
 VIRTUAL_COUPLING = "virtual-coupling"
+ETCS_L2, HYBRID_L3, OHDMB, NORMS = "etcs-l2", "hybrid-l3", "ohdmb", "norms"
+ETCS_LEVELS = (ETCS_L2, HYBRID_L3)
+MOST_ASPECTS = 12
 SHORT_NAMES = {"mb": MOVING_BLOCK, "vc": VIRTUAL_COUPLING}
 
 Seconds = Annotated[float, Field(ge=0, le=600)]
@@ -35,8 +39,11 @@ class Parameters(Record):
     switch_build_up_s: Seconds = 3
     sighting_s: Seconds = 8
     overlap_m: Metres = 200
-    block_m: float | None = Field(default=None, ge=10, le=2_000_000)
+    block_m: float | None = Field(default=None, ge=10, le=100_000)
     signals_m: tuple[Position, ...] | None = None
+    sub_block_m: float = Field(default=200, ge=10, le=100_000)
+    headway_s: float = Field(default=180, ge=1, le=3600)
+    stop_penalty_s: Seconds = 60
 
     @property
     def static_margin_m(self) -> float:
@@ -47,13 +54,21 @@ _SWITCH = tuple(key for key in Parameters.model_fields if key.startswith("switch
 _LATENCIES = ("release_s", "setup_s", "reaction_s", "communication_s", "control_s")
 _GAP = (*_LATENCIES, "position_error_m", "fixed_margin_m", *_SWITCH)
 _LINESIDE = ("release_s", "setup_s", "sighting_s", "overlap_m", "block_m", "signals_m", *_SWITCH)
+_MOVING = (*_GAP, "brake_build_up_s")
+# From today's practice up to the closest running.
 _KEYS = {
-    MOVING_BLOCK: (*_GAP, "brake_build_up_s", "berth_gap_m"),
-    VIRTUAL_COUPLING: (*_GAP, "berth_gap_m"),
+    NORMS: ("headway_s", "stop_penalty_s"),
     "2-aspect": _LINESIDE,
     "3-aspect": _LINESIDE,
     "4-aspect": _LINESIDE,
+    ETCS_L2: (*_MOVING, "block_m", "signals_m"),
+    HYBRID_L3: (*_MOVING, "block_m", "signals_m", "sub_block_m"),
+    MOVING_BLOCK: (*_MOVING, "berth_gap_m"),
+    OHDMB: (*_MOVING, "berth_gap_m"),
+    VIRTUAL_COUPLING: (*_GAP, "berth_gap_m"),
 }
+LADDER = tuple(_KEYS)
+_KEYS.update((f"{aspects}-aspect", _LINESIDE) for aspects in range(5, MOST_ASPECTS + 1))
 LEVELS = tuple(_KEYS)
 _COUPLED_DEFAULTS = {"release_s": 2.02, "setup_s": 0.0, "communication_s": 2.02}
 
@@ -64,9 +79,17 @@ def level_name(text: str) -> str:
     name = SHORT_NAMES.get(name, name)
     if name not in _KEYS:
         raise InputError(
-            f"unknown signalling level {text!r}.", suggestion(name, [*_KEYS, *SHORT_NAMES])
+            f"unknown signalling level {text!r}.",
+            f"Use 2 to {MOST_ASPECTS} aspects."
+            if aspects_of(name) is not None
+            else suggestion(name, [*LADDER, *SHORT_NAMES]),
         )
     return name
+
+
+def aspects_of(level: str) -> int | None:
+    lineside = re.fullmatch(r"(\d{1,4})-aspect", level)
+    return int(lineside[1]) if lineside else None
 
 
 def check_overrides(level: str, overrides: Parameters) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vcplan.model.base import Position, Record, Speed, Text, one_of, require_unique
+from vcplan.model.base import Duration, Position, Record, Speed, Text, one_of, require_unique
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TRACKS
 
@@ -33,6 +33,7 @@ class Station(Record):
     name: Text | None = None
     platform_m: float | None = Field(default=None, gt=0, le=10_000)
     major: bool | None = None
+    dwell_s: Duration | None = None
     entry_switch_m: tuple[Position, Position] | None = None
     exit_switch_m: tuple[Position, Position] | None = None
     tracks: tuple[Track, ...] = Field(

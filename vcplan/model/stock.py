@@ -38,6 +38,7 @@ class Stock(Record):
     ] = None
     power_kw: float | None = Field(default=None, gt=0, le=100_000)
     resistance: Resistance | None = None
+    seats: int | None = Field(default=None, ge=1, le=10_000)
 
     @model_validator(mode="after")
     def _one_way_to_accelerate(self) -> Self:

@@ -19,9 +19,9 @@ def least_gap_s(
     coupled: bool,
 ) -> float:
     """A lower bound on the time between the two, just past the station, without buffer."""
-    dwell_s, zone = problem.rules.dwell_s, problem.zone_before(station + 1)
-    ahead_s = _to_link_s(options[leader], dwell_s)[1, station]
-    behind_s = _to_link_s(options[follower], dwell_s)[0, station]
+    zone = problem.zone_before(station + 1)
+    ahead_s = _to_link_s(options[leader])[1, station]
+    behind_s = _to_link_s(options[follower])[0, station]
     gaps_s = (
         table.least_s + behind_s[next_step] - ahead_s[step]
         for step, next_step, table in problem.tables.links(
@@ -33,11 +33,12 @@ def least_gap_s(
 
 
 @lru_cache(maxsize=256)
-def _to_link_s(own: Options, dwell_s: float) -> FloatArray:
+def _to_link_s(own: Options) -> FloatArray:
     """[least or most, station, step]: from the start of the step to a point past the station."""
     corridor, service = own.runner.corridor, own.service
     least_s, most_s = [0.0], [0.0]
     for step, station in zip(own.steps, own.stations, strict=False):
+        dwell_s = service.dwell_s[station]
         running_s = [move.running_s for move in step.moves]
         least_s.append(least_s[-1] + min(running_s) + (0 if station in own.optional else dwell_s))
         most_s.append(most_s[-1] + max(running_s) + dwell_s + service.max_hold_s[station])

@@ -124,7 +124,7 @@ class Exhaustive:
         holds_s, spacings_s = np.full((2, first_node[-1], first_node[-1], count), -np.inf)
         moves, starts_s, too_slow = [], [], np.zeros(count, dtype=bool)
         for train, own in enumerate(options):
-            move, start_s = _moves(own, plans.halt[:, train], problem.rules.dwell_s)
+            move, start_s = _moves(own, plans.halt[:, train])
             moves.append(move)
             starts_s.append(start_s)
             for node, limit_s in enumerate(own.hold_limits_s, first_node[train]):
@@ -212,7 +212,7 @@ def _tracks(own: Options, station: int) -> IntArray:
     return np.array(tracks or [own.service.passing_tracks[station]])
 
 
-def _moves(own: Options, halt: IntArray, dwell_s: float) -> tuple[IntArray, FloatArray]:
+def _moves(own: Options, halt: IntArray) -> tuple[IntArray, FloatArray]:
     """By step and plan, the move made and when it starts on the run's own clock."""
     move = np.zeros((len(own.steps), halt.shape[1]), np.intp)
     widths = np.array([*map(len, own.stops.values()), 1])[:, None]
@@ -220,5 +220,5 @@ def _moves(own: Options, halt: IntArray, dwell_s: float) -> tuple[IntArray, Floa
     move[1:] += move[:-1] * widths[1:]
     start_s = np.zeros(move.shape)
     running_s = np.take_along_axis(own.running_s, move, axis=1)
-    np.cumsum(running_s[:-1] + dwell_s, axis=0, out=start_s[1:])
+    np.cumsum(running_s[:-1] + own.dwells_s[:-1, None], axis=0, out=start_s[1:])
     return move, start_s

@@ -74,6 +74,11 @@ class Options:
         first, last = (end in self.stops for end in (self.service.first, self.service.last))
         return int(first), len(self.steps) - 1 - last
 
+    @cached_property
+    def dwells_s(self) -> FloatArray:
+        """At the end of each step, if the train calls there."""
+        return np.array([*(self.service.dwell_s[station] for station in self.stations), 0.0])
+
     def extras(self, stop: Stop) -> int:
         """In how many ways a stop departs from the plain one, on the first track at the mark."""
         return (stop.berth_m > 0) + (stop.track > 0 and self.service.tracks[stop.station] is None)

@@ -7,7 +7,7 @@ import numpy as np
 from vcplan.running.profile import FloatArray
 
 # (u, v, w, k) says: time[v] - time[u] >= w - k * parameter
-Arc = tuple[int, int, float, int]
+Arc = tuple[int, int, float, float]
 
 EPSILON_S = 1e-7
 
@@ -20,7 +20,7 @@ def least_parameter(
     Each loop that is too long raises the parameter to just fit it. None if no value will do.
     """
     value, critical = start, list[int]()
-    while loop := _too_long_loop(nodes, arcs, value):
+    while loop := too_long_loop(nodes, arcs, value):
         laps = sum(arcs[arc][3] for arc in loop)
         if laps <= 0:
             return None
@@ -28,23 +28,36 @@ def least_parameter(
     return value, critical
 
 
-def _too_long_loop(nodes: int, arcs: Sequence[Arc], value: float) -> list[int]:
+def too_long_loop(nodes: int, arcs: Sequence[Arc], value: float) -> list[int]:
+    return _relax(nodes, arcs, value)[1]
+
+
+def earliest(nodes: int, arcs: Sequence[Arc], value: float) -> list[float]:
+    """The earliest times from zero on, at a parameter for which the arcs can hold."""
+    return _relax(nodes, arcs, value + EPSILON_S)[0]
+
+
+def _relax(nodes: int, arcs: Sequence[Arc], value: float) -> tuple[list[float], list[int]]:
     """Bellman-Ford, stopped as soon as the arcs that set the times close a loop."""
     weighted = [(arc, u, v, w - k * value) for arc, (u, v, w, k) in enumerate(arcs)]
     times, set_by = [0.0] * nodes, [-1] * nodes
     while True:
-        last = -1
+        changed = []
         for arc, u, v, w in weighted:
             if times[u] + w > times[v] + EPSILON_S:
-                times[v], set_by[v], last = times[u] + w, arc, v
-        if last < 0:
-            return []
-        trail: dict[int, int] = {}
-        while last not in trail and set_by[last] >= 0:
-            trail[last] = set_by[last]
-            last = arcs[set_by[last]][0]
-        if last in trail:
-            return list(trail.values())[list(trail).index(last) :][::-1]
+                times[v], set_by[v] = times[u] + w, arc
+                changed.append(v)
+        if not changed:
+            return times, []
+        walk_of: dict[int, int] = {}
+        for walk, node in enumerate(reversed(changed)):
+            while node not in walk_of and set_by[node] >= 0:
+                walk_of[node], node = walk, arcs[set_by[node]][0]
+            if walk_of.get(node) == walk:
+                loop = [set_by[node]]
+                while arcs[loop[-1]][0] != node:
+                    loop.append(set_by[arcs[loop[-1]][0]])
+                return times, loop[::-1]
 
 
 class Closure:

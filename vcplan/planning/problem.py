@@ -13,9 +13,9 @@ from vcplan.planning.berths import stops_at
 from vcplan.planning.options import Options, StepBuilder
 from vcplan.planning.plan import Plan, laps_of
 from vcplan.planning.tables import Tables
+from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.run import Run
-from vcplan.running.runner import Runner
 
 
 class Problem:
@@ -32,8 +32,8 @@ class Problem:
         self.tables = Tables(corridor, self.separation, self.overtaking_at, lambda: self.pulse())
         self.steps = StepBuilder(self._reach_m, lambda: self.pulse())
         runners = {
-            (s.stock, s.units, s.cruise_kmh): Runner(
-                corridor, s.stock, s.units, s.cruise_kmh, self.rules.supplement
+            (s.stock, s.units, s.cruise_kmh): runner_for(
+                corridor, level, s.stock, s.units, s.cruise_kmh, self.rules.supplement
             )
             for s in self.services
         }

@@ -8,6 +8,8 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError, placed
 from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service, Stops, require_platform, services_of, station_list
+from vcplan.model.signalling import NORMS
+from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Stop
 from vcplan.running.runner import Runner
 
@@ -25,7 +27,9 @@ def transfer_pairs(variant: Sequence[Stops]) -> int:
 
 
 class Requirements:
-    def __init__(self, corridor: Corridor, patterns: Patterns) -> None:
+    def __init__(self, corridor: Corridor, patterns: Patterns, levels: Sequence[str] = ()) -> None:
+        # Trains move otherwise under norms, and a journey limit has to hold under every level.
+        self._motions = {level if level == NORMS else None for level in levels} or {None}
         self.corridor, self.patterns, self.require = corridor, patterns, patterns.require
         self.services = services_of(corridor, patterns)
         self.stations = range(len(corridor.stations))
@@ -46,7 +50,7 @@ class Requirements:
             [train for train, service in enumerate(self.services) if station in service.optional]
             for station in self.stations
         ]
-        self._runners: dict[int, Runner] = {}
+        self._runners: dict[int, list[Runner]] = {}
 
     def with_transfer_limit(self, limit: int) -> "Requirements":
         other = copy(self)
@@ -77,16 +81,20 @@ class Requirements:
 
     def plain_leg_s(self, train: int, start: int | None, end: int | None) -> float:
         """A leg between stop marks on the first track, with the dwell that it adds to a journey."""
-        service, rules = self.services[train], self.patterns.rules
+        service, supplement = self.services[train], self.patterns.rules.supplement
         if train not in self._runners:
-            self._runners[train] = Runner(
-                self.corridor, service.stock, service.units, service.cruise_kmh, rules.supplement
-            )
+            kind = service.stock, service.units, service.cruise_kmh, supplement
+            self._runners[train] = [
+                runner_for(self.corridor, level, *kind) for level in self._motions
+            ]
         tracks = service.passing_tracks
         stops = [None if s is None else Stop(s, tracks[s]) for s in (start, end)]
-        leg = self._runners[train].leg(stops[0], stops[1], tracks, service.first, service.last)
-        return leg.running_s + (
-            0.0 if end in (None, service.first, service.last) else rules.dwell_s
+        running_s = max(
+            runner.leg(stops[0], stops[1], tracks, service.first, service.last).running_s
+            for runner in self._runners[train]
+        )
+        return running_s + (
+            0.0 if end is None or end in (service.first, service.last) else service.dwell_s[end]
         )
 
     def check_calls(self) -> None:

@@ -48,10 +48,7 @@ class Tables:
     ) -> None:
         self._corridor, self._separation = corridor, separation
         self._overtaking_at, self._pulse = overtaking_at, pulse
-        spans = (span for s in corridor.stations for span in (s.entry_switch_m, s.exit_switch_m))
-        self._slack_m = separation.slack_m + max(
-            b - a for a, b in (span or (0, 0) for span in spans)
-        )
+        self._slack_m = separation.slack_m + corridor.longest_switch_m
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
         self._tables: dict[tuple[Step, Step, int, bool], tuple[Table, ...]] = {}
         self._links: dict[tuple[Options, Options, bool], tuple[Link, ...]] = {}

@@ -32,7 +32,10 @@ class Timing:
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
-        self._starts_s = [run.starts_s(problem.rules.dwell_s) for run in plan.runs]
+        self._starts_s = [
+            run.starts_s(service.dwell_s)
+            for run, service in zip(plan.runs, problem.services, strict=True)
+        ]
         self._node: list[list[int]] = []  # by train and leg
         self._hold_arcs: list[Arc] = []
         self._nodes = 0

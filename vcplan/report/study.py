@@ -8,20 +8,22 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.chain import ChainLink
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.time_distance import time_distance
-from vcplan.report.words import change, counted, level_title, listed, minutes
+from vcplan.report.words import change, counted, level_short, level_title, listed, minutes
 from vcplan.scoring.score import RECOMMENDATION_RULE
 from vcplan.studies.assess import Outcome
-from vcplan.studies.findings import Findings
+from vcplan.studies.findings import Findings, Row
 
 _TOP = 6
+_MOST_COLUMNS = 6
 
 
 def brief(findings: Findings) -> list[Block]:
-    """For the terminal."""
+    """For the terminal, where more than two levels do not fit side by side."""
+    many = len(findings.levels) > 2
     return [
         Heading(f"{findings.corridor.name}: {_scope(findings)}"),
-        *compact_ranking(findings),
-        *map(Paragraph, answers(findings)),
+        *([ladder(findings)] if many else compact_ranking(findings)),
+        *map(Paragraph, answers(findings, [findings.best] if many else None)),
         Paragraph(RECOMMENDATION_RULE),
     ]
 
@@ -40,6 +42,7 @@ def full(findings: Findings, basis: str) -> list[Block]:
         Heading(f"{findings.corridor.name}: corridor study", 1),
         Bullets(list(answers(findings))),
         Paragraph(f"{basis} The study covers {_scope(findings)}."),
+        ladder(findings),
         Heading("Leading and named variants"),
         ranking(findings, compact=False),
         Paragraph("* marks the recommended variant. GTT is generalized travel time."),
@@ -56,11 +59,11 @@ def full(findings: Findings, basis: str) -> list[Block]:
             chain_table(detail.chain),
         ]
     checked = "Every timetable behind these figures passed the independent conflict checker."
-    return [*blocks, Heading("Notes"), Bullets([*findings.notes, checked])]
+    return [*blocks, Paragraph(checked)]
 
 
-def answers(findings: Findings) -> Iterator[str]:
-    for row in findings.recommended:
+def answers(findings: Findings, only: list[Row] | None = None) -> Iterator[str]:
+    for row in only or findings.recommended:
         score = row.outcome.score
         text = (
             f"Under {level_title(row.level)}, run variant {row.name}: "
@@ -76,15 +79,41 @@ def answers(findings: Findings) -> Iterator[str]:
             was = base.outcome.score
             text += f" (all-stop: {_frequency(was.applied_cycles)}, {minutes(was.gtt_min, ' min')})"
         yield f"{text}."
-    for before, after in pairwise(findings.levels):
-        old, new = (
-            max(row.outcome.score.cycles_per_hour for row in findings.of_level(level) if row.pareto)
-            for level in (before, after)
-        )
+    for before, after in pairwise(() if only else findings.levels):
+        old, new = map(findings.highest_frequency, (before, after))
         yield (
             f"From {level_title(before)} to {level_title(after)}, the highest frequency goes "
             f"from {old:.2f} to {new:.2f} cycles an hour ({change(new, old)})."
         )
+
+
+def ladder(findings: Findings) -> TextTable:
+    """A row for each level. Gain is in the highest frequency, over the row above."""
+    rows, before = [], None
+    for row in findings.recommended:
+        score, most = row.outcome.score, findings.highest_frequency(row.level)
+        gain, before = change(most, before) if before else "", most
+        rows.append(
+            [
+                row.level,
+                row.name,
+                f"{most:.2f}",
+                gain,
+                str(score.applied_cycles),
+                f"{score.occupancy:.0%}",
+                minutes(score.gtt_min),
+            ]
+        )
+    head = [
+        "Level",
+        "Recommended",
+        "Highest\ncycles/h",
+        "Gain",
+        "Whole\ncycles",
+        "Occupancy",
+        "GTT\n(min)",
+    ]
+    return TextTable(head, rows, 2)
 
 
 def describe(corridor: Corridor, patterns: Patterns, outcome: Outcome) -> Iterator[str]:
@@ -111,13 +140,14 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     shown |= {findings.base or "", *(findings.named if len(leading) < 16 or not compact else ())}
     trains = findings.patterns.trains
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
+    free = free if len(free) <= _MOST_COLUMNS else []
     head = [
         "Variant",
         *(trains[k].name for k in free),
         "xfer" if compact else "Pairs without direct train",
     ]
     for level in findings.levels:
-        short = "".join(word[0] for word in level.split("-")).upper()
+        short = level_short(level)
         titles = (
             ("max", "run", "occ", "GTT")
             if compact

@@ -2,9 +2,22 @@
 
 from collections.abc import Sequence
 
+_TITLES = {
+    "norms": ("planning norms", "Norms"),
+    "etcs-l2": ("ETCS level 2", "L2"),
+    "hybrid-l3": ("hybrid level 3", "HL3"),
+    "moving-block": ("moving block", "MB"),
+    "ohdmb": ("OHDMB", "OHDMB"),
+    "virtual-coupling": ("virtual coupling", "VC"),
+}
+
 
 def level_title(level: str) -> str:
-    return level.replace("-", " ") if level[0].isalpha() else level
+    return _TITLES[level][0] if level in _TITLES else f"{level} signals"
+
+
+def level_short(level: str) -> str:
+    return _TITLES[level][1] if level in _TITLES else level.replace("aspect", "asp")
 
 
 def counted(count: int, noun: str) -> str:

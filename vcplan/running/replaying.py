@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
+from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Stop
 from vcplan.running.run import Path, Run
 from vcplan.running.runner import Runner
@@ -19,13 +20,15 @@ class Miss:
     late_s: float  # negative if early
 
 
-def paths_of(corridor: Corridor, timetable: Timetable) -> tuple[list[Path], list[Miss]]:
+def paths_of(
+    corridor: Corridor, timetable: Timetable, level: str | None = None
+) -> tuple[list[Path], list[Miss]]:
     runners: dict[tuple[str, int, float | None], Runner] = {}
     paths, misses = [], []
     for train in timetable.trains:
         kind = (train.stock, train.units, train.cruise_kmh)
         if kind not in runners:
-            runners[kind] = Runner(corridor, *kind)
+            runners[kind] = runner_for(corridor, level, *kind)
         paths.append(path := _path(runners[kind], train))
         replayed = {visit.station: visit for visit in path.timed_train().visits}
         for visit in train.visits:

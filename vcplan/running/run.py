@@ -39,11 +39,13 @@ class Run:
     def stops(self) -> tuple[Stop, ...]:
         return tuple(leg.end for leg in self.legs if leg.end)
 
-    def starts_s(self, dwell_s: float) -> tuple[float, ...]:
+    def starts_s(self, dwells_s: Sequence[float]) -> tuple[float, ...]:
         """When each leg's clock starts, counted from leaving or passing the first station."""
-        starts = [-dwell_s if self.stops and self.stops[0].station == self.first else 0.0]
-        for leg in self.legs[:-1]:
-            starts.append(starts[-1] + leg.running_s + dwell_s)
+        starts = [
+            -dwells_s[self.first] if self.stops and self.stops[0].station == self.first else 0.0
+        ]
+        for leg, stop in zip(self.legs, self.stops, strict=False):
+            starts.append(starts[-1] + leg.running_s + dwells_s[stop.station])
         return tuple(starts)
 
 

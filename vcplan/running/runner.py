@@ -14,7 +14,7 @@ from vcplan.running.profile import STEP_S, Profile, Section, StallError, drive
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
-_FAR_M = 3_000_000
+FAR_M = 3_000_000
 _MIN_RUN_OUT_M = 500
 
 
@@ -179,7 +179,7 @@ def _extended(profile: Profile, clock_from_m: float, before: bool, after: bool) 
     x, v = list(profile.nodes_m), list(profile.nodes_mps)
     t = [time_s - zero_s for time_s in profile.nodes_s]
     if before:
-        x, v, t = [x[0] - _FAR_M, *x], [v[0], *v], [t[0] - _FAR_M / v[0], *t]
+        x, v, t = [x[0] - FAR_M, *x], [v[0], *v], [t[0] - FAR_M / v[0], *t]
     if after:
-        x, v, t = [*x, x[-1] + _FAR_M], [*v, v[-1]], [*t, t[-1] + _FAR_M / v[-1]]
+        x, v, t = [*x, x[-1] + FAR_M], [*v, v[-1]], [*t, t[-1] + FAR_M / v[-1]]
     return Profile(x, v, t)

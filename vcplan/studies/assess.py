@@ -66,8 +66,8 @@ class Assessment:
         ]
         hold_s = sum(
             path.starts_s[-1] - path.starts_s[0] - sum(leg.running_s for leg in path.run.legs[:-1])
-            - len(path.run.stops) * problem.rules.dwell_s
-            for path in paths
+            - sum(service.dwell_s[stop.station] for stop in path.run.stops)
+            for path, service in zip(paths, problem.services, strict=True)
         )  # fmt: skip
         overtakes = [
             (paths[one].name, paths[other].name, station)

@@ -11,7 +11,7 @@ from vcplan.running.replaying import paths_of
 def conflicts_in(
     corridor: Corridor, timetable: Timetable, level: str, notes: list[str]
 ) -> list[Conflict]:
-    paths, misses = paths_of(corridor, timetable)
+    paths, misses = paths_of(corridor, timetable, level)
     conflicts = Checker(corridor, level).conflicts(paths, timetable.period_s)
     for miss in misses:
         station = corridor.stations[miss.visit.station]

@@ -177,7 +177,7 @@ class AtFrequency:
 
     def _solve(self) -> None:
         """Without weights every call counts the same, which finds a start for the climb."""
-        cycle = free_stops_model(self.problem, self.wanted, self.period_s, lean=False)
+        cycle = free_stops_model(self.problem, self.wanted, self.period_s + 2, lean=True)
         cycle.run_at(self.period_s)
         weights = self.weights or dict.fromkeys(self.wanted.stations, 1.0)
         scale = 10_000 / (max(weights.values()) or 1)

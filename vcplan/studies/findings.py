@@ -56,6 +56,9 @@ class Findings:
     def of_level(self, level: str) -> list[Row]:
         return [row for row in self.rows if row.level == level]
 
+    def highest_frequency(self, level: str) -> float:
+        return max(row.outcome.score.cycles_per_hour for row in self.of_level(level) if row.pareto)
+
     def row(self, level: str, name: str | None) -> Row | None:
         return next((row for row in self.rows if (row.level, row.name) == (level, name)), None)
 

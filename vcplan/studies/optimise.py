@@ -37,7 +37,7 @@ def run_optimise(
     corridor: Corridor, patterns: Patterns, level: str, notes: list[str], limit_s: float, seed: int,
     cycles: int | None, front: bool, report: Report | None, demand: FloatArray | None = None,
 ) -> Found:  # fmt: skip
-    budget, wanted = Budget(limit_s), Requirements(corridor, patterns)
+    budget, wanted = Budget(limit_s), Requirements(corridor, patterns, [level])
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)

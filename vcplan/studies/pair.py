@@ -8,7 +8,9 @@ from vcplan.headway.minimum import Headway, minimum_headway
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
+from vcplan.model.patterns import Rules
 from vcplan.model.service import require_platform, station_list
+from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Stop
 from vcplan.running.run import Path, Run
 from vcplan.running.runner import Runner
@@ -29,8 +31,11 @@ def run_of(
     supplement: float,
     berths_m: Mapping[int, float] | None = None,
     runner: Runner | None = None,
+    level: str | None = None,
 ) -> Run:
-    runner = runner or Runner(corridor, spec.stock, spec.units, spec.cruise_kmh, supplement)
+    runner = runner or runner_for(
+        corridor, level, spec.stock, spec.units, spec.cruise_kmh, supplement
+    )
     tracks = [0] * len(corridor.stations)
     for code, name in spec.tracks.items():
         tracks[corridor.index(code)] = corridor.stations[corridor.index(code)].track_index(name)
@@ -46,14 +51,14 @@ def pair_headway(
     corridor: Corridor,
     level_name: str,
     specs: tuple[TrainSpec, TrainSpec],
-    dwell_s: float,
+    dwell_s: float | None,
     supplement: float,
     rear_berths: Sequence[str] = (),
 ) -> tuple[Headway, bool]:
     """The minimum headway, and whether the two are coupled."""
     level = level_of(corridor, level_name)
     with placed("leader"):
-        leader = run_of(corridor, specs[0], supplement)
+        leader = run_of(corridor, specs[0], supplement, level=level_name)
     with placed("rear berths"):
         rear = station_list(corridor, tuple(rear_berths))
         berth_m = leader.runner.length_m + (level.berth_gap_m or 0.0)
@@ -66,7 +71,9 @@ def pair_headway(
     with placed("follower"):
         alike = len({(spec.stock, spec.units, spec.cruise_kmh) for spec in specs}) == 1
         runner = leader.runner if alike else None
-        follower = run_of(corridor, specs[1], supplement, dict.fromkeys(rear, berth_m), runner)
+        follower = run_of(
+            corridor, specs[1], supplement, dict.fromkeys(rear, berth_m), runner, level_name
+        )
     for station in rear:
         halts = [
             {stop[:2] for stop in run.stops if stop.station == station}
@@ -78,8 +85,13 @@ def pair_headway(
                 "Give rear berths only where they do.",
                 "rear berths",
             )
+    dwells_s = (
+        corridor.dwells_s(Rules().dwell_s)
+        if dwell_s is None
+        else [dwell_s] * len(corridor.stations)
+    )
     coupled = level.coupled is not None and specs[0].stock == specs[1].stock
-    ahead, behind = (Path("", run, run.starts_s(dwell_s)) for run in (leader, follower))
+    ahead, behind = (Path("", run, run.starts_s(dwells_s)) for run in (leader, follower))
     headway = minimum_headway(Separation(level), ahead, behind, coupled)
     assert headway is not None  # both run the whole line
     return headway, coupled

@@ -29,7 +29,7 @@ def run_study(
     limit_s: float = 40.0,
     seed: int = 0,
 ) -> Findings:
-    wanted = Requirements(corridor, patterns)
+    wanted = Requirements(corridor, patterns, levels)
     names = named_variants(wanted)
     wanted.check_calls()
     notes.extend(wanted.notes())

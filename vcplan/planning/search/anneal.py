@@ -157,7 +157,7 @@ class Annealer:
         for train, service in enumerate(wanted.services):
             if service.max_journey_s is not None:
                 journey_s = times_s[:, train, -1] - times_s[:, train, 0]
-                journey_s -= wanted.patterns.rules.dwell_s * calls[:, train, -1]
+                journey_s -= service.dwell_s[-1] * calls[:, train, -1]
                 breaches += np.ceil(np.maximum(0, journey_s - service.max_journey_s) / 100)
         return np.asarray(breaches)
 

@@ -22,7 +22,7 @@ UNTIED_S = -1e7
 class Course:
     """One train's legs. Step `s` ends at station `s`, and the last one leaves the corridor."""
 
-    def __init__(self, options: Options, dwell_s: float) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
         count = len(options.stations)
         # Node 0 is the line before the corridor, and the last node the line after it.
@@ -46,7 +46,9 @@ class Course:
             for move, alike in enumerate(step.legs):
                 for leg, running_s in alike.items():
                     self.move[s, number[leg]] = move
-                    self.time_s[s, number[leg]] = running_s + dwell_s * step.moves[move].stops
+                    self.time_s[s, number[leg]] = (
+                        running_s + options.dwells_s[s] * step.moves[move].stops
+                    )
 
 
 class Needs(NamedTuple):
@@ -61,7 +63,7 @@ class Ring:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.stations = len(problem.corridor.stations)
-        course = cache(lambda options: Course(options, problem.rules.dwell_s))
+        course = cache(Course)
         self.courses: list[Course] = [course(own) for own in problem.options(every_station=True)]
         self._needs = cache(self._needs_of)
 

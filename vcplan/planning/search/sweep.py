@@ -244,9 +244,7 @@ class Sweep:
 
         def times_s(course: Course, step: int) -> FloatArray:
             moves = course.options.steps[step].moves
-            return np.array(
-                [m.running_s + self.ring.problem.rules.dwell_s * m.stops for m in moves]
-            )
+            return np.array([m.running_s + course.options.dwells_s[step] * m.stops for m in moves])
 
         step = steps[-1]
         a, b, a0, b0 = (times_s(course, s) for s in (step, step - 1) for course in (one, other))

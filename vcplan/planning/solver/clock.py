@@ -25,7 +25,7 @@ class Clock:
         self.period_steps = model.new_int_var(1, steps, "")
         self.period = ticks.PERIOD_STEP * self.period_steps
         self._longest = ticks.PERIOD_STEP * steps
-        runs_s = sum(_run_s(problem, train.options) for train in v.trains)
+        runs_s = sum(_run_s(train.options) for train in v.trains)
         laps = 2 * (len(problem.overtaking_at) + 1) + len(v.trains)
         self._horizon = laps * self._longest + ticks.at_least(runs_s)
         self.starts = [
@@ -43,10 +43,9 @@ class Clock:
 
     def trains_run_and_dwell(self) -> None:
         self.model.add(self.starts[0][0] == 0)
-        dwell = ticks.at_least(self.problem.rules.dwell_s)
         for train, starts in zip(self.v.trains, self.starts, strict=True):
             for step, station in enumerate(train.options.stations):
-                calls = train.calls[station]
+                calls, dwell = train.calls[station], ticks.at_least(train.options.dwells_s[step])
                 hold = starts[step + 1] - starts[step] - train.running(step) - dwell * calls
                 longest = ticks.at_most(train.options.service.max_hold_s[station])
                 self.model.add_linear_constraint(hold, 0, longest)
@@ -123,6 +122,6 @@ class Clock:
         return self._products[choice.index]
 
 
-def _run_s(problem: Problem, own: Options) -> float:
-    dwells_s = len(own.stations) * problem.rules.dwell_s + sum(own.hold_limits_s)
+def _run_s(own: Options) -> float:
+    dwells_s = float(own.dwells_s.sum()) + sum(own.hold_limits_s)
     return float(own.running_s.max(axis=1).sum()) + dwells_s

@@ -27,7 +27,7 @@ def shortest_cycle(
 
 
 def plan_for_period(problem: Problem, stops: Sequence[Stops], period_s: float) -> Plan | None:
-    cycle = CycleModel(problem, stops, period_s)
+    cycle = CycleModel(problem, stops, period_s + 2)
     cycle.run_at(period_s)
     cycle.minimise_cycle()
     return _solve(cycle, math.inf)[0]

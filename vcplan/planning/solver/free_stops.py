@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 from vcplan.planning.plan import Plan
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements
+from vcplan.planning.solver.logic import require
 from vcplan.planning.solver.model import CycleModel, new_solver
 from vcplan.planning.solver.stop_rules import StopRules
 
@@ -20,6 +21,10 @@ def free_stops_model(
 ) -> CycleModel:
     cycle = CycleModel(problem, None, longest_s, lean)
     StopRules(cycle.model, wanted, [train.calls for train in cycle.variables.trains]).add_all()
+    trains = cycle.variables.trains
+    if len(set(problem.kinds)) == 1:  # a ring of twins can start anywhere, so at the fewest calls
+        for train in trains[1:]:
+            require(cycle.model, sum(trains[0].calls.values()) <= sum(train.calls.values()))
     return cycle
 
 

@@ -26,12 +26,18 @@ class CycleModel:
         self.clock.add_all(lean)
 
     def run_at(self, period_s: float) -> None:
-        """Fit this period, within the occupancy limit. It may not exceed the longest given."""
-        self.model.add(self.clock.period_steps == ticks.at_most(period_s) // ticks.PERIOD_STEP)
-        occupation_s = self.problem.rules.max_occupancy * period_s
-        compressed = Clock(self.model, self.problem, self.variables, occupation_s, 0.0)
+        """Fit this period, within the occupancy limit. The longest given must be 2 s more."""
+        # Rounding must not rule out a plan that fits exactly; exact timing has the last word.
+        spare = len(self.variables.trains) * ticks.PERIOD_STEP
+        self.model.add(
+            self.clock.period_steps == (ticks.at_most(period_s) + spare) // ticks.PERIOD_STEP
+        )
+        occupation = ticks.at_most(self.problem.rules.max_occupancy * period_s) + spare
+        compressed = Clock(
+            self.model, self.problem, self.variables, occupation / ticks.TICKS_PER_S, 0.0
+        )
         compressed.add_all(self._lean)
-        self.model.add(compressed.period <= ticks.at_most(occupation_s))
+        self.model.add(compressed.period <= occupation)
 
     def minimise_cycle(self) -> int:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""

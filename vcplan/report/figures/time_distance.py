@@ -24,16 +24,18 @@ def course(path: Path) -> tuple[FloatArray, FloatArray]:
     return np.array(times_s), np.array(at_m)
 
 
-def time_distance(paths: Sequence[Path], period_s: float) -> Spec:
+def time_distance(paths: Sequence[Path], period_s: float | None) -> Spec:
     corridor = paths[0].run.runner.corridor
     courses = [course(path) for path in paths]
-    until_s = max(2 * period_s, max(times_s[-1] for times_s, _ in courses) + 60)
+    from_s = min(times_s[0] for times_s, _ in courses)
+    until_s = max(from_s + 2 * (period_s or 0), max(times_s[-1] for times_s, _ in courses) + 60)
     data = []
     for number, (path, (times_s, at_m)) in enumerate(zip(paths, courses, strict=True)):
         x: list[float | None] = []
         y: list[float | None] = []
-        for lap in range(-math.ceil(times_s[-1] / period_s), math.ceil(until_s / period_s)):
-            x += [*np.round((times_s + lap * period_s) / 60, 3).tolist(), None]
+        laps = math.ceil((until_s - from_s) / period_s) if period_s else 0
+        for lap in range(-laps, laps + 1):
+            x += [*np.round((times_s + lap * (period_s or 0)) / 60, 3).tolist(), None]
             y += [*np.round(at_m / 1000, 3).tolist(), None]
         name = label(path.name)
         data.append(
@@ -51,8 +53,8 @@ def time_distance(paths: Sequence[Path], period_s: float) -> Spec:
         "data": data,
         "layout": layout(
             560,
-            showlegend=True,
-            xaxis=axis("Time (min)", range=[0, until_s / 60]),
+            showlegend=len(paths) <= 12,
+            xaxis=axis("Time (min)", range=[from_s / 60, until_s / 60]),
             yaxis=axis(
                 "Position (km)", tickvals=stations_km, ticktext=names,
                 range=[stations_km[-1] + spare_km, stations_km[0] - spare_km],

@@ -1,0 +1,95 @@
+"""`vcplan.compress`."""
+
+from typing import Any, Literal
+
+from vcplan.api.arguments import level_from, note_blocks
+from vcplan.api.result import Written
+from vcplan.formats import capacity_records as records
+from vcplan.formats.documents import Source, read_corridor
+from vcplan.formats.grid import TableSource
+from vcplan.formats.numbers import NumberReader
+from vcplan.formats.records import Records, rounded, timetable_records
+from vcplan.formats.timetable_reader import read_timetable
+from vcplan.formats.validation import argument
+from vcplan.model.errors import placed
+from vcplan.model.timetable import Timetable
+from vcplan.report import compress as report
+from vcplan.report.blocks import Block
+from vcplan.studies.compress import Occupation, run_compress
+
+
+class Compression(Written):
+    """Its tables are `sections`, `stations`, `chain`, `compressed` and `decompressed`."""
+
+    _outdated = ("decompressed.csv",)
+
+    def __init__(self, found: Occupation, notes: list[str]) -> None:
+        self._found, self.notes = found, tuple(notes)
+        self.occupancy = round(found.occupancy, 4)
+        self.occupation_s = rounded(found.whole.occupation_s)
+        self.limit, self.extra_paths = found.limit, found.extra_paths
+
+    def to_dict(self) -> dict[str, Any]:
+        found, seats = self._found, self._found.seats_per_hour
+        return {
+            "signalling": found.level,
+            "trains": len(found.paths),
+            "window_s": rounded(found.window_s),
+            "occupation_s": self.occupation_s,
+            "occupancy": self.occupancy,
+            "limit": self.limit,
+            "extra_paths": self.extra_paths,
+            "seats_per_hour": seats and round(max(seats)),
+            "sections": records.section_records(found),
+            "stations": records.call_records(found),
+            "chain": records.critical_records(found),
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, Records]:
+        found = self._found
+        tables = {
+            "sections": records.section_records(found),
+            "stations": records.call_records(found),
+            "chain": records.critical_records(found),
+        }
+        for name, paths, period_s in (
+            ("compressed", found.compressed, found.whole.occupation_s + 1e-3),
+            ("decompressed", found.decompressed, found.window_s),
+        ):
+            if paths:
+                timetable = Timetable(tuple(path.timed_train() for path in paths), period_s)
+                tables[name] = timetable_records(found.corridor, timetable)
+        return tables
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._found)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._found)
+
+
+def compress(
+    corridor: Source,
+    timetable: TableSource,
+    signalling: str,
+    *,
+    from_time: str | float | None = None,
+    to_time: str | float | None = None,
+    line_type: str = "mixed",
+    decompress: str = "add",
+    encoding: str | None = None,
+) -> Compression:
+    """Compress the trains that start in a window, given in seconds or clock times."""
+    notes: list[str] = []
+    level, window = level_from(signalling), []
+    line_type = argument(Literal["suburban", "high-speed", "mixed"], line_type, "line type")
+    scale = argument(Literal["add", "scale"], decompress, "decompress") == "scale"
+    for name, time in (("from", from_time), ("to", to_time)):
+        with placed(name):
+            window.append(None if time is None else NumberReader([], ",").seconds(str(time)))
+    line = read_corridor(corridor, notes, encoding)
+    note_blocks(line, [level], notes)
+    times = read_timetable(timetable, line, notes, encoding)
+    found = run_compress(line, times, level, notes, (window[0], window[1]), line_type, scale)
+    return Compression(found, notes)

@@ -1,0 +1,48 @@
+"""Commands that ask where capacity goes."""
+
+from typing import Annotated
+
+from typer import Option
+
+import vcplan
+from vcplan.cli import options as o
+from vcplan.cli.console import report
+
+
+def compress(
+    corridor: o.Corridor,
+    timetable: o.Timetable,
+    signalling: o.Level,
+    from_time: Annotated[
+        str | None, Option("--from", metavar="TIME", help="Only trains that start from then on.")
+    ] = None,
+    to_time: Annotated[
+        str | None, Option("--to", metavar="TIME", help="Only trains that start before then.")
+    ] = None,
+    line_type: Annotated[str, Option(help="suburban, high-speed or mixed.")] = "mixed",
+    decompress: Annotated[str, Option(help="add equal time to each headway, or scale it.")] = "add",
+    out: o.Out = None,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """UIC 406 occupancy of an existing timetable."""
+    folder = o.out_folder(out, corridor, "compress")
+    result = vcplan.compress(
+        corridor, timetable, signalling, from_time=from_time, to_time=to_time,
+        line_type=line_type, decompress=decompress, encoding=encoding,
+    )  # fmt: skip
+    report(result, as_json, result.write(folder))
+
+
+def bottlenecks(
+    corridor: o.Corridor,
+    signalling: o.Level,
+    patterns: o.Patterns = None,
+    out: o.Out = None,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """What limits capacity, and what would help."""
+    folder = o.out_folder(out, corridor, "bottlenecks")
+    result = vcplan.bottlenecks(corridor, patterns, signalling=signalling, encoding=encoding)
+    report(result, as_json, result.write(folder))

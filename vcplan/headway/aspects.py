@@ -1,0 +1,26 @@
+"""Lineside signals with any number of aspects: a driver must never see a restrictive one."""
+
+import numpy as np
+
+from vcplan.headway.blocks import BlockRule
+from vcplan.headway.rule import Bound, Cause
+from vcplan.model.blocks import Blocks
+from vcplan.model.signalling import Parameters
+from vcplan.running.leg import Leg
+
+
+class Aspects(BlockRule):
+    def __init__(self, name: str, p: Parameters, blocks: Blocks) -> None:
+        super().__init__(name, blocks, p.overlap_m, p.setup_s + p.sighting_s, p.release_s)
+        self.parameters = p
+        self._warning_m = float(np.subtract(blocks.signals_m[:-1], blocks.warnings_m).max())
+
+    def claim_s(self, leg: Leg, block: int) -> float:
+        return leg.profile.passing(self.blocks.warnings_m[block])[0]
+
+    def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
+        p, span_m = self.parameters, self.span_m(bound)
+        return Cause(span_m[1], p.setup_s, p.sighting_s, p.release_s, block_m=span_m)
+
+    def reach_m(self, leg: Leg) -> float:
+        return self._warning_m
