@@ -1,5 +1,6 @@
 """Runs a vcplan command as a user would, and measures it."""
 
+import compileall
 import json
 import statistics
 import subprocess
@@ -8,9 +9,14 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
+
+import vcplan
+
+compileall.compile_dir(Path(vcplan.__file__).parent, quiet=1)  # as installing a wheel does
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The `vcplan` command. Exit status: 0 done, 1 a negative answer, 2 bad input."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -50,7 +52,11 @@ def _about(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # A job builds large caches and little cyclic garbage, so collecting seldom pays.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names an old console cannot show
     try:

@@ -65,7 +65,9 @@ def in_lanes(
                 helper.result()
         finally:
             for pool in pools:
-                pool.shutdown(kill_workers=len(results) < count)
+                pool.shutdown(
+                    kill_workers=True
+                )  # they hold nothing but caches, which are slow to free
     return [results[number] for number in range(count)]
 
 

@@ -87,7 +87,7 @@ def _assess_all(
 ) -> dict[str, list[Outcome]]:
     total, sizes = len(levels) * len(variants), []
     by_solver = assessors.inputs[1].rules.overtaking or len(variants[0]) > 4
-    size, per_lane = (1, 10) if by_solver else (15, _PLANS_PER_LANE)
+    size, per_lane = (1, 10) if by_solver else (5, _PLANS_PER_LANE)
     batches = [
         (level, variants[start : start + size])
         for level in levels[::-1]  # the later levels are more work, and this process starts first
