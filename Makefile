@@ -29,6 +29,7 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/headway.py
 	$(BIN)/python benchmarks/optimise.py
 	$(BIN)/python benchmarks/compress.py
+	$(BIN)/python benchmarks/gtfs.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

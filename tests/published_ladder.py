@@ -13,6 +13,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements
+from vcplan.scoring.gravity import gravity
 from vcplan.studies.locations import by_station, locations
 from vcplan.studies.pair import TrainSpec, pair_headway
 
@@ -101,6 +102,19 @@ def wcml_calls():
     yield Figure("Occupancy (%)", 85, 100 * best["occupancy"], 0.01)
 
 
+def wcml_gravity():
+    trips = []
+    for jobs, people, at_m in (
+        (1_779_000, 96_773, 28_050),
+        (3_558_000, 264_479, 80_161),
+        (5_776_000, 103_815, 132_770),
+    ):
+        pair = line({"at_m": 0, "jobs": jobs}, {"at_m": at_m, "population": people})
+        trips.append(gravity(Corridor.model_validate(pair))[0, 1])
+    yield Figure("Watford against Rugby", 6.4, trips[0] / trips[2], 0.05)
+    yield Figure("Milton Keynes against Rugby", 4.3, trips[1] / trips[2], 0.05)
+
+
 @cache
 def station_headways_s(improved):
     corridor, patterns = read_corridor("alkmaar-zaandam", []), read_patterns("alkmaar-zaandam", [])
@@ -145,4 +159,4 @@ def alkmaar_change():
     yield Figure("The line after (trains/h)", 20.5, 3600 / max(after.values()), 0.1, True)
 
 
-GROUPS = [wcml_headways, wcml_norms, wcml_calls, alkmaar_stations, alkmaar_change]
+GROUPS = [wcml_headways, wcml_norms, wcml_calls, wcml_gravity, alkmaar_stations, alkmaar_change]

@@ -68,10 +68,10 @@ def test_an_overtake_that_is_too_tight_lengthens_the_wait(corridor):
     slow = {
         "train": "slow",
         "station": [*"ABC"],
-        "arrival_s": [0, 312.5, 680],
-        "departure_s": [0, 360, 680],
+        "arrival_s": [0, 312.5, 650],
+        "departure_s": [0, 330, 650],
     }
-    table = pd.concat([pd.DataFrame({**slow, "track": ["main", "loop", "main"]}), through(50)])
+    table = pd.concat([pd.DataFrame({**slow, "track": ["main", "loop", "main"]}), through(15)])
     found = vcplan.compress(corridor, table, "mb", from_time=0, to_time=3600)
     assert "waits up to" in " ".join(found.notes)
     assert vcplan.check(corridor, found.table("compressed"), "mb").ok
@@ -124,3 +124,16 @@ def test_compression_keeps_the_order_and_passes_the_checker(tmp_path, seed):
             if rows.track[a] == rows.track[b]:
                 orders = [t.departure_s[a] < t.departure_s[b] for t in (before, after)]
                 assert orders[0] == orders[1], station
+
+
+def test_conflicts_as_written_are_noted(corridor):
+    assert "1 pair(s) of trains are too close" in " ".join(
+        vcplan.compress(corridor, through(0, 20), "mb").notes
+    )
+
+
+def test_a_window_across_midnight(corridor):
+    found = vcplan.compress(
+        corridor, through(85_800, 87_300, 95_000), "mb", from_time="23:30", to_time="00:30"
+    )
+    assert found.occupancy == approx(2 * OPEN_S / 3600, abs=1e-4)

@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import vcplan
@@ -38,6 +39,16 @@ def follow(page, cli):
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
 def test_the_examples_run(cli, page):
     assert follow(ROOT / page, cli) > 0
+
+
+def test_the_caltrain_guide_runs(cli, data):
+    Path("caltrain-2017").symlink_to(data / "gtfs" / "caltrain-2017")
+    assert follow(ROOT / "docs" / "import.md", cli) == 4
+    table = (
+        pd.read_csv("reports/caltrain/variants.csv").set_index(["signalling", "variant"]).cycle_s
+    )
+    for level in ("3-aspect", "moving-block", "virtual-coupling"):
+        assert table[level].min() < table[level, "base"]
 
 
 def test_links_lead_somewhere():

@@ -184,13 +184,13 @@ def test_ctrl_c_keeps_the_best_plan_so_far(files):
     assert "interrupted" in " ".join(best.notes)
 
 
-def test_the_best_plan_at_a_frequency_equals_the_best_of_the_study(files):
+def test_the_best_plan_at_a_frequency_is_no_worse_than_the_best_of_the_study(files):
     paths = files(SIX, cycle("major", "choose", "choose", require=SERVED))
     table = vcplan.study(*paths, signalling="mb").variants
     most = int(table.applied_cycles.max())
     best = vcplan.optimise(*paths, signalling="mb", cycles=most)
     assert (best.status, best.best.applied_cycles.item()) == ("optimal", most)
-    assert best.best.gtt_min.item() == table.query("applied_cycles == @most").gtt_min.min()
+    assert best.best.gtt_min.item() <= table.query("applied_cycles == @most").gtt_min.min()
     with pytest.raises(vcplan.InfeasibleError, match=f"{most + 1} cycles an hour"):
         vcplan.optimise(*paths, signalling="mb", cycles=most + 1)
 
@@ -216,3 +216,11 @@ def test_the_front_runs_from_the_shortest_cycle_to_no_transfers(files):
     for limit in (0, 99):
         best_s = [t[t.transfer_pairs <= limit].cycle_s.min() for t in (front, table)]
         assert best_s[0] == approx(best_s[1], abs=1)
+
+
+def test_at_a_low_frequency_the_order_suits_the_passengers(files):
+    def gtt_min(order):
+        paths = files(SIX, cycle("major", "all", "major", "all", order=order))
+        return vcplan.optimise(*paths, signalling="mb", cycles=2).best.gtt_min.item()
+
+    assert gtt_min("free") <= gtt_min("listed")

@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from vcplan.api.bottlenecks import Bottlenecks, bottlenecks
     from vcplan.api.check import Check, check
     from vcplan.api.compress import Compression, compress
+    from vcplan.api.demand import Demand
     from vcplan.api.export_sumo import SumoExport, export_sumo
     from vcplan.api.headway import Headway, minimum_headway
+    from vcplan.api.imports import Converted, export_gtfs, import_gtfs, import_track
     from vcplan.api.optimise import Optimum, optimise
     from vcplan.api.running import RunningTimes, running_times
     from vcplan.api.study import Study, study
@@ -21,6 +23,8 @@ __all__ = [
     "Bottlenecks",
     "Check",
     "Compression",
+    "Converted",
+    "Demand",
     "Headway",
     "InfeasibleError",
     "InputError",
@@ -31,7 +35,10 @@ __all__ = [
     "bottlenecks",
     "check",
     "compress",
+    "export_gtfs",
     "export_sumo",
+    "import_gtfs",
+    "import_track",
     "minimum_headway",
     "optimise",
     "running_times",
@@ -47,6 +54,8 @@ _HOMES = {
     "api.study": ("Study", "study"),
     "api.compress": ("Compression", "compress"),
     "api.bottlenecks": ("Bottlenecks", "bottlenecks"),
+    "api.imports": ("Converted", "export_gtfs", "import_gtfs", "import_track"),
+    "api.demand": ("Demand",),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

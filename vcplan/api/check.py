@@ -44,7 +44,7 @@ class Check(Result):
         found = counted(len(self._conflicts), "conflict") if self._conflicts else "No conflicts"
         lines = [
             f"{clock(c['time_s'])} at {c['at_m']:.0f} m, near {c['station']}: {c['detail']}"
-            + (f" ({c['short_s']:.1f} s too close)." if c["follower"] else ".")
+            + (f" ({c['short_s']:.1f} s too close)." if c["follower"] and c["short_s"] else ".")
             for c in self._conflicts[:_SHOWN]
         ]
         if len(self._conflicts) > _SHOWN:

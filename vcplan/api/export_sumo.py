@@ -83,9 +83,14 @@ def export_sumo(
         )
     files = write_files(Path(out), scenario.files)
     return SumoExport(
-        len(paths) * cycles, cycles, scenario.offset_s, scenario.train_ids, Path(out, CONFIG),
-        tuple(files), tuple(notes),
-    )  # fmt: skip
+        len(paths) * cycles,
+        cycles,
+        scenario.offset_s,
+        scenario.train_ids,
+        Path(out, CONFIG),
+        tuple(files),
+        tuple(notes),
+    )
 
 
 def _cycles(times: Timetable, asked: int | None) -> int:

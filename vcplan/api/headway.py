@@ -89,19 +89,33 @@ def minimum_headway(
         _spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
     )
     found, coupled = pair_headway(
-        line, level, specs, argument(Duration | None, dwell_s, "dwell"),
-        argument(Supplement, supplement, "supplement"), rear_berths,
-    )  # fmt: skip
+        line,
+        level,
+        specs,
+        argument(Duration | None, dwell_s, "dwell"),
+        argument(Supplement, supplement, "supplement"),
+        rear_berths,
+    )
     parts, gap_m, margin_m = (
         {key: rounded(value) for key, value in values.items()}
         for values in (found.parts, found.gap_m, found.margin_m)
     )
     block_m = found.block_m and (rounded(found.block_m[0]), rounded(found.block_m[1]))
     return Headway(
-        level, rounded(found.headway_s), rounded(found.at_m), found.station, found.manoeuvre,
-        found.rule, coupled, rounded(found.local_headway_s), parts, gap_m, margin_m, block_m,
+        level,
+        rounded(found.headway_s),
+        rounded(found.at_m),
+        found.station,
+        found.manoeuvre,
+        found.rule,
+        coupled,
+        rounded(found.local_headway_s),
+        parts,
+        gap_m,
+        margin_m,
+        block_m,
         tuple(notes),
-    )  # fmt: skip
+    )
 
 
 def _spec(
@@ -115,6 +129,9 @@ def _spec(
             role,
         )
     return TrainSpec(
-        stock.strip(), stops.strip(), argument(Units, units, f"{role} units"),
-        argument(Speed | None, cruise_kmh, f"{role} cruise"), tracks or {},
-    )  # fmt: skip
+        stock.strip(),
+        stops.strip(),
+        argument(Units, units, f"{role} units"),
+        argument(Speed | None, cruise_kmh, f"{role} cruise"),
+        tracks or {},
+    )

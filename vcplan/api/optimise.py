@@ -1,11 +1,14 @@
 """`vcplan.optimise`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from vcplan.api.arguments import level_from, note_blocks, search_limits
+from vcplan.api.demand import Demand, trips_of
 from vcplan.api.study import Study
 from vcplan.formats.documents import Source, patterns_for, read_corridor
+from vcplan.formats.grid import TableSource
 from vcplan.formats.records import plan_records, rounded
 from vcplan.formats.validation import argument
 from vcplan.model.base import Cycles
@@ -54,6 +57,7 @@ def optimise(
     patterns: Source | None = None,
     *,
     signalling: str,
+    demand: "Demand | TableSource | None" = None,
     cycles: int | None = None,
     front: bool = False,
     time_limit_s: float = 60.0,
@@ -72,10 +76,11 @@ def optimise(
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
-    found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress)
+    trips, counted = trips_of(demand, line, notes, encoding)
+    found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress, trips)
     if found.findings is None:
         raise InfeasibleError(
             "none was found before the search ended, though one may exist.\n"
-            "Raise --time-limit, or relax them."
+            "Raise --time-limit, or relax the requirements."
         )
-    return Optimum(found.findings, found.verdict)
+    return Optimum(replace(found.findings, counted=counted), found.verdict)

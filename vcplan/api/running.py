@@ -63,9 +63,12 @@ def running_times(
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
     spec = TrainSpec(
-        stock or next(iter(line.stock)), stops, argument(Units, units, "units"),
-        argument(Speed | None, cruise_kmh, "cruise_kmh"), tracks or {},
-    )  # fmt: skip
+        stock or next(iter(line.stock)),
+        stops,
+        argument(Units, units, "units"),
+        argument(Speed | None, cruise_kmh, "cruise_kmh"),
+        tracks or {},
+    )
     with placed(line.origin.file):
         run = run_of(line, spec, argument(Supplement, supplement, "supplement"))
     legs = []

@@ -1,13 +1,16 @@
 """`vcplan.study`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from vcplan.api.arguments import level_from, levels_from, note_blocks, search_limits, wants_all
+from vcplan.api.demand import Demand, trips_of
 from vcplan.api.result import Written, frame
 from vcplan.formats import records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
+from vcplan.formats.grid import TableSource
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
 from vcplan.report import study as report
@@ -27,7 +30,7 @@ class Study(Written):
     Where a method takes `signalling` and `variant`, the default is the recommended plan.
     """
 
-    _outdated = tuple(f"timetable-{level}.csv" for level in LEVELS)
+    _outdated = ("loads.csv", *(f"timetable-{level}.csv" for level in LEVELS))
 
     def __init__(self, findings: Findings) -> None:
         self._findings, self.notes = findings, tuple(findings.notes)
@@ -53,6 +56,10 @@ class Study(Written):
         minutes = self._detail(signalling, variant).minutes
         return frame(records.travel_records(self._findings.corridor, minutes))
 
+    def loads(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
+        """Passengers on each train from each stop to its next; empty without a demand table."""
+        return frame(records.load_records(self._findings, self._row(signalling, variant)))
+
     def headways(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
         """The chain of headways that sets the cycle."""
         return frame(records.chain_records(self._detail(signalling, variant).chain))
@@ -63,7 +70,11 @@ class Study(Written):
             row.level: records.timetable_records(findings.corridor, findings.detail(row).timetable)
             for row in findings.recommended
         }
+        loads = [
+            load for row in findings.recommended for load in records.load_records(findings, row)
+        ]
         return {
+            **({"loads": loads} if loads else {}),
             "variants": list(map(self._record, findings.rows)),
             "timetable": timetables[findings.best.level],
             **{f"timetable-{level}": rows for level, rows in timetables.items()},
@@ -93,6 +104,9 @@ class Study(Written):
         return records.variant_record(self._findings.corridor, self._findings.patterns, row)
 
     def _detail(self, signalling: str | None, variant: str | None) -> Assessment:
+        return self._findings.detail(self._row(signalling, variant))
+
+    def _row(self, signalling: str | None, variant: str | None) -> Row:
         findings = self._findings
         level = findings.best.level if signalling is None else level_from(signalling)
         if not (rows := findings.of_level(level)):
@@ -100,7 +114,7 @@ class Study(Written):
         if (row := rows[0] if variant is None else findings.row(level, variant)) is None:
             remedy = suggestion(str(variant), (row.name for row in rows))
             raise InputError(f"unknown variant {variant!r}.", remedy)
-        return findings.detail(row)
+        return row
 
 
 def study(
@@ -108,6 +122,7 @@ def study(
     patterns: Source | None = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
+    demand: "Demand | TableSource | None" = None,
     time_limit_s: float = 40.0,
     seed: int = 0,
     encoding: str | None = None,
@@ -122,4 +137,7 @@ def study(
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
-    return Study(run_study(line, trains, levels, notes, progress, None, *limits))
+    trips, counted = trips_of(demand, line, notes, encoding)
+    return Study(
+        replace(run_study(line, trains, levels, notes, progress, trips, *limits), counted=counted)
+    )

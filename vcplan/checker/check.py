@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from vcplan.checker.claims import claims_of
 from vcplan.checker.conflict import Conflict
@@ -65,10 +66,19 @@ class _Check:
             ]
             if found:
                 lag_s, conflict = max(found, key=lambda pair: pair[1].short_s or 0)
-                # Trains that run through each other clash both ways round; the nearer cure stays.
+                # Trains that run through each other clash both ways round, which is one conflict.
                 mirror = worst.get((follower, leader, -lag_s))
-                if mirror is None or (conflict.short_s or 0) < (mirror.short_s or 0):
-                    worst.pop((follower, leader, -lag_s), None)
+                if mirror is not None:
+                    nearer = min(mirror, conflict, key=lambda found: found.short_s or 0)
+                    detail = f"{leader.name} and {follower.name} run into each other"
+                    key = (
+                        (follower, leader, -lag_s)
+                        if nearer is mirror
+                        else (leader, follower, lag_s)
+                    )
+                    del worst[follower, leader, -lag_s]
+                    worst[key] = replace(nearer, detail=detail, short_s=None)
+                else:
                     worst[leader, follower, lag_s] = conflict
         yield from worst.values()
 

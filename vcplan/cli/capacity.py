@@ -28,9 +28,15 @@ def compress(
     """UIC 406 occupancy of an existing timetable."""
     folder = o.out_folder(out, corridor, "compress")
     result = vcplan.compress(
-        corridor, timetable, signalling, from_time=from_time, to_time=to_time,
-        line_type=line_type, decompress=decompress, encoding=encoding,
-    )  # fmt: skip
+        corridor,
+        timetable,
+        signalling,
+        from_time=from_time,
+        to_time=to_time,
+        line_type=line_type,
+        decompress=decompress,
+        encoding=encoding,
+    )
     report(result, as_json, result.write(folder))
 
 

@@ -1,5 +1,6 @@
 """Commands that write a timetable for other tools."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option, Typer
@@ -30,4 +31,22 @@ def sumo(
     """A simulation that Eclipse SUMO runs as it is."""
     folder = o.out_folder(out, corridor, "sumo")
     result = vcplan.export_sumo(corridor, timetable, folder, cycles=cycles, encoding=encoding)
+    report(result, as_json, result.files)
+
+
+@app.command()
+def gtfs(
+    corridor: o.Corridor,
+    timetable: o.Timetable,
+    out: Annotated[
+        Path | None, Option(metavar="ZIP|DIR", help="By default under reports/.")
+    ] = None,
+    date: o.Date = None,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """A GTFS feed, which `import gtfs` reads back unchanged."""
+    result = vcplan.export_gtfs(
+        corridor, timetable, out or o.out_folder(None, corridor), date=date, encoding=encoding
+    )
     report(result, as_json, result.files)

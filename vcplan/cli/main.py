@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from vcplan.cli import capacity, exports, planning, trains
+from vcplan.cli import capacity, exports, files, planning, trains
 from vcplan.cli.console import print_json, tell
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
@@ -26,8 +26,11 @@ for command in (
     trains.check,
     capacity.compress,
     capacity.bottlenecks,
+    files.new,
+    files.schema,
 ):
     app.command()(command)
+app.add_typer(files.imports, name="import")
 app.add_typer(exports.app, name="export")
 
 
@@ -65,7 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
         tell(str(error))
         sys.exit(2)
     except InfeasibleError as error:
-        tell(f"No plan meets the requirements: {error}")
+        tell(f"No plan: {error}")
         if "--json" in arguments:
             status = "infeasible" if error.clashing else "unknown"
             print_json({"status": status, "clashing": error.clashing, "reason": str(error)})

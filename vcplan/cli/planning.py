@@ -13,6 +13,11 @@ def study(
     corridor: o.Corridor,
     patterns: o.Patterns = None,
     signalling: o.Levels = "mb,vc",
+    demand: o.DemandFile = None,
+    aliases: o.Aliases = None,
+    sheet: o.Sheet = None,
+    rows: o.Rows = None,
+    demand_hours: o.Hours = 1.0,
     out: o.Out = None,
     time_limit: o.TimeLimit = 40.0,
     seed: o.Seed = 0,
@@ -26,6 +31,7 @@ def study(
             corridor,
             patterns,
             signalling=signalling,
+            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
             time_limit_s=time_limit,
             seed=seed,
             encoding=encoding,
@@ -44,6 +50,11 @@ def optimise(
     front: Annotated[
         bool, Option("--front", help="Also trade frequency against transfers and travel time.")
     ] = False,
+    demand: o.DemandFile = None,
+    aliases: o.Aliases = None,
+    sheet: o.Sheet = None,
+    rows: o.Rows = None,
+    demand_hours: o.Hours = 1.0,
     out: o.Out = None,
     time_limit: o.TimeLimit = 60.0,
     seed: o.Seed = 0,
@@ -54,7 +65,15 @@ def optimise(
     folder = o.out_folder(out, corridor, "optimise")
     with search_status() as progress:
         result = vcplan.optimise(
-            corridor, patterns, signalling=signalling, cycles=cycles, front=front,
-            time_limit_s=time_limit, seed=seed, encoding=encoding, progress=progress,
-        )  # fmt: skip
+            corridor,
+            patterns,
+            signalling=signalling,
+            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            cycles=cycles,
+            front=front,
+            time_limit_s=time_limit,
+            seed=seed,
+            encoding=encoding,
+            progress=progress,
+        )
     report(result, as_json, result.write(folder))

@@ -26,9 +26,15 @@ def runtime(
 ) -> None:
     """Running times, leg by leg."""
     result = vcplan.running_times(
-        corridor, stock, stops, supplement=supplement, units=units, cruise_kmh=cruise,
-        tracks=o.tracks_from(tracks), encoding=encoding,
-    )  # fmt: skip
+        corridor,
+        stock,
+        stops,
+        supplement=supplement,
+        units=units,
+        cruise_kmh=cruise,
+        tracks=o.tracks_from(tracks),
+        encoding=encoding,
+    )
     report(result, as_json)
 
 
@@ -55,12 +61,21 @@ def headway(
 ) -> None:
     """The minimum headway of two trains: where it binds and what it is made of."""
     result = vcplan.minimum_headway(
-        corridor, leader, follower, signalling, dwell_s=dwell, supplement=supplement,
-        leader_units=leader_units, follower_units=follower_units,
-        leader_cruise_kmh=leader_cruise, follower_cruise_kmh=follower_cruise,
-        leader_tracks=o.tracks_from(leader_tracks), follower_tracks=o.tracks_from(follower_tracks),
-        rear_berths=o.items(rear_berths), encoding=encoding,
-    )  # fmt: skip
+        corridor,
+        leader,
+        follower,
+        signalling,
+        dwell_s=dwell,
+        supplement=supplement,
+        leader_units=leader_units,
+        follower_units=follower_units,
+        leader_cruise_kmh=leader_cruise,
+        follower_cruise_kmh=follower_cruise,
+        leader_tracks=o.tracks_from(leader_tracks),
+        follower_tracks=o.tracks_from(follower_tracks),
+        rear_berths=o.items(rear_berths),
+        encoding=encoding,
+    )
     report(result, as_json)
 
 

@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
 
 from vcplan.formats.text import decode, read_bytes
 from vcplan.model.errors import InputError, suggestion
@@ -18,7 +18,7 @@ from vcplan.model.limits import MAX_TABLE_BYTES, MAX_WORKBOOK_BYTES
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
+TableSource: TypeAlias = Union[str, os.PathLike[str], "DataFrame"]
 
 _DELIMITERS = ",;\t|"
 _QUOTED_FORMULA = re.compile(r"'+[=+\-@]")

@@ -1,5 +1,6 @@
 """Matching what a table calls a station, track or stock to the corridor's own names."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Generic, TypeVar
 
@@ -9,9 +10,12 @@ from vcplan.model.errors import InputError, suggestion
 
 T = TypeVar("T")
 
+_STREET = re.compile(r"\bstreet\b", re.IGNORECASE)
+_FILLER = re.compile(r"\s+station$", re.IGNORECASE)
+
 
 class Names(Generic[T]):
-    """An exact match wins; else one that differs only in case, accents or leading zeros."""
+    """An exact match wins; else one that differs only in case, accents, spelling or zeros."""
 
     def __init__(self, what: str, *spellings: Iterable[tuple[str, T]]) -> None:
         self.what = what
@@ -43,11 +47,12 @@ def station_names(corridor: Corridor, aliases: Mapping[str, int] | None = None) 
     numbered = list(enumerate(corridor.stations))
     codes = [(station.code, index) for index, station in numbered]
     named = [(station.name, index) for index, station in numbered if station.name]
-    # A name that two stations share stands for neither.
+    # A name that two stations share stands for neither; "A/B" also goes by its first part.
+    named += [(name.partition("/")[0].strip(), index) for name, index in named if "/" in name]
     unique = [pair for pair in named if sum(name == pair[0] for name, _ in named) == 1]
     return Names("station", (aliases or {}).items(), codes, unique)
 
 
 def _loose(text: str) -> str:
-    plain = folded(text) or text
+    plain = folded(_FILLER.sub("", _STREET.sub("st", text))) or folded(text) or text
     return plain.lstrip("0") or "0" if plain.isdigit() else plain

@@ -34,11 +34,14 @@ class NumberReader:
         self._mark = marks.pop() if len(marks) == 1 else None
         self._point_by_default = delimiter in (",", "\t", "|") and "," not in marks
 
-    def number(self, text: str) -> float:
+    def number(self, text: str, small: bool = False) -> float:
+        """A `small` number, such as a kilometre post, never has its thousands marked."""
         bare = _bare(text)
         if not _DIGITS.fullmatch(bare):
             raise InputError(f"{text!r} is not a number.", "Write digits only, without a unit.")
         mark = "." if isinstance(text, Number) else _decimal_mark(bare) or self._mark
+        if small and _EITHER_WAY.fullmatch(bare):
+            mark = bare[-4]
         if mark is None and _EITHER_WAY.fullmatch(bare):
             if "," in bare or not self._point_by_default:
                 plain = re.sub("[.,]", "", bare)

@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 
 from vcplan.model.errors import InputError
@@ -72,3 +73,14 @@ def write_files(
             with contextlib.suppress(OSError):
                 draft.unlink()
     return list(drafts)
+
+
+def write_keeping_edits(folder: Path, files: Mapping[str, str], notes: list[str]) -> list[Path]:
+    """For files that people edit: one that would change is first kept under a numbered name."""
+    kept: dict[str, bytes] = {}
+    for name, text in files.items():
+        if os.path.isfile(folder / name) and (old := (folder / name).read_bytes()) != text.encode():
+            backup = next(b for k in count(1) if not (folder / (b := f"{name}.{k}.bak")).exists())
+            kept[backup] = old
+            notes.append(f"The earlier {name} is kept as {backup}.")
+    return write_files(folder, {**kept, **files})[len(kept) :]

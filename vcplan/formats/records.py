@@ -9,7 +9,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
 from vcplan.running.profile import FloatArray
-from vcplan.studies.findings import Row
+from vcplan.studies.findings import Findings, Row
 
 Records = list[dict[str, Any]]
 
@@ -89,6 +89,27 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
         for start, origin in enumerate(codes)
         for end in range(start + 1, len(codes))
     ]
+
+
+def load_records(findings: Findings, row: Row) -> Records:
+    loads, codes, records = findings.loads(row) or {}, findings.corridor.codes, []
+    for call, passengers in sorted(loads.items()):
+        path = findings.detail(row).paths[call.train]
+        runner = path.run.runner
+        seats = runner.stock.seats and runner.stock.seats * runner.units
+        records.append(
+            {
+                "signalling": row.level,
+                "variant": row.name,
+                "train": path.name,
+                "from": codes[call.station],
+                "to": codes[next(s.station for s in path.run.stops if s.station > call.station)],
+                "passengers": round(passengers, 1),
+                "seats": seats,
+                "load_factor": seats and round(passengers / seats, 3),
+            }
+        )
+    return records
 
 
 def chain_records(chain: Sequence[ChainLink]) -> Records:

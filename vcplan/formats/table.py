@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from vcplan.formats.grid import Grid, Line, TableSource, read_grids
 from vcplan.formats.numbers import NumberReader, is_clock, looks_numeric
@@ -13,6 +14,9 @@ from vcplan.model.errors import InputError, suggestion
 
 _HEADER_WITHIN = 50
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|summe|gesamt|somme|totale)( .*)?:?", re.I)
+_UNIT = re.compile(
+    r"\[\D*\]|\(\D*\)|k?m|s|sec|min|km/?h|mph|mi|ft|hh:mm(:ss)?|-|%|\u2030|units?", re.I
+)
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "nee", "nein"}
 
 
@@ -47,8 +51,8 @@ class Row:
         with self.reading(column):
             return printable(self.cells.get(column, ""))
 
-    def number(self, column: str) -> float | None:
-        return self._read(column, self._numbers.number)
+    def number(self, column: str, small: bool = False) -> float | None:
+        return self._read(column, partial(self._numbers.number, small=small))
 
     def seconds(self, column: str) -> float | None:
         return self._read(column, self._numbers.seconds)
@@ -106,6 +110,7 @@ def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
     position = find_header(grid, layout)
     if position is None:
         raise _no_header(grid, layout)
+    grid = _with_units(grid, position, layout)
     header = grid.lines[position]
     headings = _headings(header, layout)
     for index, column in headings.items():
@@ -137,6 +142,34 @@ def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
             "there are no rows below the header.", "Add the data.", grid.place(header.number)
         )
     return Table(grid.file, tuple(headings.values()), rows)
+
+
+def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
+    """A row of units under the header becomes part of the headings."""
+    header, *rest = grid.lines[position:]
+    if not rest or not all(_UNIT.fullmatch(cell) for cell in rest[0].cells if cell):
+        return grid
+    both = [
+        f"{name} {unit}"
+        for name, unit in zip(
+            header.cells, [*rest[0].cells, *[""] * len(header.cells)], strict=False
+        )
+    ]
+    plain, joined = _headings(header, layout), _headings(Line(0, both), layout)
+    for k, column in plain.items():
+        unit = folded(rest[0].cells[k]) if k < len(rest[0].cells) else ""
+        if (
+            k not in joined
+            and column in layout.numeric
+            and not (folded(column).endswith(unit) or "hh" in unit)
+        ):
+            raise InputError(
+                f"column {header.cells[k]} cannot be in {rest[0].cells[k]}.",
+                f"Convert it, and head it {column}.",
+                grid.place(rest[0].number),
+            )
+    cells = [both[k] if k in joined else cell for k, cell in enumerate(header.cells)]
+    return replace(grid, lines=[*grid.lines[:position], Line(header.number, cells), *rest[1:]])
 
 
 def _headings(line: Line, layout: Layout) -> dict[int, str]:

@@ -31,11 +31,16 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return data
 
 
+def encoding_of(start: bytes, given: str | None) -> str | None:
+    """What the first bytes or the user say, if either does."""
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    return marked or given or _unmarked_utf16(start)
+
+
 def decode(data: bytes, place: str, notes: list[str], encoding: str | None = None) -> str:
     """Go by the byte-order mark, else UTF-8, else Windows-1252: guessers misread small files."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     try:
-        if name := marked or encoding or _unmarked_utf16(data):
+        if name := encoding_of(data, encoding):
             text = data.decode(name)
         else:
             try:

@@ -95,11 +95,13 @@ class _Reader:
         if units is None:
             assumed.add("Trains that give no units are taken to be one unit")
         train = TimedTrain(
-            name, stock, units or 1,
+            name,
+            stock,
+            units or 1,
             _one_value(rows, "cruise_kmh", _bounded(Speed), f"train {name}"),
             self._visits(name, rows, assumed),
             _one_value(rows, "coupled_to", Row.text, f"train {name}"),
-        )  # fmt: skip
+        )
         self.assumed.update(sorted(assumed))
         return train
 
@@ -169,11 +171,12 @@ class _Reader:
         arrival_s, departure_s = times_s[0], times_s[-1]
         if departure_s < arrival_s or (calls is False and departure_s > arrival_s):
             raise InputError(
-                "the train leaves before it arrives." if departure_s < arrival_s
+                "the train leaves before it arrives."
+                if departure_s < arrival_s
                 else "the train dwells, but calls says it does not.",
                 "Check arrival_s and departure_s.",
                 row.place,
-            )  # fmt: skip
+            )
         if end and 0 < station < len(self.corridor.stations) - 1:
             calls = True  # a train can only start or end part-way at a standstill
         elif calls is None:

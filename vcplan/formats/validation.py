@@ -2,12 +2,13 @@
 
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from vcplan.model.base import Document
 from vcplan.model.errors import InputError, Key, Origin, suggestion
 
+M = TypeVar("M", bound=BaseModel)
 D = TypeVar("D", bound=Document)
 
 _EXPECTED = {
@@ -17,17 +18,22 @@ _EXPECTED = {
     "bool": "true or false",
     "string": "text; put it in quotes if it holds brackets or a colon",
     "tuple": "a list, as in [1, 2] or one '- item' a line",
+    "list": "a list",
     "dict": "keys with values, as in key: value",
     "model": "keys with values, as in key: value",
 }
 _BOUNDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
 
-def validated(kind: type[D], data: Any, origin: Origin) -> D:
+def checked(kind: type[M], data: Any, origin: Origin) -> M:
     try:
-        document = kind.model_validate(data)
+        return kind.model_validate(data)
     except ValidationError as error:
         raise _first(error, origin) from None
+
+
+def validated(kind: type[D], data: Any, origin: Origin) -> D:
+    document = checked(kind, data, origin)
     document.remember(origin)
     return document
 
@@ -57,7 +63,10 @@ def _explained(details: ErrorDetails, name: str) -> InputError:
     shown = "empty" if value in (None, "") else f"{value!r:.60}"
     if kind == "missing":
         if isinstance(details["loc"][-1], int):
-            return InputError(f"{name} has too few values.", "Give it as [start, end].")
+            return InputError(
+                f"{name} has too few values.",
+                "Give it as [start, end]." if name.endswith("_m") else "Fill in the row.",
+            )
         return InputError(f"{name} is missing.", f"Add {name}: with its value.")
     if kind == "literal_error":
         choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")

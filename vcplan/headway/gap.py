@@ -51,9 +51,10 @@ class GapRule(ABC):
             return None
         best = None
         for release, claim in zip(
-            self._released(leader, from_m, to_m), self.claims(follower.leg, leader.leg),
+            self._released(leader, from_m, to_m),
+            self.claims(follower.leg, leader.leg),
             strict=True,
-        ):  # fmt: skip
+        ):
             times = tightest(release, claim)
             if times and (best is None or times[0] - times[1] > best[0] - best[1] + 1e-7):
                 best = times

@@ -37,9 +37,12 @@ class SwitchRule:
         p = self.parameters
         end_m = leader.profile.state(bound.leader_s)[0] - leader.length_m
         return Cause(
-            end_m, p.switch_setup_s, p.switch_reaction_s, p.switch_release_s,
+            end_m,
+            p.switch_setup_s,
+            p.switch_reaction_s,
+            p.switch_release_s,
             block_m=(bound.at_m, end_m),
-        )  # fmt: skip
+        )
 
     def reach_m(self, leg: Leg) -> float:
         stop_m = self._stop_m(leg, leg.profile.speed_mps)

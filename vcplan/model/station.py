@@ -39,6 +39,10 @@ class Station(Record):
     tracks: tuple[Track, ...] = Field(
         default=(Track(name="main"),), min_length=1, max_length=MAX_TRACKS
     )
+    lat: float | None = Field(default=None, ge=-90, le=90)
+    lon: float | None = Field(default=None, ge=-180, le=180)
+    population: float | None = Field(default=None, ge=0, le=1e10)
+    jobs: float | None = Field(default=None, ge=0, le=1e10)
     access_min: Annotated[
         Minutes | dict[Text, Minutes] | None,
         one_of("minutes from 0 to 600, or minutes by station code as in {A: 6, C: 9}"),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import accumulate, pairwise
@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from vcplan.headway.minimum import Headway, Tie, explain, ties
 from vcplan.headway.places import Place, places_between
 from vcplan.headway.separation import Separation
-from vcplan.model.errors import InfeasibleError
+from vcplan.model.errors import InputError
 from vcplan.planning.paths import Arc, earliest, least_parameter, too_long_loop
 from vcplan.running.run import Path
 
@@ -40,7 +40,11 @@ class Compression:
     """
 
     def __init__(
-        self, separation: Separation, paths: Sequence[Path], period_s: float | None
+        self,
+        separation: Separation,
+        paths: Sequence[Path],
+        period_s: float | None,
+        more_pairs: Iterable[tuple[int, int]] = (),
     ) -> None:
         self.separation, self.paths = separation, paths
         self.corridor = paths[0].run.runner.corridor
@@ -48,9 +52,11 @@ class Compression:
         self._lap_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
         self._places = cache(partial(places_between, self.corridor))
         self._ahead = {path.name: path.coupled_to for path in paths}
-        self._pairs = sorted(self._neighbours())
+        self._links_m = list(map(self.corridor.link_m, range(len(self.corridor.stations) - 1)))
+        self._laps = cache(self._laps_of)
+        self._pairs = sorted(self._neighbours().union(more_pairs))
         self.overtaken: set[tuple[int, int]] = set()  # train and station
-        self.swaps: list[tuple[str, str]] = []  # trains that change order on one track
+        self.swaps: set[tuple[str, str]] = set()  # trains that change order on one track
         self._passing: set[frozenset[int]] = set()
         for pair in self._pairs:
             self._note_overtakes(*pair)
@@ -67,6 +73,15 @@ class Compression:
     @property
     def longer_dwells_s(self) -> list[float]:
         return [wait_s for wait_s in self._waits_s.values() if wait_s]
+
+    @property
+    def too_close(self) -> set[tuple[str, str]]:
+        """Pairs that conflict as written."""
+        return {
+            (s.tie.leader.name, s.tie.follower.name)
+            for s in self._spacings
+            if s.tie.shift_s - s.lap * self._lap_s > 0.1
+        }
 
     def compress(self, from_m: float = -math.inf, to_m: float = math.inf) -> Compressed:
         whole = (from_m, to_m) == (-math.inf, math.inf)
@@ -88,10 +103,13 @@ class Compression:
         """
         arcs = self._arcs(self._spacings)
         shares = [
-            0.0 if s.coupled or {s.leader, s.follower} in self._passing
-            else max(1.0, explain(s.tie, 0).local_headway_s) if scale else 1.0
+            0.0
+            if s.coupled or {s.leader, s.follower} in self._passing
+            else max(1.0, explain(s.tie, 0).local_headway_s)
+            if scale
+            else 1.0
             for s in self._spacings
-        ] + [0.0] * (len(arcs) - len(self._spacings))  # fmt: skip
+        ] + [0.0] * (len(arcs) - len(self._spacings))
         fixed = [
             (u, v, w - k * period_s, share)
             for (u, v, w, k), share in zip(arcs, shares, strict=True)
@@ -116,7 +134,6 @@ class Compression:
         users: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
         stations = self.corridor.stations
         turning = {end for path in self.paths for end in (path.run.first, path.run.last)}
-        links_m = [self.corridor.link_m(station) for station in range(len(stations) - 1)]
         for train, path in enumerate(self.paths):
             run = path.run
             for station in range(run.first, run.last + 1):
@@ -125,7 +142,7 @@ class Compression:
                         (self._comes_s(train, station), train)
                     )
                 if station < run.last:
-                    users[station, -1].append((path.reaches_s(links_m[station]), train))
+                    users[station, -1].append((path.reaches_s(self._links_m[station]), train))
         pairs = set()
         for found in users.values():
             order = [train for _, train in sorted(found, key=lambda use: use[0] % self._lap_s)]
@@ -145,44 +162,60 @@ class Compression:
         berth_m = next((stop.berth_m for stop in run.stops if stop.station == station), 0.0)
         return self.paths[train].reaches_s(self.corridor.stations[station].at_m - berth_m)
 
-    def _lap(self, leader: int, follower: int, place: Place) -> int:
-        """The order on a stretch is the one in which the two first run on it."""
-        if leader == follower:
-            return 1
+    def _laps_of(self, leader: int, follower: int) -> dict[Place, int]:
+        """The order on each stretch that two trains share, and at the switches that end it.
+
+        Written times seldom put an overtake exactly in its station, so the order counts that they
+        have as they meet on the first stretch, as they part on the last, and half-way on others.
+        """
         one, other = self.paths[leader], self.paths[follower]
         first, last = max(one.run.first, other.run.first), min(one.run.last, other.run.last)
-        links_m = (self.corridor.link_m(station) for station in range(first, last))
-        at_m = (
-            place.from_m
-            if place.switch
-            else next((m for m in links_m if place.from_m <= m <= place.to_m), None)
-        )
-        if at_m is None:
-            station = first if place.from_m < self.corridor.stations[first].at_m else last
-            later_s = self._comes_s(follower, station) - self._comes_s(leader, station)
-            if first > last or place.from_m > self.corridor.stations[last].at_m:
+        places = self._places(one.run.tracks, other.run.tracks)
+        tie_s = 0.0 if leader == follower else 1e-6 if leader < follower else -1e-6
+        laps = {}
+        for place in (place for place in places if not place.switch):
+            links_m = [m for m in self._links_m[first:last] if place.from_m <= m <= place.to_m]
+            if links_m:
+                ends = links_m[-1] == self._links_m[last - 1]
+                at_m = links_m[
+                    0 if links_m[0] == self._links_m[first] else -1 if ends else len(links_m) // 2
+                ]
+                later_s = other.reaches_s(at_m) - one.reaches_s(at_m)
+            elif first <= last and place.from_m < self.corridor.stations[first].at_m:
+                later_s = self._comes_s(follower, first) - self._comes_s(leader, first)
+            else:
                 later_s = _end_s(other) - _end_s(one)
-        else:
-            later_s = other.reaches_s(at_m) - one.reaches_s(at_m)
-        return -math.floor((later_s + (1e-6 if leader < follower else -1e-6)) / self._lap_s)
+            laps[place] = 1 if leader == follower else -math.floor((later_s + tie_s) / self._lap_s)
+        # The order can only really change where the train that is passed stands still.
+        for before, after in pairwise(list(laps)):
+            passed = one if laps[after] > laps[before] else other
+            if not any(
+                before.to_m < passed.run.runner.stop_m(s) < after.from_m for s in passed.run.stops
+            ):
+                laps[after] = laps[before]
+        for switch in (place for place in places if place.switch):
+            beside = min(
+                (p for p in laps if not p.switch),
+                key=lambda p: max(p.from_m - switch.from_m, switch.to_m - p.to_m),
+            )
+            laps[switch] = laps[beside]
+        return laps
 
     def _note_overtakes(self, leader: int, follower: int) -> None:
-        runs = self.paths[leader].run, self.paths[follower].run
-        places = [p for p in self._places(runs[0].tracks, runs[1].tracks) if not p.switch]
-        first, last = max(run.first for run in runs), min(run.last for run in runs)
-        for place in places if leader < follower and first < last else ():
-            end_m = min(place.to_m, self.corridor.link_m(last - 1))
-            at_end = Place(end_m, end_m, 0, switch=True)
-            used = place.from_m < end_m and self.corridor.link_m(first) <= end_m
-            if used and self._lap(leader, follower, place) != self._lap(leader, follower, at_end):
-                self.swaps.append((self.paths[leader].name, self.paths[follower].name))
-        for before, after in pairwise(places):
+        one, other = self.paths[leader], self.paths[follower]
+        first, last = max(one.run.first, other.run.first), min(one.run.last, other.run.last)
+        laps = [
+            (place, lap) for place, lap in self._laps(leader, follower).items() if not place.switch
+        ]
+        for (before, lap), (_, next_lap) in pairwise(laps):
             station = next(k for k, s in enumerate(self.corridor.stations) if s.at_m > before.to_m)
-            if first < station < last and (
-                change := self._lap(leader, follower, after) - self._lap(leader, follower, before)
-            ):
-                self.overtaken.add((leader if change > 0 else follower, station))
+            if first <= station <= last and lap != next_lap:
+                self.overtaken.add((leader if next_lap > lap else follower, station))
                 self._passing.add(frozenset((leader, follower)))
+        if first < last and len({lap for _, lap in laps}) == 1:
+            ends_m = self._links_m[first], self._links_m[last - 1]
+            if len({(other.reaches_s(m) - one.reaches_s(m)) // self._lap_s for m in ends_m}) > 1:
+                self.swaps.add((min(one.name, other.name), max(one.name, other.name)))
 
     def _binding(self, from_m: float, to_m: float) -> list[Spacing]:
         """The tightest tie of each two nodes, in order of time so that one pass settles most."""
@@ -190,13 +223,12 @@ class Compression:
         for leader, follower in self._pairs:
             one, other = self.paths[leader], self.paths[follower]
             coupled = self.separation.level.coupled is not None and one.name in self._platoon(other)
-            for place in self._places(one.run.tracks, other.run.tracks):
+            for place, lap in self._laps(leader, follower).items():
                 inside = place if place.switch else place.within(from_m, to_m)
                 if not (
                     from_m <= place.from_m < to_m if place.switch else inside.from_m < inside.to_m
                 ):
                     continue
-                lap = self._lap(leader, follower, place)
                 for tie in ties(self.separation, one, other, coupled, places=[inside]):
                     key = (
                         self._node[leader][tie.leader_leg],
@@ -243,11 +275,12 @@ class Compression:
                     for a in loop
                     if a < len(self._spacings)
                 )
-                raise InfeasibleError(
+                raise InputError(
                     f"trains {', '.join(list(names)[:8])} cannot keep their order and running "
                     "times "
-                    f"under {self.separation.level.name}.\nRun check to see their conflicts.",
-                    ("timetable",),
+                    f"under {self.separation.level.name}, near "
+                    f"{self.corridor.nearest(self._spacings[min(loop)].tie.bound.at_m).code}.",
+                    "Run check to see their conflicts, and mend those first.",
                 )
             self._waits_s[waits[0]] += sum(arcs[arc][2] for arc in loop) + 1e-3
 

@@ -5,6 +5,8 @@ from itertools import product
 
 from vcplan.planning.problem import Problem
 
+MOST_ORDERS = 24  # that are gone through one by one
+
 Order = tuple[int, ...]
 Couplings = tuple[int | None, ...]  # the train directly ahead in each one's platoon
 

@@ -1,12 +1,14 @@
 """The shortest cycle for given stops."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 
 from vcplan.model.service import Stops
 from vcplan.planning.exhaustive import Exhaustive
-from vcplan.planning.plan import Plan
+from vcplan.planning.orders import MOST_ORDERS, orders
+from vcplan.planning.plan import Plan, laps_of
 from vcplan.planning.problem import Problem
 from vcplan.planning.timing import Timing
 
@@ -26,6 +28,7 @@ class Cycle:
 class Planner:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.effort = 5.0  # for each solve, in deterministic seconds, the same on any machine
         self._exhaustive = Exhaustive(problem)
 
     def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
@@ -39,6 +42,13 @@ class Planner:
         assert cycle is not None  # trains that keep their order always fit some period
         return cycle
 
+    def uncoupled(self, cycle: Cycle) -> Iterator[Cycle]:
+        """The same stops in every order with no platoon, which can suit passengers better."""
+        plain = self.problem.plain_plan(cycle.plan.stops)
+        for order in islice(orders(self.problem, [run.legs for run in plain.runs]), MOST_ORDERS):
+            if found := self.timed(replace(plain, laps=(laps_of(order),) * len(plain.laps))):
+                yield found
+
     def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         if (plan := self._exhaustive.best(stops)) and (cycle := self.timed(plan, proven=True)):
             return cycle
@@ -48,7 +58,7 @@ class Planner:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
 
         plain = self.plain(stops)
-        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2, limit_s)
+        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2, self.effort, limit_s)
         cycle = self.timed(plan, proven) if plan else None
         return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain
 
@@ -56,5 +66,5 @@ class Planner:
         """A plan for one period, as overtakes that suit the shortest may not suit another."""
         from vcplan.planning.solver.fixed_stops import plan_for_period
 
-        plan = plan_for_period(self.problem, stops, period_s)
+        plan = plan_for_period(self.problem, stops, period_s, self.effort)
         return self.timed(plan) if plan else None

@@ -136,9 +136,12 @@ class Problem:
         key = (train, station, others)
         if key not in self._stops:
             self._stops[key] = stops_at(
-                self.corridor, station, self.services[train],
-                [self.services[other] for other in others], self.level.berth_gap_m,
-            )  # fmt: skip
+                self.corridor,
+                station,
+                self.services[train],
+                [self.services[other] for other in others],
+                self.level.berth_gap_m,
+            )
         return self._stops[key]
 
     def _overtaking_at(self) -> tuple[int, ...]:

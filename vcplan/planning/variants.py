@@ -31,6 +31,18 @@ def all_variants(wanted: Requirements) -> list[Variant]:
     raise clash_of(wanted)
 
 
+def taking_turns(wanted: Requirements) -> Iterator[Variant]:
+    """Classic skip-stop patterns, with ever more trains at each station: a start for any search."""
+    for extra in range(len(wanted.free)):
+        stops, turn = [set(service.calls) for service in wanted.services], 0
+        for station, trains in enumerate(wanted.choosers):
+            needed = wanted.least_calls[station] - wanted.fixed_calls[station] + extra
+            for k in range(min(needed, len(trains))):
+                stops[trains[-1 - (turn + k) % len(trains)]].add(station)
+            turn += needed > 0 and bool(trains)
+        yield tuple(tuple(sorted(own)) for own in stops)
+
+
 def named_variants(wanted: Requirements) -> dict[Variant, str]:
     """The pattern file's named variants; the one with every stop is `base` unless named."""
     names: dict[Variant, str] = {}

@@ -79,7 +79,7 @@ def _title(found: Occupation) -> str:
 
 def _answers(found: Occupation) -> Iterator[str]:
     yield (
-        f"Compressed, {counted(len(found.paths), 'train')} take "
+        f"Compressed, the timetable of {counted(len(found.paths), 'train')} takes "
         f"{found.whole.occupation_s / 60:.1f} "
         f"of {found.window_s / 60:.1f} minutes."
     )

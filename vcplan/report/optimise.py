@@ -11,12 +11,20 @@ def basis(verdict: Verdict) -> str:
     text = f"The search was for {verdict.aim}"
     if verdict.weighted_calls is not None:
         text += f", and reached {verdict.weighted_calls:.5g} a cycle"
+    if verdict.proven and verdict.bound_s is None and verdict.weighted_calls is None:
+        return (
+            f"{text}. Every choice of stops was tried, in its shortest cycle and uncoupled in "
+            "each order."
+        )
     if verdict.proven:
         return f"{text}. This plan is proven optimal."
     if verdict.bound_s:
         return f"{text}. No cycle is below {verdict.bound_s:.1f} s: a gap of {verdict.gap:.1%}."
-    gap = "" if verdict.gap is None else f" (gap {verdict.gap:.1%})"
-    return f"{text}. This plan is the best found, but is not proven optimal{gap}."
+    gap = "" if verdict.gap in (None, 1) else f" (gap {verdict.gap:.1%})"
+    return (
+        f"{text}. This plan is the best found, but is not proven optimal{gap}; a longer "
+        "--time-limit may improve it."
+    )
 
 
 def brief(findings: Findings, verdict: Verdict) -> list[Block]:

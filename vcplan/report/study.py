@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from vcplan.formats.records import load_records
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.chain import ChainLink
@@ -79,6 +80,13 @@ def answers(findings: Findings, only: list[Row] | None = None) -> Iterator[str]:
             was = base.outcome.score
             text += f" (all-stop: {_frequency(was.applied_cycles)}, {minutes(was.gtt_min, ' min')})"
         yield f"{text}."
+        if loads := load_records(findings, row):
+            load = max(loads, key=lambda load: (load["load_factor"] or 0, load["passengers"]))
+            seats = f" on {load['seats']:,} seats" if load["seats"] else ""
+            yield (
+                f"Its fullest train is {load['train']} from {load['from']} to {load['to']}, with "
+                f"{load['passengers']:,.0f} passengers{seats}."
+            )
     for before, after in pairwise(() if only else findings.levels):
         old, new = map(findings.highest_frequency, (before, after))
         yield (

@@ -16,18 +16,26 @@ _BEYOND_M = 500.0
 
 
 def runner_for(
-    corridor: Corridor, level: str | None, stock: str, units: int = 1,
-    cruise_kmh: float | None = None, supplement: float = 0.0,
-) -> Runner:  # fmt: skip
+    corridor: Corridor,
+    level: str | None,
+    stock: str,
+    units: int = 1,
+    cruise_kmh: float | None = None,
+    supplement: float = 0.0,
+) -> Runner:
     kind = NormRunner if level == NORMS else Runner
     return kind(corridor, stock, units, cruise_kmh, supplement)
 
 
 class NormRunner(Runner):
     def _moving(
-        self, start: Stop | None, end: Stop | None, tracks: dict[int, int],
-        target_s: float | None, passings_s: tuple[tuple[int, float], ...],
-    ) -> Leg:  # fmt: skip
+        self,
+        start: Stop | None,
+        end: Stop | None,
+        tracks: dict[int, int],
+        target_s: float | None,
+        passings_s: tuple[tuple[int, float], ...],
+    ) -> Leg:
         stations = self.corridor.stations
         from_m = self.stop_m(start) if start else stations[0].at_m - FAR_M
         to_m = self.stop_m(end) if end else stations[-1].at_m + FAR_M
@@ -68,8 +76,13 @@ class NormRunner(Runner):
             [time_s for piece in pairwise(clocks_s) for time_s in piece],
         )
         return Leg(
-            self.stock, self.length_m, start, end, profile, sum(times_s[first:last]),
+            self.stock,
+            self.length_m,
+            start,
+            end,
+            profile,
+            sum(times_s[first:last]),
             sum(least_s[first:last]) + sum(lost_s[first:last]),
             -math.inf if start else timed_from_m - _BEYOND_M * (first == last),
             math.inf if end else timed_to_m + _BEYOND_M * (first == last),
-        )  # fmt: skip
+        )

@@ -40,8 +40,7 @@ def paths_of(
 
 def _rounding_s(train: TimedTrain) -> float:
     """Planners write whole seconds, or whole minutes."""
-    times_s = (time_s for visit in train.visits for time_s in (visit.arrival_s, visit.departure_s))
-    return 1.0 if any(time_s % 60 for time_s in times_s) else 30.0
+    return 1.0 if any(v.arrival_s % 60 and v.departure_s % 60 for v in train.visits) else 30.0
 
 
 def _path(runner: Runner, train: TimedTrain) -> Path:

@@ -81,6 +81,10 @@ class Path:
                 time_s = self.reaches_s(runner.corridor.stations[station].at_m)
                 visits.append(Visit(station, time_s, time_s, False, run.tracks[station]))
         return TimedTrain(
-            self.name, runner.stock_name, runner.units, runner.cruise_kmh, tuple(visits),
+            self.name,
+            runner.stock_name,
+            runner.units,
+            runner.cruise_kmh,
+            tuple(visits),
             self.coupled_to,
-        )  # fmt: skip
+        )

@@ -101,9 +101,15 @@ class Runner:
 
         def profile_of(sections: Sequence[Section], cruise_mps: float) -> Profile:
             return drive(
-                from_m, sections, self._acceleration, self.stock.service_brake_mps2, cruise_mps,
-                start is not None, end is not None, self._step_s,
-            )  # fmt: skip
+                from_m,
+                sections,
+                self._acceleration,
+                self.stock.service_brake_mps2,
+                cruise_mps,
+                start is not None,
+                end is not None,
+                self._step_s,
+            )
 
         profile_at = cache(partial(profile_of, sections))
 
@@ -138,10 +144,16 @@ class Runner:
         if end is None:
             counts_to_m = _at_speed_from_m(profile) if run_out else timed_to_m
         return Leg(
-            self.stock, self.length_m, start, end,
+            self.stock,
+            self.length_m,
+            start,
+            end,
             _extended(profile, timed_from_m, start is None, end is None),
-            span_s(profile), technical_s, counts_from_m, counts_to_m,
-        )  # fmt: skip
+            span_s(profile),
+            technical_s,
+            counts_from_m,
+            counts_to_m,
+        )
 
     def _stall_error(self, stall: StallError, flat_out: bool) -> Exception:
         key: tuple[str | int, ...] = ("stock", self.stock_name)

@@ -1,10 +1,12 @@
 """Generalized travel time between all stations, by routing passengers through a timetable."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules, Weights
@@ -18,6 +20,12 @@ class Call(NamedTuple):
     track: int
     arrival_s: float
     departure_s: float
+
+
+class Routing(NamedTuple):
+    cost_s: FloatArray  # by origin and destination
+    leaving: list[dict[Call, FloatArray]]  # by station and call, from departure to each destination
+    back_s: FloatArray  # from alighting to each earlier station
 
 
 class Journeys:
@@ -43,41 +51,68 @@ class Journeys:
 
     def minutes(self) -> FloatArray:
         """For every pair in the direction of travel; NaN for the rest."""
+        cost_s = self.routings()[1]
+        result_s = cost_s.copy()
+        for closed in (station for station in range(self.count) if not self.at[station]):
+            for other in range(self.count):
+                origin, destination = sorted((closed, other))
+                ends = self.best_ends(cost_s, origin, destination)
+                result_s[origin, destination] = ends[0] if ends else np.inf
+        return np.where(np.tri(self.count, k=-1, dtype=bool).T, result_s / 60, np.nan)
+
+    def routings(self) -> tuple[Routing, FloatArray, NDArray[np.bool_], Routing | None]:
+        """Forward journeys; costs between open stations; the pairs that ride back, and how."""
         is_open = np.array([bool(calls) for calls in self.at])
-        forward = np.triu(np.ones((self.count, self.count), dtype=bool), 1)
-        cost_s = self._routed(None)
-        stranded = np.isinf(cost_s) & forward & is_open & is_open[:, None]
-        if stranded.any():
-            cost_s[stranded] = self._routed(self._riding_back())[stranded]
+        forward = self._routed(np.full((self.count, self.count), np.inf))
+        stranded = np.triu(np.isinf(forward.cost_s) & is_open & is_open[:, None], 1)
+        back = self._routed(self._riding_back()) if stranded.any() else None
+        cost_s = np.where(stranded, (back or forward).cost_s, forward.cost_s)
         if self.rules.waiting == "even":
             direct_s = self._direct(self.weights.wait)
             cost_s = np.where(np.isinf(direct_s), cost_s, direct_s)
-        if not is_open.all():
-            cost_s = self._with_cycling(cost_s)
-        return np.where(forward, cost_s / 60, np.nan)
+        np.fill_diagonal(cost_s, 0.0)
+        return forward, cost_s, stranded, back
 
-    def _routed(self, back_s: FloatArray | None) -> FloatArray:
+    def best_ends(
+        self, cost_s: FloatArray, origin: int, destination: int
+    ) -> tuple[float, int, int] | None:
+        """The cost with any cycling, and the open stations between which the train is taken."""
+        ways = product(self._access[origin], self._access[destination])
+        return min(
+            ((a_s + cost_s[a, b] + b_s, a, b) for (a, a_s), (b, b_s) in ways if a <= b),
+            default=None,
+        )
+
+    @cached_property
+    def _access(self) -> list[list[tuple[int, float]]]:
+        return list(map(self._access_s, range(self.count)))
+
+    def _routed(self, back_s: FloatArray) -> Routing:
         """Works upstream, so that every onward journey is known when a change is weighed."""
-        cost_s = np.full((self.count, self.count), np.inf)
+        routing = Routing(np.full((self.count, self.count), np.inf), [{} for _ in self.at], back_s)
         ahead: dict[int, tuple[float, FloatArray]] = {}  # a train's next arrival, and costs from it
         for station in reversed(range(self.count)):
-            leaving = {
+            leaving = routing.leaving[station] = {
                 call: self.weights.in_vehicle * (ahead[call.train][0] - call.departure_s)
                 + ahead[call.train][1]
                 for call in self.at[station]
                 if call.train in ahead
             }
             if leaving:
-                cost_s[station] = self._boarding(leaving)
+                _, gaps_s, costs_s = self.departures(leaving)
+                waiting_s = self.weights.wait * sum(gap_s * gap_s for gap_s in gaps_s) / 2
+                routing.cost_s[station] = (
+                    np.dot(gaps_s, costs_s.min(axis=1)) + waiting_s
+                ) / self.period_s
             for call in self.at[station]:
-                onward_s = np.full(self.count, np.inf) if back_s is None else back_s[station].copy()
+                onward_s = back_s[station].copy()
                 for other, rest_s in leaving.items():
-                    np.minimum(onward_s, self._changing_s(call, other) + rest_s, out=onward_s)
+                    np.minimum(onward_s, self.changing_s(call, other) + rest_s, out=onward_s)
                 onward_s[station] = 0.0
                 ahead[call.train] = call.arrival_s, onward_s
-        return cost_s
+        return routing
 
-    def _changing_s(self, arriving: Call, leaving: Call) -> float:
+    def changing_s(self, arriving: Call, leaving: Call) -> float:
         weights = self.weights
         if arriving is leaving:
             return weights.in_vehicle * (leaving.departure_s - arriving.arrival_s)
@@ -90,8 +125,13 @@ class Journeys:
         wait_s = (wait_s - least_s + 1e-6) % self.period_s + least_s - 1e-6
         return penalty_s + weights.transfer_wait * wait_s
 
-    def _boarding(self, leaving: dict[Call, FloatArray]) -> FloatArray:
-        """The mean over passengers who come at random and may let a slower train go."""
+    def departures(
+        self, leaving: dict[Call, FloatArray]
+    ) -> tuple[list[Call], list[float], FloatArray]:
+        """In order, with the gap before each, and costs by [gap come in, train taken, destination].
+
+        Passengers come at random and may let a slower train go.
+        """
         period_s, wait = self.period_s, self.weights.wait
         calls = sorted(leaving, key=lambda call: call.departure_s % period_s)
         at_s = [call.departure_s % period_s for call in calls]
@@ -100,9 +140,7 @@ class Journeys:
             [wait * (b - a + period_s * (j < k)) for j, b in enumerate(at_s)]
             for k, a in enumerate(at_s)
         ]
-        best_s = (np.array(later_s)[:, :, None] + [leaving[call] for call in calls]).min(axis=1)
-        total_s: FloatArray = np.dot(gaps_s, best_s) + wait * sum(g * g for g in gaps_s) / 2
-        return total_s / period_s
+        return calls, gaps_s, np.array(later_s)[:, :, None] + [leaving[call] for call in calls]
 
     def _direct(self, wait: float) -> FloatArray:
         """By direct trains taken as evenly spaced: mean time on board plus half their interval."""
@@ -123,25 +161,6 @@ class Journeys:
         for via in range(self.count):
             np.minimum(back_s, back_s[:, via, None] + back_s[via], out=back_s)
         return back_s
-
-    def _with_cycling(self, cost_s: FloatArray) -> FloatArray:
-        reach = [self._access_s(station) for station in range(self.count)]
-        cost_s[range(self.count), range(self.count)] = 0.0
-        result_s = cost_s.copy()
-        for origin in range(self.count):
-            for destination in range(origin + 1, self.count):
-                if not (self.at[origin] and self.at[destination]):
-                    result_s[origin, destination] = min(
-                        (
-                            first_s + cost_s[start, end] + last_s
-                            for (start, first_s), (end, last_s) in product(
-                                reach[origin], reach[destination]
-                            )
-                            if start <= end
-                        ),
-                        default=np.inf,
-                    )
-        return result_s
 
     def _access_s(self, station: int) -> list[tuple[int, float]]:
         """The open stations that stand in for this one, and the cost of cycling to each."""

@@ -65,10 +65,12 @@ class Assessment:
             if ahead is not None and train not in behind
         ]
         hold_s = sum(
-            path.starts_s[-1] - path.starts_s[0] - sum(leg.running_s for leg in path.run.legs[:-1])
+            path.starts_s[-1]
+            - path.starts_s[0]
+            - sum(leg.running_s for leg in path.run.legs[:-1])
             - sum(service.dwell_s[stop.station] for stop in path.run.stops)
             for path, service in zip(paths, problem.services, strict=True)
-        )  # fmt: skip
+        )
         overtakes = [
             (paths[one].name, paths[other].name, station)
             for zone, station in enumerate(problem.overtaking_at)
@@ -81,9 +83,14 @@ class Assessment:
             key=lambda k: (paths[k].run.first, (leaving_s[k] - leaving_s[0]) % period_s),
         )
         return Outcome(
-            plan.stops, self.score, tuple(paths[k].name for k in order), tuple(platoons),
-            tuple(overtakes),             abs(round(hold_s, 1)), self.shortest.proven,
-        )  # fmt: skip
+            plan.stops,
+            self.score,
+            tuple(paths[k].name for k in order),
+            tuple(platoons),
+            tuple(overtakes),
+            abs(round(hold_s, 1)),
+            self.shortest.proven,
+        )
 
 
 class Assessor:

@@ -19,10 +19,16 @@ def conflicts_in(
         detail = f"{miss.train} reaches {station.code} {abs(miss.late_s):.1f} s {how}"
         conflicts.append(
             Conflict(
-                miss.train, None, "running time", miss.visit.arrival_s, station.at_m,
-                station.code, miss.late_s, detail,
+                miss.train,
+                None,
+                "running time",
+                miss.visit.arrival_s,
+                station.at_m,
+                station.code,
+                miss.late_s,
+                detail,
             )
-        )  # fmt: skip
+        )
     if level != VIRTUAL_COUPLING and any(train.coupled_to for train in timetable.trains):
         notes.append(f"Trains cannot couple under {level}, so coupled_to has no effect.")
     return sorted(conflicts, key=lambda conflict: conflict.time_s)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.patterns import Patterns
+from vcplan.model.signalling import ETCS_LEVELS, aspects_of
 from vcplan.planning.plan import Plan
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
@@ -60,6 +61,12 @@ def run_bottlenecks(
     stops = wanted.full_stop()
     if wanted.free:
         notes.append("Trains that choose their stops are taken to call everywhere.")
+    own = corridor.parameters(level)
+    derived = not (corridor.signals_m or own.signals_m or own.block_m)
+    if derived and (level in ETCS_LEVELS or aspects_of(level)):
+        notes.append(
+            "The curve of capacity against line speed spaces the signals anew for each speed."
+        )
     # Journey limits are for choosing stops; here they would only rule out what is asked about.
     trains = tuple(train.model_copy(update={"max_journey_s": None}) for train in patterns.trains)
     patterns = patterns.model_copy(update={"trains": trains})
@@ -93,9 +100,13 @@ def run_bottlenecks(
 
     best = effect("signals and speed", levers.signals_and_speeds())
     return Diagnosis(
-        corridor, level, now, [effect(lever, changes) for lever, changes in levers.each()],
-        best if best.state else None, _by_speed(corridor, patterns, level, now),
-    )  # fmt: skip
+        corridor,
+        level,
+        now,
+        [effect(lever, changes) for lever, changes in levers.each()],
+        best if best.state else None,
+        _by_speed(corridor, patterns, level, now),
+    )
 
 
 def _same_plan(corridor: Corridor, patterns: Patterns, level: str, plan: Plan) -> Cycle | None:

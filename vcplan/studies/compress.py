@@ -9,7 +9,7 @@ from vcplan.checker.check import Checker
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError, UnsafePlanError
+from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.planning.compression import Compressed, Compression
 from vcplan.running.replaying import paths_of
@@ -17,6 +17,7 @@ from vcplan.running.run import Path
 
 # UIC Code 406 (2013), as quoted by Duan (2018): at the peak, and over the day.
 UIC_LIMITS = {"suburban": (0.85, 0.70), "high-speed": (0.75, 0.60), "mixed": (0.75, 0.60)}
+_DAY_S = 86_400
 PEAK_S = 4 * 3600  # a longer window counts as a day
 
 
@@ -76,9 +77,14 @@ class Occupation:
 
 
 def run_compress(
-    corridor: Corridor, timetable: Timetable, level: str, notes: list[str],
-    window: tuple[float | None, float | None], line_type: str, scale: bool,
-) -> Occupation:  # fmt: skip
+    corridor: Corridor,
+    timetable: Timetable,
+    level: str,
+    notes: list[str],
+    window: tuple[float | None, float | None],
+    line_type: str,
+    scale: bool,
+) -> Occupation:
     timetable, window_s = _in_window(timetable, *window, notes)
     paths, misses = paths_of(corridor, timetable, level)
     if misses:
@@ -89,39 +95,71 @@ def run_compress(
             f"{corridor.codes[worst.visit.station]})."
         )
     separation = Separation(level_of(corridor, level))
-    compression = Compression(separation, paths, timetable.period_s)
+    compression, whole, compressed, decompressed, spread = _checked(
+        separation, paths, timetable.period_s, window_s, scale
+    )
     if waits_s := compression.longer_dwells_s:
         notes.append(
             f"{len(waits_s)} overtake(s) do not fit under {level} as written, so the train that is "
             f"passed waits up to {max(waits_s):.0f} s longer."
         )
+    if close := compression.too_close:
+        notes.append(
+            f"As written, {len(close)} pair(s) of trains are too close under {level}, such as "
+            f"{' and '.join(min(close))}; check lists them."
+        )
     if compression.swaps:
         notes.append(
             f"{len(compression.swaps)} pair(s) of trains change order on one track, the first "
             "being "
-            f"{' and '.join(compression.swaps[0])}. They keep the order in which they meet."
+            f"{' and '.join(min(compression.swaps))}. They keep the order in which they meet."
         )
-    whole = compression.compress()
-    compressed = compression.spread(whole.occupation_s + 1e-4)[0]
-    decompressed, spread = None, 0.0
-    if whole.occupation_s <= window_s:
-        decompressed, spread = compression.spread(window_s, scale)
-    checker = Checker(corridor, level)
-    for moved, period_s in ((compressed, whole.occupation_s), (decompressed, window_s)):
-        for conflict in checker.conflicts(moved, period_s) if moved else ():
-            if conflict.follower is None or conflict.rule == "berth":
-                raise InputError(
-                    f"train {conflict.leader}: {conflict.detail}.",
-                    "Run check, and mend the timetable.",
-                )
-            raise UnsafePlanError(f"a compressed timetable failed the conflict check: {conflict}")
     usual = _usual(paths)
     alone = Compression(separation, [replace(usual, coupled_to=None)], None).compress()
     return Occupation(
-        corridor, level, line_type, paths, timetable.period_s, window_s, whole,
-        _sections(corridor, compression, whole), compressed, decompressed, spread, scale,
-        usual.name, alone.occupation_s,
-    )  # fmt: skip
+        corridor,
+        level,
+        line_type,
+        paths,
+        timetable.period_s,
+        window_s,
+        whole,
+        _sections(corridor, compression, whole),
+        compressed,
+        decompressed,
+        spread,
+        scale,
+        usual.name,
+        alone.occupation_s,
+    )
+
+
+def _checked(
+    separation: Separation, paths: list[Path], period_s: float | None, window_s: float, scale: bool
+) -> tuple[Compression, Compressed, list[Path], list[Path] | None, float]:
+    """Written conflicts can hide who follows whom; pairs that the checker finds are added."""
+    checker = Checker(paths[0].run.runner.corridor, separation.level.name)
+    number, pairs = {path.name: k for k, path in enumerate(paths)}, set[tuple[int, int]]()
+    while True:
+        compression = Compression(separation, paths, period_s, pairs)
+        whole = compression.compress()
+        compressed = compression.spread(whole.occupation_s + 1e-4)[0]
+        conflicts = checker.conflicts(compressed, whole.occupation_s)
+        decompressed, spread = None, 0.0
+        if whole.occupation_s <= window_s:
+            decompressed, spread = compression.spread(window_s, scale)
+            conflicts += checker.conflicts(decompressed, window_s)
+        if not conflicts:
+            return compression, whole, compressed, decompressed, spread
+        found = {(number[c.leader], number[c.follower]) for c in conflicts if c.follower}
+        if found <= pairs:
+            # Trains that run through each other have no order that compression could keep.
+            raise InputError(
+                f"these trains cannot be compressed as written: {conflicts[0].detail} near "
+                f"{conflicts[0].station}.",
+                "Run check to see their conflicts, and mend those first.",
+            )
+        pairs |= found | {(follower, leader) for leader, follower in found}
 
 
 def _in_window(
@@ -136,6 +174,10 @@ def _in_window(
                 "a timetable with a period_s is its own window.", "Drop --from and --to."
             )
         return timetable, timetable.period_s
+    if from_s is not None and to_s is not None:  # a window may span midnight, or lie after it
+        to_s += _DAY_S * (to_s <= from_s)
+        if to_s <= min(map(leaves_s, timetable.trains)):
+            from_s, to_s = from_s + _DAY_S, to_s + _DAY_S
     low_s, high_s = -math.inf if from_s is None else from_s, math.inf if to_s is None else to_s
     trains = sorted((t for t in timetable.trains if low_s <= leaves_s(t) < high_s), key=leaves_s)
     if not trains:
@@ -148,7 +190,8 @@ def _in_window(
     end_s = leaves_s(trains[-1]) + gap_s if to_s is None else to_s
     if to_s is None:
         notes.append(
-            "The window ends one mean interval after the last train starts; set it with --from "
+            "The window ends one mean interval (for one train, an hour) after the last starts; "
+            "set it with --from "
             "and --to."
         )
     return Timetable(tuple(trains), None), end_s - start_s

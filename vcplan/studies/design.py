@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from ortools.sat.python import cp_model
 
+from vcplan.planning.orders import MOST_ORDERS
 from vcplan.planning.planner import Cycle
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Calls, Cost, Estimate
@@ -44,6 +45,8 @@ class Designer:
 
     def front(self) -> list[Variant]:
         """The shortest cycle, the same with fewer transfers, and the best at each frequency."""
+        if count_variants(self.wanted) <= _LISTED // 5:
+            return all_variants(self.wanted)
         fastest = None
         with self.budget.stage(self.problem, 0.4):
             fastest = self.shortest(thorough=False).best
@@ -80,9 +83,12 @@ class AtFrequency:
     """The lowest generalized travel time at so many cycles an hour, or the most weighted calls."""
 
     def __init__(
-        self, designer: Designer, cycles: int, call_weights: Mapping[int, float] | None = None,
+        self,
+        designer: Designer,
+        cycles: int,
+        call_weights: Mapping[int, float] | None = None,
         report: Report | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.designer, self.problem, self.budget = designer, designer.problem, designer.budget
         self.wanted, self.period_s, self.weights = designer.wanted, HOUR_S / cycles, call_weights
         self.best: Assessment | None = None
@@ -151,7 +157,10 @@ class AtFrequency:
         self._tried.add(stops)
         cycle = self.designer.planner.best(stops, max(0.2, min(3.0, self.budget.left_s / 4)))
         self._offer(cycle)
-        return cycle.proven
+        if self.weights is None and at_period(cycle, self.period_s):
+            for other in self.designer.planner.uncoupled(cycle):
+                self._offer(other)
+        return cycle.proven and math.factorial(len(stops) - 1) <= MOST_ORDERS
 
     def _offer(self, cycle: Cycle | None) -> None:
         if cycle is None or (run_at := at_period(cycle, self.period_s)) is None:

@@ -8,6 +8,8 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Variant
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.journeys import Call, Journeys
+from vcplan.scoring.loads import loads
 from vcplan.scoring.score import pareto
 from vcplan.studies.assess import Assessment, Assessor, Outcome
 
@@ -24,7 +26,14 @@ class Row:
 class Assessors:
     """One for each level, made on first use. A copy sent to another process starts empty."""
 
-    def __init__(self, corridor: Corridor, patterns: Patterns, demand: FloatArray | None) -> None:
+    def __init__(
+        self,
+        corridor: Corridor,
+        patterns: Patterns,
+        demand: FloatArray | None,
+        effort: float | None = None,
+    ) -> None:
+        self.effort = effort
         self.inputs = corridor, patterns, demand
         self._by_level: dict[str, Assessor] = {}
 
@@ -32,13 +41,15 @@ class Assessors:
         if level not in self._by_level:
             corridor, patterns, demand = self.inputs
             self._by_level[level] = Assessor(corridor, patterns, level, demand)
+        planner = self._by_level[level].planner
+        planner.effort = self.effort or planner.effort
         return self._by_level[level]
 
     def __call__(self, batch: tuple[str, Sequence[Variant]]) -> list[Outcome]:
         return [self[batch[0]].of_stops(stops).outcome for stops in batch[1]]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Assessors, self.inputs
+        return Assessors, (*self.inputs, self.effort)
 
 
 @dataclass
@@ -52,6 +63,7 @@ class Findings:
     notes: list[str]
     assessors: Assessors
     details: dict[tuple[str, str], Assessment] = field(default_factory=dict)
+    counted: bool = False  # whether the demand is in trips an hour, not just in ratios
 
     def of_level(self, level: str) -> list[Row]:
         return [row for row in self.rows if row.level == level]
@@ -70,6 +82,18 @@ class Findings:
     def best(self) -> Row:
         """The best of the levels' recommendations by the same rule; of equals, the first."""
         return min(self.recommended, key=lambda row: row.outcome.score.rank)
+
+    def loads(self, row: Row) -> dict[Call, float] | None:
+        """Passengers on board as each train leaves each call, if demand gives real counts."""
+        demand, detail = self.assessors.inputs[2], self.detail(row)
+        if demand is None or not self.counted:
+            return None
+        return loads(
+            Journeys(
+                detail.paths, detail.applied.period_s, self.patterns.rules, self.patterns.weights
+            ),
+            demand,
+        )
 
     def detail(self, row: Row) -> Assessment:
         key = (row.level, row.name)

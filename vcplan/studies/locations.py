@@ -82,9 +82,10 @@ def _are_neighbours(
     corridor, runs, laps = timing.problem.corridor, timing.plan.runs, timing.plan.laps[zone]
     ends_m = [-inf, *(station.at_m for station in corridor.stations[1:-1]), inf]
     apart = [
-        station for station in range(len(ends_m))
+        station
+        for station in range(len(ends_m))
         if (span := corridor.separate_m(station))[0] < to_m and from_m < span[1]
-    ]  # fmt: skip
+    ]
     return not any(
         laps[leader][follower] + laps[follower][other] - laps[leader][other]
         and ends_m[run.first] <= to_m

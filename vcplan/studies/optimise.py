@@ -34,9 +34,17 @@ class Found:
 
 
 def run_optimise(
-    corridor: Corridor, patterns: Patterns, level: str, notes: list[str], limit_s: float, seed: int,
-    cycles: int | None, front: bool, report: Report | None, demand: FloatArray | None = None,
-) -> Found:  # fmt: skip
+    corridor: Corridor,
+    patterns: Patterns,
+    level: str,
+    notes: list[str],
+    limit_s: float,
+    seed: int,
+    cycles: int | None,
+    front: bool,
+    report: Report | None,
+    demand: FloatArray | None = None,
+) -> Found:
     budget, wanted = Budget(limit_s), Requirements(corridor, patterns, [level])
     wanted.check_calls()
     notes.extend(wanted.notes())
@@ -114,15 +122,12 @@ def _at_frequency(
         search.run(start)
     if search.best is None:
         if search.proven:
+            keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})
             raise InfeasibleError(
-                f"no stops that meet them fit {cycles} cycles an hour within max_occupancy "
-                f"({wanted.patterns.rules.max_occupancy:g}).\n"
-                "Ask for fewer cycles, or relax the requirements.",
-                (
-                    "cycles_per_hour",
-                    "max_occupancy",
-                    *sorted(wanted.require.model_fields_set | {"calls_per_station"}),
-                ),
+                f"no stops that meet {', '.join(keys)} fit {cycles} cycles an hour within "
+                f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).\n"
+                "Ask for fewer; without --cycles or a goal, optimise finds the most that fit.",
+                ("cycles_per_hour", "max_occupancy", *keys),
             )
         return None, Verdict(aim, False)
     calls = search.calls_of(search.best.outcome.stops) if weights else None

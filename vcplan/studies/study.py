@@ -37,6 +37,7 @@ def run_study(
     if (count := count_variants(wanted)) <= MAX_VARIANTS:
         variants = all_variants(wanted)
     else:
+        assessors.effort = 0.3  # these cycles are large, and the search has had its time
         variants = _searched(assessors, wanted, levels, list(names), limit_s, seed, progress)
         notes.append(
             f"There are {count:,} combinations of stops, more than the {MAX_VARIANTS:,} that "
@@ -75,7 +76,9 @@ def _searched(
         with budget.stage(designer.problem, 1 / (len(levels) - number)):
             found += designer.front()
     if not found:
-        raise InfeasibleError("none was found in time.\nRaise --time-limit, or relax them.")
+        raise InfeasibleError(
+            "none was found in time.\nRaise --time-limit, or relax the requirements."
+        )
     return list(dict.fromkeys(found))
 
 

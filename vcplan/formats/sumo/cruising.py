@@ -34,9 +34,14 @@ def add_cruising(root: Element, layout: Layout, run: Run, stock_type: str, prefi
         if types:
             edge = layout.starting_at(run.tracks, leg.from_m + _PAST_STOP_M)
             swap = add(
-                root, "calibrator", id=type_id, edge=edge.id, pos=0, vTypes=types[-1],
+                root,
+                "calibrator",
+                id=type_id,
+                edge=edge.id,
+                pos=0,
+                vTypes=types[-1],
                 period=1,
-            )  # fmt: skip
+            )
             add(swap, "flow", begin=0, end=_FOR_EVER_S, type=type_id)
         types.append(type_id)
         before_mps = cruise_mps

@@ -26,9 +26,15 @@ def network_xml(layout: Layout) -> str:
             root, "edge", id=edge.id, from_=edge.start.id, to=edge.end.id, spreadType="center"
         )
         add(
-            element, "lane", id=edge.lane, index=0, allow="rail", speed=edge.limit_mps,
-            length=edge.length_m, shape=f"{_point(edge.start)} {_point(edge.end)}",
-        )  # fmt: skip
+            element,
+            "lane",
+            id=edge.lane,
+            index=0,
+            allow="rail",
+            speed=edge.limit_mps,
+            length=edge.length_m,
+            shape=f"{_point(edge.start)} {_point(edge.end)}",
+        )
 
     nodes = list(dict.fromkeys(node for edge in edges for node in (edge.start, edge.end)))
     links = {node: [(a, b) for a in into[node] for b in out_of[node]] for node in nodes}
@@ -36,18 +42,31 @@ def network_xml(layout: Layout) -> str:
         count = len(links[node])
         kind = "dead_end" if not count else "rail_signal" if node.signal else "priority"
         junction = add(
-            root, "junction", id=node.id, type=kind, x=node.at_m, y=node.track * _TRACK_SPACING_M,
-            z=node.height_m, incLanes=" ".join(edge.lane for edge in into[node]), intLanes="",
+            root,
+            "junction",
+            id=node.id,
+            type=kind,
+            x=node.at_m,
+            y=node.track * _TRACK_SPACING_M,
+            z=node.height_m,
+            incLanes=" ".join(edge.lane for edge in into[node]),
+            intLanes="",
             shape=_point(node),
-        )  # fmt: skip
+        )
         for index in range(count):  # nobody yields at a merge: the signals before it decide
             add(junction, "request", index=index, response="0" * count, foes="0" * count)
     for node in nodes:
         for index, (before, after) in enumerate(links[node]):
             link = add(
-                root, "connection", from_=before.id, to=after.id, fromLane=0, toLane=0, dir="s",
+                root,
+                "connection",
+                from_=before.id,
+                to=after.id,
+                fromLane=0,
+                toLane=0,
+                dir="s",
                 state="O" if node.signal else "M",
-            )  # fmt: skip
+            )
             if node.signal:
                 link.attrib.update(tl=node.id, linkIndex=str(index))
     return xml_text(root)

@@ -24,10 +24,16 @@ def stops_xml(layout: Layout, paths: Sequence[Path]) -> str:
         (edge,) = layout.route(run.tracks, at_m, at_m)
         end_m = _along_m(edge, at_m)
         add(
-            root, "trainStop", id=stop_id, name=layout.corridor.stations[stop.station].label,
-            lane=edge.lane, startPos=max(0.0, end_m - _MARK_M), endPos=end_m, friendlyPos="true",
+            root,
+            "trainStop",
+            id=stop_id,
+            name=layout.corridor.stations[stop.station].label,
+            lane=edge.lane,
+            startPos=max(0.0, end_m - _MARK_M),
+            endPos=end_m,
+            friendlyPos="true",
             parkingLength=longest_m,  # or SUMO warns that the stop is too short
-        )  # fmt: skip
+        )
     return xml_text(root)
 
 
@@ -63,12 +69,17 @@ def routes_xml(
         path = trip.path
         edges = layout.route(path.run.tracks, trip.depart_m, trip.leave_m)
         vehicle = add(
-            root, "vehicle", id=f"{train_ids[path.name]}.{trip.cycle}", type=type_ids[path.name],
-            depart=trip.depart_s + offset_s, departPos=_along_m(edges[0], trip.depart_m),
-            departSpeed=trip.depart_mps, arrivalPos=_along_m(edges[-1], trip.leave_m),
+            root,
+            "vehicle",
+            id=f"{train_ids[path.name]}.{trip.cycle}",
+            type=type_ids[path.name],
+            depart=trip.depart_s + offset_s,
+            departPos=_along_m(edges[0], trip.depart_m),
+            departSpeed=trip.depart_mps,
+            arrivalPos=_along_m(edges[-1], trip.leave_m),
             # Its other checks would drop a train that enters on a braking curve.
             insertionChecks="collision leaderGap",
-        )  # fmt: skip
+        )
         add(vehicle, "route", edges=" ".join(edge.id for edge in edges))
         for index, stop in enumerate(path.run.stops):
             arrival_s, until_s = (round(s + offset_s, 3) for s in path.standing_s(index))

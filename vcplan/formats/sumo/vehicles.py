@@ -31,18 +31,29 @@ def add_type(root: Element, type_id: str, stock: Stock, units: int, min_gap_m: f
             for v in speeds_mps
         ]
     return add(
-        root, "vType", id=type_id, vClass="rail", carFollowModel="Rail", trainType="custom",
-        length=stock.length_m * units, minGap=min_gap_m, tau=STEP_S, speedFactor=1, speedDev=0,
+        root,
+        "vType",
+        id=type_id,
+        vClass="rail",
+        carFollowModel="Rail",
+        trainType="custom",
+        length=stock.length_m * units,
+        minGap=min_gap_m,
+        tau=STEP_S,
+        speedFactor=1,
+        speedDev=0,
         # At maxSpeed itself the model ignores forces, and a climb would not slow the train.
-        desiredMaxSpeed=top_mps, maxSpeed=top_mps + 0.1,
+        desiredMaxSpeed=top_mps,
+        maxSpeed=top_mps + 0.1,
         decel=stock.service_brake_mps2,
         # The model only warns by this rate, and does so at every stop if it equals `decel`.
         emergencyDecel=max(stock.emergency_brake_mps2, stock.service_brake_mps2 + 0.1),
-        mass=mass_t * 1000, massFactor=mass_factor,
+        mass=mass_t * 1000,
+        massFactor=mass_factor,
         speedTable=" ".join(map(number, speeds_mps)),
         tractionTable=" ".join(map(number, efforts_kn)),
         resistanceTable=" ".join(map(number, drags_kn)),
-    )  # fmt: skip
+    )
 
 
 def _table_speeds_mps(stock: Stock) -> list[float]:

@@ -7,14 +7,13 @@ from itertools import islice
 
 import numpy as np
 
-from vcplan.planning.orders import fullest_couplings, orders
+from vcplan.planning.orders import MOST_ORDERS, fullest_couplings, orders
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Annealer, Cost
 from vcplan.planning.search.ring import Ring
 from vcplan.planning.search.sweep import Sweep
 
-_MOST_ORDERS = 24
 _MOST_TRAINS = 12  # past this, listing the platoons takes too long
 
 
@@ -22,16 +21,21 @@ class Rings:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.suits = Ring.suits(problem) and len(problem.services) <= _MOST_TRAINS
-        self._orders = list(islice(orders(problem, problem.kinds), _MOST_ORDERS + 1))
+        self._orders = list(islice(orders(problem, problem.kinds), MOST_ORDERS + 1))
 
     @cached_property
     def ring(self) -> Ring:
         return Ring(self.problem)
 
     def annealed(
-        self, wanted: Requirements, start: Variant, cost: Cost, rng: np.random.Generator,
-        effort: float, left_s: Callable[[], float],
-    ) -> Iterator[Variant]:  # fmt: skip
+        self,
+        wanted: Requirements,
+        start: Variant,
+        cost: Cost,
+        rng: np.random.Generator,
+        effort: float,
+        left_s: Callable[[], float],
+    ) -> Iterator[Variant]:
         """The best stops of a few orders. `effort` is rounds for each call that is open."""
         cells = sum(len(service.optional) for service in wanted.services)
         if not (self.suits and cells):
@@ -46,7 +50,7 @@ class Rings:
 
     def sweeps(self, wanted: Requirements) -> list[Sweep]:
         """Together they cover every plan; there are none if that cannot be said."""
-        if not (self.suits and len(self._orders) <= _MOST_ORDERS and Ring.bounds(self.problem)):
+        if not (self.suits and len(self._orders) <= MOST_ORDERS and Ring.bounds(self.problem)):
             return []
         return [
             Sweep(self.ring, wanted, order, coupled)

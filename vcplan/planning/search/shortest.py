@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -17,6 +18,7 @@ from vcplan.planning.search.sweep import TooLargeError
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
+from vcplan.planning.variants import taking_turns
 from vcplan.running.profile import FloatArray
 
 PROVEN_S = 0.5  # a cycle this close to the bound counts as the shortest
@@ -34,9 +36,14 @@ class Shortest:
     """Each stage starts from the plan and the bound that the ones before have left."""
 
     def __init__(
-        self, planner: Planner, rings: Rings, wanted: Requirements, budget: Budget, seed: int,
+        self,
+        planner: Planner,
+        rings: Rings,
+        wanted: Requirements,
+        budget: Budget,
+        seed: int,
         report: Report | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.planner, self.problem, self.rings = planner, planner.problem, rings
         self.wanted, self.budget, self.seed, self._report = wanted, budget, seed, report
         self.best: Cycle | None = None
@@ -51,6 +58,10 @@ class Shortest:
         if (start := any_variant(self.wanted, max(1.0, self.budget.left_s))) is None:
             return
         self._offer(self.planner.plain(start))
+        for stops in islice(filter(self.wanted.met_by, taking_turns(self.wanted)), 1):
+            self._offer(self.planner.plain(stops))
+        with self.budget.stage(self.problem, 0.15):
+            self._try((self.best or self.planner.plain(start)).plan.stops)
         if not any(service.optional for service in self.wanted.services):
             with self.budget.stage(self.problem):
                 self._offer(cycle := self.planner.best(start, min(2.0, self.budget.left_s / 4)))

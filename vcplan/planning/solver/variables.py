@@ -31,11 +31,12 @@ class TrainVariables:
             for move, choice in zip(step.moves, choices, strict=True):
                 arrivals[move.leg.end if move.stops else None].append(choice)
         self.stops: dict[Stop, Choice] = {
-            stop: 1 if len(stops) == 1 and station not in options.optional
+            stop: 1
+            if len(stops) == 1 and station not in options.optional
             else one_of(model, arrivals[stop])
             for station, stops in options.stops.items()
             for stop in stops
-        }  # fmt: skip
+        }
         self.calls: dict[int, Choice] = {
             station: one_of(model, [self.stops[stop] for stop in stops])
             if station in options.optional

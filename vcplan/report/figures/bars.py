@@ -11,10 +11,14 @@ def bars(
     """Lying down, so that long names fit. `limit` draws a line across."""
     places = list(range(len(names)))
     trace = {
-        "type": "bar", "orientation": "h", "x": [round(value, 3) for value in values], "y": places,
-        "marker": {"color": COLOURS[0]}, "customdata": list(map(label, names)),
+        "type": "bar",
+        "orientation": "h",
+        "x": [round(value, 3) for value in values],
+        "y": places,
+        "marker": {"color": COLOURS[0]},
+        "customdata": list(map(label, names)),
         "hovertemplate": "%{customdata}: %{x}<extra></extra>",
-    }  # fmt: skip
+    }
     line = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1}
     return {
         "data": [trace],
@@ -42,10 +46,12 @@ def lines(
         {
             "x": [label(x) if isinstance(x, str) else x for x, _ in points],
             "y": [None if y is None else round(y, 4) for _, y in points],
-            "name": label(name), "mode": "lines+markers", "line": line_of(number),
+            "name": label(name),
+            "mode": "lines+markers",
+            "line": line_of(number),
         }
         for number, (name, points) in enumerate(series.items())
-    ]  # fmt: skip
+    ]
     return {
         "data": data,
         "layout": layout(360, showlegend=len(data) > 1, xaxis=axis(x_title), yaxis=axis(y_title)),

@@ -40,10 +40,14 @@ def time_distance(paths: Sequence[Path], period_s: float | None) -> Spec:
         name = label(path.name)
         data.append(
             {
-                "x": x, "y": y, "name": name, "mode": "lines", "line": line_of(number),
+                "x": x,
+                "y": y,
+                "name": name,
+                "mode": "lines",
+                "line": line_of(number),
                 "hovertemplate": f"{name}<br>%{{x:.1f}} min, km %{{y:.2f}}<extra></extra>",
             }
-        )  # fmt: skip
+        )
     stations_km = [station.at_m / 1000 for station in corridor.stations]
     spare_km = corridor.length_m / 40_000
     names = [
@@ -56,8 +60,10 @@ def time_distance(paths: Sequence[Path], period_s: float | None) -> Spec:
             showlegend=len(paths) <= 12,
             xaxis=axis("Time (min)", range=[from_s / 60, until_s / 60]),
             yaxis=axis(
-                "Position (km)", tickvals=stations_km, ticktext=names,
+                "Position (km)",
+                tickvals=stations_km,
+                ticktext=names,
                 range=[stations_km[-1] + spare_km, stations_km[0] - spare_km],
             ),
         ),
-    }  # fmt: skip
+    }

@@ -1,0 +1,230 @@
+import math
+import zipfile
+
+import pandas as pd
+import pytest
+from builders import cycle, line, loop, save
+from pytest import approx
+
+import vcplan
+from vcplan.formats.documents import read_corridor
+from vcplan.formats.timetable_reader import read_timetable
+
+DEGREE_M = 6_371_000 * math.pi / 180
+STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n" + "".join(
+    f"{code},{code} town,{north},{east},\n"
+    for code, north, east in (
+        ("A", 0, 0),
+        ("B", 0, 0.03),
+        ("C", 0, 0.07),
+        ("D", 0, 0.1),
+        ("X", 0.04, 0.05),
+    )
+)
+TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
+WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+
+
+def feed(folder, *trips, **files):
+    """A trip is stop:time or stop:time:distance items; times are minutes past seven, or blank."""
+    rows = []
+    for number, trip in enumerate(trips):
+        for order, item in enumerate(trip.split()):
+            stop, minutes, *distance = item.split(":")
+            time = minutes and f"{7 + int(minutes) // 60}:{int(minutes) % 60:02}:00"
+            rows.append(f"t{number},{time},{time},{stop},{10 * order},{''.join(distance)}\n")
+    tables = {
+        "stops": STOPS,
+        "routes": "route_id,route_short_name,route_type\nR,Red,2\n",
+        "calendar": WEEK + "S,1,1,1,1,1,0,0,20260101,20261231\n",
+        "trips": "route_id,service_id,trip_id,direction_id\n"
+        + "".join(f"R,S,t{k},0\n" for k in range(len(trips))),
+        "stop_times": f"{TIMES},shape_dist_traveled\n" + "".join(rows[::-1]),
+        **files,
+    }
+    (folder := folder / "feed").mkdir()
+    for name, text in tables.items():
+        if text is not None:
+            (folder / f"{name}.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return folder
+
+
+def imported(folder, date="2026-03-04", **more):
+    out = folder.parent / "out"
+    result = vcplan.import_gtfs(folder, out, "R", 0, date, **more)
+    return result, read_corridor(out / "corridor.yaml", []), pd.read_csv(out / "timetable.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "routes", "date", "counts", "km"),
+    [
+        ("caltrain-2017", "Bu-129,Li-129,Lo-129", "2017-07-19", (29, 46, 21), 124),
+        ("caltrain-2023.zip", "L1,L2,L3,L4,L5,L6,B7", "2023-09-27", (29, 52, 13), 124),
+        ("bart-2018.zip", "01", "2018-05-30", (28, 95, 8), 101),
+        ("sao-paulo.zip", "CPTM L07", "2008-01-02", (18, 161, 1), 60),
+    ],
+)
+def test_real_feeds(cli, data, name, routes, date, counts, km):
+    found = cli(
+        "import",
+        "gtfs",
+        data / "gtfs" / name,
+        "--route",
+        routes,
+        "--direction",
+        1,
+        "--date",
+        date,
+        "--out",
+        "o",
+        "--json",
+    ).json
+    assert (found["stations"], found["trips"], found["patterns"]) == counts
+    assert found["length_m"] == approx(1000 * km, rel=0.05)
+    assert found["trip_error"] < 0.06
+    assert (
+        cli(
+            "compress", "o/corridor.yaml", "o/timetable.csv", "--signalling", "3-aspect", "--json"
+        ).json["trains"]
+        == counts[1]
+    )
+
+
+def test_without_a_route_the_choices_are_listed(cli, tmp_path):
+    ran = cli("import", "gtfs", feed(tmp_path, "A:0 B:5"), "--json")
+    assert [(route["route"], route["trips"]) for route in ran.json["routes"]] == [("R", 1)]
+
+
+def test_no_trip_need_cover_the_line_and_the_map_settles_skipped_stations(tmp_path):
+    result, corridor, _ = imported(feed(tmp_path, "A:0 C:8 D:12", "A:20 B:24 D:32", "C:40 D:44"))
+    assert corridor.codes == ("A", "B", "C", "D")
+    assert [s.at_m for s in corridor.stations] == approx(
+        [DEGREE_M * d for d in (0, 0.03, 0.07, 0.1)], abs=1
+    )
+    assert result.counts["patterns"] == 3
+    assert "assumed: the distance up to here" in result.files[0].read_text()
+
+
+@pytest.mark.parametrize("unit_m", [1, 1000, 1609.344, 0.3048])
+def test_stated_distances_in_any_unit(tmp_path, unit_m):
+    trip = f"A:0:{500 / unit_m} B:4:{4100 / unit_m} C:9:{9000 / unit_m}"
+    assert [s.at_m for s in imported(feed(tmp_path, trip))[1].stations] == [0, 3600, 8500]
+
+
+def test_distances_follow_the_shape(tmp_path):
+    shape = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+    shape += "s,0,0,1\ns,0.02,0.015,2\ns,0,0.03,3\n"
+    trips = "route_id,service_id,trip_id,direction_id,shape_id\nR,S,t0,0,s\n"
+    corridor = imported(feed(tmp_path, "A:0 B:6", shapes=shape, trips=trips))[1]
+    assert corridor.length_m == approx(2 * 0.025 * DEGREE_M, abs=1)
+
+
+def test_platforms_join_their_station(tmp_path):
+    stops = STOPS + "B1,Platform 1,0,0.03,B\nB2,Platform 2,0,0.03,B\nC2,C town,0,0.0701,\n"
+    corridor = imported(feed(tmp_path, "A:0 B1:4 C:9", "A:20 B2:24 C2:29", stops=stops))[1]
+    assert [s.name for s in corridor.stations] == ["A town", "B town", "C town"]
+
+
+def test_blank_times_and_times_past_midnight(tmp_path):
+    table = imported(feed(tmp_path, "A:1015 B: C: D:1025"))[2]
+    assert list(table.departure_s[:3]) == approx([86_100, 86_280, 86_520], abs=1)
+
+
+def test_calendars_with_exceptions_and_exceptions_alone(tmp_path):
+    dates = "service_id,date,exception_type\nS,20260304,2\nS,20260307,1\n"
+    folder = feed(tmp_path, "A:0 B:5", calendar_dates=dates)
+    for _ in range(2):
+        assert imported(folder, "2026-03-07")[0].counts["trips"] == 1
+        with pytest.raises(
+            vcplan.InputError, match="no trip of R runs in direction 0 on 2026-03-04"
+        ):
+            imported(folder)
+        (folder / "calendar.txt").unlink(missing_ok=True)
+
+
+def test_frequencies_stop_before_their_end_time(tmp_path):
+    frequencies = "trip_id,start_time,end_time,headway_secs\nt0,09:00:00,09:30:00,600\n"
+    table = imported(feed(tmp_path, "A:0 B:5", frequencies=frequencies))[2]
+    assert list(table[table.station == "A"].departure_s) == [32_400, 33_000, 33_600]
+
+
+def test_a_branch_is_named_and_the_user_picks_the_ends(tmp_path):
+    folder = feed(tmp_path, "A:0 B:4 C:9 D:13", "A:20 B:24 X:31")
+    with pytest.raises(vcplan.InputError, match=r"(?s)branch.*--to \(.*X town"):
+        imported(folder)
+    result, corridor, _ = imported(folder, origin="A", destination="x town")
+    assert (corridor.codes, result.counts["trips"]) == (("A", "B", "X"), 2)
+
+
+def test_an_overtake_gets_a_second_track(tmp_path):
+    result, corridor, table = imported(feed(tmp_path, "A:0 B:5 C:20 D:25", "A:12 D:22"))
+    assert [len(s.tracks) for s in corridor.stations] == [1, 1, 2, 1]
+    assert table.query("track == 'loop'").train.item() == "t0"
+    assert "second track is inferred at C town" in " ".join(result.notes)
+
+
+def test_fitted_speeds_keep_the_feeds_times(tmp_path):
+    result, _, _ = imported(feed(tmp_path, "A:0 B:6 C:10 D:15"))
+    legs = vcplan.running_times(result.files[0], supplement=0.05).legs
+    # Trains are taken to arrive 30 s before they leave, but the last time is an arrival.
+    assert list(legs.running_s) == approx([330, 210, 300], rel=0.03)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_feed_as_people_save_it(tmp_path, encoding):
+    stops = (
+        STOPS.replace("A town", '"Zürich, HB"')
+        .replace("stop_id,stop_name", "Stop_ID, stop_name")
+        .replace("\n", "\r\n\r\n")
+    )
+    assert (
+        imported(feed(tmp_path, "A:0 B:5", stops=stops.encode(encoding)))[1].stations[0].name
+        == "Zürich, HB"
+    )
+
+
+def test_a_bad_time_names_its_line(tmp_path):
+    times = f"{TIMES}\nt0,7:00:00,7:00:00,A,1\nt0,soon,,B,2\n"
+    with pytest.raises(vcplan.InputError, match=r"stop_times.txt:3: 'soon' is not a time"):
+        imported(feed(tmp_path, "A:0", stop_times=times))
+
+
+def test_an_archive_that_unpacks_too_far_is_refused(cli, tmp_path):
+    with zipfile.ZipFile("big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("stops.txt", b"0" * 60_000_000)
+    ran = cli("import", "gtfs", "big.zip", "--route", "R", "--out", "o")
+    assert (ran.status, "unpacks to 60 MB" in ran.err) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["big.zip"]
+
+
+def test_a_second_import_keeps_the_edited_files(tmp_path):
+    folder = feed(tmp_path, "A:0 B:5")
+    imported(folder)[0].files[0].write_text("my edits")
+    imported(folder)
+    assert (tmp_path / "out" / "corridor.yaml.1.bak").read_text() == "my edits"
+
+
+@pytest.mark.parametrize("repeats", [True, False])
+def test_an_export_reads_back_unchanged(tmp_path, repeats):
+    data = line(
+        {"at_m": 500, "name": "=1+1"},
+        loop(4000, 60, platform_m=450),
+        {"code": "01", "at_m": 9000},
+        12_000,
+    )
+    corridor = save(tmp_path, "c.yaml", data)
+    patterns = save(
+        tmp_path, "p.yaml", cycle([], "all", {"stops": "all", "from": "B", "cruise_kmh": 60})
+    )
+    table = vcplan.study(corridor, patterns, signalling="vc").timetable()
+    table = table if repeats else table.drop(columns="period_s")
+    before, source = read_timetable(table, read_corridor(corridor, []), []), (corridor, table)
+    for turn in "12":
+        vcplan.export_gtfs(*source, tmp_path / f"{turn}.zip", date="2026-01-01")
+        files = vcplan.import_gtfs(
+            tmp_path / f"{turn}.zip", tmp_path / turn, "1", 0, "2026-06-01"
+        ).files
+        source = files[0], files[2]
+    assert read_corridor(source[0], []) == read_corridor(corridor, [])
+    after = read_timetable(source[1], read_corridor(corridor, []), [])
+    assert (set(after.trains), after.period_s) == (set(before.trains), before.period_s)

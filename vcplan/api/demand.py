@@ -1,0 +1,49 @@
+"""`vcplan.Demand`."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vcplan.formats.demand import DemandOptions, read_demand
+from vcplan.formats.grid import TableSource
+from vcplan.formats.validation import argument
+from vcplan.model.corridor import Corridor
+from vcplan.running.profile import FloatArray
+from vcplan.scoring.gravity import gravity
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A demand table with how to read it. Where `demand=` is taken, the bare table will do too."""
+
+    table: TableSource  # or "gravity"
+    aliases: TableSource | None = None
+    sheet: str | None = None
+    rows: str | None = None  # what a matrix's rows are: "origins" or "destinations"
+    hours: float = 1.0  # of traffic at the studied rate that the table stands for
+
+
+def trips_of(
+    demand: "Demand | TableSource | None",
+    corridor: Corridor,
+    notes: list[str],
+    encoding: str | None,
+) -> tuple[FloatArray | None, bool]:
+    """Trips an hour by origin and destination, and whether they are real counts."""
+    if demand is None:
+        return None, False
+    given = demand if isinstance(demand, Demand) else Demand(demand)
+    if isinstance(given.table, str) and given.table == "gravity":
+        notes.append("Demand is a gravity estimate. It weights travel times, but gives no loads.")
+        return gravity(corridor), False
+    rows = argument(Literal["origins", "destinations"] | None, given.rows, "rows")
+    hours = argument(Annotated[float, Field(gt=0, le=10_000)], given.hours, "demand hours")
+    trips = read_demand(
+        given.table, corridor, DemandOptions(given.aliases, given.sheet, rows), notes, encoding
+    )
+    notes.append(
+        f"For loads, the demand is taken to be that of {hours:g} hour(s); --demand-hours changes "
+        "that."
+    )
+    return trips / hours, True

@@ -1,0 +1,115 @@
+"""A feed's trips as a timetable on the line, with what the feed leaves out filled in."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vcplan.formats.gtfs.trips import Place, Trip
+from vcplan.model.errors import InputError
+from vcplan.model.timetable import TimedTrain, Visit
+
+ASSUMED_DWELL_S = 30
+_FASTEST_MPS = 45  # for stops that a feed's whole minutes give the same time
+
+
+def trains_on(
+    line: Sequence[Place],
+    at_m: Sequence[float],
+    trips: Sequence[Trip],
+    stock: str,
+    notes: list[str],
+) -> list[tuple[Trip, TimedTrain]]:
+    rank, counts = {station: k for k, station in enumerate(line)}, Counter[str]()
+    labels = Counter(trip.label for trip in trips)
+    has_dwells = any(s.arrival_s != s.departure_s for trip in trips for s in trip.stops[1:-1])
+    dwell_s = 0 if has_dwells or trips[0].extras[0] else ASSUMED_DWELL_S
+    if dwell_s:
+        notes.append(
+            f"The feed gives no dwell times, so trains are taken to arrive {dwell_s} s before "
+            "they leave."
+        )
+    found = []
+    for trip in trips:
+        stops = [stop for stop in trip.stops if stop.station in rank]
+        while stops and stops[0].arrival_s is None:
+            stops.pop(0)
+        while stops and stops[-1].arrival_s is None:
+            stops.pop()
+        if len(stops) < 2:
+            counts["have fewer than two timed stops on the line, and are left out"] += 1
+            continue
+        counts["also run beyond the line, or off it"] += len(stops) < len(trip.stops)
+        counts["have blank times, which are filled in by distance"] += any(
+            s.arrival_s is None for s in stops
+        )
+        timed = [stop for stop in stops if stop.arrival_s is not None]
+        marks_m = [at_m[rank[s.station]] + side for s in timed for side in (-1e-3, 1e-3)]
+        marks_s = [time_s or 0.0 for s in timed for time_s in s[1:3]]
+        if np.diff(marks_s).min() < 0:
+            raise InputError(
+                f"the times of trip {trip.id} go backwards.",
+                "Write times after midnight as 24:00:00 and on.",
+            )
+        visits: list[Visit] = []
+        pushed = False
+        for stop in stops:
+            station = rank[stop.station]
+            blank_s = round(float(np.interp(at_m[station], marks_m, marks_s)))
+            arrival_s, departure_s = (blank_s if time_s is None else time_s for time_s in stop[1:3])
+            if stop is stops[-1] and stop.calls:
+                departure_s += dwell_s
+            elif stop.calls:
+                room_s = (arrival_s - visits[-1].departure_s) / 2 if visits else dwell_s
+                arrival_s -= max(0, min(dwell_s, int(room_s)))
+            if visits and arrival_s <= visits[-1].departure_s:
+                run_s = round((at_m[station] - at_m[visits[-1].station]) / _FASTEST_MPS) + 1
+                arrival_s, pushed = visits[-1].departure_s + run_s, True
+            departure_s = max(arrival_s, departure_s) if stop.calls else arrival_s
+            visits.append(Visit(station, arrival_s, departure_s, stop.calls, 0, stop.berth_m))
+        counts["have two stops at one time, of which the later is put back"] += pushed
+        name = trip.label if labels[trip.label] == 1 else trip.id
+        found.append(
+            (replace(trip, stops=tuple(stops)), TimedTrain(name, stock, 1, None, tuple(visits)))
+        )
+    notes.extend(f"{count} trip(s) {what}." for what, count in counts.items() if count)
+    if not found:
+        raise InputError(
+            "no trip has two timed stops on the line.", "Check the routes, --from and --to."
+        )
+    return sorted(found, key=lambda pair: pair[1].visits[0].departure_s)
+
+
+def with_overtakes(
+    trains: list[TimedTrain], at_m: Sequence[float]
+) -> tuple[list[TimedTrain], Counter[int]]:
+    """Puts a train that is passed on a second track, at its call nearest to where that happens."""
+    times_s = np.full((len(trains), len(at_m)), np.nan)  # leaving or passing
+    for row, train in zip(times_s, trains, strict=True):
+        marks_m = [at_m[v.station] + side for v in train.visits for side in (-1e-3, 0)]
+        marks_s = [time_s for v in train.visits for time_s in (v.arrival_s, v.departure_s)]
+        run = slice(train.visits[0].station, train.visits[-1].station + 1)
+        row[run] = np.interp(at_m[run], marks_m, marks_s)
+    waits: dict[int, set[int]] = {}
+    for slow, train in enumerate(trains):
+        later_s = times_s - times_s[slow]
+        for fast in np.flatnonzero((later_s > 0).any(axis=1) & (later_s < 0).any(axis=1)):
+            shared = np.flatnonzero(~np.isnan(later_s[fast]))
+            behind = later_s[fast, shared] >= 0
+            calls = [
+                v.station for v in train.visits if v.calls and shared[0] < v.station < shared[-1]
+            ]
+            for turn in shared[1:][behind[:-1] & ~behind[1:]] if calls else ():
+                nearest = min(calls, key=lambda s: (abs(s - turn + 0.5), abs(later_s[fast, s])))
+                waits.setdefault(slow, set()).add(nearest)
+    placed = [
+        replace(
+            train,
+            visits=tuple(
+                replace(v, track=int(v.station in waits.get(k, ()))) for v in train.visits
+            ),
+        )
+        for k, train in enumerate(trains)
+    ]
+    return placed, Counter(station for stations in waits.values() for station in stations)

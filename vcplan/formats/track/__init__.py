@@ -1,0 +1,1 @@
+"""Corridors from open rail formats and from tables."""
