@@ -30,6 +30,7 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/optimise.py
 	$(BIN)/python benchmarks/compress.py
 	$(BIN)/python benchmarks/gtfs.py
+	$(BIN)/python benchmarks/report.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

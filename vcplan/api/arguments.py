@@ -1,5 +1,7 @@
 """Arguments that several functions take."""
 
+import os
+import shlex
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -53,3 +55,22 @@ def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:
         argument(Annotated[float, Field(gt=0, le=1e6)], time_limit_s, "time limit"),
         argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"),
     )
+
+
+def command(job: str, *sources: object, **flags: object) -> str:
+    """The command line that repeats a call. Flags that are None or False are left out."""
+
+    def text(value: object) -> str:
+        if isinstance(value, str | os.PathLike | int | float):
+            return f"{value:.10g}" if isinstance(value, float) else str(value)
+        return "TABLE"  # it came as a data frame
+
+    words = ["vcplan", job, *(text(source) for source in sources if source is not None)]
+    for name, value in flags.items():
+        for item in value if isinstance(value, list) else [value]:
+            if item is not None and item is not False:
+                words += [
+                    f"--{name.rstrip('_').replace('_', '-')}",
+                    *[text(item)] * (item is not True),
+                ]
+    return shlex.join(words)

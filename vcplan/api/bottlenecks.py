@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from vcplan.api.arguments import level_from, note_blocks
+from vcplan.api.arguments import command, level_from, note_blocks
 from vcplan.api.result import Written
 from vcplan.formats import capacity_records as records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.records import Records, rounded
 from vcplan.report import bottlenecks as report
 from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
 from vcplan.studies.bottlenecks import Diagnosis, run_bottlenecks
 
 
@@ -17,7 +18,8 @@ class Bottlenecks(Written):
 
     _outdated = ("blocks.csv",)
 
-    def __init__(self, found: Diagnosis, notes: list[str]) -> None:
+    def __init__(self, found: Diagnosis, notes: list[str], inputs: Inputs) -> None:
+        self._inputs = inputs
         self._found, self.notes = found, tuple(notes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -65,4 +67,7 @@ def bottlenecks(
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
-    return Bottlenecks(run_bottlenecks(line, trains, level, notes), notes)
+    repeat = command("bottlenecks", corridor, patterns, signalling=level, encoding=encoding)
+    return Bottlenecks(
+        run_bottlenecks(line, trains, level, notes), notes, Inputs(repeat, line, trains, [level])
+    )

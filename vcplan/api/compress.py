@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from vcplan.api.arguments import level_from, note_blocks
+from vcplan.api.arguments import command, level_from, note_blocks
 from vcplan.api.result import Written
 from vcplan.formats import capacity_records as records
 from vcplan.formats.documents import Source, read_corridor
@@ -15,6 +15,7 @@ from vcplan.model.errors import placed
 from vcplan.model.timetable import Timetable
 from vcplan.report import compress as report
 from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
 from vcplan.studies.compress import Occupation, run_compress
 
 
@@ -23,7 +24,8 @@ class Compression(Written):
 
     _outdated = ("decompressed.csv",)
 
-    def __init__(self, found: Occupation, notes: list[str]) -> None:
+    def __init__(self, found: Occupation, notes: list[str], inputs: Inputs) -> None:
+        self._inputs = inputs
         self._found, self.notes = found, tuple(notes)
         self.occupancy = round(found.occupancy, 4)
         self.occupation_s = rounded(found.whole.occupation_s)
@@ -92,4 +94,15 @@ def compress(
     note_blocks(line, [level], notes)
     times = read_timetable(timetable, line, notes, encoding)
     found = run_compress(line, times, level, notes, (window[0], window[1]), line_type, scale)
-    return Compression(found, notes)
+    repeat = command(
+        "compress",
+        corridor,
+        timetable,
+        signalling=level,
+        from_=from_time,
+        to=to_time,
+        line_type=line_type,
+        decompress=decompress,
+        encoding=encoding,
+    )
+    return Compression(found, notes, Inputs(repeat, line, None, [level]))

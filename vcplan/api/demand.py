@@ -47,3 +47,15 @@ def trips_of(
         "that."
     )
     return trips / hours, True
+
+
+def demand_flags(demand: "Demand | TableSource | None") -> dict[str, object]:
+    if not isinstance(demand, Demand):
+        return {"demand": demand}
+    flags = {
+        "demand": demand.table,
+        "aliases": demand.aliases,
+        "sheet": demand.sheet,
+        "rows": demand.rows,
+    }
+    return {**flags, "demand_hours": None if demand.hours == 1 else demand.hours}

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from vcplan.api.arguments import level_from, note_blocks, search_limits
-from vcplan.api.demand import Demand, trips_of
+from vcplan.api.arguments import command, level_from, note_blocks, search_limits
+from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.study import Study
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.grid import TableSource
@@ -22,8 +22,8 @@ from vcplan.studies.optimise import Verdict, run_optimise
 class Optimum(Study):
     """A study of one level whose recommended variant, `best`, is the plan that was found."""
 
-    def __init__(self, findings: Findings, verdict: Verdict) -> None:
-        super().__init__(findings)
+    def __init__(self, findings: Findings, verdict: Verdict, command: str) -> None:
+        super().__init__(findings, command)
         self._verdict = verdict
         self.status = "optimal" if verdict.proven else "feasible"
         self.cycle_s = findings.best.outcome.score.cycle_s
@@ -83,4 +83,16 @@ def optimise(
             "none was found before the search ended, though one may exist.\n"
             "Raise --time-limit, or relax the requirements."
         )
-    return Optimum(replace(found.findings, counted=counted), found.verdict)
+    repeat = command(
+        "optimise",
+        corridor,
+        patterns,
+        signalling=level,
+        **demand_flags(demand),
+        cycles=cycles,
+        front=front,
+        time_limit=time_limit_s,
+        seed=seed,
+        encoding=encoding,
+    )
+    return Optimum(replace(found.findings, counted=counted), found.verdict, repeat)

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from vcplan.formats.output import csv_text, write_files
 from vcplan.formats.records import Records
 from vcplan.model.errors import InputError, suggestion
-from vcplan.report.blocks import Block, Bullets, Heading
+from vcplan.report.blocks import Block, Figure
+from vcplan.report.inputs import Inputs, assumption_records, closing_blocks
 from vcplan.report.markdown import as_markdown
 
 if TYPE_CHECKING:
+    import plotly.graph_objects
     from pandas import DataFrame
 
 
@@ -32,11 +34,18 @@ class Result(ABC):
 
         return as_text(self._brief())
 
+    def _repr_html_(self) -> str:
+        from vcplan.report.page import as_fragment
+
+        return as_fragment(self._brief(), None)
+
 
 class Written(Result):
-    """A result with tables, which it can write along with a summary and a page."""
+    """A result with tables, which it can write along with a summary, a page and a workbook."""
 
     _outdated: Sequence[str] = ()  # files that an earlier run may have written and this does not
+
+    _inputs: Inputs
 
     @abstractmethod
     def _tables(self) -> dict[str, Records]: ...
@@ -52,15 +61,49 @@ class Written(Result):
             raise InputError(f"there is no table {name!r}.", suggestion(name, tables))
         return frame(tables[name])
 
+    def figures(self) -> dict[str, "plotly.graph_objects.Figure"]:
+        """The report's charts by title, as Plotly figures."""
+        from vcplan.report.page import as_plotly
+
+        return {
+            block.title: as_plotly(block) for block in self._full() if isinstance(block, Figure)
+        }
+
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the tables, the summary and the page, replacing earlier ones whole."""
+        """Write tables, summary, page and workbook, replacing earlier ones whole."""
+        from vcplan.report.workbook import as_workbook
+
+        tables = self._tables()
+        sheets = {
+            **self._sheets(tables),
+            "assumptions": assumption_records(self._inputs, self.notes),
+        }
+        files = {
+            **{f"{name}.csv": csv_text(records) for name, records in tables.items()},
+            "summary.md": as_markdown(
+                [*self._summary(), *closing_blocks(self._inputs, self.notes, False)]
+            ),
+            "report.html": self._page(),
+        }
+        return write_files(
+            Path(folder), {**files, "report.xlsx": as_workbook(sheets)}, self._outdated
+        )
+
+    def _summary(self) -> list[Block]:
+        return self._full()
+
+    def _sheets(self, tables: dict[str, Records]) -> dict[str, Records]:
+        return tables
+
+    def _page(self) -> str:
         from vcplan.report.page import as_page
 
-        blocks = self._full()
-        blocks += [Heading("Notes"), Bullets(self.notes)] if self.notes else []
-        files = {f"{name}.csv": csv_text(records) for name, records in self._tables().items()}
-        files |= {"summary.md": as_markdown(blocks), "report.html": as_page(blocks)}
-        return write_files(Path(folder), files, self._outdated)
+        return as_page([*self._full(), *closing_blocks(self._inputs, self.notes, True)])
+
+    def _repr_html_(self) -> str:
+        from vcplan.report.page import as_fragment
+
+        return as_fragment(self._brief(), self._page())
 
 
 def frame(records: Sequence[dict[str, Any]], columns: list[str] | None = None) -> "DataFrame":

@@ -5,8 +5,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from vcplan.api.arguments import level_from, levels_from, note_blocks, search_limits, wants_all
-from vcplan.api.demand import Demand, trips_of
+from vcplan.api.arguments import (
+    command,
+    level_from,
+    levels_from,
+    note_blocks,
+    search_limits,
+    wants_all,
+)
+from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written, frame
 from vcplan.formats import records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
@@ -14,13 +21,18 @@ from vcplan.formats.grid import TableSource
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
 from vcplan.report import study as report
-from vcplan.report.blocks import Block
+from vcplan.report.blocks import Block, Figure
+from vcplan.report.explorer import explorer
+from vcplan.report.figures.trade_off import trade_off
+from vcplan.report.inputs import Inputs
+from vcplan.report.variant import figures
 from vcplan.scoring.score import RECOMMENDATION_RULE
 from vcplan.studies.assess import Assessment
 from vcplan.studies.findings import Findings, Row
 from vcplan.studies.study import run_study
 
 if TYPE_CHECKING:
+    import plotly.graph_objects
     from pandas import DataFrame
 
 
@@ -32,7 +44,8 @@ class Study(Written):
 
     _outdated = ("loads.csv", *(f"timetable-{level}.csv" for level in LEVELS))
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, command: str) -> None:
+        self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
         self._findings, self.notes = findings, tuple(findings.notes)
 
     @cached_property
@@ -80,8 +93,52 @@ class Study(Written):
             **{f"timetable-{level}": rows for level, rows in timetables.items()},
         }
 
+    def figures(
+        self, signalling: str | None = None, variant: str | None = None
+    ) -> dict[str, "plotly.graph_objects.Figure"]:
+        """`trade-off`, and a variant's `stops`, `time-distance`, `speeds` and `travel-times`."""
+        from vcplan.report.page import as_plotly
+
+        drawn = {
+            "trade-off": Figure("", trade_off(self._findings, {})),
+            **figures(self._findings, self._row(signalling, variant)),
+        }
+        return {name: as_plotly(figure) for name, figure in drawn.items()}
+
     def _full(self) -> list[Block]:
-        return report.full(self._findings, self._basis())
+        findings = self._findings
+        return [
+            *report.opening(findings, self._basis()),
+            *explorer(findings),
+            *report.verdicts(findings),
+        ]
+
+    def _summary(self) -> list[Block]:
+        findings = self._findings
+        return [
+            *report.opening(findings, self._basis()),
+            *report.summary(findings),
+            *report.verdicts(findings),
+        ]
+
+    def _sheets(self, tables: dict[str, records.Records]) -> dict[str, records.Records]:
+        """The detail is that of the recommended variants and the all-stop base."""
+        findings = self._findings
+        sheets = {
+            "variants": tables["variants"],
+            "timetables": [],
+            "headways": [],
+            "travel times": [],
+        }
+        for row in (row for row in findings.rows if row.recommended or row.name == findings.base):
+            detail, whose = findings.detail(row), {"signalling": row.level, "variant": row.name}
+            for name, rows in (
+                ("timetables", records.timetable_records(findings.corridor, detail.timetable)),
+                ("headways", records.chain_records(detail.chain)),
+                ("travel times", records.travel_records(findings.corridor, detail.minutes)),
+            ):
+                sheets[name] += [whose | record for record in rows]
+        return sheets | ({"loads": tables["loads"]} if "loads" in tables else {})
 
     def to_dict(self) -> dict[str, Any]:
         findings = self._findings
@@ -138,6 +195,15 @@ def study(
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     trips, counted = trips_of(demand, line, notes, encoding)
-    return Study(
-        replace(run_study(line, trains, levels, notes, progress, trips, *limits), counted=counted)
+    findings = run_study(line, trains, levels, notes, progress, trips, *limits)
+    search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
+    repeat = command(
+        "study",
+        corridor,
+        patterns,
+        signalling=",".join(levels),
+        **demand_flags(demand),
+        **search,
+        encoding=encoding,
     )
+    return Study(replace(findings, counted=counted), repeat)

@@ -168,6 +168,10 @@ def _matrix(
     header = grid.lines[top].cells
     columns = {k: text for k, text in enumerate(header) if k > side and text}
     lines = [line for line in grid.lines[top + 1 :] if any(line.cells[side + 1 :])]
+    for k, text in list(columns.items()):
+        texts = {cell for line in lines for cell in line.cells[k : k + 1]} - set(_BLANK)
+        if texts and names.find(text) is None and not any(map(looks_numeric, texts)):
+            notes.append(f"{grid.file}: column {columns.pop(k)} holds no numbers and is not used.")
     reader = NumberReader(
         (cell for line in lines for cell in line.cells[side + 1 :]), grid.delimiter
     )

@@ -19,7 +19,7 @@ def parse_yaml(text: str, file: str) -> tuple[Any, Origin]:
     text = re.sub(r"(?m)(^[ \xa0-]*|[:,])\xa0+", lambda m: m[0].replace("\xa0", " "), text)
     tree = _Tree(text, file)
     try:
-        return tree.document(), Origin(file, tree.lines)
+        return tree.document(), Origin(file, tree.lines, text)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1

@@ -105,6 +105,14 @@ class GapRule(ABC):
         gap_m["not_claimed"] = min(0.0, head_m - behind_m - sum(gap_m.values()))
         return Cause(bound.at_m, p.setup_s, p.reaction_s, p.release_s, True, gap_m, margin_m)
 
+    def ahead_m(self, v: FloatArray, u: FloatArray, follower: Stock, leader: Stock) -> FloatArray:
+        """How far past its head the follower claims, before any cap."""
+        terms = zip(self.needs_m(v, follower, leader), self.credits_m(u, leader), strict=True)
+        return np.asarray(
+            np.max([need - credit for need, credit in terms], axis=0)
+            + self.parameters.static_margin_m
+        )
+
     def reach_m(self, leg: Leg) -> float:
         top_mps = leg.profile.speed_mps.max(keepdims=True)
         needs_m = self.needs_m(top_mps, leg.stock, leg.stock)

@@ -40,6 +40,7 @@ class Origin:
 
     file: str = field(default="", compare=False)
     lines: Mapping[Key, int] = field(default_factory=dict, compare=False)
+    text: str = field(default="", compare=False, repr=False)
 
     def place(self, key: Key) -> str:
         """`file:line` of the key, or of the nearest thing around it that was written down."""

@@ -87,6 +87,10 @@ def level_name(text: str) -> str:
     return name
 
 
+def keys_of(level: str) -> tuple[str, ...]:
+    return _KEYS[level]
+
+
 def aspects_of(level: str) -> int | None:
     lineside = re.fullmatch(r"(\d{1,4})-aspect", level)
     return int(lineside[1]) if lineside else None

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from vcplan.model.service import Stops
+from vcplan.running.leg import Stop
 from vcplan.running.run import Run
 
 # laps[i][j] is the cycle whose train j is the first to follow train i of cycle 0.
@@ -18,6 +20,14 @@ def laps_of(order: Sequence[int]) -> Laps:
     return tuple(tuple(int(place >= other) for other in places) for place in places)
 
 
+class Sketch(NamedTuple):
+    """A plan without its legs, small enough to keep for every variant."""
+
+    halts: tuple[tuple[Stop, ...], ...]
+    laps: tuple[Laps, ...]
+    coupled_to: tuple[int | None, ...]
+
+
 @dataclass(frozen=True)
 class Plan:
     runs: tuple[Run, ...]
@@ -27,6 +37,10 @@ class Plan:
     @property
     def stops(self) -> tuple[Stops, ...]:
         return tuple(tuple(stop.station for stop in run.stops) for run in self.runs)
+
+    @property
+    def sketch(self) -> Sketch:
+        return Sketch(tuple(run.stops for run in self.runs), self.laps, self.coupled_to)
 
     def platoon_ahead(self, train: int) -> list[int]:
         ahead = self.coupled_to[train]

@@ -8,7 +8,7 @@ from itertools import islice
 from vcplan.model.service import Stops
 from vcplan.planning.exhaustive import Exhaustive
 from vcplan.planning.orders import MOST_ORDERS, orders
-from vcplan.planning.plan import Plan, laps_of
+from vcplan.planning.plan import Plan, Sketch, laps_of
 from vcplan.planning.problem import Problem
 from vcplan.planning.timing import Timing
 
@@ -35,6 +35,10 @@ class Planner:
         timing = Timing(self.problem, plan)
         buffered, bare = timing.shortest(self.problem.rules.buffer_s), timing.shortest(0.0)
         return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
+
+    def redrawn(self, sketch: Sketch, proven: bool = False) -> Cycle | None:
+        runs = tuple(self.problem.run(train, halts) for train, halts in enumerate(sketch.halts))
+        return self.timed(Plan(runs, sketch.laps, sketch.coupled_to), proven)
 
     def plain(self, stops: Sequence[Stops]) -> Cycle:
         with self.problem.unhurried():

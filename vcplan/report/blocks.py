@@ -36,4 +36,25 @@ class Figure:
     spec: dict[str, Any]  # Plotly's data and layout
 
 
-Block = Heading | Paragraph | Bullets | TextTable | Figure
+@dataclass(frozen=True)
+class Verbatim:
+    text: str
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Only pages show it, closed until the reader asks."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """Only pages show it: the table of all variants, and the featured ones in detail."""
+
+    table: dict[str, Any]
+    details: Sequence[tuple[str, Sequence["Block"]]]
+
+
+Block = Heading | Paragraph | Bullets | TextTable | Figure | Verbatim | Folded | Explorer

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from vcplan.formats.capacity_records import call_records, critical_records, section_records
+from vcplan.headway.levels import level_of
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
 from vcplan.report.figures.time_distance import time_distance
@@ -45,7 +46,14 @@ def full(found: Occupation) -> list[Block]:
     ):
         first = sorted(paths, key=lambda path: path.starts_s[0])[:_MOST_DRAWN]
         title += f": the first {_MOST_DRAWN} trains" * (len(paths) > _MOST_DRAWN)
-        blocks.append(Figure(title, time_distance(first, period_s)))
+        blocks.append(
+            Figure(
+                title,
+                time_distance(
+                    first, period_s, level_of(found.corridor, found.level) if period_s else None
+                ),
+            )
+        )
     columns = {
         "leader": ("Leader", ""),
         "follower": ("Follower", ""),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
+from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable, Verbatim
 
 _MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<!\w)_|_(?![^\W_])|(?<=_)_|:(?=//)|(?<=www)\.")
 _LINE_START = re.compile(r"^(\d*)([-+=]|(?<=\d)[.)](?!\d))")
@@ -29,6 +29,8 @@ def _block(block: Block) -> str:
         return _line(block.text)
     if isinstance(block, Bullets):
         return "\n".join(f"- {_line(item)}" for item in block.items)
+    if isinstance(block, Verbatim):
+        return "\n".join(f"    {line}" for line in block.text.splitlines())
     if isinstance(block, TextTable):
         rule = ["---" if k < block.text_columns else "---:" for k in range(len(block.head))]
         rows = [map(_inline, block.head), rule, *(map(_inline, row) for row in block.rows)]

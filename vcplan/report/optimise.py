@@ -1,6 +1,6 @@
 """What a search says."""
 
-from vcplan.report import study
+from vcplan.report import study, variant
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
 from vcplan.report.words import level_title
 from vcplan.studies.findings import Findings
@@ -34,6 +34,6 @@ def brief(findings: Findings, verdict: Verdict) -> list[Block]:
         Heading(f"{title}: a cycle of {best.outcome.score.cycle_s:.1f} s"),
         *study.compact_ranking(findings),
         *map(Paragraph, study.answers(findings)),
-        Bullets(list(study.describe(findings.corridor, findings.patterns, best.outcome))),
+        Bullets([*variant.calls(findings, best), *variant.arrangement(findings, best)]),
         Paragraph(basis(verdict)),
     ]

@@ -1,21 +1,22 @@
 """What a study says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 from vcplan.formats.records import load_records
-from vcplan.model.corridor import Corridor
-from vcplan.model.patterns import Patterns
-from vcplan.planning.chain import ChainLink
-from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
-from vcplan.report.figures.time_distance import time_distance
+from vcplan.report import variant
+from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
 from vcplan.report.words import change, counted, level_short, level_title, listed, minutes
 from vcplan.scoring.score import RECOMMENDATION_RULE
-from vcplan.studies.assess import Outcome
 from vcplan.studies.findings import Findings, Row
 
 _TOP = 6
 _MOST_COLUMNS = 6
+_TERMS = (
+    "A cycle is one of each train. Generalized travel time (GTT) is the mean journey as passengers "
+    "feel it, with waiting and changing weighted. Occupancy is the share of time that the line "
+    "is taken."
+)
 
 
 def brief(findings: Findings) -> list[Block]:
@@ -23,9 +24,51 @@ def brief(findings: Findings) -> list[Block]:
     many = len(findings.levels) > 2
     return [
         Heading(f"{findings.corridor.name}: {_scope(findings)}"),
-        *([ladder(findings)] if many else compact_ranking(findings)),
-        *map(Paragraph, answers(findings, [findings.best] if many else None)),
+        *([ladder(findings, against_base=False)] if many else compact_ranking(findings)),
+        *map(Paragraph, answers(findings)),
         Paragraph(RECOMMENDATION_RULE),
+    ]
+
+
+def opening(findings: Findings, basis: str) -> list[Block]:
+    """The answer, for a reader who goes no further."""
+    return [
+        Heading(findings.corridor.name, 1),
+        Bullets(list(answers(findings))),
+        ladder(findings, against_base=True),
+        Paragraph(f"{_TERMS} {basis}"),
+    ]
+
+
+def summary(findings: Findings) -> list[Block]:
+    """Stands in for the page's explorer where there are no charts."""
+    blocks: list[Block] = [Heading("Leading and named variants"), ranking(findings, compact=False)]
+    for row in findings.recommended:
+        blocks += [
+            Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
+            Bullets([*variant.calls(findings, row), *variant.arrangement(findings, row)]),
+            *variant.chain(findings, row),
+        ]
+    return blocks
+
+
+def verdicts(findings: Findings) -> list[Block]:
+    proven, count = sum(row.outcome.proven for row in findings.rows), len(findings.rows)
+    return [
+        Heading("How sure the figures are"),
+        Bullets(
+            [
+                f"This covers {_scope(findings)}.",
+                f"Solver: for {proven:,} of the {counted(count, 'plan')}, no other with the same "
+                "stops has a shorter cycle"
+                + (
+                    ", so their gap is zero."
+                    if proven == count
+                    else "; the rest are the best found."
+                ),
+                "Checker: every timetable behind these figures was replayed, with no conflict.",
+            ]
+        ),
     ]
 
 
@@ -38,48 +81,11 @@ def compact_ranking(findings: Findings) -> list[Block]:
     return [ranking(findings, compact=True), Paragraph(legend)]
 
 
-def full(findings: Findings, basis: str) -> list[Block]:
-    blocks: list[Block] = [
-        Heading(f"{findings.corridor.name}: corridor study", 1),
-        Bullets(list(answers(findings))),
-        Paragraph(f"{basis} The study covers {_scope(findings)}."),
-        ladder(findings),
-        Heading("Leading and named variants"),
-        ranking(findings, compact=False),
-        Paragraph("* marks the recommended variant. GTT is generalized travel time."),
-    ]
-    for row in findings.recommended:
-        detail = findings.detail(row)
-        blocks += [
-            Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
-            Bullets(list(describe(findings.corridor, findings.patterns, row.outcome))),
-            Figure("Time–distance diagram", time_distance(detail.paths, detail.applied.period_s)),
-            Paragraph(
-                f"These headways and buffers set the cycle of {row.outcome.score.cycle_s:.1f} s."
-            ),
-            chain_table(detail.chain),
-        ]
-    checked = "Every timetable behind these figures passed the independent conflict checker."
-    return [*blocks, Paragraph(checked)]
-
-
-def answers(findings: Findings, only: list[Row] | None = None) -> Iterator[str]:
-    for row in only or findings.recommended:
-        score = row.outcome.score
-        text = (
-            f"Under {level_title(row.level)}, run variant {row.name}: "
-            f"{_frequency(score.applied_cycles)} at {score.occupancy:.0%} occupancy"
-        )
-        if score.gtt_min is not None:
-            text += f", with a generalized travel time of {score.gtt_min:.1f} min"
-        else:
-            pairs = counted(score.travel.unreachable_pairs, "pair")
-            text += f", leaving {pairs} of stations with no journey"
-        base = findings.row(row.level, findings.base)
-        if base and base is not row:
-            was = base.outcome.score
-            text += f" (all-stop: {_frequency(was.applied_cycles)}, {minutes(was.gtt_min, ' min')})"
-        yield f"{text}."
+def answers(findings: Findings) -> Iterator[str]:
+    """With many levels the table tells of each, and the sentences of the best and the whole way."""
+    levels, many = findings.levels, len(findings.levels) > 3
+    for row in [findings.best] if many else findings.recommended:
+        yield _advice(findings, row)
         if loads := load_records(findings, row):
             load = max(loads, key=lambda load: (load["load_factor"] or 0, load["passengers"]))
             seats = f" on {load['seats']:,} seats" if load["seats"] else ""
@@ -87,7 +93,7 @@ def answers(findings: Findings, only: list[Row] | None = None) -> Iterator[str]:
                 f"Its fullest train is {load['train']} from {load['from']} to {load['to']}, with "
                 f"{load['passengers']:,.0f} passengers{seats}."
             )
-    for before, after in pairwise(() if only else findings.levels):
+    for before, after in pairwise((levels[0], levels[-1]) if many else levels):
         old, new = map(findings.highest_frequency, (before, after))
         yield (
             f"From {level_title(before)} to {level_title(after)}, the highest frequency goes "
@@ -95,86 +101,74 @@ def answers(findings: Findings, only: list[Row] | None = None) -> Iterator[str]:
         )
 
 
-def ladder(findings: Findings) -> TextTable:
+def ladder(findings: Findings, against_base: bool) -> TextTable:
     """A row for each level. Gain is in the highest frequency, over the row above."""
     rows, before = [], None
     for row in findings.recommended:
         score, most = row.outcome.score, findings.highest_frequency(row.level)
         gain, before = change(most, before) if before else "", most
+        base = findings.row(row.level, findings.base)
+        was = (
+            [str(base.outcome.score.applied_cycles), minutes(base.outcome.score.gtt_min)]
+            if base
+            else ["", ""]
+        )
+        cells = [
+            str(score.applied_cycles),
+            f"{score.occupancy:.0%}",
+            minutes(score.gtt_min),
+            *was * against_base,
+        ]
         rows.append(
             [
-                row.level,
+                level_title(row.level) if against_base else row.level,
                 row.name,
+                *cells,
                 f"{most:.2f}",
                 gain,
-                str(score.applied_cycles),
-                f"{score.occupancy:.0%}",
-                minutes(score.gtt_min),
             ]
         )
     head = [
         "Level",
-        "Recommended",
-        "Highest\ncycles/h",
-        "Gain",
-        "Whole\ncycles",
+        "Variant",
+        "Cycles\nan hour",
         "Occupancy",
         "GTT\n(min)",
+        *["All-stop cycles", "All-stop GTT (min)"] * against_base,
     ]
-    return TextTable(head, rows, 2)
-
-
-def describe(corridor: Corridor, patterns: Patterns, outcome: Outcome) -> Iterator[str]:
-    for train, stops in zip(patterns.trains, outcome.stops, strict=True):
-        names = [corridor.stations[station].label for station in stops]
-        yield f"{train.name} calls at {listed(names) or 'no station'}."
-    served = {station for stops in outcome.stops for station in stops}
-    if closed := [s.label for k, s in enumerate(corridor.stations) if k not in served]:
-        yield f"No train calls at {listed(closed)}."
-    yield f"The order is {', '.join(outcome.order)}."
-    for platoon in outcome.platoons:
-        yield f"{listed(platoon)} run as one platoon."
-    for one, other, station in outcome.overtakes:
-        yield f"{one} overtakes {other} at {corridor.stations[station].label}."
-    if outcome.hold_s >= 0.5:
-        yield f"Trains are held for {outcome.hold_s:.0f} s a cycle in all."
-    yield f"Station pairs without a direct train: {outcome.score.transfer_pairs}."
+    return TextTable([*head, "Highest\n(cycles/h)", "Gain"], rows, 2)
 
 
 def ranking(findings: Findings, compact: bool) -> TextTable:
     """The best variants and the named ones, with the levels side by side."""
     leading = findings.of_level(findings.best.level)
-    shown = {row.name for row in (*findings.recommended, *leading[:_TOP])}
-    shown |= {findings.base or "", *(findings.named if len(leading) < 16 or not compact else ())}
-    trains = findings.patterns.trains
+    shown = {findings.base, *(row.name for row in (*findings.recommended, *leading[:_TOP]))}
+    shown.update(findings.named if len(leading) < 16 or not compact else ())
+    trains, codes = findings.patterns.trains, findings.corridor.codes
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
     free = free if len(free) <= _MOST_COLUMNS else []
+    titles = (
+        ("max", "run", "occ", "GTT")
+        if compact
+        else ("cycles/h", "whole cycles", "occupancy", "GTT (min)")
+    )
     head = [
         "Variant",
         *(trains[k].name for k in free),
         "xfer" if compact else "Pairs without direct train",
     ]
-    for level in findings.levels:
-        short = level_short(level)
-        titles = (
-            ("max", "run", "occ", "GTT")
-            if compact
-            else ("cycles/h", "whole cycles", "occupancy", "GTT (min)")
-        )
-        head += [f"{short}\n{title}" for title in titles]
-    rows, codes = [], findings.corridor.codes
+    head += [f"{level_short(level)}\n{title}" for level in findings.levels for title in titles]
+    rows = []
     for row in (row for row in leading if row.name in shown):
         cells = [row.name]
         for stops in (row.outcome.stops[k] for k in free):
             strip = "".join("o" if station in stops else "-" for station in range(len(codes)))
             cells.append(strip if compact else " ".join(codes[station] for station in stops))
         cells.append(str(row.outcome.score.transfer_pairs))
-        for level in findings.levels:
-            found = findings.row(level, row.name)
-            assert found is not None
-            score = found.outcome.score
+        for found in filter(None, (findings.row(level, row.name) for level in findings.levels)):
+            score, mark = found.outcome.score, "*" * (found.recommended and compact)
             cells += [
-                f"{'*' * found.recommended}{score.cycles_per_hour:.2f}",
+                f"{mark}{score.cycles_per_hour:.2f}",
                 str(score.applied_cycles),
                 f"{score.occupancy:.0%}",
                 minutes(score.gtt_min),
@@ -183,24 +177,33 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     return TextTable(head, rows, 1 + len(free))
 
 
-def chain_table(chain: Sequence[ChainLink]) -> TextTable:
-    rows = [
-        [
-            link.leader,
-            link.follower + " (coupled)" * link.coupled,
-            f"{link.headway.manoeuvre} near {link.headway.station}",
-            f"{link.headway.at_m / 1000:.2f}",
-            f"{link.headway.headway_s:.1f}",
-            f"{link.buffer_s:.0f}",
-        ]
-        for link in chain
-    ]
-    return TextTable(["Leader", "Follower", "Binds at", "km", "Headway (s)", "Buffer (s)"], rows, 3)
+def _advice(findings: Findings, row: Row) -> str:
+    score, base = row.outcome.score, findings.row(row.level, findings.base)
+    served = {station for stops in row.outcome.stops for station in stops}
+    closed = [s.label for k, s in enumerate(findings.corridor.stations) if k not in served]
+    text = (
+        f"Under {level_title(row.level)}, run variant {row.name}: "
+        f"{_frequency(score.applied_cycles)} at {score.occupancy:.0%} occupancy"
+    )
+    if score.gtt_min is None:
+        text += (
+            f", leaving {counted(score.travel.unreachable_pairs, 'pair')} of stations with no "
+            "journey."
+        )
+    else:
+        text += f", with a generalized travel time of {score.gtt_min:.1f} min."
+    if base and base is not row:
+        was = base.outcome.score
+        text += (
+            f" All-stop gives {_frequency(was.applied_cycles)} and {minutes(was.gtt_min, ' min')}."
+        )
+    return text + f" The variant leaves {listed(closed)} unserved." * bool(closed)
 
 
 def _scope(findings: Findings) -> str:
-    variants = counted(len(findings.rows) // len(findings.levels), "variant")
-    return f"{variants} under {listed([level_title(level) for level in findings.levels])}"
+    levels = findings.levels
+    under = f"{len(levels)} levels" if len(levels) > 3 else listed(list(map(level_title, levels)))
+    return f"{counted(len(findings.rows) // len(levels), 'variant')} under {under}"
 
 
 def _frequency(cycles: int) -> str:

@@ -2,11 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from vcplan.model.timetable import TimedTrain, Visit
 from vcplan.running.leg import Leg, Stop
+from vcplan.running.profile import FloatArray
 from vcplan.running.runner import Runner
+
+
+class Course(NamedTuple):
+    time_s: FloatArray
+    at_m: FloatArray
+    speed_mps: FloatArray
+    next_stop_m: FloatArray
+
+
+@lru_cache(maxsize=2048)
+def _points(leg: Leg) -> FloatArray:
+    """Every few seconds while the speed changes, and wherever it starts or stops changing."""
+    times_s, speeds_mps = leg.profile.time_s, leg.profile.speed_mps
+    turns = np.flatnonzero(np.diff(np.sign(np.diff(speeds_mps).round(6)))) + 1
+    ticks = np.unique(times_s // 6, return_index=True)[1]
+    picked_s = times_s[np.union1d(turns, ticks)]
+    picked_s = picked_s[(picked_s > 0) & (picked_s < leg.running_s)]
+    return np.array(
+        [(t, *leg.profile.state(t), leg.to_m) for t in (0.0, *picked_s.tolist(), leg.running_s)]
+    ).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +91,14 @@ class Path:
     def standing_s(self, stop: int) -> tuple[float, float]:
         """Arrival at and departure from the run's stop with this number."""
         return self.starts_s[stop] + self.run.legs[stop].running_s, self.starts_s[stop + 1]
+
+    def course(self) -> Course:
+        """The motion inside the corridor, at few enough points to draw."""
+        parts = [_points(leg) for leg in self.run.legs]
+        time_s = np.concatenate(
+            [part[0] + start_s for part, start_s in zip(parts, self.starts_s, strict=True)]
+        )
+        return Course(time_s, *np.concatenate(parts, axis=1)[1:])
 
     def timed_train(self) -> TimedTrain:
         run, runner = self.run, self.run.runner

@@ -10,6 +10,7 @@ from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink, critical_chain
+from vcplan.planning.plan import Sketch
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Variant, transfer_pairs
@@ -31,6 +32,7 @@ class Outcome:
     overtakes: tuple[tuple[str, str, int], ...]  # who passes whom, and where
     hold_s: float
     proven: bool
+    sketch: Sketch  # of the plan with the shortest cycle
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,7 @@ class Assessment:
             tuple(overtakes),
             abs(round(hold_s, 1)),
             self.shortest.proven,
+            self.shortest.plan.sketch,
         )
 
 

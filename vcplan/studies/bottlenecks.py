@@ -112,9 +112,7 @@ def run_bottlenecks(
 def _same_plan(corridor: Corridor, patterns: Patterns, level: str, plan: Plan) -> Cycle | None:
     """None if the changed line cannot be run: a block too short to stop in, or a stall."""
     try:
-        problem = Problem(corridor, patterns, level)
-        runs = tuple(problem.run(train, run.stops) for train, run in enumerate(plan.runs))
-        return Planner(problem).timed(Plan(runs, plan.laps, plan.coupled_to))
+        return Planner(Problem(corridor, patterns, level)).redrawn(plan.sketch)
     except InputError:
         return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from vcplan.model.corridor import Corridor
@@ -63,6 +64,7 @@ class Findings:
     notes: list[str]
     assessors: Assessors
     details: dict[tuple[str, str], Assessment] = field(default_factory=dict)
+    searched: bool = False  # whether the variants come from a search, not a full list
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
 
     def of_level(self, level: str) -> list[Row]:
@@ -72,9 +74,13 @@ class Findings:
         return max(row.outcome.score.cycles_per_hour for row in self.of_level(level) if row.pareto)
 
     def row(self, level: str, name: str | None) -> Row | None:
-        return next((row for row in self.rows if (row.level, row.name) == (level, name)), None)
+        return self._by_name.get((level, name or ""))
 
-    @property
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, str], Row]:
+        return {(row.level, row.name): row for row in self.rows}
+
+    @cached_property
     def recommended(self) -> list[Row]:
         return [row for row in self.rows if row.recommended]
 
@@ -99,8 +105,11 @@ class Findings:
         key = (row.level, row.name)
         if key not in self.details:
             assessor = self.assessors[row.level]
-            self.details[key] = assessor.of_stops(row.outcome.stops)
-            assessor.check_compressed(self.details[key])
+            cycle = assessor.planner.redrawn(row.outcome.sketch, row.outcome.proven)
+            assert cycle is not None  # it was timed before
+            self.details[key] = assessor.of_cycle(cycle)
+            if row.recommended:
+                assessor.check_compressed(self.details[key])
         return self.details[key]
 
 

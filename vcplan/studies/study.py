@@ -53,7 +53,17 @@ def run_study(
     notes.extend(caveats(rows))
     named = tuple(name for name in names.values() if name in all_names)
     base = names.get(wanted.full_stop())
-    return Findings(corridor, patterns, tuple(levels), rows, named, base, notes, assessors)
+    return Findings(
+        corridor,
+        patterns,
+        tuple(levels),
+        rows,
+        named,
+        base,
+        notes,
+        assessors,
+        searched=count > MAX_VARIANTS,
+    )
 
 
 def _searched(

@@ -1,7 +1,10 @@
 """What all charts share."""
 
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
+
+from vcplan.model.station import Station
 
 Spec = dict[str, Any]
 
@@ -27,12 +30,37 @@ def axis(title: str, **more: Any) -> Spec:
     return {"title": {"text": label(title), "standoff": 8}, **base, **more}
 
 
+def station_axis(
+    title: str, stations: Sequence[Station], at: Iterable[float], with_km: bool = False, **more: Any
+) -> Spec:
+    """`shorttext` holds the labels that the page takes where space is short."""
+
+    def texts(names: Iterable[str], most: int) -> list[str]:
+        cut = (name if len(name) <= most else name[: most - 1] + "…" for name in names)
+        return [
+            label(name) + f" {s.at_m / 1000:.1f}" * with_km
+            for name, s in zip(cut, stations, strict=True)
+        ]
+
+    long = texts((station.label for station in stations), 24)
+    short = texts((s.label if s.code.isdigit() else s.code for s in stations), 9)
+    return axis(
+        title, tickvals=list(at), ticktext=long, shorttext=short, tickfont={"size": 11}, **more
+    )
+
+
 def layout(height_px: int, **more: Any) -> Spec:
     return {
         "height": height_px,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2733"},
-        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
+        "legend": {
+            "orientation": "h",
+            "yanchor": "bottom",
+            "y": 1.01,
+            "x": 0,
+            "font": {"size": 12},
+        },
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "hovermode": "closest",

@@ -1,0 +1,40 @@
+"""Size and opening time of a report with over 10,000 rows. It needs Chromium."""
+
+import json
+import shutil
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import long_lines
+from playwright.sync_api import sync_playwright
+
+import vcplan
+
+STATIONS = 11  # two free trains give (3^9 + 1) / 2 = 9,842 variants, and the base
+
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    patterns = long_lines.patterns(STATIONS, 2, None, None)
+    patterns["trains"] = patterns["trains"][1:]
+    for file, data in (("l.yaml", long_lines.corridor(STATIONS)), ("p.yaml", patterns)):
+        (folder / file).write_text(json.dumps(data))
+    study = vcplan.study(folder / "l.yaml", folder / "p.yaml")
+    study.write(folder)
+    page_file, usable_s, drawn_s = folder / "report.html", [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for _ in range(5):
+            page, start_s = browser.new_page(), time.perf_counter()
+            page.goto(page_file.as_uri())
+            page.wait_for_selector(".plot .main-svg")
+            usable_s.append(time.perf_counter() - start_s)
+            page.wait_for_selector("body[data-drawn]")
+            drawn_s.append(time.perf_counter() - start_s)
+            page.close()
+    print(
+        f"report of {len(study.variants):,} rows: {page_file.stat().st_size / 1e6:.1f} MB, table "
+        f"and first chart in {statistics.median(usable_s):.1f} s, all charts in "
+        f"{statistics.median(drawn_s):.1f} s"
+    )

@@ -1,0 +1,218 @@
+"""The page in a real browser with no network, the workbook, and a notebook's output."""
+
+import csv
+import os
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from builders import SIMPLE, cycle, line, loop, save
+from pytest import approx
+from python_calamine import CalamineWorkbook
+
+import vcplan
+
+HOSTILE = (
+    "</script><img src=x onerror=alert(1)>",
+    "=1+1",
+    "<b>%{x}</b> $a$ &amp;",
+    "[a](b) | *c*",
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    if not chromium:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def opened(browser, folder, width_px=1200):
+    """Fails on any console message, dialog or request."""
+    context = browser.new_context(offline=True, viewport={"width": width_px, "height": 900})
+    page, faults, address = context.new_page(), [], (folder / "report.html").as_uri()
+    page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on(
+        "request",
+        lambda r: r.url.startswith((address, "blob:", "data:")) or faults.append(r.url),
+    )
+    page.goto(address)
+    page.wait_for_selector("body[data-drawn]")
+    yield page
+    context.close()
+    assert not faults
+
+
+def table(folder, name):
+    with open(folder / f"{name}.csv", encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def shown(page):
+    return page.locator("#variants tbody tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    corridor = line(0, 3000, loop(7000), 9000, 13000, kmh=120)
+    patterns = cycle("choose", "choose", require={"calls_per_station": 1})
+    result = vcplan.study(save(folder, "line.yaml", corridor), save(folder, "two.yaml", patterns))
+    result.write(folder)
+    return result, folder
+
+
+def test_the_table_and_the_chart_equal_the_csv(browser, study):
+    rows = table(study[1], "variants")
+    with opened(browser, study[1]) as page:
+        found = shown(page)
+        while not page.inner_text("#shown").endswith(f"to {len(rows)} of {len(rows)}"):
+            page.click("#next")
+            found += shown(page)
+        dots = page.evaluate(
+            "document.querySelector('.plot').data.flatMap(t => t.x.map((x, k) => [x, t.y[k]]))"
+        )
+    for cells, row in zip(found, rows, strict=True):
+        assert cells[0] == row["variant"]
+        assert float(cells[2]) == approx(float(row["cycle_s"]), abs=0.051)
+        assert float(cells[3]) == approx(float(row["cycles_per_hour"]), abs=0.0051)
+        assert cells[4] == row["applied_cycles"]
+        assert float(cells[5][:-1]) == approx(100 * float(row["occupancy"]), abs=0.051)
+        assert float(cells[7]) == approx(float(row["gtt_min"]), abs=0.051)
+        assert cells[9:] == [row["stops_T1"], row["stops_T2"]]
+        point = approx([float(row["cycles_per_hour"]), float(row["gtt_min"])], abs=0.0051)
+        assert point in dots
+
+
+def test_the_timetable_and_the_diagram_equal_the_csv(browser, study):
+    with opened(browser, study[1]) as page:
+        text = page.locator("#pick-panel table").last.inner_text()
+        trains = page.evaluate(
+            """[...document.querySelectorAll('#pick-panel .plot')].find(p => p.layout.meta?.zoom)
+               .data.filter(t => t.name != 'band').flatMap(t => t.x.map((x, k) => [x, t.y[k]]))"""
+        )
+    at_km = dict(zip("ABCDE", (0, 3, 7, 9, 13), strict=True))
+    calls = [row for row in table(study[1], "timetable") if row["arrival_s"] != row["departure_s"]]
+    for row in (row for row in calls if row["arrival_s"] and row["departure_s"]):
+        leaves_s = float(row["departure_s"])
+        assert "{}:{:02}".format(*divmod(round(leaves_s), 60)) in text
+        rear_km = 0.3  # a coupled train may halt behind the platform's end
+        assert any(
+            x == approx(leaves_s / 60, abs=0.02) and 0 <= at_km[row["station"]] - y + 1e-9 < rear_km
+            for x, y in trains
+            if x is not None
+        )
+    assert calls
+
+
+def test_sorting_filtering_picking_and_comparing_work_by_keyboard(browser, study):
+    rows = table(study[1], "variants")
+    with opened(browser, study[1]) as page:
+        heading = page.get_by_role("button", name="Cycle (s)")
+        for extreme in (min, max):
+            heading.press("Enter")
+            expected_s = extreme(float(row["cycle_s"]) for row in rows)
+            assert float(shown(page)[0][2]) == approx(expected_s, abs=0.051)
+        page.locator("#front").press("Space")
+        assert len(shown(page)) == sum(row["pareto"].lower() == "true" for row in rows)
+        page.locator("#front").press("Space")
+        page.fill("#search", "base")
+        assert [cells[0] for cells in shown(page)] == ["base", "base"]
+        page.locator("#variants td button").first.press("Enter")
+        assert page.inner_text("#pick-panel h3").startswith("base under")
+        page.select_option("#compare", "0")
+        page.wait_for_selector("body[data-drawn]")
+        left, right = (page.locator(f"#{p}-panel").bounding_box() for p in ("pick", "compare"))
+        assert left["y"] == right["y"]
+        assert left["x"] + left["width"] <= right["x"]
+        assert page.locator("#compare-panel .main-svg").count() >= 4
+
+
+def test_the_diagram_zooms_shows_bands_and_downloads(browser, study):
+    with opened(browser, study[1], 390) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        figure = page.locator("figure", has=page.locator(".bands"))
+        plot, width = figure.locator(".plot"), "p => p.layout.xaxis.range.reduce((a, b) => b - a)"
+        before_min = plot.evaluate(width)
+        page.get_by_role("button", name="Zoom in").click()
+        assert plot.evaluate(width) == approx(before_min / 2)
+        assert figure.locator(".js-fill").count() == 0
+        page.check(".bands")
+        assert figure.locator(".js-fill").count() == 2
+        for kind, opening in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+            with page.expect_download() as download:
+                figure.get_by_role("button", name=kind).click()
+            assert download.value.path().read_bytes().startswith(opening)
+
+
+def test_the_workbook_holds_the_same_numbers_as_numbers(study):
+    book = CalamineWorkbook.from_path(study[1] / "report.xlsx")
+    assert book.sheet_names == ["variants", "timetables", "headways", "travel times", "assumptions"]
+    head, *cells = book.get_sheet_by_name("variants").to_python()
+    rows = table(study[1], "variants")
+    assert head == list(rows[0])
+    for key in ("cycle_s", "occupancy", "gtt_min"):
+        assert [row[head.index(key)] for row in cells] == [float(row[key]) for row in rows]
+
+
+def test_a_notebook_gets_tables_and_figures(study):
+    figures = study[0].figures("mb", "base")
+    assert set(figures) == {"trade-off", "stops", "time-distance", "speeds", "travel-times"}
+    assert max(max(trace.y) for trace in figures["speeds"].data) == approx(120)
+    assert "<table" in study[0]._repr_html_()
+    assert "<iframe" in study[0]._repr_html_()
+
+
+def test_a_band_covers_the_train_and_its_braking_distance(tmp_path):
+    # A train through at 20 m/s needs its length behind it, and at least 20²/1.6 m ahead.
+    corridor, patterns = line(0, 5000, 10_000), cycle([], supplement=0)
+    study = vcplan.study(
+        save(tmp_path, "l.yaml", corridor), save(tmp_path, "p.yaml", patterns), signalling="mb"
+    )
+    band = next(t for t in study.figures()["time-distance"].data if t.name == "band")
+    points = band.x.index(None)
+    times_min, at_km = np.array(band.x[:points]), np.array(band.y[:points])
+    claimed_min = np.interp(5, at_km[: points // 2], times_min[: points // 2])
+    freed_min = np.interp(5, at_km[points // 2 :][::-1], times_min[points // 2 :][::-1])
+    blocked_s = 60 * (freed_min - claimed_min)
+    assert blocked_s > (200 + 250) / 20
+    alone = vcplan.minimum_headway(tmp_path / "l.yaml", "simple:none", "simple:none", "mb")
+    assert blocked_s == approx(alone.headway_s, abs=1)
+
+
+@pytest.mark.parametrize("job", ["study", "optimise", "compress", "bottlenecks"])
+def test_names_stay_text(browser, tmp_path, job):
+    stations = [{"at_m": 3000 * k, "name": name} for k, name in enumerate(HOSTILE)]
+    corridor = {**line(*stations, stock={"simple": SIMPLE}), "name": HOSTILE[0]}
+    trains = [{"name": name, "stops": "choose"} for name in HOSTILE[:3]]
+    files = (
+        save(tmp_path, "l.yaml", corridor),
+        save(tmp_path, "p.yaml", cycle(*trains, require={"calls_per_station": 2})),
+    )
+    if job == "compress":
+        result = vcplan.compress(files[0], vcplan.study(*files, signalling="mb").timetable(), "mb")
+    else:
+        result = getattr(vcplan, job)(*files, signalling="mb")
+    result.write(out := tmp_path / "out")
+    with opened(browser, out) as page:
+        assert HOSTILE[0] in page.inner_text("h1")
+        assert page.locator("main img, main b, main a[href='b']").count() == 0
+        labels = page.locator(".plot text").all_text_contents()
+        assert job == "bottlenecks" or any(HOSTILE[2] in text for text in labels)
+    assert "<img" not in (out / "summary.md").read_text(encoding="utf-8").replace("\\<", "")
+    for path in out.glob("*.csv"):
+        assert not any("=1+1" in row.values() for row in table(out, path.stem))
+    book = CalamineWorkbook.from_path(out / "report.xlsx")
+    assert ["corridor", "stations.B.name", "=1+1"] in book.get_sheet_by_name(
+        "assumptions"
+    ).to_python()

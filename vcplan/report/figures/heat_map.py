@@ -1,0 +1,46 @@
+"""Travel time, or its change, for every station pair."""
+
+import numpy as np
+
+from vcplan.model.corridor import Corridor
+from vcplan.report.figures.style import COLOURS, Spec, label, layout, station_axis
+from vcplan.running.profile import FloatArray
+
+
+def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray | None) -> Spec:
+    """Blue is quicker than the base and orange slower. Pairs with no journey stay blank."""
+    known = np.isfinite(minutes) & np.isfinite(minutes if base_minutes is None else base_minutes)
+    values = np.where(known, minutes, 0) - (
+        0 if base_minutes is None else np.where(known, base_minutes, 0)
+    )
+    stations, count = corridor.stations, len(corridor.stations)
+    scale = [[0, "#eef4f9"], [1, COLOURS[0]]]
+    if base_minutes is not None:
+        scale = [[0, COLOURS[0]], [0.5, "#f2f2f2"], [1, COLOURS[1]]]
+    trace = {
+        "type": "heatmap",
+        "x": list(range(1, count)),
+        "y": list(range(count - 1)),
+        "z": [
+            [round(v, 1) if k else None for v, k in zip(*row, strict=True)]
+            for row in zip(values[:-1, 1:].tolist(), known[:-1, 1:], strict=True)
+        ],
+        "colorscale": scale,
+        "xgap": 1,
+        "ygap": 1,
+        "hoverongaps": False,
+        "colorbar": {"title": {"text": "min"}, "thickness": 12, "xpad": 2},
+        "meta": {"pairs": [label(station.label) for station in stations]},
+        "hovertemplate": "%{text}<br>%{z} min<extra></extra>",
+        **({} if base_minutes is None else {"zmid": 0}),
+    }
+    return {
+        "data": [trace],
+        "layout": layout(
+            min(760, 260 + 16 * count),
+            xaxis=station_axis("To", stations[1:], range(1, count), tickangle=-90, showgrid=False),
+            yaxis=station_axis(
+                "From", stations[:-1], range(count - 1), autorange="reversed", showgrid=False
+            ),
+        ),
+    }
