@@ -201,3 +201,110 @@ def test_the_schema_accepts_the_bundled_files_and_refuses_a_typo(cli, kind):
         for document in map(YAML(typ="safe").load, files):
             assert validator.is_valid(document)
             assert not validator.is_valid({**document, "nmae": "x"})
+
+
+UP, DOWN = "code,km\nA,0\nB,5\nC,10\n", "code,km\nA,10\nB,5\nC,0\n"
+
+
+def track(folder, stations, **tables):
+    for name, text in {"line": stations, **tables}.items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    more = {name: folder / f"{name}.csv" for name in tables}
+    result = vcplan.import_track(folder / "line.csv", folder / "c.yaml", **more)
+    return read_corridor(folder / "c.yaml", []), " ".join(result.notes)
+
+
+def workbook(path, **sheets):
+    with xlsxwriter.Workbook(path) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return path
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "km,gradient (%)\n0,1.5\n5,-2\n",
+        "km,gradient\n,%\n0,1.5\n5,-2\n",
+        "km,gradient (‰)\n0,15\n5,-20\n",
+        "km,gradient\n,‰\n0,15\n5,-20\n",
+    ],
+)
+def test_gradients_in_per_cent_and_per_mille(tmp_path, text):
+    assert [g.permille for g in track(tmp_path, UP, gradients=text)[0].gradients] == [15, -20]
+
+
+@pytest.mark.parametrize("heading", ["Gradient", "Gradient (%)"])
+def test_cells_shown_as_per_cent_are_refused(tmp_path, heading):
+    book = workbook(
+        tmp_path / "w.xlsx", Stations=STATIONS, Gradients=[("km", heading), (13, 0.015)]
+    )
+    with pytest.raises(vcplan.InputError, match=r"(?s)Gradients.*shown as 1.5%.*such as 15"):
+        vcplan.import_track(book, tmp_path / "c.yaml")
+
+
+def test_each_table_gets_the_unit_that_fits_the_line(tmp_path):
+    posts = "name,chainage\nA,12+000\nB,17+000\nC,22+000\n"
+    corridor, _ = track(tmp_path, posts, speeds="from,to,kmh\n14.0,16.5,60\n")
+    assert [(s.from_m, s.to_m) for s in corridor.speed_limits] == [(2000, 4500)]
+    for text in ("position\n10\n2000\n4000\n", "position\n0.01\n2\n4\n"):
+        assert track(tmp_path, UP, signals=text)[0].signals_m == (10, 2000, 4000)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,kmh\n0,200,60\n", "both metres and kilometres"),
+        ("from,to,kmh\n20000,30000,60\n", "neither metres nor kilometres"),
+        ("from km,to km,kmh\n2000,3000,60\n", "no row lies on the line from km 0 to 10"),
+    ],
+)
+def test_positions_that_do_not_fit_are_refused(tmp_path, text, words):
+    with pytest.raises(vcplan.InputError, match=words):
+        track(tmp_path, UP, speeds=text)
+
+
+def test_rows_off_the_line_and_speeds_that_disagree_are_noted(tmp_path):
+    stations = "code,km,kmh\nA,0,80\nB,10,\n"
+    speeds = "from km,to km,kmh\n1,4,130\n12,14,60\n"
+    notes = track(tmp_path, stations, speeds=speeds, signals="km\n-3\n2\n14\n")[1]
+    assert "speeds.csv: wholly off the line from km 0 to 10: line 3." in notes
+    assert "signals.csv: wholly off the line from km 0 to 10: line 2, 4." in notes
+    assert "first at 1000 m (80 and 130 km/h)" in notes
+
+
+@pytest.mark.parametrize("rows", ["0,6\n2,14\n8,8\n", "10,8\n8,14\n2,6\n"])
+@pytest.mark.parametrize(("stations", "values"), [(UP, [6, 14, 8]), (DOWN, [8, 14, 6])])
+def test_a_row_holds_until_the_row_below(tmp_path, rows, stations, values):
+    speeds = "km,kmh\n" + rows.replace("\n", "0\n")
+    corridor, _ = track(tmp_path, stations, speeds=speeds, gradients="km,permille\n" + rows)
+    expected = list(zip((0, 2000, 8000), (2000, 8000, 10_000), values, strict=True))
+    assert [(g.from_m, g.to_m, g.permille) for g in corridor.gradients] == expected
+    assert [(s.from_m, s.to_m, s.kmh / 10) for s in corridor.speed_limits] == expected[::2]
+
+
+def test_stations_are_not_taken_for_totals_or_remarks(tmp_path):
+    names = ["Amiens", "Somme Tourbe", "Sum", "Total Refinery"]
+    text = "name,km\n" + "".join(f"{name},{3 * k}\n" for k, name in enumerate(names))
+    for foot in ("", "Total,9\nAll figures are rounded\n"):
+        corridor, notes = track(tmp_path, text + foot)
+        assert [s.name for s in corridor.stations] == names
+    assert "line 6 ('Total'), 7 ('All figures are rounded')" in notes
+    with pytest.raises(vcplan.InputError, match=r"line\.csv:6: this row has no position"):
+        track(tmp_path, text + "Den Haag,\n")
+
+
+def test_people_are_counted_in_thousands_whatever_the_decimal_mark(tmp_path):
+    text = "name;km;population;lat;lon\nA;0;12.500;52.1234;5.1\nB;5.5;120.000;52.200;5.1\n"
+    stations = track(tmp_path, text)[0].stations
+    assert [(s.population, s.lat) for s in stations] == [(12_500, 52.1234), (120_000, 52.2)]
+
+
+def test_a_sheet_that_is_not_used_says_why(tmp_path):
+    book = workbook(
+        tmp_path / "w.xlsx", Stations=STATIONS, Speeds=[("km", "Speed (mph)"), (13, 60)]
+    )
+    notes = vcplan.import_track(book, tmp_path / "c.yaml").notes
+    assert "[Speeds] is not used: there is no column kmh" in " ".join(notes)

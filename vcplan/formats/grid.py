@@ -59,6 +59,8 @@ def read_grids(
         grids = _sheets(data, str(path), sheet)
     else:
         grids = [_delimited(decode(data, str(path), notes, encoding), str(path))]
+        if sheet is not None:
+            notes.append(f"{path} is not a workbook, so --sheet is not used.")
     if not (grids := [grid for grid in grids if grid.lines]):
         raise InputError("the table is empty.", "Give a header row and data below it.", str(path))
     return grids

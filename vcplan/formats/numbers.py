@@ -48,7 +48,8 @@ class NumberReader:
                 raise InputError(
                     f"{text} could mean {plain} or {bare.replace(',', '.')}0, "
                     "and no other number in the table settles it.",
-                    f"Write {plain}, or add a decimal: {bare}0.",
+                    f"If the mark groups thousands, write {plain}. If it marks decimals, add a "
+                    f"zero at the end ({bare}0), so that it cannot be taken for thousands.",
                 )
             mark = "."
         mark = mark or "."
@@ -64,6 +65,12 @@ class NumberReader:
         if not math.isfinite(value):
             raise InputError(f"{text!r} is not a number.", "Write it as in 1234.5.")
         return value
+
+    def count(self, text: str) -> float:
+        """Of people or things. These have no thousandths, so 12.500 marks thousands."""
+        if not isinstance(text, Number) and _EITHER_WAY.fullmatch(bare := _bare(text)):
+            return float(re.sub("[.,]", "", bare))
+        return self.number(text)
 
     def seconds(self, text: str) -> float:
         """A clock time, which may pass 24:00, or a number of seconds."""

@@ -14,6 +14,8 @@ from vcplan.model.errors import InputError, suggestion
 
 _HEADER_WITHIN = 50
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|summe|gesamt|somme|totale)( .*)?:?", re.I)
+_SURELY_TOTAL = re.compile(r"(grand |sub ?)?totals?:?|.*:", re.I)
+_PROSE = re.compile(r"^[^\w']|:|\s[a-z]+\.?$|(\s+\S+){5}")
 _UNIT = re.compile(
     r"\[\D*\]|\(\D*\)|k?m|s|sec|min|km/?h|mph|mi|ft|hh:mm(:ss)?|-|%|\u2030|units?", re.I
 )
@@ -27,6 +29,11 @@ def folded(text: str) -> str:
     )
 
 
+def _heading(text: str) -> str:
+    """Folded, but for the signs that are units."""
+    return folded(re.sub("\u2030|%[o0]|[o0]/(oo|00)", "permille", text).replace("%", "percent"))
+
+
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
 
@@ -38,6 +45,7 @@ class Layout:
     columns: Mapping[str, Sequence[str]]
     required: Sequence[Collection[str]]  # at least one of each group
     numeric: Collection[str] = ()
+    names: Collection[str] = ()  # a name alone in one of these is a row cut short, not a remark
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,9 @@ class Row:
 
     def number(self, column: str, small: bool = False) -> float | None:
         return self._read(column, partial(self._numbers.number, small=small))
+
+    def count(self, column: str) -> float | None:
+        return self._read(column, self._numbers.count)
 
     def seconds(self, column: str) -> float | None:
         return self._read(column, self._numbers.seconds)
@@ -109,7 +120,7 @@ def find_header(grid: Grid, layout: Layout) -> int | None:
 def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
     position = find_header(grid, layout)
     if position is None:
-        raise _no_header(grid, layout)
+        raise no_header(grid, layout)
     grid = _with_units(grid, position, layout)
     header = grid.lines[position]
     headings = _headings(header, layout)
@@ -122,7 +133,7 @@ def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
             )
     if unused := [cell for k, cell in enumerate(header.cells) if cell and k not in headings]:
         notes.append(f"{grid.file}: these columns are not used: {', '.join(unused)}.")
-    lines = _data_lines(grid, position, notes)
+    lines = _data_lines(grid, position, layout, notes)
     numeric = [index for index, column in headings.items() if column in layout.numeric]
     numbers = NumberReader(
         (line.cells[k] for line in lines for k in numeric if k < len(line.cells)), grid.delimiter
@@ -157,7 +168,7 @@ def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
     ]
     plain, joined = _headings(header, layout), _headings(Line(0, both), layout)
     for k, column in plain.items():
-        unit = folded(rest[0].cells[k]) if k < len(rest[0].cells) else ""
+        unit = _heading(rest[0].cells[k]) if k < len(rest[0].cells) else ""
         if (
             k not in joined
             and column in layout.numeric
@@ -174,40 +185,54 @@ def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
 
 def _headings(line: Line, layout: Layout) -> dict[int, str]:
     known = {
-        folded(name): column
+        _heading(name): column
         for column, names in layout.columns.items()
         for name in (column, *names)
     }
-    return {k: known[folded(cell)] for k, cell in enumerate(line.cells) if folded(cell) in known}
+    return {k: known[text] for k, text in enumerate(map(_heading, line.cells)) if text in known}
 
 
-def _data_lines(grid: Grid, position: int, notes: list[str]) -> list[Line]:
+def _data_lines(grid: Grid, position: int, layout: Layout, notes: list[str]) -> list[Line]:
     """Without titles, repeated headers, totals, comments and footnotes, which the notes list."""
     header, lines = grid.lines[position], grid.lines[position + 1 :]
-    left_out = [line.number for line in grid.lines[:position]]
-    while lines and sum(map(bool, header.cells)) > 1 and _is_remark(lines[-1]):
-        left_out.append(lines.pop().number)
-    kept = []
-    for line in lines:
+    headings, left_out = _headings(header, layout), grid.lines[:position]
+
+    def filled(line: Line) -> set[str]:
+        return {column for k, column in headings.items() if any(line.cells[k : k + 1])}
+
+    while lines and sum(map(bool, header.cells)) > 1:
+        if not _is_remark(lines[-1], may_be_name=not filled(lines[-1]).isdisjoint(layout.names)):
+            break
+        left_out.append(lines.pop())
+    kept: list[Line] = []
+    for line in reversed(lines):
         first, *rest = (cell for cell in line.cells if cell)
         total = is_total(first) and all(looks_numeric(cell) or is_clock(cell) for cell in rest)
+        if total and all(filled(line).intersection(group) for group in layout.required):
+            # Sum and Total Refinery are places; a full row needs more to be taken for a total.
+            at_foot = not kept and not re.search(" [A-Z]", first)
+            total = at_foot or bool(_SURELY_TOTAL.fullmatch(first))
         if total or line.cells == header.cells or (first.startswith("#") and not rest):
-            left_out.append(line.number)
+            left_out.append(line)
         else:
             kept.append(line)
     if left_out:
-        numbers = ", ".join(map(str, sorted(left_out)[:20])) + (", ..." if left_out[20:] else "")
-        notes.append(f"{grid.file}: left out as title, total or remark: line {numbers}.")
-    return kept
+        listed = ", ".join(
+            f"{number} ({next(filter(None, cells))[:40]!r})"
+            for number, cells in sorted(left_out)[:20]
+        )
+        more = ", ..." * (len(left_out) > 20)
+        notes.append(f"{grid.file}: left out as title, total or remark: line {listed}{more}.")
+    return kept[::-1]
 
 
-def _is_remark(line: Line) -> bool:
+def _is_remark(line: Line, may_be_name: bool) -> bool:
     """A lone cell of several words; a lone code is more likely a row that was cut short."""
     first, *rest = (cell for cell in line.cells if cell)
-    return not rest and " " in first
+    return not rest and " " in first and (not may_be_name or bool(_PROSE.search(first)))
 
 
-def _no_header(grid: Grid, layout: Layout) -> InputError:
+def no_header(grid: Grid, layout: Layout) -> InputError:
     line = max(grid.lines[:_HEADER_WITHIN], key=lambda line: len(_headings(line, layout)))
     found = set(_headings(line, layout).values())
     missing = next(list(group) for group in layout.required if not found.intersection(group))

@@ -1,12 +1,12 @@
 """A line from a planner's tables of stations, speeds, gradients and signals."""
 
-import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 from vcplan.formats.grid import Grid
-from vcplan.formats.table import Layout, Row, Table, find_header, table_of
+from vcplan.formats.table import Layout, Row, Table, find_header, no_header, table_of
+from vcplan.formats.track.posts import Posts, label
 from vcplan.formats.yaml_writer import assumed, safe_codes
 from vcplan.model.errors import InputError
 
@@ -17,6 +17,7 @@ _METRES, _KILOMETRES = (
 )
 _KMH = ("speed", "limit", "speed limit", "line speed", "max speed", "vmax", "v")
 _ASSUMED_KMH = 120
+_FRACTION_BELOW = 0.1  # a steepest gradient under this is a ratio, as a cell shown as 1.5% holds
 
 
 def _places(stem: str, *names: str) -> dict[str, Sequence[str]]:
@@ -48,16 +49,23 @@ _NAMES = {
     "code": ("station code", "id", "station id", "abbreviation"),
     "name": ("station", "station name", "stop", "stop name"),
 }
-_SLOPE = {"permille": ("gradient permille", "slope permille", "gradient", "slope", "per mille")}
+_COUNTS, _DEGREES = ("population", "jobs"), ("lat", "lon")
+_GRADIENT = ("gradient", "slope", "grade")
+_SLOPE = {
+    "permille": ["gradient", "slope", *(f"{name} permille" for name in (*_GRADIENT, "permille"))],
+    "percent": [f"{name} percent" for name in (*_GRADIENT, "percent")],
+}
 LAYOUTS = {
     "stations": Layout(
         {**_NAMES, **_AT, **_SPEED, **_FIGURES, "major": ()},
         (list(_NAMES), list(_AT)),
-        [*_AT, "kmh", *_FIGURES],
+        # Coordinates are pasted in with points, so they say nothing of the table's decimal mark.
+        [*_AT, "kmh", *(column for column in _FIGURES if column not in _DEGREES)],
+        _NAMES,
     ),
     "speeds": Layout({**_AT, **_SPAN, **_SPEED}, (_STARTS, ["kmh"]), [*_AT, *_SPAN, "kmh"]),
     "gradients": Layout(
-        {**_AT, **_SPAN, **_SLOPE}, (_STARTS, ["permille"]), [*_AT, *_SPAN, "permille"]
+        {**_AT, **_SPAN, **_SLOPE}, (_STARTS, list(_SLOPE)), [*_AT, *_SPAN, *_SLOPE]
     ),
     "signals": Layout(
         {**_AT, "signal": ("name", "id", "signal name", "signal id")}, (list(_AT),), _AT
@@ -71,7 +79,7 @@ def sorted_out(grids: list[Grid], notes: list[str]) -> dict[str, Grid]:
     for by_name in (True, False):
         for kind, layout in LAYOUTS.items():
             for grid in grids:
-                named = kind[:-1] in grid.file.rpartition("[")[2].lower() and len(grids) > 1
+                named = _is_named(grid, kind) and len(grids) > 1
                 fits = named if by_name else kind != "signals"
                 if (
                     fits
@@ -81,33 +89,55 @@ def sorted_out(grids: list[Grid], notes: list[str]) -> dict[str, Grid]:
                 ):
                     found[kind] = grid
     found.setdefault("stations", grids[0])
-    notes.extend(f"{grid.file} is not used." for grid in grids if grid not in found.values())
+    for grid in (grid for grid in grids if grid not in found.values()):
+        why = "neither its name nor its columns make it a table that is still wanted."
+        for kind, layout in LAYOUTS.items():
+            if _is_named(grid, kind) and find_header(grid, layout) is None:
+                error = no_header(grid, layout)
+                why = f"{error.cause} {error.remedy}"
+        notes.append(f"{grid.file} is not used: {why}")
     return found
+
+
+def _is_named(grid: Grid, kind: str) -> bool:
+    return kind[:-1] in grid.file.rpartition("[")[2].lower()
 
 
 def line_from(name: str, grids: dict[str, Grid], notes: list[str]) -> dict[str, Any]:
     tables = {kind: table_of(grid, LAYOUTS[kind], notes) for kind, grid in grids.items()}
-    rows, posts = tables["stations"].rows, _Posts(tables["stations"], notes)
+    rows, posts = tables["stations"].rows, Posts(tables["stations"], notes)
     stations = []
-    for code, row in zip(safe_codes(_label(row) for row in rows), rows, strict=True):
+    codes = safe_codes(map(label, rows))
+    for code, row, at_m in zip(codes, rows, posts.stations_m, strict=True):
         if row.text("code") not in ("", code):
             notes.append(
                 f"Station code {row.text('code')!r} cannot be used as it is, and becomes {code}."
             )
-        figures = {column: row.number(column, column in ("lat", "lon")) for column in _FIGURES}
+        figures = {
+            column: row.count(column)
+            if column in _COUNTS
+            else row.number(column, column in _DEGREES)
+            for column in _FIGURES
+        }
         stations.append(
             {
                 "code": code,
                 "name": row.text("name") or None,
-                "at_m": posts.at_m(row, "at"),
+                "at_m": at_m,
                 "major": row.flag("major"),
                 **figures,
             }
         )
-    end_m = posts.at_m(rows[-1], "at")
-    speeds = _spans(tables["stations"], posts, "kmh", end_m, optional=True)
+    end_m = posts.end_m
+    speeds = [
+        {"from_m": from_m, "to_m": to_m, "kmh": kmh}
+        for row, (from_m, to_m) in zip(rows, pairwise(posts.stations_m), strict=False)
+        if (kmh := row.number("kmh", small=True)) is not None
+    ]
     if "speeds" in tables:
-        speeds += _spans(tables["speeds"], posts, "kmh", end_m)
+        more = _spans(tables["speeds"], posts, "kmh", notes)
+        notes.extend(_disagreement(speeds, more, tables["speeds"].file))
+        speeds += more
     top_kmh = max((span["kmh"] for span in speeds), default=None)
     covered_m = 0.0
     for span in sorted(speeds, key=lambda span: span["from_m"]):
@@ -119,14 +149,8 @@ def line_from(name: str, grids: dict[str, Grid], notes: list[str]) -> dict[str, 
             f"No speed is given from {covered_m:.0f} m; where none is, {line_speed.value:g} km/h "
             "is assumed."
         )
-    slopes = _spans(tables["gradients"], posts, "permille", end_m) if "gradients" in tables else []
-    if slopes and posts.falling:
-        notes.append(
-            "Gradients are taken as uphill positive in the direction of travel, not of the posts."
-        )
-    signals_m = (
-        {posts.at_m(row, "at") for row in tables["signals"].rows} if "signals" in tables else ()
-    )
+    slopes = _slopes(tables["gradients"], posts, notes) if "gradients" in tables else []
+    signals_m = _signals_m(tables["signals"], posts) if "signals" in tables else ()
     return {
         "name": name,
         "line_speed_kmh": line_speed,
@@ -139,89 +163,90 @@ def line_from(name: str, grids: dict[str, Grid], notes: list[str]) -> dict[str, 
     }
 
 
-def _label(row: Row) -> str:
-    if not (label := row.text("code") or row.text("name")):
-        raise InputError("this station has no code or name.", "Give one.", row.place)
-    return label
+def _disagreement(own: list[dict[str, Any]], more: list[dict[str, Any]], file: str) -> list[str]:
+    for a, b in product(own, more):
+        from_m = max(a["from_m"], b["from_m"])
+        if a["kmh"] != b["kmh"] and from_m < min(a["to_m"], b["to_m"]):
+            return [
+                f"The station table and {file} give different speeds, first at {from_m:.0f} m "
+                f"({a['kmh']:g} and {b['kmh']:g} km/h); the lower one holds."
+            ]
+    return []
 
 
-class _Posts:
-    """Positions count from the first station, whether the posts rise or fall."""
+def _signals_m(table: Table, posts: Posts) -> set[float]:
+    (signals_m,) = posts.positions_m(table, "at")
+    placed = zip(table.rows, signals_m, strict=True)
+    posts.note_rows_off_line(table, [row for row, at_m in placed if not 0 <= at_m <= posts.end_m])
+    return set(signals_m)
 
-    def __init__(self, stations: Table, notes: list[str]) -> None:
-        rows, self._open_unit_m = stations.rows, 1.0
-        if len(rows) < 2:
-            raise InputError("there is only one station.", "List at least two.", rows[0].place)
-        if not {"at_m", "at_km"} & set(stations.columns) and "+" not in rows[-1].text("at"):
-            values = [self._post_m(row, "at") for row in rows]
-            gaps = [abs(b - a) for a, b in pairwise(values)]
-            if min(gaps) < 100 < max(gaps):
-                raise InputError(
-                    "it is unclear whether positions are metres or kilometres.",
-                    "Head the column km or at_m.",
-                    stations.file,
-                )
-            self._open_unit_m = 1.0 if min(gaps) >= 100 else 1000.0
-            notes.append(
-                "Positions have no unit and are taken as "
-                f"{'metres' if min(gaps) >= 100 else 'kilometres'}."
-            )
-        elif "at_km" in stations.columns:
-            self._open_unit_m = 1000.0
-        self._first_m = self._post_m(rows[0], "at")
-        self.falling = self._post_m(rows[-1], "at") < self._first_m
-        if self._first_m:
-            notes.append(
-                f"Positions count from the first station, at post km {self._first_m / 1000:g}; "
-                f"posts {'fall' if self.falling else 'rise'}."
-            )
-        for before, row in pairwise(rows):
-            if self.at_m(row, "at") <= self.at_m(before, "at"):
-                raise InputError(
-                    f"{_label(row)} is not past {_label(before)}.",
-                    "List stations in the direction of travel, with posts that only rise or only "
-                    "fall.",
-                    row.place,
-                )
 
-    def at_m(self, row: Row, stem: str) -> float:
-        return (
-            round((self._post_m(row, stem) - self._first_m) * (-1 if self.falling else 1), 3) + 0.0
+def _slopes(table: Table, posts: Posts, notes: list[str]) -> list[dict[str, Any]]:
+    column = "permille" if "permille" in table.columns else "percent"
+    spans = _spans(table, posts, column, notes)
+    if 0 < (steepest := max((abs(span[column]) for span in spans), default=0)) < _FRACTION_BELOW:
+        raise InputError(
+            f"the steepest gradient is {steepest:g}, which looks like a ratio; a cell shown as "
+            f"{100 * steepest:g}% holds that.",
+            f"Write plain numbers under the heading permille, such as {1000 * steepest:g}.",
+            table.file,
         )
-
-    def _post_m(self, row: Row, stem: str) -> float:
-        for column, unit_m in (
-            (f"{stem}_m", 1.0),
-            (f"{stem}_km", 1000.0),
-            (stem, self._open_unit_m),
-        ):
-            if chainage := re.fullmatch(r"(\d+) ?\+ ?(\d{3}([.,]\d+)?)", row.text(column)):
-                return 1000 * int(chainage[1]) + float(chainage[2].replace(",", "."))
-            if (value := row.number(column, small=column.endswith("_km"))) is not None:
-                return unit_m * value
-        raise InputError("this row has no position.", "Give one.", row.place)
+    if column == "percent":
+        notes.append(f"{table.file}: gradients are in per cent, and are converted to per mille.")
+        for span in spans:
+            span["permille"] = round(10 * span.pop("percent"), 9)
+    if spans and posts.falling:
+        notes.append(
+            "Gradients are taken as uphill positive in the direction of travel, not of the posts."
+        )
+    return spans
 
 
-def _spans(
-    table: Table, posts: _Posts, key: str, end_m: float, optional: bool = False
-) -> list[dict[str, Any]]:
-    """Rows give both ends, or a start from which the value holds until the next in travel."""
+def _spans(table: Table, posts: Posts, key: str, notes: list[str]) -> list[dict[str, Any]]:
+    """Rows give both ends, or a start from which the value holds until the next row."""
     stems = {column.partition("_")[0] for column in table.columns}
-    start, found = "from" if "from" in stems else "at", []
-    rows = sorted(table.rows, key=lambda row: posts.at_m(row, start))
-    for row, after in zip(rows, [*rows[1:], None], strict=True):
-        from_m = posts.at_m(row, start)
-        to_m = (
-            posts.at_m(row, "to")
-            if "to" in stems
-            else posts.at_m(after, start)
-            if after
-            else max(from_m, end_m)
-        )
-        if (value := row.number(key, small=True)) is None and not optional and from_m != to_m:
+    start = "from" if "from" in stems else "at"
+    if "to" in stems:
+        starts_m, ends_m = posts.positions_m(table, start, "to")
+    else:
+        (starts_m,) = posts.positions_m(table, start)
+        ends_m = _until_next_m(table, starts_m, posts.end_m, notes)
+    found, off = [], list[Row]()
+    for row, *pair_m in zip(table.rows, starts_m, ends_m, strict=True):
+        from_m, to_m = sorted(pair_m)
+        value = row.number(key, small=True)
+        if to_m < 0 or from_m > posts.end_m:
+            off.append(row)
+        elif from_m == to_m and value is not None and 0 < from_m < posts.end_m:
+            notes.append(f"{row.place} holds for no distance, and is not used.")
+        if from_m == to_m:
+            continue
+        if value is None:
             raise InputError(
                 f"this row gives no {key}.", "Fill it in, or remove the row.", row.place
             )
-        if value is not None and from_m != to_m:
-            found.append({"from_m": min(from_m, to_m), "to_m": max(from_m, to_m), key: value})
+        found.append({"from_m": from_m, "to_m": to_m, key: value})
+    posts.note_rows_off_line(table, off)
     return sorted(found, key=lambda span: span["from_m"])
+
+
+def _until_next_m(
+    table: Table, starts_m: list[float], end_m: float, notes: list[str]
+) -> list[float]:
+    """Where each row ends. A table is read down the page, even against the direction of travel."""
+    against = starts_m[0] > starts_m[-1] or min(starts_m) >= end_m
+    if against and starts_m == sorted(starts_m, reverse=True):
+        notes.append(
+            f"{table.file} runs against the direction of travel; each row holds from its position "
+            "to that of the row below."
+        )
+        return [*starts_m[1:], min(starts_m[-1], 0.0)]
+    if starts_m != sorted(starts_m):
+        notes.append(
+            f"{table.file}: the rows are in no order, so each holds until the next position in "
+            "the direction of travel."
+        )
+    ends_m = [max(*starts_m, end_m)] * len(starts_m)
+    for row, after in pairwise(sorted(range(len(starts_m)), key=starts_m.__getitem__)):
+        ends_m[row] = starts_m[after]
+    return ends_m
