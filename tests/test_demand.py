@@ -72,6 +72,7 @@ def test_rows_and_aliases_can_be_given(tmp_path):
         ("origin,destination,trips\nA,C,-1\n", "d.csv:2: the demand is -1"),
         ("origin,destination,trips\nX,Y,5\n", "No station matches X, Y"),
         (",A,C\nA,0,many\nC,0,0\n", "d.csv:2: 'many' is not a number"),
+        (",A,C\nA,0,1\nC,0,0\n,A,C\nA,0,2\n", "d.csv:4: a second matrix"),
         ("a,b\nc,d\n", "neither a matrix"),
     ],
 )
@@ -166,3 +167,36 @@ def test_bart_with_its_ridership_workbook(cli, data):
         10,
     )
     assert (ran.status, "fullest train" in ran.out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("head", "trips"),
+    [
+        ("Passengers travelling to work 2019\n,A,C\n", 100),
+        ("Trips to work,A,C\n", 100),
+        (",Destination,\n,A,C\n", 100),
+        (",Origin,\n,A,C\n", 5),
+        ("From station ->,A,C\n", 5),
+        ("Exit stations,Entry stations->\n,A,C\n", 5),
+    ],
+)
+def test_labels_turn_a_matrix_round_and_titles_do_not(tmp_path, head, trips):
+    assert demand(tmp_path, head + "A,0,100\nC,5,0\n")[0][0][2] == trips
+
+
+def test_labels_that_disagree_are_refused(tmp_path):
+    with pytest.raises(vcplan.InputError, match="Say which with --rows"):
+        demand(tmp_path, ",Origin,\nfrom/to,A,C\nA,0,100\nC,5,0\n")
+
+
+@pytest.mark.parametrize("codes", [("A", "C"), ("XA", "XC")])
+def test_a_matrix_with_both_codes_and_names(tmp_path, codes):
+    text = ",,{0},{1}\n,,Aston,Eglise St\n{0},Aston,0,100\n{1},Eglise St,5,0\n".format(*codes)
+    assert demand(tmp_path, text)[0][0] == [0, 0, 100]
+
+
+def test_totals_and_unused_options_are_named(tmp_path):
+    assert "column 'Other'" in demand(tmp_path, ",A,C,Other\nA,0,100,100\nC,5,0,5\n")[1]
+    notes = demand(tmp_path, "from,to,trips\nA,C,5\n", rows="destinations", sheet="May")[1]
+    assert "--rows is not used" in notes
+    assert "--sheet is not used" in notes

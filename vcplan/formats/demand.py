@@ -1,15 +1,14 @@
 """Origin–destination demand from a matrix or a long table."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from vcplan.formats.demand_matrix import Flow, matrix_flows
 from vcplan.formats.grid import Grid, TableSource, read_grids
 from vcplan.formats.names import Names, station_names
-from vcplan.formats.numbers import NumberReader, looks_numeric
 from vcplan.formats.table import Layout, find_header, is_total, table_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
@@ -52,11 +51,6 @@ _LONG = Layout(
     (["origin"], ["destination"], ["trips"]),
     ["trips"],
 )
-_SIDES = re.compile(r"\b(?:(origins?|from|entry|entries|o)|(destinations?|to|exits?|d))\b", re.I)
-_MARGINS = re.compile(r"entries|exits|all|in|out|boardings|alightings", re.I)
-_BLANK = ("", "-", "\u2013", "\u2014", "x", "X")
-
-Flow = tuple[str, str, float, str]  # origin, destination, trips, and the place in the file
 
 
 @dataclass(frozen=True)
@@ -84,7 +78,11 @@ def read_demand(
     if options.aliases is not None:
         names = station_names(corridor, _aliases(options.aliases, names, notes, encoding))
     long = find_header(grid, _LONG) is not None
-    flows = _long(grid, notes) if long else _matrix(grid, names, options.rows, notes)
+    if long and options.rows:
+        notes.append(
+            f"{grid.file} is a long table, whose headings give the direction; --rows is not used."
+        )
+    flows = _long(grid, names, notes) if long else matrix_flows(grid, names, options.rows, notes)
     trips, left_out = np.zeros((len(corridor.stations),) * 2), defaultdict[str, float](float)
     unknown, seen = dict[str, None](), Counter[tuple[int, int]]()
     total = 0.0
@@ -148,114 +146,14 @@ def _aliases(
     return aliases
 
 
-def _long(grid: Grid, notes: list[str]) -> Iterator[Flow]:
+def _long(grid: Grid, names: Names[int], notes: list[str]) -> Iterator[Flow]:
     for row in table_of(grid, _LONG, notes).rows:
         ends = row.text("origin"), row.text("destination")
-        if any(map(is_total, ends)):
-            notes.append(f"{row.place} is left out as a total.")
+        if any(is_total(end) and names.find(end) is None for end in ends):
+            notes.append(f"{row.place} is left out as a total ({', '.join(filter(None, ends))}).")
         elif (count := row.number("trips")) is None or not all(ends):
             raise InputError(
                 "this row lacks a station or its trips.", "Fill it in, or remove it.", row.place
             )
         else:
             yield *ends, count, row.place
-
-
-def _matrix(
-    grid: Grid, names: Names[int], rows_are: str | None, notes: list[str]
-) -> Iterator[Flow]:
-    top, side = _corner(grid)
-    header = grid.lines[top].cells
-    columns = {k: text for k, text in enumerate(header) if k > side and text}
-    lines = [line for line in grid.lines[top + 1 :] if any(line.cells[side + 1 :])]
-    for k, text in list(columns.items()):
-        texts = {cell for line in lines for cell in line.cells[k : k + 1]} - set(_BLANK)
-        if texts and names.find(text) is None and not any(map(looks_numeric, texts)):
-            notes.append(f"{grid.file}: column {columns.pop(k)} holds no numbers and is not used.")
-    reader = NumberReader(
-        (cell for line in lines for cell in line.cells[side + 1 :]), grid.delimiter
-    )
-    values = np.zeros((len(lines), len(columns)))
-    for row, line in zip(values, lines, strict=True):
-        with placed(grid.place(line.number)):
-            if any(
-                cell
-                for k, cell in enumerate(line.cells)
-                if k > side and k not in columns and grid.delimiter and k >= len(header)
-            ):
-                raise InputError(
-                    "this row has more cells than the header.", "Check for decimal commas."
-                )
-            cells = (line.cells[k] if k < len(line.cells) else "" for k in columns)
-            row[:] = [0.0 if cell in _BLANK else reader.number(cell) for cell in cells]
-
-    def is_margin(text: str, own: FloatArray, whole: FloatArray) -> bool:
-        adds_up = own.any() and np.allclose(2 * own, whole, rtol=1e-3)
-        return names.find(text) is None and bool(
-            is_total(text) or _MARGINS.fullmatch(text) or adds_up
-        )
-
-    starts = {
-        r: line.cells[side]
-        for r, line in enumerate(lines)
-        if not is_margin(line.cells[side], values[r], values.sum(axis=0))
-    }
-    ends = {
-        c: text
-        for c, text in enumerate(columns.values())
-        if not is_margin(text, values[:, c], values.sum(axis=1))
-    }
-    why = "as --rows says"
-    if rows_are is None:
-        corner = next(
-            filter(
-                None,
-                (
-                    _SIDES.search(line.cells[side])
-                    for line in reversed(grid.lines[max(0, top - 1) : top + 1])
-                    if line.cells[side:]
-                ),
-            ),
-            None,
-        )
-        rows_are = "destinations" if corner and corner[2] else "origins"
-        why = (
-            f"going by {corner.string!r}"
-            if corner
-            else "as nothing says otherwise; --rows destinations turns that round"
-        )
-    totals = len(lines) - len(starts) + len(columns) - len(ends)
-    notes.append(
-        f"The matrix's rows are read as {rows_are}, {why}."
-        + f" {totals} total row(s) and column(s) are left out." * bool(totals)
-    )
-    for r, row_name in starts.items():
-        for c, column_name in ends.items():
-            pair = (row_name, column_name) if rows_are == "origins" else (column_name, row_name)
-            yield *pair, float(values[r, c]), grid.place(lines[r].number)
-
-
-def _corner(grid: Grid) -> tuple[int, int]:
-    """The header row, and the column of row names: those in which the most names are the same."""
-    best = (1, 0, 0)
-    for top, line in enumerate(grid.lines[:20]):
-        for side in range(min(3, len(line.cells))):
-            across = Names("", ((text, 0) for text in line.cells[side + 1 :] if text))
-            down = {other.cells[side] for other in grid.lines[top + 1 :] if other.cells[side:]} - {
-                ""
-            }
-            best = max(best, (sum(across.find(text) is not None for text in down), -top, -side))
-    if best[0] > 1 or best[1:] != (0, 0):
-        return -best[1], -best[2]
-    first = grid.lines[0].cells
-    if (
-        len(first) > 2
-        and grid.lines[1:]
-        and all(cell in _BLANK or looks_numeric(cell) for cell in grid.lines[1].cells[1:])
-    ):
-        return 0, 0
-    raise InputError(
-        "this is neither a matrix with stations along its top and side, nor a long table.",
-        "For a long table, head the columns origin, destination and trips.",
-        grid.file,
-    )
