@@ -228,3 +228,125 @@ def test_an_export_reads_back_unchanged(tmp_path, repeats):
     assert read_corridor(source[0], []) == read_corridor(corridor, [])
     after = read_timetable(source[1], read_corridor(corridor, []), [])
     assert (set(after.trains), after.period_s) == (set(before.trains), before.period_s)
+
+
+def trips_txt(*rows):
+    """Each row is a service and a direction, as in S,0."""
+    return "route_id,trip_id,service_id,direction_id\n" + "".join(
+        f"R,t{k},{row}\n" for k, row in enumerate(rows)
+    )
+
+
+def minutes(table, train):
+    rows = table[table.train == train]
+    return dict(zip(rows.station, rows.departure_s / 60 - 420, strict=True))
+
+
+EVEN = "stop_id,stop_name,stop_lat,stop_lon\n" + "".join(
+    f"{code},{code} town,0,{0.03 * k}\n" for k, code in enumerate("ABCDE")
+)
+LOCAL = "A:0 B:4 C:8 D:12 E:16"
+FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
+
+
+def test_a_train_that_passes_an_end_of_the_line_keeps_its_track(tmp_path):
+    folder = feed(tmp_path, LOCAL, "A:30 C:36 E:42", "A:60 E:69", stops=EVEN)
+    result, _, table = imported(folder, origin="B", destination="D")
+    assert minutes(table, "t1") == {"B": 33, "C": 36, "D": 39}
+    # Half a minute goes on starting and on braking, and two on each of the four stretches.
+    assert minutes(table, "t2") == {"B": 62.5, "D": 66.5}
+    found = vcplan.compress(result.files[0], result.files[2], signalling="mb")
+    assert found.to_dict()["trains"] == 3
+
+
+def test_blank_times_are_filled_in_before_the_cut(tmp_path):
+    folder = feed(tmp_path, "A:0 B: C:8 D: E:16", stops=EVEN)
+    table = imported(folder, origin="B", destination="D")[2]
+    assert minutes(table, "t0") == {"B": 4, "C": 8, "D": 12}
+
+
+def test_an_export_keeps_stations_that_no_train_visits(tmp_path):
+    corridor = save(tmp_path, "c.yaml", line(0, 4000, 9000, 12_000))
+    (table := tmp_path / "t.csv").write_text(
+        "train,station,arrival_s,departure_s\nX,A,100,160\nX,C,600,660\n"
+    )
+    vcplan.export_gtfs(corridor, table, tmp_path / "f.zip")
+    files = vcplan.import_gtfs(tmp_path / "f.zip", tmp_path / "o", "1").files
+    assert read_corridor(files[0], []) == read_corridor(corridor, [])
+    assert list(pd.read_csv(files[2]).station) == ["A", "C"]
+
+
+@pytest.mark.parametrize("ways", [("0", "", "", "", ""), ("", "", "1", "", ""), ("",) * 5])
+def test_the_order_of_stops_gives_a_missing_direction(tmp_path, ways):
+    trips = "A:0 B:4 C:8 D:12", "A:20 C:27", "D:0 C:4 B:8 A:12", "E:0 D:4", "D:40 E:44"
+    folder = feed(tmp_path, *trips, stops=EVEN, trips=trips_txt(*(f"S,{way}" for way in ways)))
+    _, corridor, table = imported(folder)
+    assert (corridor.codes, set(table.train)) == (tuple("ABCDE"), {"t0", "t1", "t4"})
+
+
+def test_one_dwell_does_not_make_the_others_zero(tmp_path):
+    folder = feed(tmp_path, LOCAL, stops=EVEN)
+    times = folder / "stop_times.txt"
+    times.write_text(times.read_text().replace("7:08:00,7:08:00", "7:08:00,7:09:00"))
+    result, _, table = imported(folder)
+    assert list(table.departure_s - table.arrival_s) == [30, 30, 60, 30, 30]
+    assert "only 1 of 3 calls" in " ".join(result.notes)
+
+
+def test_trains_that_wait_do_not_slow_the_fitted_line(tmp_path):
+    trips = (f"A:{30 * k} B:{30 * k + run}" for k, run in enumerate((4, 4, 13, 13, 13)))
+    result = imported(feed(tmp_path, *trips))[0]
+    legs = vcplan.running_times(result.files[0], supplement=0.05).legs
+    assert list(legs.running_s) == approx([240], rel=0.03)
+    assert "worst leg is A town to B town" in " ".join(result.notes)
+    assert "240 to 780 s in the feed" in " ".join(result.notes)
+
+
+def test_of_two_ways_the_one_with_most_trips_is_taken(tmp_path):
+    stops = STOPS + "Y,Y town,0.05,0.07,\nZ,Z town,0.04,0.09,\n"
+    trips = "A:0 B:4 D:12", "A:20 B:24 D:32", "A:40 X:48 Y:52 Z:56 D:64"
+    result, corridor, table = imported(
+        feed(tmp_path, *trips, stops=stops), origin="A", destination="D"
+    )
+    assert (corridor.codes, set(table.train)) == (("A", "B", "D"), {"t0", "t1"})
+    assert "most trips use" in " ".join(result.notes)
+
+
+def test_a_frequency_that_ends_before_it_starts_is_refused(tmp_path):
+    folder = feed(tmp_path, "A:0 B:5", frequencies=FREQUENCIES + "t0,23:00:00,01:00:00,600\n")
+    with pytest.raises(vcplan.InputError, match=r"frequencies\.txt:2: this row ends at 01:00"):
+        imported(folder)
+
+
+def test_the_default_day_counts_repeated_trips(tmp_path):
+    folder = feed(
+        tmp_path,
+        *("A:0 B:5", "A:10 B:15", "A:20 B:25"),
+        trips=trips_txt("S,0", "W,0", "W,0"),
+        calendar=WEEK + "S,1,1,1,1,1,0,0,20260101,20261231\nW,0,0,0,0,0,1,1,20260101,20261231\n",
+        frequencies=FREQUENCIES + "t0,07:00:00,09:00:00,600\n",
+    )
+    assert imported(folder, None)[0].counts["trips"] == 12
+
+
+def test_a_trip_from_midnight_can_be_exported_again(tmp_path):
+    result, _, table = imported(feed(tmp_path, "A:-420 B:-415"))
+    assert table.arrival_s.min() == 0
+    vcplan.export_gtfs(result.files[0], result.files[2], tmp_path / "f.zip")
+
+
+def test_a_ring_is_opened_at_the_ends_given(tmp_path):
+    folder = feed(tmp_path, LOCAL + " A:30", stops=EVEN)
+    with pytest.raises(vcplan.InputError, match="Open a ring with --from and --to"):
+        imported(folder)
+    for codes in ("ABCDE", "BCD"):
+        assert imported(folder, origin=codes[0], destination=codes[-1])[1].codes == tuple(codes)
+
+
+def test_a_folder_that_holds_the_archive_points_to_it(cli, tmp_path):
+    (tmp_path / "gtfs.zip").touch()
+    for route in (None, "R"):
+        with pytest.raises(vcplan.InputError, match=r"archive in it: .*gtfs\.zip"):
+            vcplan.import_gtfs(tmp_path, tmp_path / "o", route)
+    ran = cli("import", "gtfs", feed(tmp_path, "A:0 B:5"), "--route", "R", "--out", "o")
+    assert "2 stations, 1 trip, 1 pattern." in ran.out

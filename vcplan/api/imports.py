@@ -20,6 +20,7 @@ from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_YAML_BYTES
 from vcplan.report.blocks import Block, Paragraph
 from vcplan.report.tables import shown
+from vcplan.report.words import counted
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,12 @@ class Converted(Result):
                 shown(routes, columns),
                 Paragraph(f"Pick one or more with --route. {self.counts['dates']}"),
             ]
-        counted = (
-            f"{self.counts[key]} {key}"
+        parts = (
+            counted(self.counts[key], key[:-1])
             for key in ("stations", "trips", "patterns")
             if key in self.counts
         )
-        return [Paragraph(", ".join(counted) + ".")]
+        return [Paragraph(", ".join(parts) + ".")]
 
 
 def import_gtfs(
@@ -67,7 +68,7 @@ def import_gtfs(
     encoding: str | None = None,
 ) -> Converted:
     """Write corridor, patterns and the day's timetable. Without `route`, list the routes."""
-    from vcplan.formats.gtfs import calendar, importer, trips  # these load pandas, which is slow
+    from vcplan.formats.gtfs import calendar, importer, selection  # these load pandas, slowly
     from vcplan.formats.gtfs.feed import Feed
 
     notes: list[str] = []
@@ -76,7 +77,7 @@ def import_gtfs(
     if not route:
         dates = calendar.Calendar(source)
         choices = {
-            "routes": trips.route_choices(source),
+            "routes": selection.route_choices(source),
             "dates": f"It covers {dates.first} to {dates.last}.",
         }
         return Converted((), choices, tuple(notes))

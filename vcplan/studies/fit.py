@@ -15,6 +15,15 @@ from vcplan.running.runner import Runner
 
 _ACCELERATIONS_MPS2 = (0.22, 0.3, 0.4, 0.6, 0.8, 1.1)
 _SLOWEST_KMH = 10
+# A time this far above a leg's lower quartile holds a wait, and says nothing of the line's speed.
+_WAIT_S, _WAIT_SHARE = 300, 0.5
+
+
+@dataclass(frozen=True)
+class LegFit:
+    stations: tuple[int, int]
+    fitted_s: float
+    written_s: tuple[float, float]  # the least and the most
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Fit:
     acceleration_mps2: float
     leg_error_s: float  # mean, without sign
     trip_error: float  # likewise, as a share of the trip's running time
+    worst: LegFit  # the leg with the largest mean error
 
 
 def fit_speeds(corridor: Corridor, timetable: Timetable, supplement: float) -> Fit:
@@ -38,7 +48,15 @@ def fit_speeds(corridor: Corridor, timetable: Timetable, supplement: float) -> F
         for e, trip in zip(errors_s, fitter.trips, strict=True)
     ]
     leg_error_s = float(np.abs(np.concatenate(errors_s)).mean())
-    return Fit(speeds_kmh.tolist(), acceleration, leg_error_s, float(np.mean(shares)))
+    seen = fitter.seen_s
+    leg = max(seen, key=lambda leg: float(np.abs(np.array(seen[leg]) - ours_s[leg]).mean()))
+    worst = LegFit(leg, float(ours_s[leg]), (min(seen[leg]), max(seen[leg])))
+    return Fit(speeds_kmh.tolist(), acceleration, leg_error_s, float(np.mean(shares)), worst)
+
+
+def _without_waits(times_s: list[float]) -> list[float]:
+    quick_s = float(np.quantile(times_s, 0.25, method="lower"))
+    return [time_s for time_s in times_s if time_s <= quick_s + max(_WAIT_S, _WAIT_SHARE * quick_s)]
 
 
 class _Fitter:
@@ -53,9 +71,10 @@ class _Fitter:
         seen: dict[tuple[int, int], list[float]] = defaultdict(list)
         for leg, time_s in (pair for trip in self.trips for pair in trip):
             seen[leg].append(time_s)
-        self.legs = list(seen)
-        self.written_s = np.array([np.mean(times_s) for times_s in seen.values()])
-        self.weights = np.sqrt([len(times_s) for times_s in seen.values()])
+        self.seen_s, self.legs = seen, list(seen)
+        running_s = [_without_waits(times_s) for times_s in seen.values()]
+        self.written_s = np.array([np.mean(times_s) for times_s in running_s])
+        self.weights = np.sqrt([len(times_s) for times_s in running_s])
         means_kmh = KMH_PER_MPS * np.diff(self.at_m[self.legs]).ravel() / self.written_s
         # Short legs say little about the limit, so it may not stray far above what long ones show.
         self.top_kmh = float(

@@ -35,7 +35,9 @@ class Calendar:
         dates = [*self._weeks.start_date, *self._weeks.end_date, *self._days.date]
         if not dates:
             raise InputError(
-                "there is no calendar.", "Give calendar.txt or calendar_dates.txt.", str(feed.path)
+                "there is no calendar.",
+                feed.remedy("Give calendar.txt or calendar_dates.txt."),
+                str(feed.path),
             )
         self.first, self.last = (datetime.date.fromisoformat(pick(dates)) for pick in (min, max))
 

@@ -51,6 +51,17 @@ class Feed:
     def has(self, name: str) -> bool:
         return name in self._members
 
+    def remedy(self, usual: str = "Give a complete GTFS feed.") -> str:
+        """For a missing table: the feed may be one level down."""
+        packed = sorted(file for name, file in self._members.items() if name.endswith(".zip"))
+        if not packed or self.has("stops.txt"):
+            return usual
+        if self.path.is_dir():
+            return (
+                f"Give the archive in it: {' or '.join(str(self.path / file) for file in packed)}."
+            )
+        return f"Unpack it, and give the archive in it: {' or '.join(packed)}."
+
     def place(self, name: str, line: object = None) -> str:
         return f"{self.path}/{name}{'' if line is None else f':{line}'}"
 
@@ -71,9 +82,7 @@ class Feed:
         start = self.read(name, 65_536) if self.has(name) else b""
         if not start.strip(b"\xef\xbb\xbf \r\n"):
             if needed:
-                raise InputError(
-                    f"{name} is missing or empty.", "Give a complete GTFS feed.", str(self.path)
-                )
+                raise InputError(f"{name} is missing or empty.", self.remedy(), str(self.path))
             return pd.DataFrame(columns=columns, dtype=str)
         with self._errors(self.place(name)):
             try:

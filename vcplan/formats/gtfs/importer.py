@@ -10,9 +10,12 @@ from statistics import median
 from typing import Any
 
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.line import positions_m, stations_in_order
+from vcplan.formats.gtfs.frequencies import with_frequencies
+from vcplan.formats.gtfs.line import positions_m, stations_in_order, with_rings_opened
+from vcplan.formats.gtfs.selection import read_trips
 from vcplan.formats.gtfs.timetable import trains_on, with_overtakes
-from vcplan.formats.gtfs.trips import Place, Trip, number, read_trips, too_many, with_frequencies
+from vcplan.formats.gtfs.trips import Place, Trip, number, too_many
+from vcplan.formats.names import station_names
 from vcplan.formats.output import csv_text
 from vcplan.formats.records import timetable_records
 from vcplan.formats.text import decode
@@ -49,12 +52,19 @@ def import_feed(
     trips, period_s = with_frequencies(feed, read_trips(feed, routes, direction, date))
     if len(trips) > MAX_TIMETABLE_TRAINS:
         raise too_many(feed, len(trips))
+    own = _own_corridor(feed, trips, origin, destination)
     with placed(source):
-        line = stations_in_order(trips, origin, destination, feed.notes)
-        at_m, sources = positions_m(feed, line, trips)
+        if own:
+            places = {place.id: place for trip in trips for place in trip.pattern}
+            line = [places.get(s.code, Place(s.code, s.label, None)) for s in own[1].stations]
+            at_m, sources = [station.at_m for station in own[1].stations], list[str]()
+        else:
+            trips = with_rings_opened(trips, origin, destination, feed.notes)
+            line = stations_in_order(trips, origin, destination, feed.notes)
+            at_m, sources = positions_m(feed, line, trips)
         pairs = trains_on(line, at_m, trips, "train", feed.notes)
     fit = None
-    if own := _own_corridor(feed, line):
+    if own:
         text, corridor = own
         with placed(source):
             trains = [_restored(feed, corridor, *pair) for pair in pairs]
@@ -70,11 +80,7 @@ def import_feed(
         heading = [f"Imported from {feed.path.name}, route {', '.join(routes)}."]
         text = _corridor_text(heading, line, stations, None, source)
         fit = fit_speeds(_read(text, source), Timetable(tuple(trains), None), Rules().supplement)
-        feed.notes.append(
-            "Speeds are fitted to the feed's running times: they miss a leg by "
-            f"{fit.leg_error_s:.0f} s "
-            f"and a whole trip by {fit.trip_error:.1%} on average."
-        )
+        feed.notes.append(_fit_note(fit, line))
         corridor = _read(text := _corridor_text(heading, line, stations, fit, source), source)
     today = Counter(tuple(v.station for v in train.visits if v.calls) for train in trains)
     rows = [
@@ -102,15 +108,35 @@ def _read(text: str, source: str) -> Corridor:
     return validated(Corridor, *parse_yaml(text, source))
 
 
-def _own_corridor(feed: Feed, line: list[Place]) -> tuple[str, Corridor] | None:
+def _fit_note(fit: Fit, line: list[Place]) -> str:
+    start, end = (line[station].name for station in fit.worst.stations)
+    written = " to ".join(dict.fromkeys(f"{time_s:.0f}" for time_s in fit.worst.written_s))
+    return (
+        "Speeds are fitted to the feed's running times: they miss a leg by "
+        f"{fit.leg_error_s:.0f} s and a whole trip by {fit.trip_error:.1%} on average. "
+        f"The worst leg is {start} to {end}: "
+        f"{fit.worst.fitted_s:.0f} s, against {written} s in the feed."
+    )
+
+
+def _own_corridor(
+    feed: Feed, trips: list[Trip], origin: str | None, destination: str | None
+) -> tuple[str, Corridor] | None:
     if not feed.has(OWN_CORRIDOR):
         return None
     text = decode(feed.read(OWN_CORRIDOR, MAX_YAML_BYTES), feed.place(OWN_CORRIDOR), feed.notes)
     corridor = _read(text, feed.place(OWN_CORRIDOR))
-    if corridor.codes != tuple(place.id for place in line):
+    # The trips need not visit every station, but must run along the corridor.
+    rank, names = {code: k for k, code in enumerate(corridor.codes)}, station_names(corridor)
+    orders = {tuple(rank.get(place.id, -1) for place in trip.pattern) for trip in trips}
+    if any(-1 in order or list(order) != sorted(set(order)) for order in orders):
         feed.notes.append(f"{OWN_CORRIDOR} has other stations than these trips, and is not used.")
         return None
-    feed.notes[:] = [f"The corridor is the one that vcplan put in the feed as {OWN_CORRIDOR}."]
+    ends = ((origin, 0), (destination, len(rank) - 1))
+    if any(end is not None and names.find(end) != station for end, station in ends):
+        feed.notes.append(f"{OWN_CORRIDOR} has other ends than --from and --to, and is not used.")
+        return None
+    feed.notes.append(f"The corridor is the one that vcplan put in the feed as {OWN_CORRIDOR}.")
     return text, corridor
 
 

@@ -1,14 +1,15 @@
 """One line of stations from trips of which none need cover it all, and the distances along it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, pairwise
 from statistics import median
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.geometry import along_shape_m, straight_m
-from vcplan.formats.gtfs.trips import Place, Trip, number
+from vcplan.formats.gtfs.trips import Place, StopTime, Trip, number
 from vcplan.formats.names import Names
 from vcplan.model.corridor import MIN_SPACING_M
 from vcplan.model.errors import InputError
@@ -17,26 +18,66 @@ _UNITS_M = {"metres": 1.0, "kilometres": 1000.0, "miles": 1609.344, "feet": 0.30
 _ON_SHAPE_M = 400
 
 
+def with_rings_opened(
+    trips: list[Trip], origin: str | None, destination: str | None, notes: list[str]
+) -> list[Trip]:
+    """If trips go round, their parts that neither run into `origin` nor on from `destination`."""
+    if origin is None or destination is None:
+        return trips
+    try:
+        TopologicalSorter(_predecessors(trips)).prepare()
+        return trips
+    except CycleError:
+        names = _names({station for trip in trips for station in trip.pattern})
+    first, last = names[origin], names[destination]
+    if first == last:
+        return trips
+    opened, cut = [], 0
+    for trip in trips:
+        runs: list[list[StopTime]] = [[]]
+        for stop in trip.stops:
+            if runs[-1] and (stop.station == first or runs[-1][-1].station == last):
+                runs.append([])
+            runs[-1].append(stop)
+        kept = [r for r in runs if r[1:] and (r[0].station == first or r[-1].station == last)]
+        parts = trip.split(kept) if runs[1:] else [trip]
+        opened += [replace(p, ends=p.stops[-1:] == trip.stops[-1:]) for p in parts]
+        cut += len(runs) > 1
+    notes.append(f"These trips go round; {cut} are cut to run from {first.name} to {last.name}.")
+    return opened or trips
+
+
+def _predecessors(trips: Sequence[Trip]) -> dict[Place, set[Place]]:
+    graph: dict[Place, set[Place]] = defaultdict(set)
+    for pattern in sorted({trip.pattern for trip in trips}):
+        for before, station in pairwise(pattern):
+            graph[station].add(before)
+    return graph
+
+
+def _names(stations: Iterable[Place]) -> Names[Place]:
+    places = sorted(stations)
+    return Names("station", ((s.id, s) for s in places), ((s.name, s) for s in places))
+
+
 def stations_in_order(
     trips: Sequence[Trip], origin: str | None, destination: str | None, notes: list[str]
 ) -> list[Place]:
-    graph: dict[Place, set[Place]] = defaultdict(set)
-    for pattern in sorted({tuple(stop.station for stop in trip.stops) for trip in trips}):
-        for before, station in pairwise(pattern):
-            graph[station].add(before)
+    graph = _predecessors(trips)
     try:
         order = list(TopologicalSorter({s: sorted(graph[s]) for s in sorted(graph)}).static_order())
     except CycleError as error:
         raise InputError(
             f"these trips go round or both ways through {error.args[1][0].name}.",
-            "Choose routes that run one way along one line.",
+            "Open a ring with --from and --to at two different stations, or choose routes that "
+            "run one way along one line.",
         ) from None
     if not order:
         raise InputError("no trip has two stops.", "Check stop_times.txt.")
     earlier: dict[Place, set[Place]] = {}
     for station in order:
         earlier[station] = set().union(graph[station], *(earlier[s] for s in graph[station]))
-    names = Names("station", ((s.id, s) for s in order), ((s.name, s) for s in order))
+    names = _names(order)
     first, last = (None if text is None else names[text] for text in (origin, destination))
     if first and last and first not in earlier[last]:
         raise InputError(
@@ -49,13 +90,15 @@ def stations_in_order(
         if (first is None or s == first or first in earlier[s])
         and (last is None or s == last or s in earlier[last])
     ]
+    callers: dict[Place, set[int]] = defaultdict(set)
+    for k, trip in enumerate(trips):
+        for station in trip.pattern:
+            callers[station].add(k)
     chains: dict[Place, list[Place]] = {}
     for station in inside:
-        chains[station] = [
-            *max((chains[s] for s in sorted(graph[station]) if s in chains), key=len, default=[]),
-            station,
-        ]
-    line = max(chains.values(), key=len)
+        ways = (chains[s] for s in sorted(graph[station]) if s in chains)
+        chains[station] = [*_most_used(ways, callers), station]
+    line = chains[last] if first and last else max(chains.values(), key=len)
     off = [
         station
         for station in inside
@@ -69,12 +112,30 @@ def stations_in_order(
             "with the rest.",
             f"Pick the ends with --from ({' or '.join(starts)}) and --to ({' or '.join(ends)}).",
         )
+    if off:
+        notes.append(
+            f"There is more than one way from {line[0].name} to {line[-1].name}. The one that "
+            f"most trips use is taken, not that through {off[0].name}."
+        )
     if left := [station.name for station in order if station not in line]:
         notes.append(
             f"Not on the line from {line[0].name} to {line[-1].name}, and left out: "
             f"{', '.join(left)}."
         )
     return line
+
+
+def _most_used(ways: Iterable[list[Place]], callers: Mapping[Place, set[int]]) -> list[Place]:
+    """Ways are compared where they differ, so one that only skips stations never wins."""
+
+    def use(way: list[Place], other: list[Place]) -> tuple[int, int]:
+        return len({trip for s in set(way) - set(other) for trip in callers[s]}), len(way)
+
+    best: list[Place] = []
+    for way in ways:
+        if use(way, best) > use(best, way):
+            best = way
+    return best
 
 
 def _fitted_in(

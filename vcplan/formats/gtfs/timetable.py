@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vcplan.formats.gtfs.cutting import Cutter
 from vcplan.formats.gtfs.trips import Place, Trip
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Visit
@@ -21,48 +22,24 @@ def trains_on(
     stock: str,
     notes: list[str],
 ) -> list[tuple[Trip, TimedTrain]]:
-    rank, counts = {station: k for k, station in enumerate(line)}, Counter[str]()
-    labels = Counter(trip.label for trip in trips)
-    has_dwells = any(s.arrival_s != s.departure_s for trip in trips for s in trip.stops[1:-1])
-    dwell_s = 0 if has_dwells or trips[0].extras[0] else ASSUMED_DWELL_S
-    if dwell_s:
-        notes.append(
-            f"The feed gives no dwell times, so trains are taken to arrive {dwell_s} s before "
-            "they leave."
-        )
+    rank, cutter = {station: k for k, station in enumerate(line)}, Cutter(line, at_m, trips)
+    parts, counts = [part for trip in trips for part in cutter.parts(trip)], cutter.counts
+    labels = Counter(trip.label for trip in parts)
+    usual_dwell_s = 0 if trips[0].extras[0] else _missing_dwell_s(trips, notes)
     found = []
-    for trip in trips:
-        stops = [stop for stop in trip.stops if stop.station in rank]
-        while stops and stops[0].arrival_s is None:
-            stops.pop(0)
-        while stops and stops[-1].arrival_s is None:
-            stops.pop()
-        if len(stops) < 2:
-            counts["have fewer than two timed stops on the line, and are left out"] += 1
-            continue
-        counts["also run beyond the line, or off it"] += len(stops) < len(trip.stops)
-        counts["have blank times, which are filled in by distance"] += any(
-            s.arrival_s is None for s in stops
-        )
-        timed = [stop for stop in stops if stop.arrival_s is not None]
-        marks_m = [at_m[rank[s.station]] + side for s in timed for side in (-1e-3, 1e-3)]
-        marks_s = [time_s or 0.0 for s in timed for time_s in s[1:3]]
-        if np.diff(marks_s).min() < 0:
-            raise InputError(
-                f"the times of trip {trip.id} go backwards.",
-                "Write times after midnight as 24:00:00 and on.",
-            )
+    for trip in parts:
         visits: list[Visit] = []
         pushed = False
-        for stop in stops:
+        for stop in trip.stops:
             station = rank[stop.station]
-            blank_s = round(float(np.interp(at_m[station], marks_m, marks_s)))
-            arrival_s, departure_s = (blank_s if time_s is None else time_s for time_s in stop[1:3])
-            if stop is stops[-1] and stop.calls:
+            arrival_s, departure_s = stop.arrival_s or 0, stop.departure_s or 0
+            dwell_s = usual_dwell_s if stop.calls and arrival_s == departure_s else 0
+            if stop is trip.stops[-1] and trip.ends:
                 departure_s += dwell_s
-            elif stop.calls:
+            else:
                 room_s = (arrival_s - visits[-1].departure_s) / 2 if visits else dwell_s
-                arrival_s -= max(0, min(dwell_s, int(room_s)))
+                # The service day has no times before its midnight.
+                arrival_s = max(0, arrival_s - max(0, min(dwell_s, int(room_s))))
             if visits and arrival_s <= visits[-1].departure_s:
                 run_s = round((at_m[station] - at_m[visits[-1].station]) / _FASTEST_MPS) + 1
                 arrival_s, pushed = visits[-1].departure_s + run_s, True
@@ -70,15 +47,34 @@ def trains_on(
             visits.append(Visit(station, arrival_s, departure_s, stop.calls, 0, stop.berth_m))
         counts["have two stops at one time, of which the later is put back"] += pushed
         name = trip.label if labels[trip.label] == 1 else trip.id
-        found.append(
-            (replace(trip, stops=tuple(stops)), TimedTrain(name, stock, 1, None, tuple(visits)))
-        )
+        found.append((trip, TimedTrain(name, stock, 1, None, tuple(visits))))
     notes.extend(f"{count} trip(s) {what}." for what, count in counts.items() if count)
     if not found:
         raise InputError(
             "no trip has two timed stops on the line.", "Check the routes, --from and --to."
         )
     return sorted(found, key=lambda pair: pair[1].visits[0].departure_s)
+
+
+def _missing_dwell_s(trips: Sequence[Trip], notes: list[str]) -> int:
+    """For calls with one time only. A few dwells, at junctions say, do not make the rest zero."""
+    calls = [s for trip in trips for s in trip.stops[1:-1] if s.calls and s.arrival_s is not None]
+    given = sum(stop.arrival_s != stop.departure_s for stop in calls)
+    if 2 * given > len(calls):
+        if given < len(calls):
+            notes.append(
+                f"{len(calls) - given} of {len(calls)} calls have a dwell of 0 s in the feed."
+            )
+        return 0
+    what = (
+        f"a dwell for only {given} of {len(calls)} calls, so at the others"
+        if given
+        else "no dwell times, so"
+    )
+    notes.append(
+        f"The feed gives {what} trains are taken to arrive {ASSUMED_DWELL_S} s before they leave."
+    )
+    return ASSUMED_DWELL_S
 
 
 def with_overtakes(
