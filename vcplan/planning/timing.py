@@ -50,7 +50,7 @@ class Timing:
                 over_s = starts_s[last] + own.running_s[last, 0] - starts_s[first] - journey_s
                 self._hold_arcs.append((self._node[-1][last], self._node[-1][first], over_s, 0))
         binding: dict[tuple[int, int, int], Spacing] = {}
-        for spacing in self._all_spacings():
+        for spacing in self.all_spacings():
             key = (*self._ends(spacing), spacing.lap)
             if key not in binding or spacing.offset_s > binding[key].offset_s + 1e-6:
                 binding[key] = spacing
@@ -68,6 +68,18 @@ class Timing:
 
         None if the plan does not fit this period. With overtakes that can be a longer one too.
         """
+        placed = self._placed(period_s, buffer_s)
+        return self._set_out(*placed, period_s) if placed else None
+
+    def shifts_s(self, period_s: float, buffer_s: float) -> list[list[float]] | None:
+        """How far `paths` moves each leg off its run's clock, before wrapping into one period."""
+        if not (placed := self._placed(period_s, buffer_s)):
+            return None
+        at_s, late_s = placed
+        return [[at_s[k] + late_s[node] for node in nodes] for k, nodes in enumerate(self._node)]
+
+    def _placed(self, period_s: float, buffer_s: float) -> tuple[list[float], list[float]] | None:
+        """Each train's time, and each node's holds so far."""
         arcs = self._arcs(buffer_s)
         found = least_parameter(self._nodes, arcs, period_s)
         if found is None or found[0] > period_s + 1e-6:
@@ -92,7 +104,7 @@ class Timing:
                 for spacing, (u, v, w, k) in zip(self._spacings, arcs, strict=False)
             ]
         )
-        return self._set_out(groups.at_s, late_s, period_s)
+        return groups.at_s, late_s
 
     def own_clock(self, train: int) -> Path:
         name = self.problem.services[train].name
@@ -127,7 +139,8 @@ class Timing:
             for s in self._spacings
         ] + self._hold_arcs
 
-    def _all_spacings(self) -> Iterator[Spacing]:
+    def all_spacings(self) -> Iterator[Spacing]:
+        """Between every two legs that share track, binding or not."""
         plan, problem, fixed = self.plan, self.problem, self._fixed
         for leader, follower in product(range(len(fixed)), repeat=2):
             coupled = leader in plan.platoon_ahead(follower)

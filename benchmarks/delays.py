@@ -1,0 +1,35 @@
+"""10,000 hours of the bundled corridor: the simulation alone, and the whole command."""
+
+import statistics
+import time
+
+from measure import median
+
+from vcplan.formats.documents import patterns_for, read_corridor
+from vcplan.scoring.delay_draws import Disturbance
+from vcplan.scoring.delay_network import Reserves, network_of
+from vcplan.scoring.delays import RUN_H, Experiment, simulate
+from vcplan.studies.delays import chosen_plans
+
+HOURS = 10_000
+
+corridor = read_corridor("saal", [], None)
+patterns = patterns_for(corridor, None, [], None)
+delays = Disturbance(0.3, 90, "exponential"), Disturbance(0.2, 20, "exponential")
+experiment = Experiment(*delays, punctual_s=180, runs=HOURS // RUN_H, seed=0)
+for plan in chosen_plans(corridor, patterns, ["moving-block", "virtual-coupling"], "thesis-5", []):
+    times_s = []
+    for _ in range(3):
+        start_s = time.perf_counter()
+        network = network_of(plan.applied.cycle.timing, plan.applied.period_s, Reserves(1, None))
+        simulate(network, experiment)
+        times_s.append(time.perf_counter() - start_s)
+    print(f"simulation under {plan.level}: {statistics.median(times_s):.2f} s", flush=True)
+
+for flags in (("--variant", "thesis-5"), ()):
+    result = median("delays", "saal", "--hours", HOURS, *flags, runs=3)
+    print(
+        f"delays saal {' '.join(flags)}: {result.wall_s:.1f} s, {result.peak_mb:.0f} MB, "
+        f"{len(result.output['curve'])} timetables of {HOURS:,} hours each",
+        flush=True,
+    )

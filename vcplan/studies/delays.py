@@ -1,0 +1,132 @@
+"""Each level's plan under random delays, at its planned frequency and at others."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError, suggestion
+from vcplan.model.limits import MAX_VARIANTS
+from vcplan.model.patterns import Patterns
+from vcplan.planning.requirements import Requirements
+from vcplan.planning.variants import all_variants, count_variants, named_variants
+from vcplan.scoring.delay_network import Network, Reserves, network_of
+from vcplan.scoring.delays import Experiment, Measures, Tally, counted_events, simulate
+from vcplan.scoring.occupancy import HOUR_S, Applied
+from vcplan.studies.assess import Assessor
+from vcplan.studies.findings import names_of
+from vcplan.studies.study import Progress, run_study
+
+_MOST_STEPS = 10  # of the curve
+
+
+class Chosen(NamedTuple):
+    level: str
+    variant: str
+    applied: Applied
+
+
+class Point(NamedTuple):
+    cycles_per_hour: float
+    occupancy: float
+    planned: bool
+    settles: bool
+    measures: Measures
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One level. The network and tally are those of the planned frequency."""
+
+    level: str
+    variant: str
+    network: Network
+    tally: Tally
+    curve: list[Point]
+
+    @property
+    def planned(self) -> Point:
+        return next(point for point in self.curve if point.planned)
+
+
+@dataclass(frozen=True)
+class Robustness:
+    corridor: Corridor
+    patterns: Patterns
+    experiment: Experiment
+    reserves: Reserves
+    trials: list[Trial]
+
+
+def chosen_plans(
+    corridor: Corridor,
+    patterns: Patterns,
+    levels: Sequence[str],
+    variant: str | None,
+    notes: list[str],
+    progress: Progress | None = None,
+) -> list[Chosen]:
+    """The variant of this name in `study`, or else the one it recommends for each level."""
+    if variant is None:
+        found = run_study(corridor, patterns, levels, notes, progress)
+        return [Chosen(row.level, row.name, found.detail(row).applied) for row in found.recommended]
+    wanted = Requirements(corridor, patterns, levels)
+    named = named_variants(wanted)
+    known = {name: stops for stops, name in named.items()}
+    listable = count_variants(wanted) <= MAX_VARIANTS
+    if variant not in known and listable:
+        variants = all_variants(wanted)
+        known |= zip(names_of(variants, named), variants, strict=True)
+    if variant not in known:
+        more = "" if listable else " Others must first be named in the pattern file's variants."
+        raise InputError(
+            f"unknown variant {variant!r}.", suggestion(variant, known) + more, "variant"
+        )
+    if not wanted.met_by(known[variant]):
+        notes.append(f"Variant {variant} does not meet the requirements.")
+    return [
+        Chosen(level, variant, Assessor(corridor, patterns, level).of_stops(known[variant]).applied)
+        for level in levels
+    ]
+
+
+def trial_of(plan: Chosen, experiment: Experiment, reserves: Reserves, notes: list[str]) -> Trial:
+    cycle, planned_s = plan.applied.cycle, plan.applied.period_s
+
+    def point(network: Network, tally: Tally) -> Point:
+        events, period_s = counted_events(network), network.period_s
+        return Point(
+            HOUR_S / period_s,
+            cycle.occupation_s / period_s,
+            period_s == planned_s,
+            tally.settles(events),
+            tally.measures(events),
+        )
+
+    network = network_of(cycle.timing, planned_s, reserves)
+    assert network is not None  # the study runs it at this period
+    tally = simulate(network, experiment)
+    curve, unfit = [point(network, tally)], []
+    for period_s in _other_periods_s(cycle.cycle_s, planned_s):
+        if other := network_of(cycle.timing, period_s, reserves):
+            curve.append(point(other, simulate(other, experiment, with_recovery=False)))
+        else:
+            unfit.append(f"{HOUR_S / period_s:.3g}")
+    if unfit:
+        notes.append(
+            f"Under {plan.level}, the plan's overtakes do not fit {', '.join(unfit)} cycles an "
+            "hour, so the curve leaves that out."
+        )
+    curve.sort(key=lambda point: point.cycles_per_hour)
+    return Trial(plan.level, plan.variant, network, tally, curve)
+
+
+def _other_periods_s(shortest_s: float, planned_s: float) -> Iterator[float]:
+    """Round frequencies, so that levels can be compared, and the plan's highest."""
+    highest = HOUR_S / shortest_s
+    step = next((s for s in (0.25, 0.5, 1, 2, 5) if highest / s < _MOST_STEPS + 1), 10)
+    periods_s = [HOUR_S / (k * step) for k in range(1, math.floor(highest / step) + 1)]
+    for period_s in (*(p for p in periods_s if p > shortest_s + 0.01), shortest_s):
+        if abs(period_s - planned_s) > 0.01:
+            yield period_s
