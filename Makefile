@@ -31,6 +31,8 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/compress.py
 	$(BIN)/python benchmarks/gtfs.py
 	$(BIN)/python benchmarks/report.py
+	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python benchmarks/delays.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

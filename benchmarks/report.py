@@ -1,4 +1,4 @@
-"""Size and opening time of a report with over 10,000 rows. It needs Chromium."""
+"""Size and opening time of a report with over 10,000 variants. It needs Chromium."""
 
 import json
 import shutil
@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import vcplan
 
-STATIONS = 11  # two free trains give (3^9 + 1) / 2 = 9,842 variants, and the base
+STATIONS = 11  # two free trains give 3^9 = 19,683 variants
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
@@ -20,7 +20,7 @@ with tempfile.TemporaryDirectory() as name:
     patterns["trains"] = patterns["trains"][1:]
     for file, data in (("l.yaml", long_lines.corridor(STATIONS)), ("p.yaml", patterns)):
         (folder / file).write_text(json.dumps(data))
-    study = vcplan.study(folder / "l.yaml", folder / "p.yaml")
+    study = vcplan.study(folder / "l.yaml", folder / "p.yaml", signalling="mb")
     study.write(folder)
     page_file, usable_s, drawn_s = folder / "report.html", [], []
     with sync_playwright() as playwright:
@@ -34,7 +34,8 @@ with tempfile.TemporaryDirectory() as name:
             drawn_s.append(time.perf_counter() - start_s)
             page.close()
     print(
-        f"report of {len(study.variants):,} rows: {page_file.stat().st_size / 1e6:.1f} MB, table "
+        f"report of {len(study.variants):,} variants: {page_file.stat().st_size / 1e6:.1f} MB, "
+        "table "
         f"and first chart in {statistics.median(usable_s):.1f} s, all charts in "
         f"{statistics.median(drawn_s):.1f} s"
     )

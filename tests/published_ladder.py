@@ -2,8 +2,10 @@
 
 from functools import cache
 from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from builders import cycle, line
+from builders import cycle, line, save
 from figures import Figure
 
 import vcplan
@@ -159,4 +161,44 @@ def alkmaar_change():
     yield Figure("The line after (trains/h)", 20.5, 3600 / max(after.values()), 0.1, True)
 
 
-GROUPS = [wcml_headways, wcml_norms, wcml_calls, wcml_gravity, alkmaar_stations, alkmaar_change]
+@cache
+def wcml_sobol():
+    data = read_corridor("wcml", []).model_dump(mode="json", exclude_unset=True)
+    data["stock"]["express"]["max_kmh"] = 300
+    # Without a block length, four aspects take half the braking distance.
+    data["signalling"] = {"4-aspect": {"setup_s": 0, "release_s": 0}}
+    data["stations"] = [{"code": "A", "at_m": 0}, {"code": "B", "at_m": 8000}]
+    published = {
+        "line_speed_kmh": ((144, 288), 0.365, 0.387),
+        "stock.express.service_brake_mps2": ((0.5, 1), 0.604, 0.626),
+        "stock.express.length_m": ((300, 600), 0.008, 0.009),
+    }
+    with TemporaryDirectory() as folder:
+        found = (
+            vcplan.sensitivity(
+                save(Path(folder), "line.yaml", data),
+                vary={key: ends for key, (ends, *_) in published.items()},
+                signalling="4-aspect",
+                leader="express:none",
+                samples=512,
+                workers=1,
+            )
+            .table("indices")
+            .set_index("key")
+        )
+    return [
+        Figure(f"`{key}`, {column.replace('_', ' ')}", figure, found[column][key], 0.02)
+        for key, (_, *figures) in published.items()
+        for column, figure in zip(("first_order", "total"), figures, strict=True)
+    ]
+
+
+GROUPS = [
+    wcml_sobol,
+    wcml_headways,
+    wcml_norms,
+    wcml_calls,
+    wcml_gravity,
+    alkmaar_stations,
+    alkmaar_change,
+]

@@ -10,13 +10,16 @@ if TYPE_CHECKING:
     from vcplan.api.bottlenecks import Bottlenecks, bottlenecks
     from vcplan.api.check import Check, check
     from vcplan.api.compress import Compression, compress
+    from vcplan.api.delays import Delays, delays
     from vcplan.api.demand import Demand
     from vcplan.api.export_sumo import SumoExport, export_sumo
     from vcplan.api.headway import Headway, minimum_headway
     from vcplan.api.imports import Converted, export_gtfs, import_gtfs, import_track
     from vcplan.api.optimise import Optimum, optimise
     from vcplan.api.running import RunningTimes, running_times
+    from vcplan.api.sensitivity import Sensitivity, sensitivity
     from vcplan.api.study import Study, study
+    from vcplan.api.sweep import Sweep, sweep
     from vcplan.model.errors import InfeasibleError, InputError
 
 __all__ = [
@@ -24,17 +27,21 @@ __all__ = [
     "Check",
     "Compression",
     "Converted",
+    "Delays",
     "Demand",
     "Headway",
     "InfeasibleError",
     "InputError",
     "Optimum",
     "RunningTimes",
+    "Sensitivity",
     "Study",
     "SumoExport",
+    "Sweep",
     "bottlenecks",
     "check",
     "compress",
+    "delays",
     "export_gtfs",
     "export_sumo",
     "import_gtfs",
@@ -42,7 +49,9 @@ __all__ = [
     "minimum_headway",
     "optimise",
     "running_times",
+    "sensitivity",
     "study",
+    "sweep",
 ]
 
 _HOMES = {
@@ -56,6 +65,9 @@ _HOMES = {
     "api.bottlenecks": ("Bottlenecks", "bottlenecks"),
     "api.imports": ("Converted", "export_gtfs", "import_gtfs", "import_track"),
     "api.demand": ("Demand",),
+    "api.delays": ("Delays", "delays"),
+    "api.sweep": ("Sweep", "sweep"),
+    "api.sensitivity": ("Sensitivity", "sensitivity"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

@@ -2,16 +2,18 @@
 
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 from pydantic import Field
 
 from vcplan.formats.validation import argument
+from vcplan.model.base import Speed, Units
 from vcplan.model.blocks import blocks_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
+from vcplan.studies.pair import TrainSpec
 
 
 def wants_all(signalling: str | Sequence[str]) -> bool:
@@ -48,6 +50,29 @@ def level_from(signalling: str) -> str:
     if more:
         raise InputError("this job takes one level.", f"Give one, such as {level}.", "signalling")
     return level
+
+
+def train_spec(
+    role: str,
+    text: str,
+    units: int = 1,
+    cruise_kmh: float | None = None,
+    tracks: Mapping[str, str] | None = None,
+) -> TrainSpec:
+    stock, _, stops = str(text).partition(":")
+    if not stops.strip():
+        raise InputError(
+            f"{text!r} gives no stops.",
+            f"Write STOCK:STOPS, as in {stock}:all, {stock}:none or {stock}:A,C.",
+            role,
+        )
+    return TrainSpec(
+        stock.strip(),
+        stops.strip(),
+        argument(Units, units, f"{role} units"),
+        argument(Speed | None, cruise_kmh, f"{role} cruise"),
+        tracks or {},
+    )
 
 
 def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:

@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from vcplan.api.arguments import level_from, note_blocks
+from vcplan.api.arguments import level_from, note_blocks, train_spec
 from vcplan.api.result import Result
 from vcplan.formats.documents import Source, read_corridor
 from vcplan.formats.records import rounded
 from vcplan.formats.validation import argument
-from vcplan.model.base import Duration, Speed, Supplement, Units
-from vcplan.model.errors import InputError
+from vcplan.model.base import Duration, Supplement
 from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
 from vcplan.report.words import level_title
-from vcplan.studies.pair import TrainSpec, pair_headway
+from vcplan.studies.pair import pair_headway
 
 
 @dataclass(frozen=True)
@@ -85,8 +84,8 @@ def minimum_headway(
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     specs = (
-        _spec("leader", leader, leader_units, leader_cruise_kmh, leader_tracks),
-        _spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
+        train_spec("leader", leader, leader_units, leader_cruise_kmh, leader_tracks),
+        train_spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
     )
     found, coupled = pair_headway(
         line,
@@ -115,23 +114,4 @@ def minimum_headway(
         margin_m,
         block_m,
         tuple(notes),
-    )
-
-
-def _spec(
-    role: str, text: str, units: int, cruise_kmh: float | None, tracks: Mapping[str, str] | None
-) -> TrainSpec:
-    stock, _, stops = str(text).partition(":")
-    if not stops.strip():
-        raise InputError(
-            f"{text!r} gives no stops.",
-            f"Write STOCK:STOPS, as in {stock}:all, {stock}:none or {stock}:A,C.",
-            role,
-        )
-    return TrainSpec(
-        stock.strip(),
-        stops.strip(),
-        argument(Units, units, f"{role} units"),
-        argument(Speed | None, cruise_kmh, f"{role} cruise"),
-        tracks or {},
     )

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from vcplan.cli import capacity, exports, files, planning, trains
+from vcplan.cli import capacity, delays, exports, files, planning, trains, what_if
 from vcplan.cli.console import print_json, tell
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
@@ -26,6 +26,9 @@ for command in (
     trains.check,
     capacity.compress,
     capacity.bottlenecks,
+    what_if.sweep,
+    what_if.sensitivity,
+    delays.delays,
     files.new,
     files.schema,
 ):

@@ -47,6 +47,12 @@ Rows = Annotated[
 Hours = Annotated[
     float, Option("--demand-hours", metavar="H", help="Hours of traffic that the demand covers.")
 ]
+Workers = Annotated[
+    int | None, Option("--workers", metavar="N", help="Processes to use; by default all cores.")
+]
+Cluster = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="A Dask scheduler to run on instead.")
+]
 Seed = Annotated[int, Option("--seed", help="For the random choices.")]
 Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
 Tracks = Annotated[

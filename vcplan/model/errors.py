@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 Key = tuple[str | int, ...]
 
@@ -68,3 +69,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {folded[close[0]]}?"
     more = ", ..." if len(names) > 30 else ""
     return f"Use one of: {', '.join(names[:30])}{more}."
+
+
+def require_extra(module: str, extra: str) -> None:
+    if find_spec(module) is None:
+        raise InputError(
+            f"this needs {module}, which is not installed.",
+            f"Install it with: pip install 'vcplan[{extra}]' (in a clone: pip install "
+            f"'.[{extra}]').",
+        )

@@ -13,3 +13,5 @@ MAX_TRAINS = 24
 MAX_TIMETABLE_TRAINS = 5_000
 MAX_TIMETABLE_S = 7 * 86_400
 MAX_VARIANTS = 20_000
+MAX_CASES = 10_000  # of a sweep
+MAX_RUNS = 50_000  # of a sensitivity analysis

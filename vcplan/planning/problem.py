@@ -9,6 +9,7 @@ from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service, Stops, services_of
+from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
 from vcplan.planning.options import Options, StepBuilder
 from vcplan.planning.plan import Plan, laps_of
@@ -19,9 +20,14 @@ from vcplan.running.run import Run
 
 
 class Problem:
-    """Keeps every leg and headway it has worked out, for all the plans tried on it."""
+    """Keeps every leg and headway it has worked out, for all the plans tried on it.
 
-    def __init__(self, corridor: Corridor, patterns: Patterns, level: str) -> None:
+    It takes over from an `earlier` problem the legs and headways that are the same in both.
+    """
+
+    def __init__(
+        self, corridor: Corridor, patterns: Patterns, level: str, earlier: "Problem | None" = None
+    ) -> None:
         self.corridor, self.patterns, self.rules = corridor, patterns, patterns.rules
         self.level = level_of(corridor, level)
         self.services = services_of(corridor, patterns)
@@ -38,6 +44,8 @@ class Problem:
             for s in self.services
         }
         self.runners = tuple(runners[s.stock, s.units, s.cruise_kmh] for s in self.services)
+        if earlier:
+            self._take_over(earlier)
         # Trains that differ only in name get the same number here, and so share their options.
         nameless = [replace(service, name="") for service in self.services]
         self.kinds = tuple(map(nameless.index, nameless))
@@ -130,6 +138,15 @@ class Problem:
         leaves_line = service.last < len(self.corridor.stations) - 1
         last = self.zone_before(service.last) if leaves_line else len(self.overtaking_at)
         return range(self.zone_before(service.first), last + 1)
+
+    def _take_over(self, earlier: "Problem") -> None:
+        own, other = (basis(p.corridor, p.patterns, p.level.name) for p in (self, earlier))
+        if own.runs == other.runs:
+            self.runners = earlier.runners
+        if own == other and self.overtaking_at == earlier.overtaking_at:
+            self.level, self.separation = earlier.level, earlier.separation
+            self.steps, self.tables = earlier.steps, earlier.tables
+            self.tables.forget_trains()
 
     def _stops_at(self, train: int, station: int, may_call: Sequence[Stops]) -> tuple[Stop, ...]:
         others = tuple(k for k, calls in enumerate(may_call) if k != train and station in calls)

@@ -58,6 +58,10 @@ class Tables:
             self._places[one, other] = places_of(self._corridor, one, other, self._overtaking_at)
         return self._places[one, other]
 
+    def forget_trains(self) -> None:
+        """Keep only what is known of steps, which outlast a change of dwell or holds."""
+        self._links.clear()
+
     def links(self, leader: Options, follower: Options, coupled: bool) -> tuple[Link, ...]:
         key = (leader, follower, coupled)
         if key not in self._links:

@@ -10,6 +10,7 @@ from vcplan.studies.findings import Findings, Row
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
 _MOST_FEATURED = 80
+_MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
 
 
 def featured(findings: Findings) -> list[Row]:
@@ -82,6 +83,12 @@ def _table(findings: Findings, keys: dict[tuple[str, str], int]) -> dict[str, ob
         "levels": list(map(level_title, findings.levels)),
         "trains": [trains[k].name for k in free],
         "patterns": [" ".join(codes[station] for station in stops) for stops in patterns],
+        "strips": [
+            "".join("●" if station in stops else "○" for station in range(len(codes)))
+            for stops in patterns
+        ]
+        if len(codes) > _MOST_CODES
+        else None,
         "variants": [
             [name, *(pattern[variant[k]] for k in free)] for name, variant in variants.items()
         ],

@@ -94,7 +94,7 @@ def _parameters(inputs: Inputs) -> dict[str, dict[str, object]]:
 
 def _flat(key: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, tuple) and value and isinstance(value[0], dict):
-        value = {item.get("code") or item.get("name") or k: item for k, item in enumerate(value)}
+        value = {item.get("code") or item.get("name") or k: item for k, item in enumerate(value, 1)}
     if isinstance(value, dict):
         for name, inner in value.items():
             yield from _flat(f"{key}.{name}" if key else str(name), inner)

@@ -98,9 +98,14 @@ class Assessment:
 
 class Assessor:
     def __init__(
-        self, corridor: Corridor, patterns: Patterns, level: str, demand: FloatArray | None = None
+        self,
+        corridor: Corridor,
+        patterns: Patterns,
+        level: str,
+        demand: FloatArray | None = None,
+        earlier: Problem | None = None,
     ) -> None:
-        self.problem = Problem(corridor, patterns, level)
+        self.problem = Problem(corridor, patterns, level, earlier)
         self.planner = Planner(self.problem)
         self.demand = demand
         self._checker = Checker(corridor, level)

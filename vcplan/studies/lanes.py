@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 Batch = TypeVar("Batch")
@@ -37,7 +37,11 @@ def in_lanes(
                     number = own.popleft() if own else max(queues, key=len).pop()
                 except IndexError:  # another lane was quicker
                     continue
-                results[number] = run(batches[number])
+                try:
+                    results[number] = run(batches[number])
+                except BrokenExecutor:  # its process was killed, so the other lanes take over
+                    own.append(number)
+                    return
                 done(results[number])
         except BaseException:
             for queue in queues:
@@ -63,6 +67,7 @@ def in_lanes(
             drain(queues[0], work)
             for helper in helpers:
                 helper.result()
+            drain(queues[0], work)
         finally:
             for pool in pools:
                 pool.shutdown(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError
+from vcplan.model.errors import InfeasibleError, InputError, suggestion
 from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements, Variant
@@ -64,6 +64,20 @@ def run_study(
         assessors,
         searched=count > MAX_VARIANTS,
     )
+
+
+def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
+    """As a study names them. Where there are too many to list, only the named ones."""
+    named = named_variants(wanted)
+    variants = all_variants(wanted) if count_variants(wanted) <= MAX_VARIANTS else []
+    listed = dict(zip(names_of(variants, named), variants, strict=True))
+    return {name: stops for stops, name in named.items()} | listed
+
+
+def variant_named(known: dict[str, Variant], name: str) -> Variant:
+    if name not in known:
+        raise InputError(f"unknown variant {name!r}.", suggestion(name, known), "variant")
+    return known[name]
 
 
 def _searched(

@@ -24,6 +24,9 @@ def time_distance(
     )
     laps = math.ceil((until_s - from_s) / period_s) if period_s else 0
 
+    if period_s:  # more cycles than this run together on a screen
+        until_s = min(until_s, from_s + 6 * period_s)
+
     def drawn(times_s: FloatArray, at_m: FloatArray) -> Spec:
         repeat = {"repeat": {"every": period_s / 60, "laps": laps}} if period_s else {}
         return {

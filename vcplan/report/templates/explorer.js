@@ -4,20 +4,25 @@
 (function explorer(section) {
   if (!section) return;
   const PAGE_ROWS = 15, $ = id => document.getElementById(id);
-  const { levels, trains, patterns, variants, rows } = JSON.parse(section.querySelector("script").textContent);
+  const { levels, trains, patterns, strips, variants, rows } = JSON.parse(section.querySelector("script").textContent);
   const [VARIANT, LEVEL, FRONT, DETAIL] = [0, 1, 8, 9];
+  // An exact tie goes to the even digit, as it does in the rest of the page.
+  function fixed(value, digits) {
+    const tie = (value * 2 ** (digits + 1)) % 2 === 1, up = Math.round(value * 10 ** digits);
+    return (tie ? (up - (up % 2)) / 10 ** digits : value).toFixed(digits);
+  }
   const number = (title, index, show) => ({ title, kind: "number", value: row => row[index], show });
   const columns = [
     { title: "Variant", value: row => variants[row[VARIANT]][0] },
     { title: "Level", value: row => levels[row[LEVEL]] },
-    number("Cycle (s)", 2, value => value.toFixed(1)),
-    number("Highest (cycles/h)", 3, value => value.toFixed(2)),
+    number("Cycle (s)", 2, value => fixed(value, 1)),
+    number("Highest (cycles/h)", 3, value => fixed(value, 2)),
     number("Whole cycles", 4, String),
-    number("Occupancy", 5, value => `${(100 * value).toFixed(1)}%`),
+    number("Occupancy", 5, value => `${fixed(100 * value, 1)}%`),
     number("Pairs without direct train", 6, String),
-    number("GTT (min)", 7, value => (value === null ? "no journey" : value.toFixed(1))),
+    number("GTT (min)", 7, value => (value === null ? "no journey" : fixed(value, 1))),
     { title: "Front", value: row => (row[FRONT] ? "yes" : "no") },
-    ...trains.map((name, k) => ({ title: `${name} calls at`, kind: "stops", value: row => patterns[variants[row[VARIANT]][k + 1]] })),
+    ...trains.map((name, k) => ({ title: `${name} calls at`, kind: "stops", value: row => (strips ?? patterns)[variants[row[VARIANT]][k + 1]] })),
   ];
   const words = variants.map(([name, ...own]) => [name, ...own.map(k => patterns[k])].join(" ").toLowerCase());
   let found = rows, page = 0;

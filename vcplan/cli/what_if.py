@@ -1,0 +1,126 @@
+"""Commands that ask how sure an answer is."""
+
+from typing import Annotated
+
+from typer import Option
+
+import vcplan
+from vcplan.cli import options as o
+from vcplan.cli.console import progress_bar, report
+from vcplan.model.errors import InputError
+
+
+def sweep(
+    corridor: o.Corridor,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="KEY=V1,V2",
+            help="As in rules.dwell_s=30,60 or =30:90:15. Repeat it for a grid.",
+        ),
+    ],
+    patterns: o.Patterns = None,
+    signalling: o.Levels = "mb,vc",
+    variants: Annotated[str, Option(metavar="NAMES", help="Choose among these only.")] = "",
+    demand: o.DemandFile = None,
+    aliases: o.Aliases = None,
+    sheet: o.Sheet = None,
+    rows: o.Rows = None,
+    demand_hours: o.Hours = 1.0,
+    out: o.Out = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    time_limit: o.TimeLimit = 40.0,
+    seed: o.Seed = 0,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """The best variant over a grid of what-if values. A rerun carries on where it stopped."""
+    folder = o.out_folder(out, corridor, "sweep")
+    with progress_bar("Cases") as progress:
+        result = vcplan.sweep(
+            corridor,
+            patterns,
+            vary=_by_key(vary),
+            signalling=signalling,
+            variants=o.items(variants),
+            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            resume=folder,
+            workers=workers,
+            cluster=cluster,
+            time_limit_s=time_limit,
+            seed=seed,
+            encoding=encoding,
+            progress=progress,
+        )
+    report(result, as_json, result.write(folder))
+
+
+def sensitivity(
+    corridor: o.Corridor,
+    vary: Annotated[
+        list[str],
+        Option(metavar="KEY=LOW:HIGH", help="As in rules.dwell_s=30:90. One for each key."),
+    ],
+    signalling: o.Level,
+    patterns: o.Patterns = None,
+    of: Annotated[
+        str | None,
+        Option(metavar="FIGURE", help="headway, cycle or travel-time; by default the cycle."),
+    ] = None,
+    leader: Annotated[str | None, Option(metavar="STOCK:STOPS", help="For a headway.")] = None,
+    follower: Annotated[
+        str | None, Option(metavar="STOCK:STOPS", help="By default as the leader.")
+    ] = None,
+    variant: Annotated[
+        str | None, Option(metavar="NAME", help="By default the recommended one.")
+    ] = None,
+    samples: Annotated[int, Option(metavar="N", help="A power of two.")] = 256,
+    demand: o.DemandFile = None,
+    aliases: o.Aliases = None,
+    sheet: o.Sheet = None,
+    rows: o.Rows = None,
+    demand_hours: o.Hours = 1.0,
+    out: o.Out = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    seed: o.Seed = 0,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """Which inputs a headway, a cycle or a travel time depends on most."""
+    folder = o.out_folder(out, corridor, "sensitivity")
+    with progress_bar("Runs") as progress:
+        result = vcplan.sensitivity(
+            corridor,
+            patterns,
+            vary=_by_key(vary),
+            signalling=signalling,
+            of=of,
+            leader=leader,
+            follower=follower,
+            variant=variant,
+            samples=samples,
+            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            resume=folder,
+            workers=workers,
+            cluster=cluster,
+            seed=seed,
+            encoding=encoding,
+            progress=progress,
+        )
+    report(result, as_json, result.write(folder))
+
+
+def _by_key(items: list[str]) -> dict[str, str]:
+    vary: dict[str, str] = {}
+    for item in items:
+        key, _, values = (part.strip() for part in item.rpartition("="))
+        if not key:
+            raise InputError(
+                f"cannot read {item!r}.", "Write KEY=VALUES, as in rules.dwell_s=30,90.", "vary"
+            )
+        if key in vary:
+            raise InputError(f"{key} is given twice.", "Give all its values at once.", "vary")
+        vary[key] = values
+    return vary

@@ -1,0 +1,126 @@
+"""Charts of how an answer depends on its inputs."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from vcplan.report.figures.style import COLOURS, Spec, axis, label, layout
+
+_MOST_LINES = 400
+_PALE = ("#b3d9f0", "#f5c7a3", "#a8e0cd", "#ebcadd", "#f7e3a8", "#d9d9d9", "#c9c3ee")
+
+
+def winner_map(
+    keys: tuple[str, str],
+    ticks: tuple[Sequence[str], Sequence[str]],
+    cells: Sequence[Sequence[tuple[str | None, int | None]]],
+    names: Sequence[str],
+) -> Spec:
+    """`cells` has the variant and its cycles by row and column; `names` fixes the colours."""
+    fits = len(ticks[0]) <= 12
+    texts = [
+        [f"{label(name)}<br>{cycles}/h" if name else "no plan" for name, cycles in row]
+        for row in cells
+    ]
+    trace = {
+        "type": "heatmap",
+        "z": [[names.index(n) % len(_PALE) + 0.5 if n else None for n, _ in row] for row in cells],
+        "text": texts,
+        "customdata": [["" if cycles is None else cycles for _, cycles in row] for row in cells],
+        "texttemplate": "%{text}" if fits else "%{customdata}",
+        "hovertemplate": "%{text}<extra></extra>",
+        "colorscale": [
+            [(k + end) / len(_PALE), colour] for k, colour in enumerate(_PALE) for end in (0, 1)
+        ],
+        "zmin": 0,
+        "zmax": len(_PALE),
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    x_axis, y_axis = (
+        axis(key, tickvals=list(range(len(own))), ticktext=list(map(label, own)), showgrid=False)
+        for key, own in zip(keys, ticks, strict=True)
+    )
+    height_px = max(260, 110 + 44 * len(cells)) if keys[1] else 110 + 44 * len(cells)
+    return {"data": [trace], "layout": layout(height_px, xaxis=x_axis, yaxis=y_axis)}
+
+
+def indices(keys: Sequence[str], series: Mapping[str, Sequence[tuple[float, float]]]) -> Spec:
+    """Each series gives, by key, an index and the half-width of its interval."""
+    data = [
+        {
+            **_bars(name, number, [value for value, _ in pairs]),
+            "error_x": {"type": "data", "array": [half for _, half in pairs], "thickness": 1},
+        }
+        for number, (name, pairs) in enumerate(series.items())
+    ]
+    return {"data": data, "layout": _by_key(keys, "Share of the variance (0 to 1)")}
+
+
+def tornado(
+    keys: Sequence[str], middle: float, ends: Mapping[str, Sequence[float | None]], title: str
+) -> Spec:
+    data = [
+        {
+            **_bars(name, number, [None if value is None else value - middle for value in values]),
+            "base": middle,
+        }
+        for number, (name, values) in enumerate(ends.items())
+    ]
+    return {"data": data, "layout": _by_key(keys, title)}
+
+
+def parallel(columns: Mapping[str, Sequence[float]]) -> Spec:
+    """A line for each run, the last column's extreme fifths in colour. It needs no WebGL."""
+    spans = [(min(values), max(values)) for values in columns.values()]
+    runs = sorted(list(zip(*columns.values(), strict=True))[:_MOST_LINES], key=lambda run: run[-1])
+    fifth = max(1, len(runs) // 5)
+    groups = {
+        "between": (runs[fifth:-fifth], "rgba(150,150,150,0.15)"),
+        "lowest fifth": (runs[:fifth], "rgba(0,114,178,0.45)"),
+        "highest fifth": (runs[-fifth:], "rgba(213,94,0,0.45)"),
+    }
+    data = [
+        {
+            "x": [
+                share
+                for run in group
+                for share in (
+                    *(
+                        round((v - a) / (b - a or 1), 3)
+                        for v, (a, b) in zip(run, spans, strict=True)
+                    ),
+                    None,
+                )
+            ],
+            "y": [*range(len(columns)), None] * len(group),
+            "name": name,
+            "mode": "lines",
+            "line": {"color": colour, "width": 1},
+            "hoverinfo": "skip",
+        }
+        for name, (group, colour) in groups.items()
+    ]
+    names = [
+        f"{key} ({low:.3g} to {high:.3g})" for key, (low, high) in zip(columns, spans, strict=True)
+    ]
+    spec = _by_key(names, "Place in its range (0 to 1)", 90)
+    return {"data": data, "layout": spec}
+
+
+def _bars(name: str, number: int, values: Sequence[float | None]) -> Spec:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": list(values),
+        "y": list(range(len(values))),
+        "marker": {"color": COLOURS[number]},
+        "hovertemplate": "%{x:.3f}",
+    }
+
+
+def _by_key(keys: Sequence[str], title: str, row_px: int = 60) -> Spec:
+    texts = [re.sub(r"(?<=\.)(?=[a-z_0-9]{12})| (?=\(\S+ to )", "<br>", label(key)) for key in keys]
+    places = axis("", tickvals=list(range(len(keys))), ticktext=texts, autorange="reversed")
+    return layout(130 + row_px * len(keys), xaxis=axis(title), yaxis=places)

@@ -1,0 +1,81 @@
+"""Batches of work on a Dask cluster that the user runs."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from vcplan.model.errors import InputError, require_extra
+
+Batch = TypeVar("Batch")
+Result = TypeVar("Result")
+
+_CONNECT_S = 10
+_NO_WORKERS_S = 60
+
+
+def on_cluster(
+    address: str,
+    work: Callable[[Batch], Result],
+    batches: Sequence[Batch],
+    done: Callable[[Result], None],
+    lost: Callable[[Batch, BaseException], Result],
+) -> None:
+    """Dask reruns what a dead worker had in hand. `lost` answers for a batch that it gives up."""
+    with _connected(address) as client:
+        from distributed import KilledWorker, wait
+
+        waiting = dict(zip(client.map(work, batches, pure=False), batches, strict=True))
+        seen_s = time.monotonic()
+        while waiting:
+            with suppress(TimeoutError):
+                wait(list(waiting), timeout=1, return_when="FIRST_COMPLETED")
+            for future in [future for future in waiting if future.done()]:
+                batch = waiting.pop(future)
+                try:
+                    result = future.result()
+                except KilledWorker as error:
+                    result = lost(batch, error)
+                done(result)
+            if client.nthreads():
+                seen_s = time.monotonic()
+            elif time.monotonic() > seen_s + _NO_WORKERS_S:
+                raise TimeoutError(f"no worker for {_NO_WORKERS_S} s")
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    from concurrent.futures import CancelledError
+
+    require_extra("distributed", "cluster")
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address!r}: {error}.",
+            "Give the address that `dask scheduler` prints, as in tcp://HOST:8786.",
+            "cluster",
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=_NO_WORKERS_S)
+        own = version("vcplan")
+        for worker, theirs in client.run(version, "vcplan", on_error="return").items():
+            if theirs != own:
+                raise InputError(
+                    f"worker {worker} does not have vcplan {own}, so its results could differ.",
+                    "Install that version on every worker.",
+                    "cluster",
+                )
+        with client.as_current():
+            yield client
+    except (OSError, CancelledError) as error:
+        raise InputError(
+            f"the cluster at {address} stopped working: {error}.",
+            "Check its scheduler and workers, and run again; saved cases are not repeated.",
+            "cluster",
+        ) from None
+    finally:
+        client.close()

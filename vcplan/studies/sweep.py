@@ -1,0 +1,47 @@
+"""What a grid of cases shows: where the answer changes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    """Two neighbouring cases, which differ in one key."""
+
+    key: str
+    before: Record
+    after: Record
+
+    def changes(self, *columns: str) -> bool:
+        return any(self.before[column] != self.after[column] for column in columns)
+
+
+@dataclass(frozen=True)
+class Grid:
+    values: Mapping[str, Sequence[object]]  # by key, as they stand in the rows
+    levels: Sequence[str]
+    rows: Sequence[Record]  # by case and then level; the last key varies fastest
+
+    def steps(self) -> Iterator[Step]:
+        sizes = [*map(len, self.values.values()), len(self.levels)]
+        at = dict(zip(product(*map(range, sizes)), self.rows, strict=True))
+        for axis, key in enumerate(self.values):
+            for place in sorted(at, key=lambda place: place[-1]):
+                after = (*place[:axis], place[axis] + 1, *place[axis + 1 :])
+                if after in at:
+                    yield Step(key, at[place], at[after])
+
+    def turning_points(self) -> list[Step]:
+        return [step for step in self.steps() if step.changes("variant", "applied_cycles")]
+
+    def idle_keys(self) -> list[str]:
+        steps, figures = list(self.steps()), [c for c in self.rows[0] if c not in self.values]
+        moved = {step.key for step in steps if step.changes(*figures)}
+        return [key for key, values in self.values.items() if key not in moved and values[1:]]
+
+    def of_level(self, level: str) -> list[Record]:
+        return [row for row in self.rows if row["signalling"] == level]
