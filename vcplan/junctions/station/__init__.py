@@ -1,0 +1,1 @@
+"""Route conflicts at a junction station."""
