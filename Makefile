@@ -33,6 +33,8 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/delays.py
+	$(BIN)/python benchmarks/station.py
+	$(BIN)/python benchmarks/network.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

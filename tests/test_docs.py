@@ -10,6 +10,7 @@ import pytest
 import vcplan
 from vcplan.model import limits
 from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
+from vcplan.model.network import Exclusive, Line, Network, Route, Section, Terminus
 from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
 from vcplan.model.signalling import Parameters
 from vcplan.model.station import Station, Track
@@ -36,7 +37,9 @@ def follow(page, cli):
     return steps
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/guide.md", "docs/what-if.md", "docs/delays.md", "docs/network.md"]
+)
 def test_the_examples_run(cli, page):
     assert follow(ROOT / page, cli) > 0
 
@@ -62,6 +65,7 @@ def test_every_key_and_public_name_is_documented():
     records = (
         Corridor, Gradient, SpeedLimit, Station, Track, Stock, Resistance, Parameters,
         Patterns, Train, Require, Rules, Weights,
+        Network, Section, Exclusive, Terminus, Line, Route,
     )  # fmt: skip
     keys = {
         field.alias or name for record in records for name, field in record.model_fields.items()

@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from vcplan.api.export_sumo import SumoExport, export_sumo
     from vcplan.api.headway import Headway, minimum_headway
     from vcplan.api.imports import Converted, export_gtfs, import_gtfs, import_track
+    from vcplan.api.network import NetworkCapacity, network
     from vcplan.api.optimise import Optimum, optimise
     from vcplan.api.running import RunningTimes, running_times
     from vcplan.api.sensitivity import Sensitivity, sensitivity
+    from vcplan.api.station import StationConflicts, station
     from vcplan.api.study import Study, study
     from vcplan.api.sweep import Sweep, sweep
     from vcplan.model.errors import InfeasibleError, InputError
@@ -32,9 +34,11 @@ __all__ = [
     "Headway",
     "InfeasibleError",
     "InputError",
+    "NetworkCapacity",
     "Optimum",
     "RunningTimes",
     "Sensitivity",
+    "StationConflicts",
     "Study",
     "SumoExport",
     "Sweep",
@@ -47,9 +51,11 @@ __all__ = [
     "import_gtfs",
     "import_track",
     "minimum_headway",
+    "network",
     "optimise",
     "running_times",
     "sensitivity",
+    "station",
     "study",
     "sweep",
 ]
@@ -68,6 +74,8 @@ _HOMES = {
     "api.delays": ("Delays", "delays"),
     "api.sweep": ("Sweep", "sweep"),
     "api.sensitivity": ("Sensitivity", "sensitivity"),
+    "api.station": ("StationConflicts", "station"),
+    "api.network": ("NetworkCapacity", "network"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

@@ -1,5 +1,6 @@
 """Arguments that several functions take."""
 
+import datetime
 import os
 import shlex
 from collections.abc import Mapping, Sequence
@@ -99,3 +100,10 @@ def command(job: str, *sources: object, **flags: object) -> str:
                     *[text(item)] * (item is not True),
                 ]
     return shlex.join(words)
+
+
+def date_from(date: str | datetime.date | None) -> datetime.date | None:
+    try:
+        return datetime.date.fromisoformat(date) if isinstance(date, str) else date
+    except ValueError:
+        raise InputError(f"{date!r} is not a date.", "Write YYYY-MM-DD.", "date") from None

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from vcplan.api.arguments import date_from
 from vcplan.api.result import Result
 from vcplan.formats.documents import Source, locate, read_corridor
 from vcplan.formats.grid import TableSource
@@ -73,7 +74,7 @@ def import_gtfs(
 
     notes: list[str] = []
     direction = argument(Annotated[int, Field(ge=0, le=1)] | None, direction, "direction")
-    day, source = _date(date), Feed(Path(feed), notes, encoding)
+    day, source = date_from(date), Feed(Path(feed), notes, encoding)
     if not route:
         dates = calendar.Calendar(source)
         choices = {
@@ -131,14 +132,7 @@ def export_gtfs(
     source = locate(corridor, "corridors")
     text = decode(read_bytes(source, MAX_YAML_BYTES), str(source), [], encoding)
     times = read_timetable(timetable, line, notes, encoding)
-    data = feed_bytes(line, text, times, _date(date) or datetime.date.today(), notes)
+    data = feed_bytes(line, text, times, date_from(date) or datetime.date.today(), notes)
     target = Path(out) if Path(out).suffix.lower() == ".zip" else Path(out, "gtfs.zip")
     counts = {"stations": len(line.stations), "trips": len(times.trains)}
     return Converted(tuple(write_files(target.parent, {target.name: data})), counts, tuple(notes))
-
-
-def _date(date: str | datetime.date | None) -> datetime.date | None:
-    try:
-        return datetime.date.fromisoformat(date) if isinstance(date, str) else date
-    except ValueError:
-        raise InputError(f"{date!r} is not a date.", "Write YYYY-MM-DD.", "date") from None

@@ -87,7 +87,8 @@ def new(name: Annotated[str, Argument(metavar="NAME")], as_json: o.Json = False)
 
 def schema(
     kind: Annotated[
-        str | None, Argument(metavar="[corridor|patterns]", help="By default both.")
+        str | None,
+        Argument(metavar="[corridor|patterns|network]", help="By default the first two."),
     ] = None,
     as_json: o.Json = False,
 ) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from vcplan.cli import capacity, delays, exports, files, planning, trains, what_if
+from vcplan.cli import capacity, delays, exports, files, network, planning, station, trains, what_if
 from vcplan.cli.console import print_json, tell
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
@@ -29,6 +29,8 @@ for command in (
     what_if.sweep,
     what_if.sensitivity,
     delays.delays,
+    station.station,
+    network.network,
     files.new,
     files.schema,
 ):

@@ -10,6 +10,7 @@ from vcplan.formats.yaml_tree import parse_yaml
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
+from vcplan.model.network import Network
 from vcplan.model.patterns import Patterns
 
 Source = str | os.PathLike[str]
@@ -20,7 +21,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 def bundled(folder: str) -> dict[str, Path]:
     """The wheel holds them inside the package; a checkout holds them beside it."""
     root = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
-    return {path.stem: path for path in sorted((root / folder).glob("*.yaml"))}
+    return {path.stem: path for path in sorted((root / folder).glob("*.*"))}
 
 
 def locate(source: Source, folder: str) -> Path:
@@ -59,6 +60,17 @@ def read_patterns(source: Source, notes: list[str], encoding: str | None = None)
     data, origin = read_yaml(locate(source, "patterns"), notes, encoding)
     _refuse_other_kind(data, origin, "stations", "corridor", "pattern")
     return validated(Patterns, data, origin)
+
+
+def read_network(source: Source, notes: list[str], encoding: str | None = None) -> Network:
+    data, origin = read_yaml(locate(source, "networks"), notes, encoding)
+    if isinstance(data, dict) and {"stations", "trains"} & data.keys():
+        raise InputError(
+            "this looks like a corridor or pattern file, where a network is needed.",
+            "Give a file with sections and lines, or a GTFS feed.",
+            origin.file,
+        )
+    return validated(Network, data, origin)
 
 
 def patterns_for(

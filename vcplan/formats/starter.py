@@ -11,6 +11,7 @@ from vcplan.formats.output import write_files
 from vcplan.model.base import printable
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
+from vcplan.model.network import Network
 from vcplan.model.patterns import Patterns
 
 
@@ -40,6 +41,7 @@ def json_schema(kind: str | None) -> dict[str, Any]:
         None: Corridor | Patterns,
         "corridor": Corridor,
         "patterns": Patterns,
+        "network": Network,
     }
     if kind not in kinds:
         raise InputError(

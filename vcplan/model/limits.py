@@ -15,3 +15,6 @@ MAX_TIMETABLE_S = 7 * 86_400
 MAX_VARIANTS = 20_000
 MAX_CASES = 10_000  # of a sweep
 MAX_RUNS = 50_000  # of a sensitivity analysis
+MAX_SECTIONS = 5_000  # of a network
+MAX_ROUTES = 200
+MAX_NETWORK_STARTS = 50_000  # routes times steps in the window

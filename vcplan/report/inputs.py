@@ -17,6 +17,7 @@ class Inputs:
     corridor: Corridor | None = None
     patterns: Patterns | None = None
     levels: Sequence[str] = ()
+    network: Document | None = None
 
 
 def version() -> str:
@@ -77,7 +78,13 @@ def closing_blocks(inputs: Inputs, notes: Sequence[str], in_full: bool) -> list[
 
 def _documents(inputs: Inputs) -> list[tuple[str, Document]]:
     return [
-        (name, d) for name, d in (("corridor", inputs.corridor), ("pattern", inputs.patterns)) if d
+        (name, d)
+        for name, d in (
+            ("corridor", inputs.corridor),
+            ("pattern", inputs.patterns),
+            ("network", inputs.network),
+        )
+        if d
     ]
 
 
@@ -94,7 +101,10 @@ def _parameters(inputs: Inputs) -> dict[str, dict[str, object]]:
 
 def _flat(key: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, tuple) and value and isinstance(value[0], dict):
-        value = {item.get("code") or item.get("name") or k: item for k, item in enumerate(value, 1)}
+        names = [item.get("code") or item.get("name") or k for k, item in enumerate(value, 1)]
+        value = dict(
+            zip(names, value, strict=True) if len(set(names)) == len(names) else enumerate(value, 1)
+        )
     if isinstance(value, dict):
         for name, inner in value.items():
             yield from _flat(f"{key}.{name}" if key else str(name), inner)

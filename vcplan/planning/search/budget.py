@@ -65,6 +65,7 @@ class Budget:
         solver: cp_model.CpSolver,
         model: cp_model.CpModel,
         on_solution: Callable[[cp_model.CpSolverSolutionCallback], None] | None = None,
+        limit_s: float | None = None,
     ) -> cp_model.CpSolverStatus:
         """In a thread, since Python cannot see Ctrl-C while the solver has the main one."""
 
@@ -73,8 +74,9 @@ class Budget:
                 if on_solution:
                     on_solution(self)
 
-        self.check()
-        solver.parameters.max_time_in_seconds = self.left_s
+        if limit_s is None:
+            self.check()
+        solver.parameters.max_time_in_seconds = min(self.left_s, limit_s or self.left_s)
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, model, Callback())
             while not solving.done():

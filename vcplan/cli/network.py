@@ -1,0 +1,48 @@
+"""The command about lines that share track."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import vcplan
+from vcplan.cli import options as o
+from vcplan.cli.console import report, search_status
+
+
+def network(
+    source: Annotated[
+        str, Argument(metavar="FILE", help="A network file, a bundled one's name, or a GTFS feed.")
+    ],
+    route: Annotated[
+        str, Option(metavar="ID,...", help="Of the feed; by default all on rails.")
+    ] = "",
+    date: o.Date = None,
+    window: Annotated[int | None, Option(metavar="SECONDS", help="In which trains start.")] = None,
+    step: Annotated[int | None, Option(metavar="SECONDS", help="Between possible starts.")] = None,
+    headway: Annotated[
+        str | None, Option(metavar="SECONDS|speed", help="On sections without their own.")
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="The greedy pass alone.")] = False,
+    out: o.Out = None,
+    time_limit: o.TimeLimit = 60.0,
+    seed: o.Seed = 0,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """The most trains that lines on shared track can run. Ctrl-C keeps the best so far."""
+    folder = o.out_folder(out, source, "network")
+    with search_status() as progress:
+        progress(None, None)
+        result = vcplan.network(
+            source,
+            route=route,
+            date=date,
+            window_s=window,
+            step_s=step,
+            headway_s=headway,
+            quick=quick,
+            time_limit_s=time_limit,
+            seed=seed,
+            encoding=encoding,
+        )
+    report(result, as_json, result.write(folder))

@@ -1,0 +1,1 @@
+"""Where corridors meet: route conflicts at a station, and the capacity of a network."""

@@ -1,0 +1,1 @@
+"""The most trains that lines which share track can run (Meijer 2017)."""
