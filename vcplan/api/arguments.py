@@ -12,9 +12,13 @@ from vcplan.formats.validation import argument
 from vcplan.model.base import Speed, Units
 from vcplan.model.blocks import blocks_of
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError, placed
+from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
+from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance
 from vcplan.studies.pair import TrainSpec
+
+Share = Annotated[float, Field(ge=0, le=1)]
+DelaySeconds = Annotated[float, Field(ge=0, le=7200)]
 
 
 def wants_all(signalling: str | Sequence[str]) -> bool:
@@ -107,3 +111,18 @@ def date_from(date: str | datetime.date | None) -> datetime.date | None:
         return datetime.date.fromisoformat(date) if isinstance(date, str) else date
     except ValueError:
         raise InputError(f"{date!r} is not a date.", "Write YYYY-MM-DD.", "date") from None
+
+
+def distribution_from(name: str, kind: str) -> str:
+    if name not in DISTRIBUTIONS:
+        remedy = suggestion(str(name), DISTRIBUTIONS)
+        raise InputError(f"unknown distribution {name!r}.", remedy, f"{kind} distribution")
+    return name
+
+
+def disturbance(kind: str, share: float, mean_s: float, distribution: str) -> Disturbance:
+    return Disturbance(
+        argument(Share, share, f"{kind} share"),
+        argument(DelaySeconds, mean_s, f"{kind} mean"),
+        distribution_from(distribution, kind),
+    )

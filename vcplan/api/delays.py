@@ -6,22 +6,26 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from vcplan.api.arguments import command, levels_from, note_blocks, wants_all
+from vcplan.api.arguments import (
+    DelaySeconds,
+    Share,
+    command,
+    disturbance,
+    levels_from,
+    note_blocks,
+    wants_all,
+)
 from vcplan.api.result import Written
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.records import Records
 from vcplan.formats.validation import argument
-from vcplan.model.errors import InputError, suggestion
 from vcplan.report import delays as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
-from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance
 from vcplan.scoring.delay_network import Reserves
 from vcplan.scoring.delays import RUN_H, Experiment
 from vcplan.studies.delays import Robustness, chosen_plans, trial_of
 
-_Share = Annotated[float, Field(ge=0, le=1)]
-_Seconds = Annotated[float, Field(ge=0, le=7200)]
 _Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least for an interval
 
 
@@ -80,15 +84,15 @@ def delays(
     notes: list[str] = []
     levels = levels_from(signalling)
     experiment = Experiment(
-        _disturbance("entry", entry_share, entry_mean_s, entry_distribution),
-        _disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
-        argument(_Seconds, punctual_s, "punctual"),
+        disturbance("entry", entry_share, entry_mean_s, entry_distribution),
+        disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
+        argument(DelaySeconds, punctual_s, "punctual"),
         math.ceil(argument(_Hours, hours, "hours") / RUN_H),
         argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"),
     )
     reserves = Reserves(
-        argument(_Share, recoverable, "recoverable"),
-        None if min_dwell_s is None else argument(_Seconds, min_dwell_s, "min dwell"),
+        argument(Share, recoverable, "recoverable"),
+        None if min_dwell_s is None else argument(DelaySeconds, min_dwell_s, "min dwell"),
     )
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
@@ -119,17 +123,3 @@ def delays(
     )
     found = Robustness(line, trains, experiment, reserves, trials)
     return Delays(found, notes, Inputs(repeat, line, trains, levels))
-
-
-def _disturbance(kind: str, share: float, mean_s: float, distribution: str) -> Disturbance:
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(
-            f"unknown distribution {distribution!r}.",
-            suggestion(str(distribution), DISTRIBUTIONS),
-            f"{kind} distribution",
-        )
-    return Disturbance(
-        argument(_Share, share, f"{kind} share"),
-        argument(_Seconds, mean_s, f"{kind} mean"),
-        distribution,
-    )

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from vcplan.api.arguments import command, search_limits
-from vcplan.api.delays import _disturbance
+from vcplan.api.arguments import command, distribution_from, disturbance, search_limits
 from vcplan.api.result import Written
 from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
@@ -16,12 +15,11 @@ from vcplan.formats.station import read_station
 from vcplan.formats.validation import argument
 from vcplan.junctions.station.assess import Assessment, assess
 from vcplan.junctions.station.simulation import Setting
-from vcplan.model.errors import InputError, suggestion
+from vcplan.model.errors import InputError
 from vcplan.report import station as report
 from vcplan.report import station_tables
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
-from vcplan.scoring.delay_draws import DISTRIBUTIONS
 
 _Hours = Annotated[float, Field(ge=100, le=1_000_000)]
 
@@ -94,7 +92,7 @@ def station(
             "--entry-share, --entry-mean and --entry-distribution describe scheduled arrivals.",
             "Add --scheduled.",
         )
-    entry = _disturbance(
+    entry = disturbance(
         "entry",
         0.3 if entry_share is None else entry_share,
         90 if entry_mean_s is None else entry_mean_s,
@@ -130,10 +128,6 @@ def station(
 
 
 def _distribution(name: str | None, scheduled: bool) -> str:
-    if name is not None and name not in DISTRIBUTIONS:
-        raise InputError(
-            f"unknown distribution {name!r}.",
-            suggestion(str(name), DISTRIBUTIONS),
-            "occupation distribution",
-        )
+    if name is not None:
+        distribution_from(name, "occupation")
     return name or ("fixed" if scheduled else "exponential")  # a timetable plans its dwells

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from vcplan.formats.network_records import limit_records, line_records
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
-from vcplan.report.figures.style import Spec, axis, label, layout, line_of
+from vcplan.report.figures.style import Spec, axis, label, layout, line_of, shortened
 from vcplan.report.tables import shown
 from vcplan.report.words import counted, listed
 from vcplan.studies.network import Capacity, Place
 
 _TERMS = (
-    "Load is the share of the possible start times that a place's trains use up. Eased means half "
+    "The five fullest places were solved again; limits.csv lists all. Load is the share of the "
+    "possible start times that a place's trains use up. Eased means half "
     "the headway, or one more track at a terminus; lifted means that it is no limit at all. "
     "A range runs from the trains found to the bound."
 )
@@ -29,14 +30,17 @@ def brief(found: Capacity) -> list[Block]:
 def full(found: Capacity) -> list[Block]:
     fullest = sorted(found.places, key=lambda place: -place.load)[:20]
     loads = bars(
-        [_title(p)[:48] for p in fullest], [100 * p.load for p in fullest], "Load (%)", 100
+        [shortened(_title(p), 48) for p in fullest],
+        [100 * p.load for p in fullest],
+        "Load (%)",
+        100,
     )
     return [
         Heading(f"{found.network.name}: network capacity", 1),
         Bullets(list(_answers(found))),
         _lines(found),
         Heading("What binds"),
-        _limits(found, 20),
+        _limits(found, 5),
         Paragraph(_TERMS),
         Figure("The fullest places", loads),
         Heading("The timetable"),
@@ -131,7 +135,7 @@ def _departures(found: Capacity) -> Spec:
                 "hovertemplate": hover,
             }
         )
-    texts = [label(line.label[:32]) for line in network.lines]
+    texts = [label(shortened(line.label, 32)) for line in network.lines]
     return {
         "data": data,
         "layout": layout(

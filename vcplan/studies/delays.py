@@ -6,17 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError, suggestion
-from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements
-from vcplan.planning.variants import all_variants, count_variants, named_variants
 from vcplan.scoring.delay_network import Network, Reserves, network_of
 from vcplan.scoring.delays import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.scoring.occupancy import HOUR_S, Applied
 from vcplan.studies.assess import Assessor
-from vcplan.studies.findings import names_of
-from vcplan.studies.study import Progress, run_study
+from vcplan.studies.study import Progress, run_study, variant_named, variants_by_name
 
 _MOST_STEPS = 10  # of the curve
 
@@ -72,21 +68,11 @@ def chosen_plans(
         found = run_study(corridor, patterns, levels, notes, progress)
         return [Chosen(row.level, row.name, found.detail(row).applied) for row in found.recommended]
     wanted = Requirements(corridor, patterns, levels)
-    named = named_variants(wanted)
-    known = {name: stops for stops, name in named.items()}
-    listable = count_variants(wanted) <= MAX_VARIANTS
-    if variant not in known and listable:
-        variants = all_variants(wanted)
-        known |= zip(names_of(variants, named), variants, strict=True)
-    if variant not in known:
-        more = "" if listable else " Others must first be named in the pattern file's variants."
-        raise InputError(
-            f"unknown variant {variant!r}.", suggestion(variant, known) + more, "variant"
-        )
-    if not wanted.met_by(known[variant]):
+    stops = variant_named(variants_by_name(wanted), variant)
+    if not wanted.met_by(stops):
         notes.append(f"Variant {variant} does not meet the requirements.")
     return [
-        Chosen(level, variant, Assessor(corridor, patterns, level).of_stops(known[variant]).applied)
+        Chosen(level, variant, Assessor(corridor, patterns, level).of_stops(stops).applied)
         for level in levels
     ]
 

@@ -68,7 +68,7 @@ class Timetable(Counts):
             self.add_bool_or([~runs, *firsts])
 
     def spread(self, line: int, gap: int) -> None:
-        """Keep a line's trains at least `gap` slots apart. That is no rule, but eases the search."""
+        """Keep a line's trains at least `gap` slots apart. It only narrows the search."""
         routes = tuple(route for route, k in enumerate(self._line_of) if k == line)
         if gap > 1:
             self._keep_apart(tuple((route, 0, gap - 1) for route in routes))

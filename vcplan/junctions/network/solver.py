@@ -58,11 +58,21 @@ class _Search:
         return len(self.best) < self.bound and self._budget.left_s > self._spare_s
 
     def exactly(self, period: int, rounds: int) -> None:
-        model = Timetable(self._grid, period)
-        model.add(model.rounds == rounds)
-        model.add(model.trains == rounds * sum(line.share for line in self._grid.network.lines))
-        model.clear_objective()  # type: ignore[no-untyped-call]
-        self._plainly(model, period, 1 / 6)
+        lines, laps = self._grid.network.lines, self._grid.network.slots // period
+        trains = rounds * sum(line.share for line in lines)
+        even = [period * laps // (rounds * line.share) for line in lines]
+        # Evenly spaced trains suit the termini, so those are tried first.
+        for gaps in dict.fromkeys(
+            tuple(int(share * gap) for gap in even) for share in (1, 0.75, 0)
+        ):
+            if self.open and len(self.best) < trains:
+                model = Timetable(self._grid, period)
+                model.add(model.rounds == rounds)
+                model.add(model.trains == trains)
+                for line, gap in enumerate(gaps):
+                    model.spread(line, gap)
+                model.clear_objective()  # type: ignore[no-untyped-call]
+                self._plainly(model, period, 1 / 10)
 
     def at_least(self, period: int, trains: int, share: float) -> None:
         model = Timetable(self._grid, period)

@@ -19,6 +19,10 @@ def label(text: str) -> str:
     return escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def line_of(number: int, width: float = 2) -> Spec:
     """Past the palette, dashes tell lines apart."""
     dash = _DASHES[number // len(COLOURS) % len(_DASHES)]
@@ -36,7 +40,7 @@ def station_axis(
     """`shorttext` holds the labels that the page takes where space is short."""
 
     def texts(names: Iterable[str], most: int) -> list[str]:
-        cut = (name if len(name) <= most else name[: most - 1] + "…" for name in names)
+        cut = (shortened(name, most) for name in names)
         return [
             label(name) + f" {s.at_m / 1000:.1f}" * with_km
             for name, s in zip(cut, stations, strict=True)
