@@ -76,7 +76,8 @@ def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
 
 def variant_named(known: dict[str, Variant], name: str) -> Variant:
     if name not in known:
-        raise InputError(f"unknown variant {name!r}.", suggestion(name, known), "variant")
+        remedy = f"{suggestion(name, known)} One from a search must first be named in the patterns."
+        raise InputError(f"unknown variant {name!r}.", remedy, "variant")
     return known[name]
 
 
