@@ -102,6 +102,14 @@ def test_it_names_what_binds_and_what_relaxing_gives(solved):
     assert {row["binds"] for row in rest} == {"no"}
 
 
+def test_ratios_that_leave_no_train_are_named(cli, tmp_path):
+    data = network({"a": 30}, "a", "a", ratio_slack=0)
+    data["lines"][0]["share"] = 40
+    ran = cli("network", save(tmp_path, "net.yaml", data))
+    assert ran.status == 1
+    assert "(ratio_slack), 30 fit" in ran.out
+
+
 def random_network(rng):
     sections = {
         name: {"running_s": rng.choice([0, 7, 20, 30, 45]), "dwell_s": rng.choice([0, 0, 15])}
@@ -190,6 +198,12 @@ def test_bart_is_limited_by_its_trunk_under_the_bay(cli, data):
     assert again.json["limits"] == ran.json["limits"]
 
 
+def test_a_station_with_a_stop_for_each_direction_is_one_terminus(data):
+    result = vcplan.network(data / "gtfs" / "caltrain-2017", route="Bu-129", quick=True)
+    ends = set(result.table("trains")["from"])
+    assert ends == {"San Francisco Caltrain", "San Jose Diridon Caltrain"}
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [
@@ -204,6 +218,25 @@ def test_bart_is_limited_by_its_trunk_under_the_bay(cli, data):
         ({"headway_s": "speed"}, "train_m"),
         ({"sections": [{"name": "a"}]}, "needs one running time"),
         ({"crossings": [{"name": "x", "sections": ["q"]}]}, "'q' is no section"),
+        (
+            network(
+                {"a": {"running_s": 240, "blocks": 4}},
+                {"sections": ["a"], "to": "T"},
+                {"sections": ["a"], "from": "T"},
+            ),
+            "in both directions",
+        ),
+        (
+            {
+                "sections": [{"name": "a", "running_s": 240, "blocks": 4}],
+                "termini": [],
+                "lines": [
+                    {"name": "S", "direction": way, "routes": [{"sections": ["a"]}]}
+                    for way in ("out", "in")
+                ],
+            },
+            "in both directions",
+        ),
         ({"stations": []}, "where a network is needed"),
     ],
 )

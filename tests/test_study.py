@@ -110,7 +110,8 @@ def test_names_stay_text_everywhere(cli, tmp_path):
     path = save(tmp_path, "c.yaml", corridor)
     ran = cli("study", path, save(tmp_path, "p.yaml", patterns), "--out", "out")
     assert script in ran.out
-    read = {name: Path("out", name).read_text(encoding="utf-8") for name in os.listdir("out")}
+    texts = set(os.listdir("out")) - {"report.xlsx"}  # test_report.py reads the workbook
+    read = {name: Path("out", name).read_text(encoding="utf-8") for name in texts}
     assert "'@x|*y*,'=1+1," in read["timetable.csv"]
     assert ",'=1+1 01 東京," in read["variants.csv"]
     assert r"@x\|\*y\* calls at =1+1, \[bold\]&lt;b&gt;x&lt;/b&gt;" in read["summary.md"]

@@ -37,6 +37,7 @@ class NetworkCapacity(Written):
             "trains": self.trains,
             "bound": self.bound,
             "gap": round(1 - self.trains / self.bound, 4) if self.bound else 0.0,
+            "trains_without_ratios": self._found.without_ratios,
             "lines": records.line_records(self._found),
             "limits": records.limit_records(self._found),
             "notes": list(self.notes),

@@ -2,9 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal
-
-from pydantic import Field
+from typing import Any, Literal
 
 from vcplan.api.arguments import command, level_from, note_blocks, search_limits, train_spec
 from vcplan.api.demand import Demand, demand_flags, trips_of
@@ -196,15 +194,15 @@ def _ranges(varying: Varying, vary: Mapping[str, object]) -> Ranges:
 
 
 def _count(samples: int, keys: int) -> int:
-    samples = int(argument(Annotated[int, Field(ge=8)], samples, "samples"))
+    samples = int(argument(int, samples, "samples"))
     if samples * (keys + 2) > MAX_RUNS:
         cause = (
             f"{samples:,} samples of {keys} keys take {samples * (keys + 2):,} runs; the limit is "
             f"{MAX_RUNS:,}."
         )
         raise InputError(cause, "Take fewer samples or keys.", "samples")
-    if samples.bit_count() > 1:
-        remedy = f"Use a power of two, such as {2 ** samples.bit_length()}."
+    if samples < 8 or samples.bit_count() > 1:
+        remedy = f"Use a power of two, such as {max(8, 2 ** samples.bit_length())}."
         raise InputError(f"{samples} samples do not cover the ranges evenly.", remedy, "samples")
     return samples
 

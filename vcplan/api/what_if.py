@@ -16,6 +16,7 @@ from vcplan.model.errors import InputError, require_extra
 from vcplan.model.patterns import Patterns
 from vcplan.planning.basis import basis
 from vcplan.report.inputs import version
+from vcplan.report.words import counted
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
 from vcplan.studies.cases import Answer, Best, Case, Failure, answers, forget
@@ -107,7 +108,7 @@ class Bench:
         return list(found.values())
 
     def notes(self) -> list[str]:
-        return [f"{self.reused:,} saved answers were used again."] * bool(self.reused)
+        return [f"It carries on from {counted(self.reused, 'saved answer')}."] * bool(self.reused)
 
 
 def _grouped(todo: list[tuple[int, Case]]) -> list[tuple[int, Case]]:

@@ -1,8 +1,9 @@
 """The command about lines that share track."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import vcplan
 from vcplan.cli import options as o
@@ -17,10 +18,15 @@ def network(
         str, Option(metavar="ID,...", help="Of the feed; by default all on rails.")
     ] = "",
     date: o.Date = None,
-    window: Annotated[int | None, Option(metavar="SECONDS", help="In which trains start.")] = None,
-    step: Annotated[int | None, Option(metavar="SECONDS", help="Between possible starts.")] = None,
+    window: Annotated[
+        int | None, Option(metavar="SECONDS", help="In which trains start; the file's, or 3600.")
+    ] = None,
+    step: Annotated[
+        int | None, Option(metavar="SECONDS", help="Between possible starts; the file's, or 60.")
+    ] = None,
     headway: Annotated[
-        str | None, Option(metavar="SECONDS|speed", help="On sections without their own.")
+        str | None,
+        Option(metavar="SECONDS|speed", help="On sections without their own; the file's, or 90."),
     ] = None,
     quick: Annotated[bool, Option("--quick", help="The greedy pass alone.")] = False,
     out: o.Out = None,
@@ -30,9 +36,10 @@ def network(
     as_json: o.Json = False,
 ) -> None:
     """The most trains that lines on shared track can run. Ctrl-C keeps the best so far."""
+    if out is None and Path(source).name == "network.yaml":  # every feed's file has this name
+        out = Path(source).parent / "results"
     folder = o.out_folder(out, source, "network")
-    with search_status() as progress:
-        progress(None, None)
+    with search_status():
         result = vcplan.network(
             source,
             route=route,
@@ -46,3 +53,4 @@ def network(
             encoding=encoding,
         )
     report(result, as_json, result.write(folder))
+    raise Exit(0 if result.trains else 1)

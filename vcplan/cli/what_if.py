@@ -1,12 +1,14 @@
 """Commands that ask how sure an answer is."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from typer import Option
 
 import vcplan
 from vcplan.cli import options as o
-from vcplan.cli.console import progress_bar, report
+from vcplan.cli.console import progress_bar, report, tell
 from vcplan.model.errors import InputError
 
 
@@ -37,7 +39,7 @@ def sweep(
 ) -> None:
     """The best variant over a grid of what-if values. A rerun carries on where it stopped."""
     folder = o.out_folder(out, corridor, "sweep")
-    with progress_bar("Cases") as progress:
+    with _resumable("Cases") as progress:
         result = vcplan.sweep(
             corridor,
             patterns,
@@ -66,7 +68,10 @@ def sensitivity(
     patterns: o.Patterns = None,
     of: Annotated[
         str | None,
-        Option(metavar="FIGURE", help="headway, cycle or travel-time; by default the cycle."),
+        Option(
+            metavar="FIGURE",
+            help="headway, cycle or travel-time; with --leader the headway, else the cycle.",
+        ),
     ] = None,
     leader: Annotated[str | None, Option(metavar="STOCK:STOPS", help="For a headway.")] = None,
     follower: Annotated[
@@ -90,7 +95,7 @@ def sensitivity(
 ) -> None:
     """Which inputs a headway, a cycle or a travel time depends on most."""
     folder = o.out_folder(out, corridor, "sensitivity")
-    with progress_bar("Runs") as progress:
+    with _resumable("Runs") as progress:
         result = vcplan.sensitivity(
             corridor,
             patterns,
@@ -110,6 +115,16 @@ def sensitivity(
             progress=progress,
         )
     report(result, as_json, result.write(folder))
+
+
+@contextmanager
+def _resumable(what: str) -> Iterator[Callable[[int, int], None]]:
+    try:
+        with progress_bar(what) as progress:
+            yield progress
+    except KeyboardInterrupt:
+        tell("Stopped. Finished cases are saved; run the same command to carry on.")
+        raise
 
 
 def _by_key(items: list[str]) -> dict[str, str]:

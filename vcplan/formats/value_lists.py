@@ -12,7 +12,7 @@ from vcplan.model.limits import MAX_CASES
 
 
 def values_from(given: object) -> list[object]:
-    """From `30,45,60`, `30:90:15` with both ends included, or a Python sequence."""
+    """From `30,45,60`, `30:90:15`, or a Python sequence."""
     if isinstance(given, str):
         try:
             items = parse_yaml(f"[{given}]", "")[0]

@@ -52,10 +52,13 @@ class Varying:
                         node[step] = [{"name": "main"}] if default_track else {}
                     node = node[step]
                 node[last] = value
-        return (
-            validated(Corridor, corridor, self.corridor.origin),
-            validated(Patterns, patterns, self.patterns.origin),
-        )
+        try:
+            return (
+                validated(Corridor, corridor, self.corridor.origin),
+                validated(Patterns, patterns, self.patterns.origin),
+            )
+        except InputError as error:  # the file's own line is not at fault
+            raise InputError(error.cause, error.remedy, "vary") from None
 
 
 Inside = dict[str, tuple[str | int, object, bool]]  # by name: its step, its value, and if whole

@@ -1,8 +1,9 @@
 """Lines that share track, section by section."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -103,7 +104,7 @@ class Network(Document):
     window_s: Window = 3600
     step_s: Step = 60
     repeats: bool = True
-    headway_s: Annotated[Headway | Literal["speed"], one_of("1 to 3600 seconds, or speed")] = 90
+    headway_s: Annotated[Headway | Literal["speed"], one_of("1 to 3600 seconds, or speed")] = 90.0
     train_m: float | None = Field(default=None, ge=1, le=5000)
     brake_mps2: float = Field(default=0.5, ge=0.05, le=10)
     ratio_slack: int = Field(default=1, ge=0, le=100_000)
@@ -146,8 +147,7 @@ class Network(Document):
                 "Take a longer step_s, a shorter window_s or fewer routes.",
                 key=("step_s",),
             )
-        steps = {pair for _, route in self.routes for pair in pairwise(route.sections)}
-        both_ways = {name for a, b in steps if (b, a) in steps for name in (a, b)}
+        both_ways = self._run_both_ways()
         for k, section in enumerate(self.sections):
             with placed(key=("sections", k)):
                 self.headway_on_s(section)
@@ -196,6 +196,29 @@ class Network(Document):
             )
         speed_mps = section.kmh / KMH_PER_MPS
         return speed_mps / self.brake_mps2 + self.train_m / speed_mps
+
+    def _run_both_ways(self) -> set[str]:
+        """Sections have no direction of their own, so it is read from what lies beside them."""
+        beside: dict[str, list[tuple[Line, object, object]]] = defaultdict(list)
+        for k, route in self.routes:
+            ends = [name and ("terminus", name) for name in (route.origin, route.destination)]
+            way = [ends[0], *route.sections, ends[1]]
+            for before, name, after in zip(way, route.sections, way[2:], strict=False):
+                if self.by_name[name].blocks > 1:
+                    beside[name].append((self.lines[k], before, after))
+        return {
+            name
+            for name, uses in beside.items()
+            for (line, a, b), (other, c, d) in combinations(uses, 2)
+            if (a and a == d)
+            or (b and b == c)
+            or (
+                line is not other
+                and line.name == other.name
+                and not (a and a == c)
+                and not (b and b == d)
+            )
+        }
 
     def _placed_routes(self) -> Iterator[tuple[Key, Route]]:
         for k, line in enumerate(self.lines):

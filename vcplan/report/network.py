@@ -68,16 +68,30 @@ def _answers(found: Capacity) -> Iterator[str]:
             else f"At most {found.bound} could, so the gap is {1 - trains / found.bound:.1%}."
         )
     )
+    if (found.without_ratios or 0) > found.bound:
+        yield f"If the lines need not keep their ratios (ratio_slack), {found.without_ratios} fit."
+    if not trains:
+        if found.places[0].load > 1:
+            yield "One train on each route takes more than the window; try a longer --window."
+        return
+    if idle := [
+        line.label
+        for line, row in zip(network.lines, line_records(found), strict=True)
+        if not row["trains"]
+    ]:
+        yield f"No train runs on {listed(idle)}."
     gaining = [p for p in found.places if found.binds(p) in ("yes", "likely")]
     for place in gaining[:3]:
         eased, lifted = (len(p.starts) for p in (place.eased, place.lifted) if p)
-        how = "One more track" if place.kind == "terminus" else "Half the headway"
+        how = "one more track" if place.kind == "terminus" else "half the headway"
+        gain = (
+            eased if eased > trains else "no more were found, though a finer --step may show some"
+        )
         at = f", tightest at {place.tightest}" * (place.tightest != place.name)
         yield (
             f"The {place.kind} “{place.name}” "
             f"{'binds' if found.binds(place) == 'yes' else 'likely binds'}{at}. "
-            f"{how} there gives {counted(eased, 'train')}, and no limit there "
-            f"{lifted}."
+            f"With no limit there, {counted(lifted, 'train')} fit; with {how}, {gain}."
         )
     if not gaining:
         fullest = [f"“{p.name}” ({p.load:.0%})" for p in found.places[:3]]

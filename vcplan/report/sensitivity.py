@@ -72,7 +72,8 @@ def _answers(found: Influence) -> Iterator[str]:
         f"{unit} in nine cases of ten."
     )
     first, *rest = found.keys
-    if rest and first["total"] - rest[0]["total"] < np.hypot(
+    close = rest and first["total"] < 3 * rest[0]["total"]
+    if close and first["total"] - rest[0]["total"] < np.hypot(
         first["total_ci"], rest[0]["total_ci"]
     ):
         yield (

@@ -97,8 +97,9 @@ def _turn(grid: Grid, step: Step) -> str:
 
 
 def _maps(grid: Grid) -> Iterator[Figure]:
-    """Over the two keys with the most values, for each setting of the rest."""
-    across, *more = sorted(grid.values, key=lambda key: -len(grid.values[key]))
+    """Over the two keys with an effect and the most values, for each setting of the rest."""
+    idle = grid.idle_keys()
+    across, *more = sorted(grid.values, key=lambda key: (key in idle, -len(grid.values[key])))
     names = list(dict.fromkeys(row["variant"] for row in grid.rows if row["variant"]))
     order, title = [*more[1:], *more[:1], across], "Best variant and whole cycles an hour"
     at = {(row["signalling"], *(row[key] for key in order)): row for row in grid.rows}
@@ -127,7 +128,8 @@ def _maps(grid: Grid) -> Iterator[Figure]:
 def _curves(grid: Grid) -> Iterator[Figure]:
     """Along each key, with the others at their middle value."""
     middle = {key: values[(len(values) - 1) // 2] for key, values in grid.values.items()}
-    for key in (key for key, values in grid.values.items() if values[1:]):
+    idle = grid.idle_keys()
+    for key in (key for key, values in grid.values.items() if values[1:] and key not in idle):
         rows = [r for r in grid.rows if all(r[k] == v for k, v in middle.items() if k != key)]
         numeric = all(type(value) in (int, float) for value in grid.values[key])
         rows = sorted(rows, key=lambda row: row[key]) if numeric else rows

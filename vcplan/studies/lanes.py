@@ -1,5 +1,6 @@
 """Spreads batches of work over the machine's cores."""
 
+import gc
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -81,6 +82,7 @@ def _install(work: Any) -> None:
 
     global _worker
     _worker = work
+    gc.set_threshold(200_000)  # large caches and little cyclic garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and ends this one
 
 

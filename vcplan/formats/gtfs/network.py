@@ -4,13 +4,14 @@ import datetime
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 from statistics import median
 from typing import Any
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.selection import read_trips, route_choices
-from vcplan.formats.gtfs.trips import Place, Trip
+from vcplan.formats.gtfs.trips import Place, StopTime, Trip, namesake
 from vcplan.formats.yaml_writer import assumed, yaml_text
 from vcplan.model.errors import InputError
 from vcplan.model.network import Network
@@ -121,7 +122,13 @@ def _usual_trips(
     feed: Feed, routes: Sequence[str], date: datetime.date | None
 ) -> dict[tuple[str, int], list[Trip]]:
     """By route and direction, the trips of the commonest pattern between ends served both ways."""
-    lines = {}
+    lines, places = {}, dict[Place, Place]()
+
+    def joined(stop: StopTime) -> StopTime:  # each direction may have stops of its own
+        if stop.station not in places:
+            places[stop.station] = namesake(stop.station, places.values())
+        return stop._replace(station=places[stop.station])
+
     for route in dict.fromkeys(routes):
         by_direction = []
         for direction in (0, 1):
@@ -131,7 +138,9 @@ def _usual_trips(
                 if not error.cause.startswith("no trip"):
                     raise
                 trips, refusal = [], error
-            by_direction.append([trip for trip in trips if trip.stops[1:]])
+            by_direction.append(
+                [replace(t, stops=tuple(map(joined, t.stops))) for t in trips if t.stops[1:]]
+            )
         if not any(by_direction):
             raise refusal
         by_ends = [Counter(_ends(trip.pattern) for trip in trips) for trips in by_direction]

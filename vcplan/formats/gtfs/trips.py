@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -162,11 +162,16 @@ def _stations(feed: Feed, used: set[str]) -> dict[str, Place]:
             " ".join(row[2].split()) or row[1],
             None if lat is None or lon is None else (lat, lon),
         )
-        namesakes = (p for p in places.values() if p.name == place.name and row is rows[stop])
-        near = (
-            p
-            for p in namesakes
-            if not (p.point and place.point) or straight_m(p.point, place.point) < _SAME_STATION_M
-        )
-        places[stop] = next(near, place)
+        places[stop] = namesake(place, places.values()) if row is rows[stop] else place
     return places
+
+
+def namesake(place: Place, others: Iterable[Place]) -> Place:
+    """The first of `others` with its name that lies close to it, or else itself."""
+    for other in (other for other in others if other.name == place.name):
+        if (
+            not (other.point and place.point)
+            or straight_m(other.point, place.point) < _SAME_STATION_M
+        ):
+            return other
+    return place

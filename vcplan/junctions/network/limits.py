@@ -82,7 +82,7 @@ def limits_of(network: Network) -> list[Limit]:
             for key, names in stretches.items()
         ),
         *(exclusive("crossing", group, None) for group in network.crossings),
-        *(exclusive("one train", group, 0) for group in network.one_train),
+        *(exclusive("one-train stretch", group, 0) for group in network.one_train),
     ]
 
 
