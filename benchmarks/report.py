@@ -4,7 +4,6 @@ import json
 import shutil
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import long_lines
@@ -13,6 +12,11 @@ from playwright.sync_api import sync_playwright
 import vcplan
 
 STATIONS = 11  # two free trains give 3^9 = 19,683 variants
+# The page's own clock, which starts with the navigation.
+WATCH = """window.seen = {};
+new MutationObserver(() => ['.plot .main-svg', 'body[data-drawn]'].forEach(
+  what => seen[what] ??= document.querySelector(what) ? performance.now() : undefined
+)).observe(document, {subtree: true, attributeFilter: ['data-drawn'], childList: true});"""
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
@@ -26,12 +30,12 @@ with tempfile.TemporaryDirectory() as name:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for _ in range(5):
-            page, start_s = browser.new_page(), time.perf_counter()
+            page = browser.new_page()
+            page.add_init_script(WATCH)
             page.goto(page_file.as_uri())
-            page.wait_for_selector(".plot .main-svg")
-            usable_s.append(time.perf_counter() - start_s)
             page.wait_for_selector("body[data-drawn]")
-            drawn_s.append(time.perf_counter() - start_s)
+            usable_s.append(page.evaluate("seen['.plot .main-svg']") / 1000)
+            drawn_s.append(page.evaluate("seen['body[data-drawn]']") / 1000)
             page.close()
     print(
         f"report of {len(study.variants):,} variants: {page_file.stat().st_size / 1e6:.1f} MB, "

@@ -216,3 +216,12 @@ def test_names_stay_text(browser, tmp_path, job):
     assert ["corridor", "stations.B.name", "=1+1"] in book.get_sheet_by_name(
         "assumptions"
     ).to_python()
+
+
+def test_results_never_replace_the_table_that_was_read(cli, study, tmp_path):
+    text = (study[1] / "timetable-moving-block.csv").read_text(encoding="utf-8")
+    (own := tmp_path / "compressed.csv").write_text(text, encoding="utf-8")
+    ran = cli("compress", study[1] / "line.yaml", own, "--signalling=mb", "--out=.")
+    assert ran.status == 2
+    assert "which is the input" in ran.err
+    assert own.read_text(encoding="utf-8") == text

@@ -105,4 +105,4 @@ def compress(
         decompress=decompress,
         encoding=encoding,
     )
-    return Compression(found, notes, Inputs(repeat, line, None, [level]))
+    return Compression(found, notes, Inputs(repeat, line, None, [level], table=timetable))

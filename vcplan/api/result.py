@@ -74,6 +74,11 @@ class Written(Result):
         from vcplan.report.workbook import as_workbook
 
         tables = self._tables()
+        if isinstance(read := self._inputs.table, str | os.PathLike):
+            for name in ("report.xlsx", *self._outdated, *(f"{name}.csv" for name in tables)):
+                if os.path.realpath(Path(folder, name)) == os.path.realpath(read):
+                    cause = f"the results would replace {name}, which is the input."
+                    raise InputError(cause, "Choose another place with --out.", str(folder))
         sheets = {
             **self._sheets(tables),
             "assumptions": assumption_records(self._inputs, self.notes),

@@ -1,8 +1,6 @@
 """`vcplan.station`."""
 
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -29,10 +27,7 @@ class StationConflicts(Written):
 
     _outdated = ("best_routes.csv",)
 
-    def __init__(
-        self, found: Assessment, notes: list[str], inputs: Inputs, file: Path | None
-    ) -> None:
-        self._file = file
+    def __init__(self, found: Assessment, notes: list[str], inputs: Inputs) -> None:
         self._found, self.notes, self._inputs = found, tuple(notes), inputs
 
     @property
@@ -42,17 +37,6 @@ class StationConflicts(Written):
 
     def to_dict(self) -> dict[str, Any]:
         return {**station_tables.headline(self._found), **self._tables(), "notes": list(self.notes)}
-
-    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write tables, summary, page and workbook, but never over the table that was read."""
-        for name in ("lines.csv", "elements.csv", "best_routes.csv", "report.xlsx"):
-            if Path(os.path.realpath(Path(folder, name))) == self._file:
-                raise InputError(
-                    f"the results would replace {name}, which is the input.",
-                    "Choose another place with --out.",
-                    str(folder),
-                )
-        return super().write(folder)
 
     def _tables(self) -> dict[str, Records]:
         return station_tables.tables(self._found)
@@ -123,8 +107,7 @@ def station(
         seed=seed,
         encoding=encoding,
     )
-    path = Path(os.path.realpath(file)) if isinstance(file, str | os.PathLike) else None
-    return StationConflicts(found, notes, Inputs(repeat), path)
+    return StationConflicts(found, notes, Inputs(repeat, table=file))
 
 
 def _distribution(name: str | None, scheduled: bool) -> str:

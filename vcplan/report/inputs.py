@@ -18,6 +18,7 @@ class Inputs:
     patterns: Patterns | None = None
     levels: Sequence[str] = ()
     network: Document | None = None
+    table: object = None  # the one that was read, which no result may replace
 
 
 def version() -> str:
