@@ -80,11 +80,13 @@ def train_spec(
     )
 
 
+def seed_from(seed: int) -> int:
+    return int(argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"))
+
+
 def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:
-    return (
-        argument(Annotated[float, Field(gt=0, le=1e6)], time_limit_s, "time limit"),
-        argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"),
-    )
+    limit_s = argument(Annotated[float, Field(gt=0, le=1e6)], time_limit_s, "time limit")
+    return limit_s, seed_from(seed)
 
 
 def command(job: str, *sources: object, **flags: object) -> str:

@@ -13,6 +13,7 @@ from vcplan.api.arguments import (
     disturbance,
     levels_from,
     note_blocks,
+    seed_from,
     wants_all,
 )
 from vcplan.api.result import Written
@@ -88,7 +89,7 @@ def delays(
         disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
         argument(DelaySeconds, punctual_s, "punctual"),
         math.ceil(argument(_Hours, hours, "hours") / RUN_H),
-        argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"),
+        seed_from(seed),
     )
     reserves = Reserves(
         argument(Share, recoverable, "recoverable"),

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
-from vcplan.api.arguments import command, level_from, note_blocks, search_limits, train_spec
+from vcplan.api.arguments import command, level_from, note_blocks, seed_from, train_spec
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written
 from vcplan.api.what_if import Bench, failure_notes
@@ -82,7 +82,7 @@ def sensitivity(
     """
     require_extra("SALib", "sensitivity")
     notes: list[str] = []
-    level, (_, seed) = level_from(signalling), search_limits(1, seed)
+    level, seed = level_from(signalling), seed_from(seed)
     of = argument(
         Literal["headway", "cycle", "travel-time"],
         of or ("headway" if leader or follower else "cycle"),

@@ -59,7 +59,7 @@ class Sweep(Written):
                     for side, row in (("before", step.before), ("after", step.after))
                 },
             }
-            for step in self._grid.turning_points()
+            for step in self._grid.turning_points
         ]
         return {"sweep": list(self._grid.rows), "changes": changes}
 
@@ -125,7 +125,7 @@ def sweep(
     notes += [*bench.notes(), *failure_notes(found, "sweep.csv")]
     notes += [
         f"{key} changes no figure here. Check that no other value overrides it."
-        for key in grid.idle_keys()
+        for key in grid.idle_keys
     ]
     repeat = command(
         "sweep",

@@ -85,8 +85,8 @@ class Bench:
         found: dict[int, Any] = {
             k: self.saved.answers.get(keys.get(k, ""), c) for k, c in enumerate(cases)
         }
-        todo = _grouped([(k, case) for k, case in valid.items() if found[k] is case])
-        self.reused += len(valid) - len(todo)
+        pending = _grouped([(k, case) for k, case in valid.items() if found[k] is case])
+        self.reused += len(valid) - len(pending)
         finished: list[int] = []
 
         def done(results: list[tuple[int, Answer]]) -> None:
@@ -94,13 +94,13 @@ class Bench:
             self.saved.add({keys[k]: found[k] for k, a in results if not isinstance(a, Failure)})
             finished.extend(k for k, _ in results)
             if self._progress:
-                self._progress(len(cases) - len(todo) + len(finished), len(cases))
+                self._progress(len(cases) - len(pending) + len(finished), len(cases))
 
-        batches = [todo[k : k + batch_size] for k in range(0, len(todo), batch_size)]
+        batches = [pending[k : k + batch_size] for k in range(0, len(pending), batch_size)]
         if self._cluster is not None and batches:
             on_cluster(self._cluster, answers, batches, done, _lost)
         elif batches:
-            lanes = self._workers or min(cores(), len(todo) // per_lane)
+            lanes = self._workers or min(cores(), len(pending) // per_lane)
             try:
                 in_lanes(answers, batches, max(1, min(lanes, len(batches))), done)
             finally:
@@ -111,9 +111,11 @@ class Bench:
         return [f"It carries on from {counted(self.reused, 'saved answer')}."] * bool(self.reused)
 
 
-def _grouped(todo: list[tuple[int, Case]]) -> list[tuple[int, Case]]:
+def _grouped(pending: list[tuple[int, Case]]) -> list[tuple[int, Case]]:
     """Cases that can share runs and headways follow each other."""
-    return sorted(todo, key=lambda item: basis(item[1].corridor, item[1].patterns, item[1].level))
+    return sorted(
+        pending, key=lambda item: basis(item[1].corridor, item[1].patterns, item[1].level)
+    )
 
 
 def inputs_key(

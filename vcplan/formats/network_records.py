@@ -29,9 +29,7 @@ def train_records(found: Capacity) -> Records:
 def line_records(found: Capacity) -> Records:
     network, rows = found.network, []
     for k, line in enumerate(network.lines):
-        times_s = [
-            slot * network.step_s for route, slot in found.starts if network.routes[route][0] == k
-        ]
+        times_s = found.departures_s(k)
         around_s = [time_s + network.window_s for time_s in times_s[: network.repeats]]
         gaps_s = [b - a for a, b in pairwise(times_s + around_s)]
         rows.append(
@@ -56,14 +54,10 @@ def limit_records(found: Capacity) -> Records:
             "tightest": place.tightest,
             "load": round(place.load, 4),
             "binds": found.binds(place),
-            **{
-                f"{how}_{what}": packing and value
-                for how, packing in (("eased", place.eased), ("lifted", place.lifted))
-                for what, value in (
-                    ("trains", packing and len(packing.starts)),
-                    ("bound", packing and packing.bound),
-                )
-            },
+            "eased_trains": len(place.eased.starts) if place.eased else None,
+            "eased_bound": place.eased.bound if place.eased else None,
+            "lifted_trains": len(place.lifted.starts) if place.lifted else None,
+            "lifted_bound": place.lifted.bound if place.lifted else None,
         }
         for place in found.places
     ]

@@ -133,11 +133,7 @@ def _departures(found: Capacity) -> Spec:
     names = list(dict.fromkeys(line.name for line in network.lines))
     data = []
     for k, line in enumerate(network.lines):
-        times_min = [
-            slot * network.step_s / 60
-            for route, slot in found.starts
-            if network.routes[route][0] == k
-        ]
+        times_min = [time_s / 60 for time_s in found.departures_s(k)]
         marker = {"color": line_of(names.index(line.name))["color"], "size": 9}
         hover = "%{x:.1f} min<extra></extra>"
         data.append(

@@ -29,7 +29,7 @@ def brief(grid: Grid, title: str) -> list[Block]:
 
 
 def full(grid: Grid, title: str) -> list[Block]:
-    turns = [_turn(grid, step) for step in grid.turning_points()]
+    turns = [_turn(grid, step) for step in grid.turning_points]
     turns = turns if len(turns) <= 30 else [*turns[:30], "changes.csv lists the rest."]
     failed = [
         f"{_setting(grid, row)}, {row['signalling']}: {row['reason']}"
@@ -98,7 +98,7 @@ def _turn(grid: Grid, step: Step) -> str:
 
 def _maps(grid: Grid) -> Iterator[Figure]:
     """Over the two keys with an effect and the most values, for each setting of the rest."""
-    idle = grid.idle_keys()
+    idle = grid.idle_keys
     across, *more = sorted(grid.values, key=lambda key: (key in idle, -len(grid.values[key])))
     names = list(dict.fromkeys(row["variant"] for row in grid.rows if row["variant"]))
     order, title = [*more[1:], *more[:1], across], "Best variant and whole cycles an hour"
@@ -128,7 +128,7 @@ def _maps(grid: Grid) -> Iterator[Figure]:
 def _curves(grid: Grid) -> Iterator[Figure]:
     """Along each key, with the others at their middle value."""
     middle = {key: values[(len(values) - 1) // 2] for key, values in grid.values.items()}
-    idle = grid.idle_keys()
+    idle = grid.idle_keys
     for key in (key for key, values in grid.values.items() if values[1:] and key not in idle):
         rows = [r for r in grid.rows if all(r[k] == v for k, v in middle.items() if k != key)]
         numeric = all(type(value) in (int, float) for value in grid.values[key])

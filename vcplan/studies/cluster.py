@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from vcplan.model.errors import InputError, require_extra
+from vcplan.model.errors import InputError
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
@@ -48,7 +48,6 @@ def on_cluster(
 def _connected(address: str) -> Iterator[Any]:
     from concurrent.futures import CancelledError
 
-    require_extra("distributed", "cluster")
     from distributed import Client
 
     try:

@@ -37,6 +37,10 @@ class Capacity:
     places: list[Place]  # those that gain most first, then the fullest
     without_ratios: int | None  # the trains found if lines may run as often as they like
 
+    def departures_s(self, line: int) -> list[int]:
+        routes, step_s = self.network.routes, self.network.step_s
+        return [slot * step_s for route, slot in self.starts if routes[route][0] == line]
+
     def binds(self, place: Place) -> str:
         """Whether more trains would fit without this one limit."""
         if place.lifted and len(place.lifted.starts) > self.bound:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -35,9 +36,11 @@ class Grid:
                 if after in at:
                     yield Step(key, at[place], at[after])
 
+    @cached_property
     def turning_points(self) -> list[Step]:
         return [step for step in self.steps() if step.changes("variant", "applied_cycles")]
 
+    @cached_property
     def idle_keys(self) -> list[str]:
         steps, figures = list(self.steps()), [c for c in self.rows[0] if c not in self.values]
         moved = {step.key for step in steps if step.changes(*figures)}

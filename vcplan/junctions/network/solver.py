@@ -11,6 +11,7 @@ from vcplan.junctions.network.grid import Grid
 from vcplan.junctions.network.models import Counts, Timetable
 from vcplan.model.network import Start
 from vcplan.planning.search.budget import Budget
+from vcplan.planning.solver.model import new_solver
 
 _WORKERS = 4  # fewer leave CP-SAT without its neighbourhood searches, even on two cores
 _FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
@@ -101,8 +102,7 @@ class _Search:
 
     def _plainly(self, model: Timetable, period: int, share: float) -> cp_model.CpSolverStatus:
         model.start_at_zero()
-        solver = _solver(self._seed, 1)
-        solver.parameters.linearization_level = 0  # the counts hold all that the relaxation knows
+        solver = _solver(self._seed, 1, 0)  # the counts hold all that the relaxation knows
         return self._solve(solver, model, period, share)
 
     def _solve(
@@ -121,18 +121,15 @@ class _Search:
         return status
 
 
-def _solver(seed: int, workers: int) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers, parameters.random_seed = workers, seed
-    parameters.use_sat_inprocessing = parameters.catch_sigint_signal = False
-    parameters.cp_model_probing_level = parameters.symmetry_level = 0
+def _solver(seed: int, workers: int, linearization: int = 1) -> cp_model.CpSolver:
+    solver = new_solver(seed)
+    solver.parameters.num_workers, solver.parameters.linearization_level = workers, linearization
     return solver
 
 
 def _counted(grid: Grid, period: int) -> int:
-    solver = _solver(0, 1)
-    solver.parameters.max_deterministic_time, solver.parameters.linearization_level = 1.0, 2
+    solver = new_solver()
+    solver.parameters.max_deterministic_time = 1.0
     if solver.solve(Counts(grid, period)) not in _FOUND:
         return len(grid.network.routes) * grid.network.slots
     return math.floor(solver.best_objective_bound + 1e-6)
