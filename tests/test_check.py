@@ -151,7 +151,7 @@ def test_a_timetable_survives_being_written_and_read(tmp_path, seed):
         assert misses == []
     times = [[v.arrival_s for t in table.trains for v in t.visits] for table in (first, again)]
     assert times[1] == approx(times[0], abs=0.01)
-    scored = travel_time(Journeys(paths, first.period_s, Rules(), Weights()).minutes())
+    scored = travel_time(Journeys.of(paths, first.period_s, Rules(), Weights()).minutes()[0])
     if not scored.unreachable_pairs:
         assert scored.mean_min == approx(study.best.gtt_min.item(), abs=0.002)
 

@@ -104,7 +104,7 @@ def loads_of(data, trips, *trains):
     matrix = np.zeros((4, 4))
     for pair, count in trips.items():
         matrix[tuple(map("ABCD".index, pair))] = count
-    found = loads(Journeys(paths, 1200, Rules(), Weights()), matrix)
+    found = loads(Journeys.of(paths, 1200, Rules(), Weights()), matrix)
     return {
         (call.train, "ABCD"[call.station]): round(load, 6) for call, load in found.items() if load
     }

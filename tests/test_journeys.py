@@ -20,7 +20,7 @@ def seconds(data, *trains, period_s=1200, weights=None, **rules):
     """Each train is its stops and when it leaves or passes A, with more for path_of."""
     corridor = Corridor.model_validate(data)
     paths = [path_of(corridor, t[0], start_s=t[1], **(t[2] if t[2:] else {})) for t in trains]
-    return 60 * Journeys(paths, period_s, Rules(**rules), Weights(**weights or {})).minutes()
+    return 60 * Journeys.of(paths, period_s, Rules(**rules), Weights(**weights or {})).minutes()[0]
 
 
 def test_one_train_means_half_the_period_of_waiting():
@@ -52,6 +52,21 @@ def test_a_change_at_one_platform_costs_the_penalty_only():
     across = seconds(data, ("A,B", 0), ("B,C", start_s, {"tracks": {"B": "loop"}}))[0, 2]
     assert together == approx(894 + 2 * ONE_S + 70 + PENALTY_S)
     assert across == approx(894 + 2 * ONE_S + 1.98 * 1270 + PENALTY_S)
+
+
+@pytest.mark.parametrize(
+    ("wait_s", "rules", "counted_s"),
+    [
+        (0.8, {}, 1.98 * 1200.8),
+        (29.9, {}, 1.98 * 1229.9),
+        (30, {}, 30),
+        (10, {"platform_change_s": 10}, 10),
+        (10, {"min_transfer_s": 0}, 1.98 * 1210),
+    ],
+)
+def test_a_change_at_one_platform_takes_time_too(wait_s, rules, counted_s):
+    cost_s = seconds(FOUR, ("A,B", 0), ("B,C", ONE_S + wait_s - 372.5), **rules)[0, 2]
+    assert cost_s == approx(894 + 2 * ONE_S + PENALTY_S + counted_s)
 
 
 def test_without_a_forward_journey_passengers_ride_back():
@@ -111,12 +126,12 @@ def test_routing_equals_trying_every_journey(seed):
                     continue
                 if other is run:
                     options.append(wait_s + onward_s(run, j, goal))
-                elif there_s < departure_s or wait_s >= 120:
+                elif (there_s < departure_s and wait_s >= 30) or wait_s >= 120:
                     weight = 1 if there_s < departure_s else 1.98
                     options.append(PENALTY_S + weight * wait_s + onward_s(other, j, goal))
         return arrival_s - run[k][2] + min(options)
 
-    minutes = Journeys(paths, 900, Rules(), Weights()).minutes()
+    minutes = Journeys.of(paths, 900, Rules(), Weights()).minutes()[0]
     come_s = np.arange(0, 900, 0.05)[:, None]
     for origin, goal in ((0, 4), (1, 3), (1, 4)):
         leaving = [

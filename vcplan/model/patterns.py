@@ -65,6 +65,7 @@ class Rules(Record):
     mixed_platoons: bool = False
     waiting: Literal["timetable", "even"] = "timetable"
     min_transfer_s: Duration = 120
+    platform_change_s: Duration = 30
 
 
 class Weights(Record):

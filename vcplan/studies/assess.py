@@ -117,9 +117,9 @@ class Assessor:
         patterns = self.problem.patterns
         run_at = run_at or applied(self.planner, cycle)
         self._require_safe(run_at.paths, run_at.period_s)
-        minutes = Journeys(
+        minutes = Journeys.of(
             run_at.paths, run_at.period_s, patterns.rules, patterns.weights
-        ).minutes()
+        ).minutes()[0]
         score = Score(
             cycle_s=round(cycle.cycle_s, 3),
             cycles_per_hour=round(HOUR_S / cycle.cycle_s, 4),

@@ -9,8 +9,8 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Variant
 from vcplan.running.profile import FloatArray
-from vcplan.scoring.journeys import Call, Journeys
-from vcplan.scoring.loads import loads
+from vcplan.scoring.journeys import Journeys
+from vcplan.scoring.loads import Call, loads
 from vcplan.scoring.score import pareto
 from vcplan.studies.assess import Assessment, Assessor, Outcome
 
@@ -95,7 +95,7 @@ class Findings:
         if demand is None or not self.counted:
             return None
         return loads(
-            Journeys(
+            Journeys.of(
                 detail.paths, detail.applied.period_s, self.patterns.rules, self.patterns.weights
             ),
             demand,

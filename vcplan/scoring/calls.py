@@ -1,0 +1,41 @@
+"""Who calls where and when, for many timetables at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcplan.running.profile import FloatArray
+from vcplan.running.run import Path
+
+NO_CALL = -1
+
+
+class CallTimes(NamedTuple):
+    """Arrays by [train, station, timetable]. Times mean nothing where a train does not call."""
+
+    track: NDArray[np.int8]  # NO_CALL where it passes, or does not run
+    arrival_s: FloatArray
+    departure_s: FloatArray
+    period_s: FloatArray  # by timetable
+
+    @classmethod
+    def of(cls, timetables: Sequence[tuple[Sequence[Path], float]]) -> "CallTimes":
+        """From the paths and the period of each timetable."""
+        first = timetables[0][0]
+        shape = (len(first), len(first[0].run.tracks), len(timetables))
+        track = np.full(shape, NO_CALL, np.int8)
+        arrival_s, departure_s = np.zeros((2, *shape))
+        for timetable, (paths, _) in enumerate(timetables):
+            for train, path in enumerate(paths):
+                for number, stop in enumerate(path.run.stops):
+                    call = train, stop.station, timetable
+                    track[call] = stop.track
+                    arrival_s[call], departure_s[call] = path.standing_s(number)
+        periods_s = np.array([period_s for _, period_s in timetables], dtype=float)
+        return cls(track, arrival_s, departure_s, periods_s)
+
+    @property
+    def calls(self) -> NDArray[np.bool_]:
+        return self.track > NO_CALL
