@@ -103,7 +103,7 @@ def _period_s(services, rules, runs, order, together, headways):
     for a, b in product(order, repeat=2):
         lap, coupled = int(order.index(b) <= order.index(a)), (a, b) in together
         for leg, next_leg, offset_s in headways(runs[a], runs[b], coupled):
-            buffer_s = 0 if coupled else rules.buffer_s
+            buffer_s = rules.platoon_buffer_s if coupled else rules.buffer_s
             lp.Add(starts[b][next_leg] + lap * period - starts[a][leg] >= offset_s + buffer_s)
     lp.Minimize(period)
     assert lp.Solve() == lp.OPTIMAL

@@ -40,6 +40,12 @@ def test_platoons_save_their_buffers_and_one_link_stays_uncoupled(trains, max_pl
     assert found.cycle_s == approx(coupled * COUPLED_S + (trains - coupled) * (OPEN_S + 30))
 
 
+@pytest.mark.parametrize(("buffer_s", "link_s"), [(10, COUPLED_S + 10), (60, OPEN_S + 30)])
+def test_a_platoon_can_keep_a_buffer_and_parts_if_that_is_shorter(buffer_s, link_s):
+    found = best_cycle(line(0, 9000), cycle([], [], supplement=0, platoon_buffer_s=buffer_s), VC)
+    assert found.cycle_s == approx(OPEN_S + 30 + link_s)
+
+
 @pytest.mark.parametrize("mixed", [False, True])
 def test_other_stock_couples_only_if_allowed(mixed):
     corridor = line(0, 9000, stock={"simple": SIMPLE, "b": SIMPLE})
@@ -130,14 +136,14 @@ def test_holds_are_as_short_as_the_period_allows():
     rigid_s = best_cycle(corridor, cycle(*trains, supplement=0, holds="none")).cycle_s
     timing = best_cycle(corridor, cycle(*trains, supplement=0)).timing
     for short_s in (0, 40):
-        paths = timing.paths(rigid_s - short_s, 30)
+        paths = timing.paths(rigid_s - short_s, buffered=True)
         standing_s = [path.standing_s(k) for path in paths for k in range(len(path.run.stops))]
         assert sum(b - a - 60 for a, b in standing_s) == approx(short_s, abs=1e-3)
 
 
 def test_the_chain_of_headways_adds_up_to_the_cycle():
     found = best_cycle(line(0, 4000, 9000), cycle("all", "major", ["B"], holds="none"), VC)
-    chain = critical_chain(found.timing, 30)
+    chain = critical_chain(found.timing)
     assert [link.follower for link in chain] == [link.leader for link in chain[1:] + chain[:1]]
     assert sum(link.headway.headway_s + link.buffer_s for link in chain) == approx(found.cycle_s)
 
@@ -149,6 +155,7 @@ def test_solver_and_exhaustive_timing_equal_brute_force(seed):
     patterns = random_cycle(
         rng, data, 4 if seed % 4 == 0 else 3, order=rng.choice(["free", "listed"])
     )
+    patterns["rules"]["platoon_buffer_s"] = rng.choice([0, 10, 40])
     for train in patterns["trains"]:
         del train["from"], train["to"]
     if len(patterns["trains"]) == 4:  # keeps the listing short
@@ -174,7 +181,7 @@ def test_plans_pass_the_checker_and_not_a_second_sooner(seed):
     found = assessor.of_stops(tuple(service.calls for service in assessor.problem.services))
     shortest, checker = found.shortest, Checker(corridor, level)
     assert checker.conflicts(found.paths, found.applied.period_s) == []
-    compressed = shortest.timing.paths(shortest.occupation_s, 0)
+    compressed = shortest.timing.paths(shortest.occupation_s, buffered=False)
     assert checker.conflicts(compressed, shortest.occupation_s) == []
     assert checker.conflicts(compressed, shortest.occupation_s - 1) != []
 
@@ -202,7 +209,7 @@ def test_a_train_that_ends_holds_its_margin_over_a_close_switch():
     ends = {"stops": "all", "to": "B", "tracks": {"B": "main"}}
     starts = {"stops": "all", "from": "B", "tracks": {"B": "loop"}}
     found = best_cycle(corridor, cycle(ends, starts))
-    compressed = found.timing.paths(found.occupation_s, 0)
+    compressed = found.timing.paths(found.occupation_s, buffered=False)
     assert (
         Checker(found.timing.problem.corridor, MB).conflicts(compressed, found.occupation_s) == []
     )

@@ -170,7 +170,7 @@ def test_the_checker_agrees_on_how_late_a_train_can_be_without_hindering(seed):
     plan = best_cycle(corridor, random_cycle(rng, corridor, overtaking=seed % 2 == 1), level)
     problem, period_s = plan.timing.problem, plan.cycle_s
     net = network_of(plan.timing, period_s, ALL)
-    first, *others = plan.timing.paths(period_s, problem.rules.buffer_s)
+    first, *others = plan.timing.paths(period_s, buffered=True)
     slack_s = min(
         tie.slack_s
         for tie in net.ties

@@ -155,7 +155,10 @@ def test_plans_of_every_level_pass_the_checker_and_not_a_second_sooner(seed):
         found = assessor.of_stops(
             tuple(service.calls for service in assessor.problem.services)
         ).shortest
-        compressed, checker = found.timing.paths(found.occupation_s, 0), Checker(corridor, level)
+        compressed, checker = (
+            found.timing.paths(found.occupation_s, buffered=False),
+            Checker(corridor, level),
+        )
         assert checker.conflicts(compressed, found.occupation_s) == [], level
         assert checker.conflicts(compressed, found.occupation_s - 1) != [], level
 

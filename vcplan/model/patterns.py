@@ -56,6 +56,7 @@ class Rules(Record):
     dwell_s: Duration = 60
     supplement: Supplement = 0.05
     buffer_s: Duration = 30
+    platoon_buffer_s: Duration = 0
     max_occupancy: float = Field(default=0.9, ge=0.05, le=1)
     order: Literal["free", "listed"] = "free"
     overtaking: bool = False
@@ -66,6 +67,15 @@ class Rules(Record):
     waiting: Literal["timetable", "even"] = "timetable"
     min_transfer_s: Duration = 120
     platform_change_s: Duration = 30
+
+    def buffer_between(self, coupled: bool) -> float:
+        """Seconds of buffer between two trains."""
+        return self.platoon_buffer_s if coupled else self.buffer_s
+
+    @property
+    def coupling_never_costs(self) -> bool:
+        """Whether every timetable that fits without a coupling also fits with it."""
+        return self.platoon_buffer_s <= self.buffer_s
 
 
 class Weights(Record):

@@ -17,10 +17,10 @@ class ChainLink:
     headway: Headway
 
 
-def critical_chain(timing: Timing, buffer_s: float) -> list[ChainLink]:
+def critical_chain(timing: Timing) -> list[ChainLink]:
     """Headways and buffers add up to the period, less any holds that are at their limit."""
     problem, chain = timing.problem, []
-    found = timing.shortest(buffer_s)
+    found = timing.shortest(buffered=True)
     spacings = found[1] if found else []
     opening = min(range(len(spacings)), key=lambda k: spacings[k].leader, default=0)
     for spacing in spacings[opening:] + spacings[:opening]:
@@ -35,7 +35,7 @@ def critical_chain(timing: Timing, buffer_s: float) -> list[ChainLink]:
             ),
             key=lambda tie: tie.shift_s,
         )
-        extra_s = 0.0 if spacing.coupled else buffer_s
+        extra_s = problem.rules.buffer_between(spacing.coupled)
         headway = explain(tie, spacing.offset_s)
         chain.append(ChainLink(leader.name, follower.name, spacing.coupled, extra_s, headway))
     return chain

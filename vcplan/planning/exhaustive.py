@@ -152,7 +152,7 @@ class Exhaustive:
                     )
                     needs_s[row, (one == other) == switch] = -np.inf
                 needs_s = np.maximum.reduceat(needs_s, flat.groups)
-                needs_s += 0.0 if mode else problem.rules.buffer_s
+                needs_s += problem.rules.buffer_between(mode)
                 u, v = first_node[leader] + flat.u, first_node[follower] + flat.v
                 if len(set(together)) > 1:
                     other_mode = np.not_equal(together, mode)[plans.shape]

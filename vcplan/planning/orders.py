@@ -48,11 +48,16 @@ def couplings(problem: Problem, order: Order) -> Iterator[Couplings]:
 
 
 def fullest_couplings(problem: Problem, order: Order) -> list[tuple[bool, ...]]:
-    """Which places in the order couple to the next, where no further link could be added."""
+    """Which places in the order couple to the next, where no further link could be added.
+
+    If a link can lengthen the cycle, every way is given.
+    """
     followers = (*order[1:], order[0])
     ways = {
         tuple(way[train] is not None for train in followers) for way in couplings(problem, order)
     }
+    if not problem.rules.coupling_never_costs:
+        return sorted(ways)
     return sorted(
         way
         for way in ways

@@ -33,7 +33,7 @@ class Planner:
 
     def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
         timing = Timing(self.problem, plan)
-        buffered, bare = timing.shortest(self.problem.rules.buffer_s), timing.shortest(0.0)
+        buffered, bare = timing.shortest(buffered=True), timing.shortest(buffered=False)
         return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
 
     def redrawn(self, sketch: Sketch, proven: bool = False) -> Cycle | None:

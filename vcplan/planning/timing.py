@@ -56,31 +56,31 @@ class Timing:
                 binding[key] = spacing
         self._spacings = list(binding.values())
 
-    def shortest(self, buffer_s: float) -> tuple[float, list[Spacing]] | None:
+    def shortest(self, buffered: bool) -> tuple[float, list[Spacing]] | None:
         """The period, and the chain of headways that sets it. None if the plan cannot run."""
-        found = least_parameter(self._nodes, self._arcs(buffer_s), 0.0)
+        found = least_parameter(self._nodes, self._arcs(buffered), 0.0)
         if found is None:
             return None
         return found[0], [self._spacings[arc] for arc in found[1] if arc < len(self._spacings)]
 
-    def paths(self, period_s: float, buffer_s: float) -> tuple[Path, ...] | None:
+    def paths(self, period_s: float, buffered: bool) -> tuple[Path, ...] | None:
         """Holds as short as they can be, platoons closed up, and spare time shared evenly.
 
         None if the plan does not fit this period. With overtakes that can be a longer one too.
         """
-        placed = self._placed(period_s, buffer_s)
+        placed = self._placed(period_s, buffered)
         return self._set_out(*placed, period_s) if placed else None
 
-    def shifts_s(self, period_s: float, buffer_s: float) -> list[list[float]] | None:
+    def shifts_s(self, period_s: float, buffered: bool) -> list[list[float]] | None:
         """How far `paths` moves each leg off its run's clock, before wrapping into one period."""
-        if not (placed := self._placed(period_s, buffer_s)):
+        if not (placed := self._placed(period_s, buffered)):
             return None
         at_s, late_s = placed
         return [[at_s[k] + late_s[node] for node in nodes] for k, nodes in enumerate(self._node)]
 
-    def _placed(self, period_s: float, buffer_s: float) -> tuple[list[float], list[float]] | None:
+    def _placed(self, period_s: float, buffered: bool) -> tuple[list[float], list[float]] | None:
         """Each train's time, and each node's holds so far."""
-        arcs = self._arcs(buffer_s)
+        arcs = self._arcs(buffered)
         found = least_parameter(self._nodes, arcs, period_s)
         if found is None or found[0] > period_s + 1e-6:
             return None
@@ -133,9 +133,10 @@ class Timing:
             self._node[spacing.follower][spacing.follower_leg],
         )
 
-    def _arcs(self, buffer_s: float) -> list[Arc]:
+    def _arcs(self, buffered: bool) -> list[Arc]:
+        buffer_s = self.problem.rules.buffer_between
         return [
-            (*self._ends(s), s.offset_s + (0.0 if s.coupled else buffer_s), s.lap)
+            (*self._ends(s), s.offset_s + (buffer_s(s.coupled) if buffered else 0.0), s.lap)
             for s in self._spacings
         ] + self._hold_arcs
 

@@ -43,7 +43,7 @@ class Reserves:
 
 def network_of(timing: Timing, period_s: float, reserves: Reserves) -> Network | None:
     """None if the plan does not fit the period."""
-    shifts_s = timing.shifts_s(period_s, timing.problem.rules.buffer_s)
+    shifts_s = timing.shifts_s(period_s, buffered=True)
     if shifts_s is None:
         return None
     events: list[Event] = []

@@ -41,7 +41,7 @@ def at_period(cycle: Cycle, period_s: float) -> Applied | None:
     rules = cycle.timing.problem.rules
     if period_s < least_period_s(cycle, rules.max_occupancy):
         return None
-    paths = cycle.timing.paths(period_s, rules.buffer_s)
+    paths = cycle.timing.paths(period_s, buffered=True)
     return Applied(cycle, period_s, paths) if paths else None
 
 

@@ -53,8 +53,7 @@ class Assessment:
 
     @cached_property
     def chain(self) -> list[ChainLink]:
-        timing = self.shortest.timing
-        return critical_chain(timing, timing.problem.rules.buffer_s)
+        return critical_chain(self.shortest.timing)
 
     @cached_property
     def outcome(self) -> Outcome:
@@ -134,7 +133,7 @@ class Assessor:
     def check_compressed(self, assessment: Assessment) -> None:
         """Replay the plan with no buffer at all, which tests its headways to the full."""
         cycle = assessment.shortest
-        paths = cycle.timing.paths(cycle.occupation_s, 0.0)
+        paths = cycle.timing.paths(cycle.occupation_s, buffered=False)
         assert paths is not None
         self._require_safe(paths, cycle.occupation_s)
 

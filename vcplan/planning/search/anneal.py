@@ -131,9 +131,9 @@ class Annealer:
         cycles_s = np.maximum(
             ways_s.sum(axis=1).max(axis=1), ways_s.max(axis=2).sum(axis=1) - self._hold_s
         )
-        buffers_s = (
-            ring.problem.rules.buffer_s * (~self.couplings).sum(axis=1)[cycles_s.argmin(axis=0)]
-        )
+        rules = ring.problem.rules
+        by_way_s = np.where(self.couplings, rules.platoon_buffer_s, rules.buffer_s).sum(axis=1)
+        buffers_s = by_way_s[cycles_s.argmin(axis=0)]
         times_s = np.stack([starts_s[train][:, 1:] for train in range(len(self.order))], axis=1)
         served = calls.astype(np.float32)
         direct = served.transpose(0, 2, 1) @ served

@@ -87,7 +87,7 @@ class Ring:
     def _needs_of(self, leader: Options, follower: Options, coupled: bool) -> Needs:
         widths = [max(len(step.moves) for step in own.steps) for own in (leader, follower)]
         needs = Needs(*np.full((3, self.stations + 1, *widths), UNTIED_S))
-        buffer_s = 0.0 if coupled else self.problem.rules.buffer_s
+        buffer_s = self.problem.rules.buffer_between(coupled)
         for a, b, table in self.problem.tables.links(leader, follower, coupled):
             # A hold at an end station frees these, so they must not count towards a bound.
             early = a == 0 and leader.stops[0] and leader.service.max_hold_s[0]

@@ -17,10 +17,11 @@ class Clock:
     """One plan can have two: with buffers for its cycle, and without for its occupation."""
 
     def __init__(
-        self, model: CpModel, problem: Problem, v: Variables, longest_s: float, buffer_s: float
+        self, model: CpModel, problem: Problem, v: Variables, longest_s: float, buffered: bool
     ) -> None:
         self.model, self.problem, self.v = model, problem, v
-        self.buffer = ticks.at_least(buffer_s)
+        self.buffer = ticks.at_least(problem.rules.buffer_s) if buffered else 0
+        self.platoon_buffer = ticks.at_least(problem.rules.platoon_buffer_s) if buffered else 0
         steps = ticks.at_least(longest_s) // ticks.PERIOD_STEP + 1
         self.period_steps = model.new_int_var(1, steps, "")
         self.period = ticks.PERIOD_STEP * self.period_steps
@@ -68,7 +69,8 @@ class Clock:
                 self._headways(leader, follower, False, self.buffer, 1)
             else:
                 self._headways(leader, follower, False, self.buffer, ~together)
-                self._headways(leader, follower, True, self.buffer * (1 - together), 1)
+                buffer = self.buffer * (1 - together) + self.platoon_buffer * together
+                self._headways(leader, follower, True, buffer, 1)
 
     def period_holds_every_train(self) -> None:
         """The gaps at one point add up to the period. That is implied, but gives the bound."""
@@ -86,7 +88,7 @@ class Clock:
                     for mode in (False, problem.can_couple(leader, follower))
                 )
                 link: Choice = self.v.links.get((leader, follower), 0)
-                apart += self.buffer
+                apart, together = apart + self.buffer, together + self.platoon_buffer
                 gaps.append(apart * next_up[leader, follower] + (together - apart) * link)
             self.model.add(self.period >= sum(gaps))
 

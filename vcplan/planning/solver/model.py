@@ -22,7 +22,7 @@ class CycleModel:
         self.problem, self.model, self._lean = problem, cp_model.CpModel(), lean
         self.variables = Variables(self.model, problem, problem.options(stops))
         Constraints(self.model, problem, self.variables).add_all()
-        self.clock = Clock(self.model, problem, self.variables, longest_s, problem.rules.buffer_s)
+        self.clock = Clock(self.model, problem, self.variables, longest_s, buffered=True)
         self.clock.add_all(lean)
 
     def run_at(self, period_s: float) -> None:
@@ -34,7 +34,7 @@ class CycleModel:
         )
         occupation = ticks.at_most(self.problem.rules.max_occupancy * period_s) + spare
         compressed = Clock(
-            self.model, self.problem, self.variables, occupation / ticks.TICKS_PER_S, 0.0
+            self.model, self.problem, self.variables, occupation / ticks.TICKS_PER_S, buffered=False
         )
         compressed.add_all(self._lean)
         self.model.add(compressed.period <= occupation)
