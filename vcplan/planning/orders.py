@@ -1,14 +1,13 @@
-"""The orders in which trains can follow each other, and the platoons that each allows."""
+"""The orders in which trains can follow each other, and how overtakes change them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 
+from vcplan.planning.plan import Laps
 from vcplan.planning.problem import Problem
 
 MOST_ORDERS = 24  # that are gone through one by one
 
 Order = tuple[int, ...]
-Couplings = tuple[int | None, ...]  # the train directly ahead in each one's platoon
 
 
 def orders(problem: Problem, kinds: Sequence[object]) -> Iterator[Order]:
@@ -30,36 +29,32 @@ def behind(order: Order, train: int) -> Order:
     return order[place + 1 :] + order[:place]
 
 
-def couplings(problem: Problem, order: Order) -> Iterator[Couplings]:
-    def next_on_line(leader: int, follower: int) -> bool:
-        rest = behind(order, leader)
-        return problem.can_couple(leader, follower) and not any(
-            problem.run_together(leader, other, follower) for other in rest[: rest.index(follower)]
-        )
-
-    trains = range(len(order))
-    choices = [[None, *(k for k in trains if next_on_line(k, train))] for train in trains]
-    for coupled_to in product(*choices):
-        ahead = leaders = [train for train in coupled_to if train is not None]
-        for _ in range(min(problem.rules.max_platoon, len(order)) - 1):
-            ahead = [k for train in ahead if (k := coupled_to[train]) is not None]
-        if not ahead and len(set(leaders)) == len(leaders):
-            yield coupled_to
+def runs_between(laps: Laps, leader: int, other: int, follower: int) -> bool:
+    """Whether `other` comes between `leader` and the next `follower`."""
+    return laps[leader][follower] + laps[follower][other] != laps[leader][other]
 
 
-def fullest_couplings(problem: Problem, order: Order) -> list[tuple[bool, ...]]:
-    """Which places in the order couple to the next, where no further link could be added.
+def order_of(laps: Laps, trains: Sequence[int]) -> Order:
+    """These trains as they follow the first of them."""
+    if not trains:
+        return ()
+    first, *rest = trains
 
-    If a link can lengthen the cycle, every way is given.
-    """
-    followers = (*order[1:], order[0])
-    ways = {
-        tuple(way[train] is not None for train in followers) for way in couplings(problem, order)
-    }
-    if not problem.rules.coupling_never_costs:
-        return sorted(ways)
-    return sorted(
-        way
-        for way in ways
-        if not any((*way[:k], True, *way[k + 1 :]) in ways for k in range(len(way)) if not way[k])
-    )
+    def place(train: int) -> int:
+        return sum(runs_between(laps, first, other, train) for other in rest if other != train)
+
+    return first, *sorted(rest, key=place)
+
+
+def neighbours(laps: Laps, trains: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Each of these trains with the one straight behind it."""
+    order = order_of(laps, trains)
+    return zip(order, order[1:] + order[:1] if order[1:] else (), strict=False)
+
+
+def passed(laps: Laps, leader: int, follower: int) -> Laps:
+    """Once the follower has gone ahead of the leader."""
+    rows = [list(row) for row in laps]
+    rows[leader][follower] += 1
+    rows[follower][leader] -= 1
+    return tuple(map(tuple, rows))

@@ -10,6 +10,7 @@ from vcplan.running.run import Run
 
 # laps[i][j] is the cycle whose train j is the first to follow train i of cycle 0.
 Laps = tuple[tuple[int, ...], ...]
+Couplings = tuple[int | None, ...]  # by train, the one directly ahead in its platoon
 
 # What a rear berth, side track, coupling or overtake must gain for a plan to use it.
 PREFERENCE_S = 0.001
@@ -25,14 +26,14 @@ class Sketch(NamedTuple):
 
     halts: tuple[tuple[Stop, ...], ...]
     laps: tuple[Laps, ...]
-    coupled_to: tuple[int | None, ...]
+    coupled_to: Couplings
 
 
 @dataclass(frozen=True)
 class Plan:
     runs: tuple[Run, ...]
     laps: tuple[Laps, ...]  # by zone
-    coupled_to: tuple[int | None, ...]  # the train directly ahead in each one's platoon
+    coupled_to: Couplings
 
     @property
     def stops(self) -> tuple[Stops, ...]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from vcplan.model.service import Stops
-from vcplan.planning.exhaustive import Exhaustive
+from vcplan.planning.exhaustive import shortest_of
+from vcplan.planning.listing import Lister
 from vcplan.planning.orders import MOST_ORDERS, orders
 from vcplan.planning.plan import Plan, Sketch, laps_of
+from vcplan.planning.plan_arcs import ArcMaker
 from vcplan.planning.problem import Problem
 from vcplan.planning.timing import Timing
 
@@ -29,7 +31,7 @@ class Planner:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.effort = 5.0  # for each solve, in deterministic seconds, the same on any machine
-        self._exhaustive = Exhaustive(problem)
+        self.lister, self.arc_maker = Lister(problem), ArcMaker(problem)
 
     def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
         timing = Timing(self.problem, plan)
@@ -37,8 +39,7 @@ class Planner:
         return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
 
     def redrawn(self, sketch: Sketch, proven: bool = False) -> Cycle | None:
-        runs = tuple(self.problem.run(train, halts) for train, halts in enumerate(sketch.halts))
-        return self.timed(Plan(runs, sketch.laps, sketch.coupled_to), proven)
+        return self.timed(self.problem.drawn(sketch), proven)
 
     def plain(self, stops: Sequence[Stops]) -> Cycle:
         with self.problem.unhurried():
@@ -54,8 +55,12 @@ class Planner:
                 yield found
 
     def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
-        if (plan := self._exhaustive.best(stops)) and (cycle := self.timed(plan, proven=True)):
-            return cycle
+        if not self.problem.overtaking_at:
+            plans = self.lister.every_plan(self.problem.options(stops))
+            if plans and (
+                cycle := self.redrawn(shortest_of(plans, self.arc_maker.arcs(plans)), True)
+            ):
+                return cycle
         return self.solved(stops, limit_s)
 
     def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:

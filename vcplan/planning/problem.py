@@ -12,7 +12,7 @@ from vcplan.model.service import Service, Stops, services_of
 from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
 from vcplan.planning.options import Options, StepBuilder
-from vcplan.planning.plan import Plan, laps_of
+from vcplan.planning.plan import Plan, Sketch, laps_of
 from vcplan.planning.tables import Tables
 from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Leg, Stop
@@ -129,6 +129,19 @@ class Problem:
         """Whether some stretch between stations carries all of these trains."""
         services = [self.services[train] for train in trains]
         return max(s.first for s in services) < min(s.last for s in services)
+
+    def trains_at(self, station: int) -> list[int]:
+        """Those that call at or pass a station."""
+        return [k for k, s in enumerate(self.services) if s.first <= station <= s.last]
+
+    def trains_after(self, station: int) -> list[int]:
+        """Those that run in some zone after an overtaking station."""
+        zone = self.zone_before(station)
+        return [k for k, service in enumerate(self.services) if self.zones_of(service)[-1] > zone]
+
+    def drawn(self, sketch: Sketch) -> Plan:
+        runs = tuple(self.run(train, halts) for train, halts in enumerate(sketch.halts))
+        return Plan(runs, sketch.laps, sketch.coupled_to)
 
     def zone_before(self, station: int) -> int:
         """The zone in which trains arrive at a station."""

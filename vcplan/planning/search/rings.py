@@ -7,7 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from vcplan.planning.orders import MOST_ORDERS, fullest_couplings, orders
+from vcplan.planning.orders import MOST_ORDERS, orders
+from vcplan.planning.platoons import fullest_by_place
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Annealer, Cost
@@ -42,7 +43,7 @@ class Rings:
             return
         picks = [0, *(1 + rng.permutation(len(self._orders) - 1))[:2]]
         for number, order in enumerate(self._orders[pick] for pick in picks):
-            annealer = Annealer(self.ring, wanted, order, fullest_couplings(self.problem, order))
+            annealer = Annealer(self.ring, wanted, order, fullest_by_place(self.problem, order))
             annealer.prepare()
             kept_s = left_s() * (1 - 0.8 / (len(picks) - number))
             own_s = partial(lambda kept_s: max(0.0, left_s() - kept_s), kept_s)
@@ -55,5 +56,5 @@ class Rings:
         return [
             Sweep(self.ring, wanted, order, coupled)
             for order in self._orders
-            for coupled in fullest_couplings(self.problem, order)
+            for coupled in fullest_by_place(self.problem, order)
         ]
