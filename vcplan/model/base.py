@@ -21,6 +21,7 @@ from pydantic import (
 from vcplan.model.errors import InputError, Key, Origin, suggestion
 
 KMH_PER_MPS = 3.6
+HOUR_S = 3600
 FORMAT = 1
 
 

@@ -129,6 +129,9 @@ class Corridor(Document):
                 return index
         raise InputError(f"unknown station {code!r}.", suggestion(code, self.codes))
 
+    def named(self, code: str) -> Station:
+        return self.stations[self.index(code)]
+
     def nearest(self, at_m: float) -> Station:
         return min(self.stations, key=lambda station: abs(station.at_m - at_m))
 

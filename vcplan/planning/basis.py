@@ -15,16 +15,17 @@ _NOT_MOTION = {
 
 
 class Basis(NamedTuple):
-    runs: str
+    runs: str  # of any kind of train
+    kinds: str
     headways: str  # beyond what the runs rest on
 
 
 def basis(corridor: Corridor, patterns: Patterns, level: str) -> Basis:
     runs = (
         corridor.model_dump_json(exclude=_NOT_MOTION),  # type: ignore[arg-type]
-        [(train.stock, train.units, train.cruise_kmh) for train in patterns.trains],
         patterns.rules.supplement,
         corridor.parameters(NORMS) if level == NORMS else None,
     )
     signalling = corridor.model_dump_json(include={"signalling", "signals_m"}, exclude_unset=True)
-    return Basis(repr(runs), level + signalling)
+    kinds = [(train.stock, train.units, train.cruise_kmh) for train in patterns.trains]
+    return Basis(repr(runs), repr(kinds), level + signalling)

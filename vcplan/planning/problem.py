@@ -154,9 +154,14 @@ class Problem:
 
     def _take_over(self, earlier: "Problem") -> None:
         own, other = (basis(p.corridor, p.patterns, p.level.name) for p in (self, earlier))
-        if own.runs == other.runs:
-            self.runners = earlier.runners
-        if own == other and self.overtaking_at == earlier.overtaking_at:
+        if own.runs != other.runs:
+            return
+        known = {runner.kind: runner for runner in earlier.runners}
+        self.runners = tuple(known.get(runner.kind, runner) for runner in self.runners)
+        # Headways are kept only for the same trains, or they would pile up over a long sweep.
+        no_new_train = all(runner.kind in known for runner in self.runners)
+        same_rules = own.headways == other.headways and self.overtaking_at == earlier.overtaking_at
+        if no_new_train and same_rules:
             self.level, self.separation = earlier.level, earlier.separation
             self.steps, self.tables = earlier.steps, earlier.tables
             self.tables.forget_trains()

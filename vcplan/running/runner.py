@@ -37,6 +37,11 @@ class Runner:
         self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
         self._legs: dict[tuple[object, ...], Leg] = {}
 
+    @property
+    def kind(self) -> tuple[str, int, float | None]:
+        """Its stock, units and cruising speed."""
+        return self.stock_name, self.units, self.cruise_kmh
+
     def legs(
         self, stops: Sequence[Stop], tracks: Sequence[int], first: int, last: int
     ) -> tuple[Leg, ...]:

@@ -36,6 +36,17 @@ class CallTimes(NamedTuple):
         periods_s = np.array([period_s for _, period_s in timetables], dtype=float)
         return cls(track, arrival_s, departure_s, periods_s)
 
+    @classmethod
+    def joined(cls, batches: Sequence["CallTimes"]) -> "CallTimes":
+        return cls._make(np.concatenate(arrays, axis=-1) for arrays in zip(*batches, strict=True))
+
+    def take(self, timetables: NDArray[np.intp]) -> "CallTimes":
+        return CallTimes._make(values.take(timetables, axis=-1) for values in self)
+
+    def single(self) -> "CallTimes":
+        """In single precision, which is twice as fast to score and good to a few milliseconds."""
+        return CallTimes._make([self.track, *(values.astype(np.float32) for values in self[1:])])
+
     @property
     def calls(self) -> NDArray[np.bool_]:
         return self.track > NO_CALL

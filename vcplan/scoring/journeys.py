@@ -1,6 +1,7 @@
 """Generalized travel time between all stations, by routing passengers through timetables."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,6 @@ class Journeys:
         self.times, self.rules, self.weights, self.spare_s = times, rules, weights, spare_s
         is_open = np.asarray(times.calls.any(axis=0))
         self.stand_ins = stand_ins(corridor, weights, is_open)
-        self._ever_closed = np.flatnonzero(~is_open.all(axis=1))
         self._forwards = np.triu(np.ones((len(is_open),) * 2, dtype=bool), 1)[:, :, None]
         self.stranded = self._forwards & is_open & is_open[:, None] & ~_reachable(times)
         self.ways_back = self._ways_back()
@@ -63,11 +63,9 @@ class Journeys:
         cost_s = self.by_train_s(times, like)
         # First from a closed station to the open ones, then from all of them to a closed one.
         for by_end_s in (cost_s, cost_s.swapaxes(0, 1)):
-            for closed in self._ever_closed:
-                station = self.stand_ins.station[:, closed, like]
-                cycling_s = self.stand_ins.cycling_s[:, closed, like]
-                via_s = np.take_along_axis(by_end_s, station[:, None], axis=0)
-                by_end_s[closed] = (via_s + cycling_s[:, None]).min(axis=0)
+            for closed, own in self.stand_ins.items():
+                ways_s = (by_end_s[other] + cycling_s[like] for other, cycling_s in own.items())
+                by_end_s[closed] = reduce(np.minimum, ways_s)
         return cost_s
 
     def by_train_s(self, times: CallTimes, like: NDArray[np.intp]) -> FloatArray:

@@ -59,12 +59,11 @@ def loads(journeys: Journeys, trips_per_hour: FloatArray) -> dict[Call, float]:
 def _by_train(journeys: Journeys, trips: FloatArray) -> FloatArray:
     """Between the open stations at which passengers get on and off."""
     cost_s, moved = journeys.by_train_s(journeys.times, _ONLY)[..., 0], np.zeros_like(trips)
-    station, cycling_s = (part[..., 0] for part in journeys.stand_ins)
-    for origin, destination in zip(*np.nonzero(trips), strict=True):
-        ends = (zip(station[:, s], cycling_s[:, s], strict=True) for s in (origin, destination))
+    for origin, destination in np.argwhere(trips).tolist():
+        ends = (journeys.stand_ins.get(end, {end: np.zeros(1)}) for end in (origin, destination))
         total_s, on, off = min(
-            (to_s + cost_s[on, off] + from_s, on, off)
-            for (on, to_s), (off, from_s) in product(*ends)
+            (to_s[0] + cost_s[on, off] + from_s[0], on, off)
+            for (on, to_s), (off, from_s) in product(*(own.items() for own in ends))
         )
         if total_s < np.inf and on != off:
             moved[on, off] += trips[origin, destination]
