@@ -4,22 +4,41 @@ Without overtakes, a headway ties two trains of one cycle, or one train to anoth
 The shortest period of each plan then follows from its two matrices by Karp's theorem.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from vcplan.planning.paths import shortest_periods
-from vcplan.planning.plan import PREFERENCE_S, Sketch
+from vcplan.planning.plan import PREFERENCE_S
 from vcplan.planning.plan_arcs import PlanArcs
 from vcplan.planning.plan_set import PlanSet
 from vcplan.running.profile import FloatArray
 
 
-def shortest_of(plans: PlanSet, arcs: PlanArcs) -> Sketch:
-    """The plan with the shortest cycle, and of equals the plainest."""
-    costs_s = cycles_s(arcs, buffered=True) + PREFERENCE_S * plans.extras()
-    return plans.sketch(int((costs_s <= costs_s.min() + 1e-6).argmax()))
+@dataclass(frozen=True)
+class Listed:
+    """Every plan with some stops. The cycles are known only if no train overtakes."""
+
+    plans: PlanSet
+    arcs: PlanArcs
+
+    @cached_property
+    def cycles_s(self) -> FloatArray:
+        return _cycles_s(self.arcs, buffered=True)
+
+    @cached_property
+    def bare_cycles_s(self) -> FloatArray:
+        return _cycles_s(self.arcs, buffered=False)
+
+    @property
+    def shortest(self) -> int | None:
+        """The plan with the shortest cycle, and of equals the plainest. None if none can run."""
+        costs_s = self.cycles_s + PREFERENCE_S * self.plans.extras()
+        return None if costs_s.min() == np.inf else int((costs_s <= costs_s.min() + 1e-6).argmax())
 
 
-def cycles_s(arcs: PlanArcs, buffered: bool) -> FloatArray:
+def _cycles_s(arcs: PlanArcs, buffered: bool) -> FloatArray:
     """By plan, its shortest period."""
     (headways_s,), (laps,) = arcs.headways_s, arcs.laps
     if buffered:

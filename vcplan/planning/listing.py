@@ -1,7 +1,7 @@
-"""Lists every plan of a small cycle."""
+"""Lists the plans of a small cycle: all of them, or those near a given one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
 
@@ -10,9 +10,9 @@ import numpy as np
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import neighbours, orders, passed
-from vcplan.planning.plan import Couplings, Laps, laps_of
+from vcplan.planning.plan import Couplings, Laps, Sketch, laps_of
 from vcplan.planning.plan_set import Formation, IntArray, PlanSet
-from vcplan.planning.platoons import couplings
+from vcplan.planning.platoons import couplings, fullest
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
 
@@ -20,6 +20,7 @@ Halts = tuple[tuple[Stop, ...], ...]  # by train, its choices at one station
 
 MAX_TRAINS = 5
 MAX_CELLS = 400_000  # plans × nodes²; past this the solver is quicker
+_MAX_OVERTAKING_CELLS = 1_500_000  # overtakes slow the solver down
 _MOST_WAYS = 2000  # to place the trains at one station
 _MOST_ORDERINGS = 1000  # with overtakes
 
@@ -40,40 +41,79 @@ class Lister:
 
     def every_plan(self, options: tuple[Options, ...]) -> PlanSet | None:
         """None if there are too many."""
-        if len(self.trains) > MAX_TRAINS:
-            return None
-        nodes = sum(own.stretches[-1] + 1 for own in options)
+        return self._all_of(options, overtakes=True)
+
+    def without_overtakes(self, options: tuple[Options, ...]) -> PlanSet | None:
+        return self._all_of(options, overtakes=False)
+
+    def near(self, options: tuple[Options, ...], sketch: Sketch) -> PlanSet | None:
+        """This plan first, and then every formation with the halts that are most like its own.
+
+        Each also comes with other halts at one station, as many as there is room for. None if even
+        the formations are too many.
+        """
         try:
-            return self._listed(options, MAX_CELLS // nodes**2)
+            listed = [
+                (laps, ways, fullest(self.problem, self._couplings(laps)))
+                for laps, ways in self._ways(options, overtakes=True)
+            ]
         except TooManyPlansError:
             return None
-
-    def _listed(self, options: tuple[Options, ...], most: int) -> PlanSet:
-        stations = range(len(self.problem.corridor.stations))
-        by_station = [tuple(own.stops.get(s, ()) for own in options) for s in stations]
-        formations: list[Formation] = []
-        sizes, halts = [], []
-        for laps in self._orderings(options, by_station):
-            meetings = self._meetings(laps)
-            ways = [self._halts(meetings[s], by_station[s]) for s in stations]
-            count, platoons = math.prod(map(len, ways)), self._couplings(laps)
-            sizes += [count] * len(platoons)
-            if sum(sizes) > most:
-                raise TooManyPlansError
-            halt, digits = np.zeros((len(ways), len(options), count), np.intp), np.arange(count)
-            for station, way in enumerate(ways):
-                digits, digit = np.divmod(digits, len(way))
-                halt[station] = way[digit].T
+        first = PlanSet.of(options, [sketch])
+        room = self._most_plans(options) // sum(len(platoons) for _, _, platoons in listed)
+        if room == 0:
+            return None
+        formations, halts = list(first.formations), [first.halt]
+        for laps, ways, platoons in listed:
+            halt = _most_alike(ways, first.halt[..., 0], None if laps == sketch.laps else room)
             formations += [Formation(laps, coupled_to) for coupled_to in platoons]
             halts += [halt] * len(platoons)
-        formation = np.repeat(range(len(formations)), sizes)
-        return PlanSet(options, formations, formation, np.concatenate(halts, axis=2))
+        return PlanSet.joined(options, formations, halts)
 
-    def _orderings(
-        self, options: Sequence[Options], by_station: Sequence[Halts]
+    def _all_of(self, options: tuple[Options, ...], overtakes: bool) -> PlanSet | None:
+        formations: list[Formation] = []
+        halts, total = [], 0
+        try:
+            for laps, ways in self._ways(options, overtakes):
+                count, platoons = math.prod(map(len, ways)), self._couplings(laps)
+                if (total := total + count * len(platoons)) > self._most_plans(options):
+                    return None
+                halt, digits = np.zeros((len(ways), len(options), count), np.intp), np.arange(count)
+                for station, way in enumerate(ways):
+                    digits, digit = np.divmod(digits, len(way))
+                    halt[station] = way[digit].T
+                formations += [Formation(laps, coupled_to) for coupled_to in platoons]
+                halts += [halt] * len(platoons)
+        except TooManyPlansError:
+            return None
+        return PlanSet.joined(options, formations, halts)
+
+    def _most_plans(self, options: Sequence[Options]) -> int:
+        nodes = sum(own.stretches[-1] + 1 for own in options)
+        return (_MAX_OVERTAKING_CELLS if self.problem.overtaking_at else MAX_CELLS) // nodes**2
+
+    def _ways(
+        self, options: Sequence[Options], overtakes: bool
+    ) -> Iterator[tuple[tuple[Laps, ...], list[IntArray]]]:
+        """Each ordering, with the ways to place the trains at every station."""
+        if len(self.trains) > MAX_TRAINS:
+            raise TooManyPlansError
+        stations = range(len(self.problem.corridor.stations))
+        by_station = [tuple(own.stops.get(s, ()) for own in options) for s in stations]
+        orderings = [(laps_of(order),) for order in orders(self.problem, options)]
+        zones = len(self.problem.overtaking_at) + 1
+        for laps in (
+            self._overtaken(orderings, by_station)
+            if overtakes
+            else [own * zones for own in orderings]
+        ):
+            yield laps, list(map(self._halts, self._meetings(laps), by_station))
+
+    def _overtaken(
+        self, orderings: Sequence[tuple[Laps, ...]], by_station: Sequence[Halts]
     ) -> list[tuple[Laps, ...]]:
         """Each order at the start, with every way in which overtakes can change it."""
-        found: list[tuple[Laps, ...]] = [(laps_of(o),) for o in orders(self.problem, options)]
+        found = list(orderings)
         for station in self.problem.overtaking_at:
             found = [
                 (*laps, after)
@@ -116,3 +156,17 @@ class Lister:
         halts = product(*(stops or [None] for stops in choices))
         ways = zip(product(*picks), halts, strict=True)
         return np.array([way for way, made in ways if meeting.allows(self.problem, made)], np.intp)
+
+
+def _most_alike(ways: Sequence[IntArray], halt: IntArray, most: int | None) -> IntArray:
+    """By [station, train, plan]: the halts nearest to `halt`, then with one station changed."""
+    ranked = [
+        own[(own != here).sum(axis=1).argsort(kind="stable")]
+        for own, here in zip(ways, halt, strict=True)
+    ]
+    changes = sorted((rank, s) for s, own in enumerate(ranked) for rank in range(1, len(own)))
+    changes = changes if most is None else changes[: most - 1]
+    halts = np.repeat(np.array([own[0] for own in ranked])[..., None], 1 + len(changes), axis=2)
+    for plan, (rank, station) in enumerate(changes, 1):
+        halts[station, :, plan] = ranked[station][rank]
+    return halts

@@ -1,6 +1,6 @@
 """Longest paths through difference constraints, which is all it takes to time a fixed plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -80,6 +80,13 @@ class Closure:
         if least[v, u] < -difference - 10 * EPSILON_S:
             np.maximum(least, least[:, v, None] - difference - EPSILON_S + least[u], out=least)
         return difference
+
+    def latest(self, node: int, times: Mapping[int, float]) -> float:
+        """The latest time of a node, given those of some others."""
+        return min(time - float(self._least[node, other]) for other, time in times.items())
+
+    def earliest(self, node: int, times: Mapping[int, float]) -> float:
+        return max(time + float(self._least[other, node]) for other, time in times.items())
 
 
 def shortest_periods(same_lap: FloatArray, next_lap: FloatArray) -> FloatArray:

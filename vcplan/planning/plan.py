@@ -46,3 +46,11 @@ class Plan:
     def platoon_ahead(self, train: int) -> list[int]:
         ahead = self.coupled_to[train]
         return [] if ahead is None else [ahead, *self.platoon_ahead(ahead)]
+
+
+class Solved(NamedTuple):
+    """The best plan that the solver found, and its period by the solver's rounded times."""
+
+    plan: Plan | None
+    period_s: float
+    proven: bool  # that no plan is better; without a plan, that there is none

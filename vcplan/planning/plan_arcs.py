@@ -7,7 +7,7 @@ axis of every array is the plan.
 
 from functools import cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ class PlanArcs(NamedTuple):
     own_s: FloatArray  # [u, v, plan]: the limits on holds and on journey times
     headways_s: FloatArray  # [zone, u, v, plan], without buffers
     buffers_s: FloatArray  # [u, v, plan]
-    laps: IntArray  # [zone, u, v, plan]: the periods by which v's train comes later
+    laps: NDArray[np.int8]  # [zone, u, v, plan]: the periods by which v's train comes later
     too_slow: NDArray[np.bool_]  # by plan: some train breaks its journey limit even unheld
     # By train, and then by [step, plan], on the run's own clock.
     starts_s: list[FloatArray]
@@ -66,6 +66,8 @@ class ArcMaker:
             running_s.append(np.take_along_axis(own.running_s, move, axis=1))
             starts_s.append(start_s := np.zeros(move.shape))
             np.cumsum(running_s[-1][:-1] + own.dwells_s[:-1, None], axis=0, out=start_s[1:])
+            if own.service.first in own.stops:  # its clock reads zero as it leaves there
+                start_s -= own.dwells_s[0]
             for node, limit_s in enumerate(own.hold_limits_s, first_node[train]):
                 own_s[node, node + 1], own_s[node + 1, node] = 0.0, -limit_s
             if own.service.max_journey_s is not None:
@@ -97,12 +99,15 @@ class ArcMaker:
                 headways_s[ends] = np.where(together == mode, needs_s, headways_s[ends])
 
         owner = np.repeat(trains, np.diff(first_node))
-        laps = np.array([formation.laps for formation in plans.formations])
+        laps = np.array([formation.laps for formation in plans.formations], np.int8)
         buffers_s = np.where(coupled, rules.platoon_buffer_s, rules.buffer_s)
-        laps, buffers_s = (
-            np.moveaxis(by_formation[..., owner[:, None], owner], 0, -1).take(plans.formation, -1)
-            for by_formation in (laps, buffers_s)
-        )
+
+        def by_nodes(by_trains: NDArray[Any]) -> NDArray[Any]:
+            """From [formation, ..., leader, follower] to [..., u, v, plan]."""
+            by_formation = np.moveaxis(by_trains[..., owner[:, None], owner], 0, -1)
+            return by_formation.take(plans.formation, axis=-1)
+
+        laps, buffers_s = by_nodes(laps), by_nodes(buffers_s)
         return PlanArcs(own_s, headways_s, buffers_s, laps, too_slow, starts_s, running_s)
 
     def _headways_of(self, leader: Options, follower: Options, coupled: bool) -> _Headways | None:

@@ -42,6 +42,22 @@ class PlanSet:
                     halt[stop.station, train, plan] = options[train].stops[stop.station].index(stop)
         return cls(options, list(numbers), formation, halt)
 
+    @classmethod
+    def joined(
+        cls,
+        options: tuple[Options, ...],
+        formations: Sequence[Formation],
+        halts: Sequence[IntArray],
+    ) -> "PlanSet":
+        """From each formation's own halts."""
+        formation = np.repeat(range(len(formations)), [own.shape[2] for own in halts])
+        return cls(options, formations, formation, np.concatenate(halts, axis=2))
+
+    def plus(self, other: "PlanSet") -> "PlanSet":
+        formation = np.concatenate((self.formation, other.formation + len(self.formations)))
+        halt = np.concatenate((self.halt, other.halt), axis=2)
+        return PlanSet(self.options, [*self.formations, *other.formations], formation, halt)
+
     def __len__(self) -> int:
         return len(self.formation)
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from vcplan.model.service import Stops
-from vcplan.planning.exhaustive import shortest_of
+from vcplan.planning.exhaustive import Listed
 from vcplan.planning.listing import Lister
 from vcplan.planning.orders import MOST_ORDERS, orders
-from vcplan.planning.plan import Plan, Sketch, laps_of
+from vcplan.planning.plan import Plan, Sketch, Solved, laps_of
 from vcplan.planning.plan_arcs import ArcMaker
 from vcplan.planning.problem import Problem
 from vcplan.planning.timing import Timing
@@ -17,14 +18,15 @@ from vcplan.planning.timing import Timing
 
 @dataclass(frozen=True)
 class Cycle:
-    timing: Timing
+    problem: Problem
+    plan: Plan
     cycle_s: float  # the shortest period with buffers
-    occupation_s: float  # and without
+    occupation_s: float  # and without, its holds being free to change
     proven: bool  # that no plan with these stops has a shorter cycle
 
-    @property
-    def plan(self) -> Plan:
-        return self.timing.plan
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.problem, self.plan)
 
 
 class Planner:
@@ -32,11 +34,15 @@ class Planner:
         self.problem = problem
         self.effort = 5.0  # for each solve, in deterministic seconds, the same on any machine
         self.lister, self.arc_maker = Lister(problem), ArcMaker(problem)
+        # Both steps of a variant ask for its list, one straight after the other.
+        self.listed = lru_cache(maxsize=1)(self._listed)
 
     def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
         timing = Timing(self.problem, plan)
         buffered, bare = timing.shortest(buffered=True), timing.shortest(buffered=False)
-        return Cycle(timing, buffered[0], bare[0], proven) if buffered and bare else None
+        return (
+            Cycle(self.problem, plan, buffered[0], bare[0], proven) if buffered and bare else None
+        )
 
     def redrawn(self, sketch: Sketch, proven: bool = False) -> Cycle | None:
         return self.timed(self.problem.drawn(sketch), proven)
@@ -55,25 +61,34 @@ class Planner:
                 yield found
 
     def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
-        if not self.problem.overtaking_at:
-            plans = self.lister.every_plan(self.problem.options(stops))
-            if plans and (
-                cycle := self.redrawn(shortest_of(plans, self.arc_maker.arcs(plans)), True)
-            ):
-                return cycle
-        return self.solved(stops, limit_s)
+        listed = None if self.problem.overtaking_at else self.listed(tuple(stops))
+        if listed is None or (number := listed.shortest) is None:
+            return self.solved(stops, limit_s)
+        plan = self.problem.drawn(listed.plans.sketch(number))
+        periods_s = float(listed.cycles_s[number]), float(listed.bare_cycles_s[number])
+        return Cycle(self.problem, plan, *periods_s, proven=True)
 
     def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
 
         plain = self.plain(stops)
-        plan, proven = shortest_cycle(self.problem, stops, plain.cycle_s + 2, self.effort, limit_s)
-        cycle = self.timed(plan, proven) if plan else None
+        solved = shortest_cycle(self.problem, stops, plain.cycle_s + 2, self.effort, limit_s)
+        cycle = self.timed(solved.plan, solved.proven) if solved.plan else None
         return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain
 
-    def for_period(self, stops: Sequence[Stops], period_s: float) -> Cycle | None:
-        """A plan for one period, as overtakes that suit the shortest may not suit another."""
+    def within_occupancy(self, stops: Sequence[Stops], limit_s: float) -> Solved:
+        """The plan with the shortest period that also keeps the occupancy limit."""
+        from vcplan.planning.solver.fixed_stops import shortest_within_occupancy
+
+        longest_s = self.plain(stops).cycle_s / self.problem.rules.max_occupancy + 2
+        return shortest_within_occupancy(self.problem, stops, longest_s, self.effort, limit_s)
+
+    def for_period(self, stops: Sequence[Stops], period_s: float, limit_s: float) -> Solved:
+        """Any plan that fits one period and the occupancy limit."""
         from vcplan.planning.solver.fixed_stops import plan_for_period
 
-        plan = plan_for_period(self.problem, stops, period_s, self.effort)
-        return self.timed(plan) if plan else None
+        return plan_for_period(self.problem, stops, period_s, self.effort, limit_s)
+
+    def _listed(self, stops: tuple[Stops, ...]) -> Listed | None:
+        plans = self.lister.every_plan(self.problem.options(stops))
+        return Listed(plans, self.arc_maker.arcs(plans)) if plans else None

@@ -1,7 +1,7 @@
 """The shortest period of a fixed plan, and its timetable at a given period."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from vcplan.planning.paths import Arc, Closure, least_parameter
 from vcplan.planning.plan import Plan
 from vcplan.planning.problem import Problem
 from vcplan.running.run import Path
+
+FIT_S = 1e-5  # by which rounding may break a constraint
 
 
 class Spacing(NamedTuple):
@@ -36,19 +38,20 @@ class Timing:
             run.starts_s(service.dwell_s)
             for run, service in zip(plan.runs, problem.services, strict=True)
         ]
-        self._node: list[list[int]] = []  # by train and leg
+        self.node: list[list[int]] = []  # by train and leg
         self._hold_arcs: list[Arc] = []
-        self._nodes = 0
+        self.nodes = 0
         self._fixed = [problem.fixed(train, run) for train, run in enumerate(plan.runs)]
         for own, starts_s in zip(self._fixed, self._starts_s, strict=True):
-            for node, limit_s in enumerate(own.hold_limits_s, self._nodes):
+            for node, limit_s in enumerate(own.hold_limits_s, self.nodes):
                 self._hold_arcs += [(node, node + 1, 0.0, 0), (node + 1, node, -limit_s, 0)]
-            self._node.append([self._nodes + stretch for stretch in own.stretches])
-            self._nodes += own.stretches[-1] + 1
+            self.node.append([self.nodes + stretch for stretch in own.stretches])
+            self.nodes += own.stretches[-1] + 1
             if (journey_s := own.service.max_journey_s) is not None:
                 first, last = own.journey_steps
                 over_s = starts_s[last] + own.running_s[last, 0] - starts_s[first] - journey_s
-                self._hold_arcs.append((self._node[-1][last], self._node[-1][first], over_s, 0))
+                self._hold_arcs.append((self.node[-1][last], self.node[-1][first], over_s, 0))
+        self.train_of = [k for k, own in enumerate(self.node) for _ in range(own[0], own[-1] + 1)]
         binding: dict[tuple[int, int, int], Spacing] = {}
         for spacing in self.all_spacings():
             key = (*self._ends(spacing), spacing.lap)
@@ -58,87 +61,100 @@ class Timing:
 
     def shortest(self, buffered: bool) -> tuple[float, list[Spacing]] | None:
         """The period, and the chain of headways that sets it. None if the plan cannot run."""
-        found = least_parameter(self._nodes, self._arcs(buffered), 0.0)
+        found = least_parameter(self.nodes, self.arcs(buffered), 0.0)
         if found is None:
             return None
         return found[0], [self._spacings[arc] for arc in found[1] if arc < len(self._spacings)]
 
     def paths(self, period_s: float, buffered: bool) -> tuple[Path, ...] | None:
-        """Holds as short as they can be, platoons closed up, and spare time shared evenly.
+        """The paths of `evenly_s`."""
+        times_s = self.evenly_s(period_s, buffered)
+        return None if times_s is None else self.paths_at(times_s, period_s)
+
+    def evenly_s(self, period_s: float, buffered: bool) -> list[float] | None:
+        """By node: holds as short as they can be, platoons closed up, spare time shared evenly.
 
         None if the plan does not fit this period. With overtakes that can be a longer one too.
         """
-        placed = self._placed(period_s, buffered)
-        return self._set_out(*placed, period_s) if placed else None
-
-    def shifts_s(self, period_s: float, buffered: bool) -> list[list[float]] | None:
-        """How far `paths` moves each leg off its run's clock, before wrapping into one period."""
-        if not (placed := self._placed(period_s, buffered)):
-            return None
-        at_s, late_s = placed
-        return [[at_s[k] + late_s[node] for node in nodes] for k, nodes in enumerate(self._node)]
-
-    def _placed(self, period_s: float, buffered: bool) -> tuple[list[float], list[float]] | None:
-        """Each train's time, and each node's holds so far."""
-        arcs = self._arcs(buffered)
-        found = least_parameter(self._nodes, arcs, period_s)
+        arcs = self.arcs(buffered)
+        found = least_parameter(self.nodes, arcs, period_s)
         if found is None or found[0] > period_s + 1e-6:
             return None
-        closure = Closure(self._nodes, arcs, found[0])
-        late_s = [0.0] * self._nodes
-        for nodes in self._node:
+        closure = Closure(self.nodes, arcs, found[0])
+        late_s = [0.0] * self.nodes
+        for nodes in self.node:
             closure.tighten(nodes[0], nodes[-1])
-        for nodes in self._node:
+        for nodes in self.node:
             for node in range(nodes[0], nodes[-1]):
                 hold_s = closure.tighten(node, node + 1)
                 late_s[node + 1] = late_s[node] + (hold_s if hold_s > 1e-4 else 0.0)
-        groups = _Groups(len(self._node))
+        groups = _Groups(len(self.node))
         for train, ahead in enumerate(self.plan.coupled_to):
             if ahead is not None:
-                groups.join(
-                    ahead, train, closure.tighten(self._node[ahead][0], self._node[train][0])
-                )
+                groups.join(ahead, train, closure.tighten(self.node[ahead][0], self.node[train][0]))
         groups.spread(
             [
                 (spacing.leader, spacing.follower, w + late_s[u] - late_s[v] - k * period_s, 1)
                 for spacing, (u, v, w, k) in zip(self._spacings, arcs, strict=False)
             ]
         )
-        return groups.at_s, late_s
+        return [groups.at_s[train] + late_s[node] for node, train in enumerate(self.train_of)]
+
+    def fits(self, times_s: Sequence[float], period_s: float) -> bool:
+        """Whether these times keep every headway, buffer and limit on holds and journeys."""
+        return all(
+            times_s[v] - times_s[u] >= w - k * period_s - FIT_S for u, v, w, k in self.arcs(True)
+        )
+
+    def occupation_s(self, times_s: Sequence[float]) -> float:
+        """The period of a timetable that fits, once it is compressed with its holds as they are."""
+        train = self.train_of
+        arcs = [
+            (train[u], train[v], w + times_s[u] - times_s[v] - FIT_S, k)
+            for u, v, w, k in self.headway_arcs(buffered=False)
+        ]
+        found = least_parameter(len(self.node), arcs, 0.0)
+        assert found is not None  # its own period is one that will do
+        return found[0]
 
     def own_clock(self, train: int) -> Path:
         name = self.problem.services[train].name
         return Path(name, self.plan.runs[train], self._starts_s[train])
 
-    def _set_out(self, at_s: list[float], late_s: list[float], period_s: float) -> tuple[Path, ...]:
+    def paths_at(self, times_s: Sequence[float], period_s: float) -> tuple[Path, ...]:
         """Every train starts within the period, the first of the pattern file at zero."""
         services, paths = self.problem.services, []
-        zero_s = at_s[0] + self._starts_s[0][0]
-        for train, (run, ahead) in enumerate(
-            zip(self.plan.runs, self.plan.coupled_to, strict=True)
-        ):
-            own_s = self._starts_s[train]
-            shift_s = (at_s[train] + own_s[0] - zero_s) % period_s - own_s[0]
-            starts_s = tuple(
-                start_s + shift_s + late_s[node]
-                for start_s, node in zip(own_s, self._node[train], strict=True)
+        zero_s = times_s[0] + self._starts_s[0][0]
+        for train, run in enumerate(self.plan.runs):
+            legs = zip(self._starts_s[train], self.node[train], strict=True)
+            starts_s = [start_s + times_s[node] - zero_s for start_s, node in legs]
+            back_s = period_s * math.floor(starts_s[0] / period_s + 1e-9)
+            ahead = self.plan.coupled_to[train]
+            paths.append(
+                Path(
+                    services[train].name,
+                    run,
+                    tuple(start_s - back_s for start_s in starts_s),
+                    None if ahead is None else services[ahead].name,
+                )
             )
-            coupled_to = None if ahead is None else services[ahead].name
-            paths.append(Path(services[train].name, run, starts_s, coupled_to))
         return tuple(paths)
 
     def _ends(self, spacing: Spacing) -> tuple[int, int]:
         return (
-            self._node[spacing.leader][spacing.leader_leg],
-            self._node[spacing.follower][spacing.follower_leg],
+            self.node[spacing.leader][spacing.leader_leg],
+            self.node[spacing.follower][spacing.follower_leg],
         )
 
-    def _arcs(self, buffered: bool) -> list[Arc]:
+    def arcs(self, buffered: bool) -> list[Arc]:
+        return self.headway_arcs(buffered) + self._hold_arcs
+
+    def headway_arcs(self, buffered: bool) -> list[Arc]:
         buffer_s = self.problem.rules.buffer_between
         return [
             (*self._ends(s), s.offset_s + (buffer_s(s.coupled) if buffered else 0.0), s.lap)
             for s in self._spacings
-        ] + self._hold_arcs
+        ]
 
     def all_spacings(self) -> Iterator[Spacing]:
         """Between every two legs that share track, binding or not."""

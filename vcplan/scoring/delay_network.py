@@ -43,9 +43,10 @@ class Reserves:
 
 def network_of(timing: Timing, period_s: float, reserves: Reserves) -> Network | None:
     """None if the plan does not fit the period."""
-    shifts_s = timing.shifts_s(period_s, buffered=True)
-    if shifts_s is None:
+    times_s = timing.evenly_s(period_s, buffered=True)
+    if times_s is None:
         return None
+    shifts_s = [[times_s[node] for node in nodes] for nodes in timing.node]
     events: list[Event] = []
     on_leg: dict[tuple[int, int], dict[int, int]] = {}  # event numbers by station
     for train, own_s in enumerate(shifts_s):

@@ -51,6 +51,7 @@ def applied(planner: Planner, cycle: Cycle) -> Applied:
     for period_s in periods_s(least_period_s(cycle, planner.problem.rules.max_occupancy)):
         if found := at_period(cycle, period_s) or at_period(planner.plain(stops), period_s):
             return found
-        if (other := planner.for_period(stops, period_s)) and (found := at_period(other, period_s)):
+        plan = planner.for_period(stops, period_s, math.inf).plan
+        if plan and (other := planner.timed(plan)) and (found := at_period(other, period_s)):
             return found
     raise AssertionError("the periods go on for ever")

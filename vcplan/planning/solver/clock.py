@@ -33,6 +33,7 @@ class Clock:
             [model.new_int_var(-self._horizon, self._horizon, "") for _ in train.options.steps]
             for train in v.trains
         ]
+        self.holds: list[Expr] = []
         self._products: dict[int, IntVar] = {}
 
     def add_all(self, lean: bool) -> None:
@@ -50,6 +51,7 @@ class Clock:
                 hold = starts[step + 1] - starts[step] - train.running(step) - dwell * calls
                 longest = ticks.at_most(train.options.service.max_hold_s[station])
                 self.model.add_linear_constraint(hold, 0, longest)
+                self.holds.append(hold)
                 if longest and not isinstance(calls, int):
                     self.model.add(hold <= longest * calls)
 

@@ -1,42 +1,45 @@
 """Solves for order, tracks, berths and platoons once the stops are known."""
 
-import math
 from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
 from vcplan.model.service import Stops
-from vcplan.planning.plan import Plan
+from vcplan.planning.plan import Solved
 from vcplan.planning.problem import Problem
+from vcplan.planning.solver import ticks
 from vcplan.planning.solver.model import CycleModel, new_solver
 
 
 def shortest_cycle(
     problem: Problem, stops: Sequence[Stops], longest_s: float, effort: float, limit_s: float
-) -> tuple[Plan | None, bool]:
-    """The best plan found, and whether none is better."""
+) -> Solved:
+    return _solve(CycleModel(problem, stops, longest_s), effort, limit_s)
+
+
+def shortest_within_occupancy(
+    problem: Problem, stops: Sequence[Stops], longest_s: float, effort: float, limit_s: float
+) -> Solved:
     cycle = CycleModel(problem, stops, longest_s)
-    weight = cycle.minimise_cycle()
-    plan, solver = _solve(cycle, effort, limit_s)
-    if plan is None:
-        return None, False
-    return plan, solver.best_objective_bound // weight == solver.objective_value // weight
+    cycle.limit_occupancy(longest_s)
+    return _solve(cycle, effort, limit_s)
 
 
 def plan_for_period(
-    problem: Problem, stops: Sequence[Stops], period_s: float, effort: float
-) -> Plan | None:
+    problem: Problem, stops: Sequence[Stops], period_s: float, effort: float, limit_s: float
+) -> Solved:
     cycle = CycleModel(problem, stops, period_s + 2)
     cycle.run_at(period_s)
-    cycle.minimise_cycle()
-    return _solve(cycle, effort, math.inf)[0]
+    return _solve(cycle, effort, limit_s)
 
 
-def _solve(
-    cycle: CycleModel, effort: float, limit_s: float
-) -> tuple[Plan | None, cp_model.CpSolver]:
-    solver = new_solver()
+def _solve(cycle: CycleModel, effort: float, limit_s: float) -> Solved:
+    weight, solver = cycle.minimise_cycle(), new_solver()
     solver.parameters.max_deterministic_time = effort
     solver.parameters.max_time_in_seconds = limit_s
-    found = solver.solve(cycle.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return cycle.plan(solver.value) if found else None, solver
+    status = solver.solve(cycle.model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Solved(None, 0.0, status == cp_model.INFEASIBLE)
+    period_s = solver.value(cycle.clock.period) / ticks.TICKS_PER_S
+    proven = solver.best_objective_bound // weight == solver.objective_value // weight
+    return Solved(cycle.plan(solver.value), period_s, proven)

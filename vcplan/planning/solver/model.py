@@ -1,5 +1,6 @@
 """Assembles the model, solves it and reads the plan back."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from ortools.sat.python import cp_model
@@ -13,6 +14,8 @@ from vcplan.planning.solver.clock import Clock
 from vcplan.planning.solver.constraints import Constraints
 from vcplan.planning.solver.logic import Expr
 from vcplan.planning.solver.variables import Variables
+
+_SHARES = 100_000  # into which the occupancy limit is cut, to make it a whole number
 
 
 class CycleModel:
@@ -32,12 +35,18 @@ class CycleModel:
         self.model.add(
             self.clock.period_steps == (ticks.at_most(period_s) + spare) // ticks.PERIOD_STEP
         )
-        occupation = ticks.at_most(self.problem.rules.max_occupancy * period_s) + spare
-        compressed = Clock(
-            self.model, self.problem, self.variables, occupation / ticks.TICKS_PER_S, buffered=False
-        )
+        self.limit_occupancy(period_s + 2)
+
+    def limit_occupancy(self, longest_s: float) -> None:
+        """The same plan, with the same holds and no buffers, fits its share of the period."""
+        share = self.problem.rules.max_occupancy
+        compressed = Clock(self.model, self.problem, self.variables, longest_s, buffered=False)
         compressed.add_all(self._lean)
-        self.model.add(compressed.period <= occupation)
+        for hold, same_hold in zip(self.clock.holds, compressed.holds, strict=True):
+            self.model.add(hold == same_hold)
+        # As above, rounding must not rule out a plan that fits exactly.
+        over = compressed.period_steps - len(self.variables.trains)
+        self.model.add(_SHARES * over <= math.ceil(_SHARES * share) * self.clock.period_steps)
 
     def minimise_cycle(self) -> int:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""
