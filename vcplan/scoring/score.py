@@ -29,6 +29,16 @@ def travel_time(minutes: FloatArray, demand: FloatArray | None = None) -> Travel
     return TravelTime(int((np.isinf(minutes) & (weights > 0)).sum()), round(mean_min, 3))
 
 
+def travel_times(minutes: FloatArray, demand: FloatArray | None = None) -> list[TravelTime]:
+    """From minutes by [timetable, origin, destination], in which NaN is no pair."""
+    trips = np.where(np.isnan(minutes), 0.0, 1.0 if demand is None else demand)
+    served, pairs = np.isfinite(minutes), (1, 2)
+    total_min = (np.where(served, minutes, 0.0) * trips).sum(axis=pairs)
+    means_min = total_min / np.maximum((trips * served).sum(axis=pairs), 1e-300)
+    unreachable = ((trips > 0) & ~served).sum(axis=pairs)
+    return list(map(TravelTime, unreachable.tolist(), means_min.round(3).tolist()))
+
+
 @dataclass(frozen=True)
 class Score:
     """Rounded as published, so that a reader of the tables arrives at the same ranking."""

@@ -1,0 +1,142 @@
+"""Plans worth trying where there are too many to list."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from vcplan.planning.meetings import Meeting, meeting_at
+from vcplan.planning.options import Options
+from vcplan.planning.orders import MOST_ORDERS, Order, neighbours, orders, passed
+from vcplan.planning.plan import Couplings, Laps, Sketch, laps_of
+from vcplan.planning.platoons import filled, possible_links
+from vcplan.planning.problem import Problem
+from vcplan.running.leg import Stop
+
+Halts = Mapping[tuple[int, int], Stop]  # by train and station
+_REAR_M = 1.0  # asks for a rear berth, wherever that turns out to be
+
+
+class Variations:
+    """For trains with these options."""
+
+    def __init__(self, problem: Problem, options: Sequence[Options]) -> None:
+        self.problem, self.options = problem, options
+        self._plain = {
+            (train, station): stops[0]
+            for train, own in enumerate(options)
+            for station, stops in own.stops.items()
+        }
+
+    def first(self) -> Iterator[Sketch]:
+        """Each order without overtakes, with the trains at the stop marks or sharing platforms."""
+        zones = len(self.problem.overtaking_at) + 1
+        for order in self._orders():
+            laps = (laps_of(order),) * zones
+            for coupled_to in self._couplings(laps):
+                followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
+                for rear in ((), followers, order[1:], order[1::2], order[2::2]):
+                    yield from self._mended(laps, coupled_to, _behind(self._plain, rear))
+                yield from self._mended(laps, coupled_to, self._alternating(order))
+
+    def around(self, sketch: Sketch) -> Iterator[Sketch]:
+        """Plans that differ from this one in one thing."""
+        halts = {(k, stop.station): stop for k, own in enumerate(sketch.halts) for stop in own}
+        for coupled_to in self._couplings(sketch.laps):
+            yield from self._mended(sketch.laps, coupled_to, halts)
+        for laps in self._swaps(sketch.laps):
+            for coupled_to in self._couplings(laps):
+                yield from self._mended(laps, coupled_to, halts)
+        for train in range(len(self.options)):
+            plain = {call: stop for call, stop in self._plain.items() if call[0] == train}
+            for changed in (_behind(halts, [train]), halts | plain):
+                yield from self._mended(sketch.laps, sketch.coupled_to, changed)
+        for (train, station), made in halts.items():
+            for stop in self.options[train].stops[station]:
+                if stop != made:
+                    changed = halts | {(train, station): stop}
+                    yield from self._mended(sketch.laps, sketch.coupled_to, changed)
+
+    def _orders(self) -> list[Order]:
+        """The listed one, one that spreads like trains evenly, and some more."""
+        listed = tuple(range(len(self.options)))
+        if self.problem.rules.order == "listed":
+            return [listed]
+        counts = Counter(self.options)
+        places = [self.options[:k].count(own) / counts[own] for k, own in enumerate(self.options)]
+        spread = tuple(sorted(listed, key=places.__getitem__))
+        more = islice(orders(self.problem, self.options), MOST_ORDERS)
+        return list(dict.fromkeys((listed, spread, *more)))
+
+    def _couplings(self, laps: tuple[Laps, ...]) -> list[Couplings]:
+        """As many links as the rules allow, starting from each in turn."""
+        links = possible_links(self.problem, laps)
+        ways = [filled(self.problem, links[k:] + links[:k]) for k in range(len(links))]
+        if not (ways and self.problem.rules.coupling_never_costs):
+            ways.append(filled(self.problem, []))
+        return list(dict.fromkeys(ways))
+
+    def _swaps(self, laps: tuple[Laps, ...]) -> Iterator[tuple[Laps, ...]]:
+        """Two neighbours change places, all the way or from an overtaking station on."""
+        problem = self.problem
+        for zone in range(problem.rules.order == "listed", len(laps)):
+            trains = (
+                problem.trains_after(problem.overtaking_at[zone - 1])
+                if zone
+                else range(len(self.options))
+            )
+            for pair in neighbours(laps[zone], trains):
+                if all(pair in neighbours(later, trains) for later in laps[zone + 1 :]):
+                    swapped = (*laps[:zone], *(passed(later, *pair) for later in laps[zone:]))
+                    if (
+                        abs(
+                            swapped[zone][pair[0]][pair[1]]
+                            - swapped[max(0, zone - 1)][pair[0]][pair[1]]
+                        )
+                        <= 1
+                    ):
+                        yield swapped
+
+    def _alternating(self, order: Order) -> Halts:
+        """Trains take the tracks of a station in turn."""
+        halts = {}
+        for train, station in self._plain:
+            fronts = [stop for stop in self.options[train].stops[station] if not stop.berth_m]
+            halts[train, station] = fronts[order.index(train) % len(fronts)]
+        return halts
+
+    def _mended(self, laps: tuple[Laps, ...], coupled_to: Couplings, halts: Halts) -> list[Sketch]:
+        """The plan with these halts or the nearest that go together; none if it cannot be had."""
+        by_station = []
+        for station in range(len(self.problem.corridor.stations)):
+            made = [halts.get((train, station)) for train in range(len(self.options))]
+            if not self._mend(meeting_at(self.problem, laps, station), made):
+                return []
+            by_station.append(made)
+        by_train = tuple(tuple(filter(None, own)) for own in zip(*by_station, strict=True))
+        return [Sketch(by_train, laps, coupled_to)]
+
+    def _mend(self, meeting: Meeting, made: list[Stop | None]) -> bool:
+        """Moves passed trains off the others' track, and rear berths to where there is one."""
+        problem, station = self.problem, meeting.station
+        rear = [train for train in meeting.order if (stop := made[train]) and stop.berth_m]
+        made[:] = [stop and stop._replace(berth_m=0.0) for stop in made]
+        for slow, fast in meeting.overtakes:
+            taken = meeting.track(problem, made, fast)
+            if meeting.track(problem, made, slow) == taken:
+                stops = self.options[slow].stops.get(station, ())
+                made[slow] = next((stop for stop in stops if stop.track != taken), made[slow])
+        for train in rear:
+            front, berth = made[train], meeting.rear_berth(problem, made, train)
+            if berth in self.options[train].stops[station]:
+                made[train] = berth
+                if not meeting.allows(problem, made):
+                    made[train] = front
+        return meeting.allows(problem, made)
+
+
+def _behind(halts: Halts, trains: Sequence[int]) -> Halts:
+    """With these trains asking for a rear berth at every call."""
+    return {
+        (train, station): stop._replace(berth_m=_REAR_M) if train in trains else stop
+        for (train, station), stop in halts.items()
+    }
