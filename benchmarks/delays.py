@@ -21,7 +21,7 @@ for plan in chosen_plans(corridor, patterns, ["moving-block", "virtual-coupling"
     times_s = []
     for _ in range(3):
         start_s = time.perf_counter()
-        network = network_of(plan.applied.cycle.timing, plan.applied.period_s, Reserves(1, None))
+        network = network_of(plan.schedule, Reserves(1, None))
         simulate(network, experiment)
         times_s.append(time.perf_counter() - start_s)
     print(f"simulation under {plan.level}: {statistics.median(times_s):.2f} s", flush=True)

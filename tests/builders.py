@@ -19,6 +19,7 @@ SIMPLE = {
     "service_brake_mps2": 0.8,
     "emergency_brake_mps2": 1.0,
 }
+QUICK = {**SIMPLE, "length_m": 100, "acceleration_mps2": 0.8}
 
 
 def line(*stations, kmh=72, stock=None, **more):

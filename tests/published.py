@@ -114,10 +114,11 @@ def saal_variants():
     }
     for stops, name in named_variants(Requirements(saal()[0], read_patterns("saal", []))).items():
         for level, figure, within in zip((MB, VC), published[name], (0.07, 0.05), strict=False):
-            score = assessor(level).of_stops(stops).score
-            yield Figure(f"{name}, {level} (cycles/h)", figure, score.cycles_per_hour, within, True)
+            found = assessor(level).of_stops(stops).outcome
+            ours = found.capacity.cycles_per_hour
+            yield Figure(f"{name}, {level} (cycles/h)", figure, ours, within, True)
         yield Figure(
-            f"{name}, pairs with no direct train", published[name][2], score.transfer_pairs, 0
+            f"{name}, pairs with no direct train", published[name][2], found.score.transfer_pairs, 0
         )
 
 
@@ -127,7 +128,7 @@ def saal_travel_times():
         update={"rules": patterns.rules.model_copy(update={"waiting": "even"})}
     )
     base = Assessor(corridor, even, MB).of_stops(Requirements(corridor, even).full_stop())
-    yield Figure("All-stop, whole cycles an hour", 3, base.score.applied_cycles, 0)
+    yield Figure("All-stop, whole cycles an hour", 3, base.outcome.score.applied_cycles, 0)
     published = {"Almo": 17.4, "Almb": 20.2, "Almp": 23.6, "Almm": 29.5, "Ampo": 33.4, "Wp": 40.7}
     for code, minutes in published.items():
         yield Figure(

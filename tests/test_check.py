@@ -14,7 +14,7 @@ from vcplan.model.patterns import Rules, Weights
 from vcplan.model.timetable import Timetable
 from vcplan.running.replaying import paths_of
 from vcplan.scoring.journeys import Journeys
-from vcplan.scoring.score import travel_time
+from vcplan.scoring.score import travel_times
 
 HEAD = "train,station,arrival_s,departure_s"
 LINE = line(0, loop(6000, platform_m=430), 12_000)
@@ -151,7 +151,7 @@ def test_a_timetable_survives_being_written_and_read(tmp_path, seed):
         assert misses == []
     times = [[v.arrival_s for t in table.trains for v in t.visits] for table in (first, again)]
     assert times[1] == approx(times[0], abs=0.01)
-    scored = travel_time(Journeys.of(paths, first.period_s, Rules(), Weights()).minutes()[0])
+    (scored,) = travel_times(Journeys.of(paths, first.period_s, Rules(), Weights()).minutes())
     if not scored.unreachable_pairs:
         assert scored.mean_min == approx(study.best.gtt_min.item(), abs=0.002)
 

@@ -3,7 +3,7 @@ import random
 from itertools import pairwise
 
 import pytest
-from brute_force import shortest_cycle_s
+from brute_force import EveryPlan
 from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line
 from pytest import approx
 
@@ -97,7 +97,7 @@ def test_a_coupled_follower_never_gets_ahead_on_one_track():
     found = assessed(line(0, 4000, 9000), cycle(["B"], [], order="listed"), VC)
     first, second = found.paths
     for at_m in (0, 4000, 4001, 9000):
-        assert 0 < second.reaches_s(at_m) - first.reaches_s(at_m) < found.applied.period_s
+        assert 0 < second.reaches_s(at_m) - first.reaches_s(at_m) < found.schedule.period_s
 
 
 def test_trains_on_different_parts_of_the_line_do_not_add_up():
@@ -106,26 +106,27 @@ def test_trains_on_different_parts_of_the_line_do_not_add_up():
     alone_s = [best_cycle(corridor, cycle(train)).cycle_s for train in trains]
     assert best_cycle(corridor, cycle(*trains)).cycle_s == approx(max(alone_s))
     # Nothing links A or B with C or D.
-    assert assessed(corridor, cycle(*trains)).score.travel.unreachable_pairs == 4
+    assert assessed(corridor, cycle(*trains)).outcome.score.travel.unreachable_pairs == 4
 
 
 def test_whole_cycles_respect_the_occupancy_limit():
     # 125.9 s a train: 23 fit an hour with buffers, and 14 fit 50% of it.
     for limit, cycles in ((0.9, 23), (0.5, 14)):
-        score = assessed(line(0, 9000), cycle("all", supplement=0, max_occupancy=limit)).score
+        score = assessed(
+            line(0, 9000), cycle("all", supplement=0, max_occupancy=limit)
+        ).outcome.score
         assert score.applied_cycles == cycles
         assert score.occupancy == approx(cycles * STOP_S / 3600, abs=1e-3)
 
 
 def test_a_cycle_longer_than_an_hour_is_still_published():
     found = assessed(line(0, 60_000), cycle([], {"stops": [], "cruise_kmh": 30}))
-    assert (found.score.applied_cycles, found.applied.period_s) == (0, 7200)
+    assert (found.outcome.score.applied_cycles, found.schedule.period_s) == (0, 7200)
 
 
-def test_spare_time_is_even_and_platoons_stay_closed_up():
-    found = assessed(line(0, 9000), cycle(*[[]] * 4, supplement=0, max_occupancy=0.2), VC)
-    period_s = found.applied.period_s
-    times_s = sorted(path.starts_s[0] for path in found.paths)
+def test_an_even_spread_keeps_platoons_closed_up():
+    timing, period_s = best_cycle(line(0, 9000), cycle(*[[]] * 4, supplement=0), VC).timing, 600
+    times_s = sorted(path.starts_s[0] for path in timing.paths(period_s, buffered=True))
     gaps_s = sorted(b - a for a, b in pairwise([*times_s, times_s[0] + period_s]))
     assert gaps_s == approx([COUPLED_S] * 2 + [period_s / 2 - COUPLED_S] * 2, abs=1e-3)
 
@@ -162,7 +163,7 @@ def test_solver_and_exhaustive_timing_equal_brute_force(seed):
         for train in patterns["trains"]:
             train["stops"] = train["stops"][:1]
     level = (VC, VC, MB)[seed % 3]
-    expected_s = shortest_cycle_s(*models(data, patterns), level)
+    expected_s = EveryPlan(*models(data, patterns), level).shortest_cycle_s()
     planner = Planner(Problem(*models(data, patterns), level))
     stops = [service.calls for service in planner.problem.services]
     solved = planner.solved(stops)
@@ -180,7 +181,7 @@ def test_plans_pass_the_checker_and_not_a_second_sooner(seed):
     assessor = Assessor(corridor, patterns, level)
     found = assessor.of_stops(tuple(service.calls for service in assessor.problem.services))
     shortest, checker = found.shortest, Checker(corridor, level)
-    assert checker.conflicts(found.paths, found.applied.period_s) == []
+    assert checker.conflicts(found.paths, found.schedule.period_s) == []
     compressed = shortest.timing.paths(shortest.occupation_s, buffered=False)
     assert checker.conflicts(compressed, shortest.occupation_s) == []
     assert checker.conflicts(compressed, shortest.occupation_s - 1) != []

@@ -12,6 +12,7 @@ from builders import best_cycle, cycle, later, line, loop, random_cycle, random_
 
 import vcplan
 from vcplan.checker.check import Checker
+from vcplan.planning.schedule import evenly
 from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance, draws_s
 from vcplan.scoring.delay_network import Event, Network, Reserves, Tie, network_of
 from vcplan.scoring.delay_spread import hindered_s, unhindered_s
@@ -24,7 +25,7 @@ HEADWAY_S = 692.85 / 20
 
 def network(stops, period_s, reserves=ALL, **rules):
     plan = best_cycle(line(0, 4000, 8000), cycle(stops, **{"supplement": 0, **rules}))
-    return network_of(plan.timing, period_s, reserves)
+    return network_of(evenly(plan.timing, period_s), reserves)
 
 
 def after(net, event, delay_s, cycles=6):
@@ -67,7 +68,7 @@ def test_an_overtaken_train_uses_its_hold_and_waits_for_the_other():
     rules = {"overtaking": True, "holds": "all", "supplement": 0, "max_hold_s": 600}
     slow, fast = {"stops": "all", "cruise_kmh": 50}, {"stops": []}
     plan = best_cycle(line(0, loop(9000), 18000, kmh=120), cycle(slow, fast, **rules))
-    net = network_of(plan.timing, plan.cycle_s, ALL)
+    net = network_of(evenly(plan.timing, plan.cycle_s), ALL)
     arrives, leaves, passes = (k for k, event in enumerate(net.events) if event.station == 1)
     hold_s = net.events[leaves].due_s - net.events[arrives].due_s - 60
     assert hold_s > 20
@@ -138,7 +139,7 @@ def test_random_plans_get_the_least_delays_that_keep_every_headway(seed):
     corridor = random_line(rng)
     patterns = random_cycle(rng, corridor, overtaking=seed % 2 == 1)
     plan = best_cycle(corridor, patterns, rng.choice(["moving-block", "virtual-coupling"]))
-    net = network_of(plan.timing, plan.cycle_s, ALL)
+    net = network_of(evenly(plan.timing, plan.cycle_s), ALL)
 
     def drawn(share):
         delay = Disturbance(share, 120, "exponential")
@@ -169,7 +170,7 @@ def test_the_checker_agrees_on_how_late_a_train_can_be_without_hindering(seed):
     corridor, level = random_line(rng), rng.choice(["moving-block", "virtual-coupling"])
     plan = best_cycle(corridor, random_cycle(rng, corridor, overtaking=seed % 2 == 1), level)
     problem, period_s = plan.timing.problem, plan.cycle_s
-    net = network_of(plan.timing, period_s, ALL)
+    net = network_of(evenly(plan.timing, period_s), ALL)
     first, *others = plan.timing.paths(period_s, buffered=True)
     slack_s = min(
         tie.slack_s

@@ -9,7 +9,7 @@ from pytest import approx
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules, Weights
 from vcplan.scoring.journeys import Journeys
-from vcplan.scoring.score import Score, TravelTime, pareto, travel_time
+from vcplan.scoring.score import Score, TravelTime, pareto, recommended, travel_times
 
 FOUR = line(0, 6000, 12_000, 18_000)
 ONE_S, TWO_S = 332.5, 632.5  # over one and two spacings without a stop
@@ -77,7 +77,7 @@ def test_without_a_forward_journey_passengers_ride_back():
 def test_a_pair_with_no_journey_is_counted_not_dropped():
     cost_s = seconds(FOUR, ("A,B", 0), ("C,D", 0))
     assert math.isinf(cost_s[0, 3])
-    assert travel_time(cost_s / 60).unreachable_pairs == 4
+    assert travel_times(cost_s[None] / 60)[0].unreachable_pairs == 4
 
 
 def test_passengers_of_a_closed_station_cycle_to_the_better_neighbour():
@@ -151,7 +151,18 @@ def test_the_pareto_front_by_its_definition():
     rng = random.Random(1)
     points = [(rng.randint(1, 9), rng.randint(1, 9)) for _ in range(60)]
     points = [(f, f + g) for f, g in points]
-    scores = [Score(0, f, 0, 0, 0, 0, TravelTime(0, g)) for f, g in points]
+    scores = [Score(f, f, 0, 0, 0, TravelTime(0, g)) for f, g in points]
     assert pareto(scores) == [
         not any(q != p and q[0] >= p[0] and q[1] <= p[1] for q in points) for p in points
     ]
+
+
+def test_the_rule_of_recommendation():
+    plans = {12: (0, 20.11), 15: (0, 20.09), 18: (0, 20.0), 21: (0, 23.0), 24: (1, 9.0)}
+
+    def score_of(trains):
+        return Score(trains // 3, trains, 0, 0, 0, TravelTime(*plans[trains]))
+
+    # 20.09 is within 0.5% of 20, and 20.11 is not. Nothing makes up for stranded passengers.
+    assert recommended(list(plans), score_of, "travel-time") == 15
+    assert recommended(list(plans), score_of, "frequency") == 21

@@ -3,8 +3,9 @@ import signal
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
-from builders import cycle, line, loop, models, random_line, save
+from builders import QUICK, cycle, line, loop, models, random_line, save
 from pytest import approx
 
 import vcplan
@@ -184,13 +185,14 @@ def test_ctrl_c_keeps_the_best_plan_so_far(files):
     assert "interrupted" in " ".join(best.notes)
 
 
-def test_the_best_plan_at_a_frequency_is_no_worse_than_the_best_of_the_study(files):
+def test_the_best_plan_at_a_frequency_is_that_of_the_study(files):
     paths = files(SIX, cycle("major", "choose", "choose", require=SERVED))
-    table = vcplan.study(*paths, signalling="mb").variants
-    most = int(table.applied_cycles.max())
-    best = vcplan.optimise(*paths, signalling="mb", cycles=most)
-    assert (best.status, best.best.applied_cycles.item()) == ("optimal", most)
-    assert best.best.gtt_min.item() <= table.query("applied_cycles == @most").gtt_min.min()
+    table = vcplan.study(*paths, signalling="mb").frequencies.set_index("cycles")
+    most = int(table.index.max())
+    for cycles in (2, most):
+        found = vcplan.optimise(*paths, signalling="mb", cycles=cycles).to_dict()
+        assert (found["applied_cycles"], found["status"]) == (cycles, "feasible")
+        assert found["bound_min"] < found["gtt_min"] == approx(table.gtt_min[cycles], abs=0.002)
     with pytest.raises(vcplan.InfeasibleError, match=f"{most + 1} cycles an hour"):
         vcplan.optimise(*paths, signalling="mb", cycles=most + 1)
 
@@ -199,8 +201,8 @@ def test_the_most_weighted_calls_equal_the_best_of_the_study(files):
     weights = {"B": 5, "C": 1, "D": 3, "E": 2}
     patterns = cycle("major", "choose", "choose", require=SERVED)
     table = vcplan.study(*files(SIX, patterns), signalling="mb").variants
-    cycles = int(table.applied_cycles.min()) + 1
-    stops = (table.stops_T2 + table.stops_T3)[table.applied_cycles >= cycles]
+    cycles = int(table.max_cycles.min()) + 1
+    stops = (table.stops_T2 + table.stops_T3)[table.max_cycles >= cycles]
     patterns["goal"] = {"cycles_per_hour": cycles, "call_weights": weights}
     found = vcplan.optimise(*files(SIX, patterns), signalling="mb").to_dict()
     assert found["status"] == "optimal"
@@ -224,3 +226,40 @@ def test_at_a_low_frequency_the_order_suits_the_passengers(files):
         return vcplan.optimise(*paths, signalling="mb", cycles=2).best.gtt_min.item()
 
     assert gtt_min("free") <= gtt_min("listed")
+
+
+def test_optimal_is_said_of_a_travel_time_only_at_its_bound(files):
+    # Two like trains half a period apart leave nothing to gain.
+    best = vcplan.optimise(*files(SIX, cycle("all", "all")), signalling="mb", cycles=2)
+    assert (best.status, best.gap) == ("optimal", 0)
+    assert best.timetable().query("station == 'A'").departure_s.diff().abs().max() == approx(900)
+
+
+def test_spare_time_goes_where_passengers_gain(files):
+    corridor = line(*range(0, 20_000, 4000), kmh=120, stock={"simple": QUICK})
+    best = vcplan.optimise(
+        *files(corridor, cycle("all", "all", "major")), signalling="mb", cycles=2
+    )
+    assert best.best.gtt_min.item() <= 17.40  # sharing it evenly between headways gives 19.29
+
+
+@pytest.mark.parametrize("heavy", [100, 100_000, 1e9])
+def test_small_call_weights_count_beside_large_ones(files, heavy):
+    patterns = cycle("choose", "choose", require=SERVED)
+    weights = {"B": heavy, "C": 4, "D": 4, "E": 0.5}
+    patterns["goal"] = {"cycles_per_hour": 4, "call_weights": weights}
+    found = vcplan.optimise(*files(SIX, patterns), signalling="mb").to_dict()
+    assert (found["status"], found["weighted_calls"]) == ("optimal", 2 * heavy + 17)
+
+
+def test_a_shorter_cycle_that_gains_no_train_is_not_advised(cli, files):
+    # Skipping shortens the cycle, but the occupancy limit allows one cycle an hour either way.
+    patterns = cycle("major", "choose", "choose", require=SERVED, max_occupancy=0.27)
+    ran = cli("optimise", *files(SIX, patterns), "--signalling", "mb", "--out", "out")
+    rows = pd.read_csv("out/variants.csv").set_index("variant")
+    assert rows.cycle_s["best"] < rows.cycle_s["base"]
+    assert rows.applied_cycles["best"] == rows.applied_cycles["base"]
+    assert list(rows.index[rows.recommended]) == ["base"]
+    assert "gains no train" in ran.out
+    calls = [pd.read_csv(f"out/{name}.csv").calls.sum() for name in ("timetable", "timetable-best")]
+    assert calls == [2 + 6 + 6, 2 + 4 + 4]

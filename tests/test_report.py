@@ -79,19 +79,23 @@ def test_the_table_and_the_chart_equal_the_csv(browser, study):
         while not page.inner_text("#shown").endswith(f"to {len(rows)} of {len(rows)}"):
             page.click("#next")
             found += shown(page)
-        dots = page.evaluate(
-            "document.querySelector('.plot').data.flatMap(t => t.x.map((x, k) => [x, t.y[k]]))"
+        by_frequency, dots = page.evaluate(
+            """[...document.querySelectorAll('.plot')].slice(0, 2)
+               .map(plot => plot.data.flatMap(t => t.x.map((x, k) => [x, t.y[k]])))"""
         )
+    points = [(r["trains_per_hour"], r["gtt_min"]) for r in table(study[1], "frequencies")]
+    assert {tuple(map(float, point)) for point in points} == set(map(tuple, by_frequency))
     for cells, row in zip(found, rows, strict=True):
         assert cells[0] == row["variant"]
         assert float(cells[2]) == approx(float(row["cycle_s"]), abs=0.051)
         assert float(cells[3]) == approx(float(row["cycles_per_hour"]), abs=0.0051)
-        assert cells[4] == row["applied_cycles"]
+        assert cells[4] == row["trains_per_hour"]
         assert float(cells[5][:-1]) == approx(100 * float(row["occupancy"]), abs=0.051)
         assert float(cells[7]) == approx(float(row["gtt_min"]), abs=0.051)
         assert cells[9:] == [row["stops_T1"], row["stops_T2"]]
-        point = approx([float(row["cycles_per_hour"]), float(row["gtt_min"])], abs=0.0051)
-        assert point in dots
+        # The levels stand a little to each side of their frequency.
+        trains, gtt_min = float(row["trains_per_hour"]), float(row["gtt_min"])
+        assert [approx(trains, abs=0.5), approx(gtt_min, abs=0.0051)] in dots
 
 
 def test_the_timetable_and_the_diagram_equal_the_csv(browser, study):
@@ -157,7 +161,14 @@ def test_the_diagram_zooms_shows_bands_and_downloads(browser, study):
 
 def test_the_workbook_holds_the_same_numbers_as_numbers(study):
     book = CalamineWorkbook.from_path(study[1] / "report.xlsx")
-    assert book.sheet_names == ["variants", "timetables", "headways", "travel times", "assumptions"]
+    assert book.sheet_names == [
+        "variants",
+        "timetables",
+        "headways",
+        "travel times",
+        "frequencies",
+        "assumptions",
+    ]
     head, *cells = book.get_sheet_by_name("variants").to_python()
     rows = table(study[1], "variants")
     assert head == list(rows[0])
@@ -167,7 +178,14 @@ def test_the_workbook_holds_the_same_numbers_as_numbers(study):
 
 def test_a_notebook_gets_tables_and_figures(study):
     figures = study[0].figures("mb", "base")
-    assert set(figures) == {"trade-off", "stops", "time-distance", "speeds", "travel-times"}
+    assert set(figures) == {
+        "frequencies",
+        "trade-off",
+        "stops",
+        "time-distance",
+        "speeds",
+        "travel-times",
+    }
     assert max(max(trace.y) for trace in figures["speeds"].data) == approx(120)
     assert "<table" in study[0]._repr_html_()
     assert "<iframe" in study[0]._repr_html_()

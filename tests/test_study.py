@@ -12,7 +12,7 @@ from builders import cycle, line, save
 from pytest import approx
 
 import vcplan
-from vcplan.studies.lanes import in_lanes
+from vcplan.studies.workers import Workers
 
 ROOT = Path(__file__).parent.parent
 SMALL = line(0, 3000, 7000, 12_000)
@@ -37,22 +37,41 @@ def test_the_bundled_study(saal):
     cycles_s = table.pivot(index="variant", columns="signalling", values="cycle_s")
     assert (cycles_s["virtual-coupling"] <= cycles_s["moving-block"]).all()
     assert list(table.cycles_per_hour) == approx(list(3600 / table.cycle_s), abs=1e-4)
-    fits = pd.concat([3600 / table.cycle_s, 0.9 * 3600 / table.occupation_s], axis=1).min(axis=1)
-    assert list(table.applied_cycles) == list(fits.astype(int))
+    assert (table.applied_cycles == table.max_cycles).all()
+    assert (table.max_cycles <= table.cycles_per_hour).all()
     assert list(table.occupancy) == approx(
         list(table.applied_cycles * table.occupation_s / 3600), abs=1e-4
     )
-    for level, rows in table.groupby("signalling"):
-        wanted = rows[rows.pareto].sort_values(
-            ["applied_cycles", "gtt_min"], ascending=[False, True]
-        )
-        assert study.best.variant[level] == wanted.variant.iloc[0]
-        assert vcplan.check("saal", folder / f"timetable-{level}.csv", level).ok
-        assert study.travel_times(level).gtt_min.mean() == approx(wanted.gtt_min.iloc[0], abs=0.001)
+    for level, best in study.best.iterrows():
+        assert best.gtt_min <= 1.005 * table[table.signalling == level].gtt_min.min()
+        assert best.closed == ""
+        written = folder / f"timetable-{level}.csv"
+        assert vcplan.check("saal", written, level).ok
+        assert vcplan.compress("saal", written, level).occupancy == approx(best.occupancy, abs=1e-4)
+        assert study.travel_times(level).gtt_min.mean() == approx(best.gtt_min, abs=0.001)
+
+
+def test_the_bundled_study_compares_like_for_like(saal):
+    study, folder = saal
+    table = pd.read_csv(folder / "frequencies.csv").set_index(["signalling", "cycles"])
+    # What a plain local search over offsets reached, from three cycles an hour up.
+    for level, reached_min in (
+        ("moving-block", (19.38, 19.20, 20.44, 22.64)),
+        ("virtual-coupling", (19.36, 19.17, 19.19, 18.98, 21.77)),
+    ):
+        assert list(table.loc[level].index) == list(range(1, 3 + len(reached_min)))
+        assert (table.gtt_min[level].iloc[2:] <= list(reached_min)).all()
+    gtt_min = study.variants.pivot(
+        index=["variant", "applied_cycles"], columns="signalling", values="gtt_min"
+    ).dropna()
+    assert len(gtt_min) > 200
+    assert (gtt_min["virtual-coupling"] - gtt_min["moving-block"]).max() <= 0.05
+    (gain,) = study.to_dict()["gains"]
+    assert (gain["gain"], gain["gain_without_buffers"]) == approx((0.100, 0.044), abs=0.001)
 
 
 def test_the_committed_example_is_current(saal):
-    for name in ("summary.md", "variants.csv", "timetable.csv"):
+    for name in ("summary.md", "variants.csv", "frequencies.csv", "timetable.csv"):
         texts = [
             (f / name).read_text(encoding="utf-8") for f in (saal[1], ROOT / "reports" / "saal")
         ]
@@ -77,12 +96,17 @@ def test_clashing_requirements_exit_1(cli, tmp_path):
     assert (ran.status, "calls_per_station" in ran.json["clashing"]) == (1, True)
 
 
-def test_too_many_combinations_get_the_front_instead(cli, tmp_path):
+def test_too_many_combinations_are_searched_for_each_frequency(cli, tmp_path):
     path = save(tmp_path, "c.yaml", line(*range(0, 24_000, 2000)))
     ran = cli("study", path, "--signalling", "mb", "--time-limit", 8, "--out", "out")
-    assert (ran.status, f"{3**10:,} combinations" in ran.err, "front" in ran.err) == (0, True, True)
+    assert (ran.status, f"{3**10:,} combinations" in ran.err, "search" in ran.err) == (
+        0,
+        True,
+        True,
+    )
     assert "base" in set(pd.read_csv("out/variants.csv").variant)
     assert vcplan.check(path, "out/timetable.csv", "mb").ok
+    assert pd.read_csv("out/frequencies.csv").cycles.min() <= 2
 
 
 def test_a_plan_that_strands_passengers_is_not_recommended(tmp_path):
@@ -141,12 +165,14 @@ def test_a_failed_write_leaves_the_earlier_report_whole(tmp_path, monkeypatch, f
     assert {path.name: path.read_bytes() for path in out.iterdir()} == before
 
 
-def test_lanes_keep_the_order_and_pass_on_errors():
+def test_workers_keep_the_order_and_pass_on_errors():
     seen = []
-    assert in_lanes(abs, range(-40, 0), 3, seen.append) == list(range(40, 0, -1))
+    with Workers(abs, 3) as workers:
+        assert workers.map(range(-40, 0), seen.append) == list(range(40, 0, -1))
+        assert workers.map([-1]) == [1]
     assert sorted(seen) == list(range(1, 41))
-    with pytest.raises(ValueError, match="invalid literal"):
-        in_lanes(int, ["1", "2", "3", "x"], 2, seen.append)
+    with Workers(int, 2) as workers, pytest.raises(ValueError, match="invalid literal"):
+        workers.map(["1", "2", "3", "x"])
 
 
 def test_help_loads_no_heavy_library():

@@ -15,6 +15,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
 from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance
+from vcplan.scoring.score import Prefer
 from vcplan.studies.pair import TrainSpec
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -82,6 +83,15 @@ def train_spec(
 
 def seed_from(seed: int) -> int:
     return int(argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"))
+
+
+def preference_from(prefer: str) -> Prefer:
+    checked: Prefer = argument(Prefer, prefer, "prefer")
+    return checked
+
+
+def prefer_flag(prefer: Prefer) -> dict[str, str | None]:
+    return {"prefer": None if prefer == "travel-time" else prefer}
 
 
 def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:

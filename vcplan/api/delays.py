@@ -13,6 +13,8 @@ from vcplan.api.arguments import (
     disturbance,
     levels_from,
     note_blocks,
+    prefer_flag,
+    preference_from,
     seed_from,
     wants_all,
 )
@@ -64,6 +66,7 @@ def delays(
     *,
     signalling: str | Sequence[str] = "mb,vc",
     variant: str | None = None,
+    prefer: str = "travel-time",
     hours: float = 2000,
     seed: int = 0,
     entry_share: float = 0.3,
@@ -83,7 +86,7 @@ def delays(
     `progress` gets the steps done and in all: first of the study, then of the levels.
     """
     notes: list[str] = []
-    levels = levels_from(signalling)
+    levels, preference = levels_from(signalling), preference_from(prefer)
     experiment = Experiment(
         disturbance("entry", entry_share, entry_mean_s, entry_distribution),
         disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
@@ -99,7 +102,8 @@ def delays(
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     trials = []
-    for done, plan in enumerate(chosen_plans(line, trains, levels, variant, notes, progress)):
+    plans = chosen_plans(line, trains, levels, variant, notes, progress, preference)
+    for done, plan in enumerate(plans):
         if progress:
             progress(done, len(levels))
         trials.append(trial_of(plan, experiment, reserves, notes))
@@ -109,6 +113,7 @@ def delays(
         patterns,
         signalling=",".join(levels),
         variant=variant,
+        **prefer_flag(preference),
         hours=hours,
         seed=seed,
         entry_share=entry_share,

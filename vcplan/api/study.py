@@ -10,6 +10,8 @@ from vcplan.api.arguments import (
     level_from,
     levels_from,
     note_blocks,
+    prefer_flag,
+    preference_from,
     search_limits,
     wants_all,
 )
@@ -18,18 +20,22 @@ from vcplan.api.result import Written, frame
 from vcplan.formats import records
 from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.grid import TableSource
+from vcplan.formats.validation import argument
+from vcplan.model.base import Cycles
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
 from vcplan.report import study as report
+from vcplan.report.advice import answers
 from vcplan.report.blocks import Block, Figure
 from vcplan.report.explorer import explorer
+from vcplan.report.figures.frequencies import by_frequency
 from vcplan.report.figures.trade_off import trade_off
 from vcplan.report.inputs import Inputs
 from vcplan.report.variant import figures
-from vcplan.scoring.score import RECOMMENDATION_RULE
+from vcplan.scoring.score import RULES
 from vcplan.studies.assess import Assessment
 from vcplan.studies.findings import Findings, Row
-from vcplan.studies.study import run_study
+from vcplan.studies.study import Brief, run_study
 
 if TYPE_CHECKING:
     import plotly.graph_objects
@@ -42,7 +48,7 @@ class Study(Written):
     Where a method takes `signalling` and `variant`, the default is the recommended plan.
     """
 
-    _outdated = ("loads.csv", *(f"timetable-{level}.csv" for level in LEVELS))
+    _outdated = ("loads.csv", "timetable-best.csv", *(f"timetable-{level}.csv" for level in LEVELS))
 
     def __init__(self, findings: Findings, command: str) -> None:
         self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
@@ -52,6 +58,11 @@ class Study(Written):
     def variants(self) -> "DataFrame":
         """The rows of `variants.csv`."""
         return frame(list(map(self._record, self._findings.rows))).astype({"gtt_min": float})
+
+    @cached_property
+    def frequencies(self) -> "DataFrame":
+        """The rows of `frequencies.csv`: the best plan of each level at each frequency."""
+        return frame(records.frequency_records(self._findings)).astype({"gtt_min": float})
 
     @property
     def best(self) -> "DataFrame":
@@ -89,6 +100,7 @@ class Study(Written):
         return {
             **({"loads": loads} if loads else {}),
             "variants": list(map(self._record, findings.rows)),
+            "frequencies": records.frequency_records(findings),
             "timetable": timetables[findings.best.level],
             **{f"timetable-{level}": rows for level, rows in timetables.items()},
         }
@@ -96,10 +108,12 @@ class Study(Written):
     def figures(
         self, signalling: str | None = None, variant: str | None = None
     ) -> dict[str, "plotly.graph_objects.Figure"]:
-        """`trade-off`, and a variant's `stops`, `time-distance`, `speeds` and `travel-times`."""
+        """The study's `frequencies` and `trade-off`, and a variant's `stops`, `time-distance`,
+        `speeds` and `travel-times`."""
         from vcplan.report.page import as_plotly
 
         drawn = {
+            "frequencies": Figure("", by_frequency(self._findings, {})),
             "trade-off": Figure("", trade_off(self._findings, {})),
             **figures(self._findings, self._row(signalling, variant)),
         }
@@ -108,7 +122,7 @@ class Study(Written):
     def _full(self) -> list[Block]:
         findings = self._findings
         return [
-            *report.opening(findings, self._basis()),
+            *report.opening(findings, self._answers(), self._basis()),
             *explorer(findings),
             *report.verdicts(findings),
         ]
@@ -116,13 +130,13 @@ class Study(Written):
     def _summary(self) -> list[Block]:
         findings = self._findings
         return [
-            *report.opening(findings, self._basis()),
+            *report.opening(findings, self._answers(), self._basis()),
             *report.summary(findings),
             *report.verdicts(findings),
         ]
 
     def _sheets(self, tables: dict[str, records.Records]) -> dict[str, records.Records]:
-        """The detail is that of the recommended variants and the all-stop base."""
+        """The detail is that of the recommended variants and the base."""
         findings = self._findings
         sheets = {
             "variants": tables["variants"],
@@ -138,24 +152,31 @@ class Study(Written):
                 ("travel times", records.travel_records(findings.corridor, detail.minutes)),
             ):
                 sheets[name] += [whose | record for record in rows]
-        return sheets | ({"loads": tables["loads"]} if "loads" in tables else {})
+        return sheets | {name: tables[name] for name in ("loads", "frequencies") if name in tables}
 
     def to_dict(self) -> dict[str, Any]:
         findings = self._findings
         return {
             "corridor": findings.corridor.name,
-            "variants": len(findings.rows) // len(findings.levels),
+            "variants": findings.variant_count,
             "best": {row.level: self._record(row) for row in findings.recommended},
             "timetable_signalling": findings.best.level,
-            "rule": RECOMMENDATION_RULE,
+            "rule": RULES[findings.prefer],
+            "highest": {level: self._record(findings.highest(level)) for level in findings.levels},
+            "frequencies": records.frequency_records(findings),
+            "all_stop": records.all_stop_record(findings),
+            "gains": records.gain_records(findings),
             "notes": list(self.notes),
         }
 
     def _brief(self) -> list[Block]:
         return report.brief(self._findings)
 
+    def _answers(self) -> list[str]:
+        return list(answers(self._findings))
+
     def _basis(self) -> str:
-        return RECOMMENDATION_RULE
+        return RULES[self._findings.prefer]
 
     def _record(self, row: Row) -> dict[str, Any]:
         return records.variant_record(self._findings.corridor, self._findings.patterns, row)
@@ -167,7 +188,8 @@ class Study(Written):
         findings = self._findings
         level = findings.best.level if signalling is None else level_from(signalling)
         if not (rows := findings.of_level(level)):
-            raise InputError(f"{level} was not studied.", suggestion(level, findings.levels))
+            planned = (row.level for row in findings.recommended)
+            raise InputError(f"the study has no plan under {level}.", suggestion(level, planned))
         if (row := rows[0] if variant is None else findings.row(level, variant)) is None:
             remedy = suggestion(str(variant), (row.name for row in rows))
             raise InputError(f"unknown variant {variant!r}.", remedy)
@@ -180,6 +202,8 @@ def study(
     *,
     signalling: str | Sequence[str] = "mb,vc",
     demand: "Demand | TableSource | None" = None,
+    cycles: int | None = None,
+    prefer: str = "travel-time",
     time_limit_s: float = 40.0,
     seed: int = 0,
     encoding: str | None = None,
@@ -187,21 +211,25 @@ def study(
 ) -> Study:
     """Plan and score every combination of stops. `progress` gets the plans done and in all.
 
-    If there are too many, it searches their front instead, within `time_limit_s`.
+    Each runs at its highest frequency, or at `cycles` an hour. `prefer` is `travel-time` or
+    `frequency`. If there are too many to list, it searches them within `time_limit_s`.
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
+    brief = Brief(preference_from(prefer), argument(Cycles | None, cycles, "cycles"), *limits)
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     trips, counted = trips_of(demand, line, notes, encoding)
-    findings = run_study(line, trains, levels, notes, progress, trips, *limits)
+    findings = run_study(line, trains, levels, notes, progress, trips, brief)
     search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
     repeat = command(
         "study",
         corridor,
         patterns,
         signalling=",".join(levels),
+        cycles=brief.cycles,
+        **prefer_flag(brief.prefer),
         **demand_flags(demand),
         **search,
         encoding=encoding,

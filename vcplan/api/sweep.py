@@ -6,7 +6,15 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from vcplan.api.arguments import command, levels_from, note_blocks, search_limits, wants_all
+from vcplan.api.arguments import (
+    command,
+    levels_from,
+    note_blocks,
+    prefer_flag,
+    preference_from,
+    search_limits,
+    wants_all,
+)
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written
 from vcplan.api.what_if import Bench, failure_notes, inputs_key
@@ -18,12 +26,12 @@ from vcplan.formats.varying import Varying
 from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.variants import count_variants
+from vcplan.planning.variants import count_variants, named_variants
 from vcplan.report import sweep as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 from vcplan.studies.cases import BestVariant, Failure
-from vcplan.studies.study import Progress, run_study, variant_named, variants_by_name
+from vcplan.studies.study import Brief, Progress, run_study, variant_named, variants_by_name
 from vcplan.studies.sweep import Grid
 
 _PLANS_PER_LANE = 300  # fewer do not repay starting a process
@@ -77,6 +85,7 @@ def sweep(
     vary: Mapping[str, object],
     signalling: str | Sequence[str] = "mb,vc",
     variants: Sequence[str] = (),
+    prefer: str = "travel-time",
     demand: "Demand | TableSource | None" = None,
     resume: str | os.PathLike[str] | None = None,
     workers: int | None = None,
@@ -92,6 +101,7 @@ def sweep(
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
+    preference = preference_from(prefer)
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
@@ -110,18 +120,23 @@ def sweep(
     elif count_variants(wanted) > MAX_VARIANTS:
         key = inputs_key(line, trains, trips[0], levels, limits)
         if key not in bench.saved.answers:
-            rows = run_study(line, trains, levels, [], None, trips[0], *limits).rows
+            rows = run_study(
+                line, trains, levels, [], None, trips[0], Brief(preference, None, *limits)
+            ).rows
             bench.saved.add({key: {row.name: row.outcome.stops for row in rows}})
         known = {name: tuple(map(tuple, stops)) for name, stops in bench.saved.answers[key].items()}
         among, search = tuple(known.values()), {"time_limit": time_limit_s, "seed": seed}
         notes.append(
             f"There are too many variants to list, so each case takes the best of {len(among)}: "
-            "the named ones, and the front that a search found with the files' own values."
+            "the named ones, and those that a search found with the files' own values."
         )
-    cases = bench.cases(files, levels, trips, BestVariant(tuple(levels), among))
+    question = BestVariant(tuple(levels), among, tuple(named_variants(wanted)), preference)
+    cases = bench.cases(files, levels, trips, question)
     found = bench.run(cases, 1, math.ceil(_PLANS_PER_LANE / len(among or known)))
     shown = {key: [_cell(value) for value in own] for key, own in values.items()}
-    grid = Grid(shown, levels, _rows(wanted, known, list(product(points, levels)), found))
+    grid = Grid(
+        shown, levels, _rows(wanted, known, list(product(points, levels)), found), preference
+    )
     notes += [*bench.notes(), *failure_notes(found, "sweep.csv")]
     notes += [
         f"{key} changes no figure here. Check that no other value overrides it."
@@ -134,6 +149,7 @@ def sweep(
         vary=[f"{key}={','.join(map(as_text, own))}" for key, own in values.items()],
         signalling=",".join(levels),
         variants=",".join(variants) or None,
+        **prefer_flag(preference),
         **demand_flags(demand),
         **search,
         encoding=encoding,

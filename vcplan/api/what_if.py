@@ -21,8 +21,8 @@ from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
 from vcplan.studies.cases import Answer, Best, Case, Failure, answers, forget
 from vcplan.studies.cluster import on_cluster
-from vcplan.studies.lanes import cores, in_lanes
 from vcplan.studies.study import Progress
+from vcplan.studies.workers import Workers, cores
 
 Values = Mapping[str, object]
 Files = tuple[Corridor, Patterns]
@@ -102,7 +102,8 @@ class Bench:
         elif batches:
             lanes = self._workers or min(cores(), len(pending) // per_lane)
             try:
-                in_lanes(answers, batches, max(1, min(lanes, len(batches))), done)
+                with Workers(answers, max(1, min(lanes, len(batches)))) as workers:
+                    workers.map(batches, done)
             finally:
                 forget()
         return list(found.values())

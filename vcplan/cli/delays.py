@@ -19,6 +19,7 @@ def delays(
     variant: Annotated[
         str | None, Option(metavar="NAME", help="As in study; by default each level's best.")
     ] = None,
+    prefer: o.Prefer = "travel-time",
     hours: Annotated[int, Option(metavar="N", help="To simulate at each frequency.")] = 2000,
     seed: o.Seed = 0,
     entry_share: Annotated[float, Option(metavar="SHARE", help="Of trains that enter late.")] = 0.3,
@@ -48,6 +49,7 @@ def delays(
             patterns,
             signalling=signalling,
             variant=variant,
+            prefer=prefer,
             hours=hours,
             seed=seed,
             entry_share=entry_share,

@@ -53,6 +53,14 @@ Workers = Annotated[
 Cluster = Annotated[
     str | None, Option("--cluster", metavar="ADDRESS", help="A Dask scheduler to run on instead.")
 ]
+Prefer = Annotated[
+    str,
+    Option(
+        "--prefer",
+        metavar="travel-time|frequency",
+        help="Recommend the lowest travel time, or the most trains.",
+    ),
+]
 Seed = Annotated[int, Option("--seed", help="For the random choices.")]
 Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
 Tracks = Annotated[

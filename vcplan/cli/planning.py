@@ -13,6 +13,10 @@ def study(
     corridor: o.Corridor,
     patterns: o.Patterns = None,
     signalling: o.Levels = "mb,vc",
+    cycles: Annotated[
+        int | None, Option(metavar="N", help="Run every variant that can at N cycles an hour.")
+    ] = None,
+    prefer: o.Prefer = "travel-time",
     demand: o.DemandFile = None,
     aliases: o.Aliases = None,
     sheet: o.Sheet = None,
@@ -32,6 +36,8 @@ def study(
             patterns,
             signalling=signalling,
             demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            cycles=cycles,
+            prefer=prefer,
             time_limit_s=time_limit,
             seed=seed,
             encoding=encoding,

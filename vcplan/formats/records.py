@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 from vcplan.model.corridor import Corridor
@@ -9,14 +10,15 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import Score
 from vcplan.studies.findings import Findings, Row
 
 Records = list[dict[str, Any]]
 
 
 def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str, Any]:
-    outcome, score, codes = row.outcome, row.outcome.score, corridor.codes
-    served = {station for stops in outcome.stops for station in stops}
+    outcome, codes = row.outcome, corridor.codes
+    score, capacity, arrangement = outcome.score, outcome.capacity, outcome.arrangement
     return {
         "variant": row.name,
         "signalling": row.level,
@@ -24,8 +26,8 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str
             f"stops_{train.name}": " ".join(codes[station] for station in stops)
             for train, stops in zip(patterns.trains, outcome.stops, strict=True)
         },
-        "cycle_s": score.cycle_s,
-        "cycles_per_hour": score.cycles_per_hour,
+        "cycle_s": capacity.cycle_s,
+        "cycles_per_hour": capacity.cycles_per_hour,
         "occupation_s": score.occupation_s,
         "applied_cycles": score.applied_cycles,
         "occupancy": score.occupancy,
@@ -33,14 +35,68 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str
         "gtt_min": score.gtt_min,
         "pareto": row.pareto,
         "recommended": row.recommended,
-        "closed": " ".join(code for k, code in enumerate(codes) if k not in served),
-        "order": " > ".join(outcome.order),
-        "platoons": "; ".join(" + ".join(platoon) for platoon in outcome.platoons),
-        "overtakes": "; ".join(f"{a} > {b} at {codes[s]}" for a, b, s in outcome.overtakes),
-        "hold_s": outcome.hold_s,
+        "closed": " ".join(codes[station] for station in outcome.closed(len(codes))),
+        "order": " > ".join(arrangement.order),
+        "platoons": "; ".join(" + ".join(platoon) for platoon in arrangement.platoons),
+        "overtakes": "; ".join(
+            f"{overtake.fast} > {overtake.slow} at {codes[overtake.station]}"
+            for overtake in arrangement.overtakes
+        ),
+        "hold_s": arrangement.hold_s,
         "unreachable_pairs": score.travel.unreachable_pairs,
-        "status": "optimal" if outcome.proven else "feasible",
+        "status": "optimal" if capacity.proven else "feasible",
+        "trains_per_hour": _trains(score),
+        "max_cycles": max(capacity.max_cycles, score.applied_cycles),
     }
+
+
+def frequency_records(findings: Findings) -> Records:
+    advised = {row.key for row in findings.recommended}
+    columns = ("variant", "trains_per_hour", "gtt_min", "occupancy", "transfer_pairs", "closed")
+    records = []
+    for row in findings.table:
+        own = variant_record(findings.corridor, findings.patterns, row)
+        records.append(
+            {
+                "signalling": row.level,
+                "cycles": own["applied_cycles"],
+                **{key: own[key] for key in (*columns, "platoons", "hold_s")},
+                "recommended": row.key in advised,
+            }
+        )
+    return records
+
+
+def all_stop_record(findings: Findings) -> dict[str, Any] | None:
+    if (plain := findings.all_stop) is None:
+        return None
+    return {
+        "signalling": findings.best.level,
+        "trains_per_hour": _trains(plain.alike),
+        "gtt_min": plain.alike.gtt_min,
+        "highest_trains_per_hour": _trains(plain.highest),
+        "highest_gtt_min": plain.highest.gtt_min,
+        "left_out": list(plain.left_out),
+    }
+
+
+def gain_records(findings: Findings) -> Records:
+    return [
+        {
+            "from": gain.before,
+            "to": gain.after,
+            "gain": round(gain.share, 4),
+            "gain_without_buffers": round(gain.bare_share, 4),
+            "shorter_headways_s": rounded(gain.headways_s),
+            "waived_buffers_s": rounded(gain.buffers_s),
+        }
+        for gain in starmap(findings.gain, pairwise(findings.levels))
+    ]
+
+
+def _trains(score: Score) -> float:
+    """A whole number, unless the cycle takes more than an hour."""
+    return round(score.trains_per_hour) if score.applied_cycles else score.trains_per_hour
 
 
 def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:

@@ -1,16 +1,14 @@
 """The shortest cycle for given stops."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
 
 from vcplan.model.service import Stops
 from vcplan.planning.exhaustive import Listed
 from vcplan.planning.listing import Lister
-from vcplan.planning.orders import MOST_ORDERS, orders
-from vcplan.planning.plan import Plan, Sketch, Solved, laps_of
+from vcplan.planning.plan import Plan, Sketch, Solved
 from vcplan.planning.plan_arcs import ArcMaker
 from vcplan.planning.problem import Problem
 from vcplan.planning.timing import Timing
@@ -52,13 +50,6 @@ class Planner:
             cycle = self.timed(self.problem.plain_plan(stops))
         assert cycle is not None  # trains that keep their order always fit some period
         return cycle
-
-    def uncoupled(self, cycle: Cycle) -> Iterator[Cycle]:
-        """The same stops in every order with no platoon, which can suit passengers better."""
-        plain = self.problem.plain_plan(cycle.plan.stops)
-        for order in islice(orders(self.problem, [run.legs for run in plain.runs]), MOST_ORDERS):
-            if found := self.timed(replace(plain, laps=(laps_of(order),) * len(plain.laps))):
-                yield found
 
     def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         listed = None if self.problem.overtaking_at else self.listed(tuple(stops))

@@ -1,11 +1,14 @@
 """The part of a study's page in which a reader picks, sorts and compares variants."""
 
 import json
+from itertools import zip_longest
 
 from vcplan.report.blocks import Block, Explorer, Figure, Heading, Paragraph
-from vcplan.report.figures.trade_off import trade_off
+from vcplan.report.figures.frequencies import by_frequency
+from vcplan.report.figures.trade_off import Keys, trade_off
+from vcplan.report.study import frequency_table
 from vcplan.report.variant import in_detail
-from vcplan.report.words import level_title
+from vcplan.report.words import level_title, trains_an_hour
 from vcplan.studies.findings import Findings, Row
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
@@ -14,17 +17,21 @@ _MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
 
 
 def featured(findings: Findings) -> list[Row]:
-    """By importance: the recommended, the base, the named, and then the fronts level by level."""
+    """By importance: the recommended, the most trains, the base, the named, and then the best at
+    each frequency and the fronts, level by level."""
     names = dict.fromkeys((findings.base, *findings.named))
     named = [
         row for name in names for level in findings.levels if (row := findings.row(level, name))
     ]
+    rows = [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
+    tables = [findings.table_of(level)[::-1] for level in findings.levels]
     fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
-    turns = sorted(
-        ((k, row) for front in fronts for k, row in enumerate(front)), key=lambda pair: pair[0]
-    )
-    rows = (findings.best, *findings.recommended, *named, *(row for _, row in turns))
-    return list({(row.level, row.name): row for row in rows}.values())
+    for by_level in (tables, fronts):
+        rows += [row for turn in zip_longest(*by_level) for row in turn if row]
+    unique: dict[tuple[str, str, float], Row] = {}
+    for row in rows:
+        unique.setdefault(row.key, row)
+    return list(unique.values())
 
 
 def explorer(findings: Findings) -> list[Block]:
@@ -38,17 +45,24 @@ def explorer(findings: Findings) -> list[Block]:
                 if details[1:]
                 else len(json.dumps([vars(b) for b in blocks]))
             )
-    keys = {(row.level, row.name): number for number, (row, _) in enumerate(details)}
+    keys = {row.key: number for number, (row, _) in enumerate(details)}
     text = (
-        "Each dot is a variant; further right and lower is better. The line joins the Pareto "
-        "front, "
-        "a star marks the recommended variant and a ring a named one. Click any of those for its "
-        "detail."
+        "Each dot is a variant as it is run; further right and lower is better. The line joins the "
+        "Pareto front, a star marks the recommended variant and a ring a named one. Click any of "
+        "those for its detail."
     )
     if len(details) < len(wanted):
         text += f" To keep this page small, {len(details)} of those {len(wanted)} have one."
     return [
-        Heading("Frequency against travel time"),
+        Heading("The best plan at each frequency"),
+        Paragraph(
+            "This compares the levels like for like. Each point is the plan with the lowest "
+            "generalized travel time that was found at that frequency, and a star is the "
+            "recommended one. Click a point for its detail."
+        ),
+        Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
+        frequency_table(findings),
+        Heading("Every variant"),
         Paragraph(text),
         Figure("All variants", trade_off(findings, keys)),
         Explorer(
@@ -58,19 +72,18 @@ def explorer(findings: Findings) -> list[Block]:
 
 
 def _title(findings: Findings, row: Row) -> str:
-    why = (
-        "recommended"
-        if row.recommended
-        else "all-stop"
-        if row.name == findings.base
-        else "front"
-        if row.pareto
-        else "named"
-    )
-    return f"{row.name}, {level_title(row.level)} ({why})"
+    if row.recommended:
+        why = "recommended"
+    elif row.key == findings.highest(row.level).key:
+        why = "most trains"
+    elif row.name in findings.named and row is findings.row(row.level, row.name):
+        why = "named"
+    else:
+        why = "front" if row.pareto else "best at that frequency"
+    return f"{row.name}, {level_title(row.level)}, {trains_an_hour(row.outcome.score)} ({why})"
 
 
-def _table(findings: Findings, keys: dict[tuple[str, str], int]) -> dict[str, object]:
+def _table(findings: Findings, keys: Keys) -> dict[str, object]:
     """Names and stops stand once, and rows refer to them by number."""
     trains, codes = findings.patterns.trains, findings.corridor.codes
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
@@ -96,14 +109,14 @@ def _table(findings: Findings, keys: dict[tuple[str, str], int]) -> dict[str, ob
             [
                 number[row.name],
                 findings.levels.index(row.level),
-                (s := row.outcome.score).cycle_s,
-                s.cycles_per_hour,
-                s.applied_cycles,
+                row.outcome.capacity.cycle_s,
+                row.outcome.capacity.cycles_per_hour,
+                (s := row.outcome.score).trains_per_hour,
                 s.occupancy,
                 s.transfer_pairs,
                 s.gtt_min,
                 int(row.pareto),
-                keys.get((row.level, row.name), -1),
+                keys.get(row.key, -1),
             ]
             for row in findings.rows
         ],

@@ -10,7 +10,7 @@ from vcplan.report.figures.bars import lines
 from vcplan.report.figures.what_if import winner_map
 from vcplan.report.tables import shown
 from vcplan.report.words import counted, level_short, level_title
-from vcplan.scoring.score import RECOMMENDATION_RULE
+from vcplan.scoring.score import RULES
 from vcplan.studies.sweep import Grid, Record, Step
 
 COLUMNS = {
@@ -40,7 +40,7 @@ def full(grid: Grid, title: str) -> list[Block]:
     return [
         Heading(f"{title}: what if", 1),
         Bullets(list(_answers(grid))),
-        Paragraph(f"In each case the best variant is chosen anew. {RECOMMENDATION_RULE}"),
+        Paragraph(f"In each case the best variant is chosen anew. {RULES[grid.prefer]}"),
         Heading("Where the answer changes"),
         *islice(_maps(grid), _MOST_MAPS),
         Bullets(turns or ["Nowhere in this grid."]),

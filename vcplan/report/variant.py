@@ -4,28 +4,32 @@ from collections.abc import Iterator
 
 from vcplan.formats.records import chain_records, load_records
 from vcplan.model.timetable import Visit
+from vcplan.report.advice import closed_stations
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.heat_map import heat_map
 from vcplan.report.figures.line_map import line_map
 from vcplan.report.figures.speeds import speeds
 from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.tables import shown
-from vcplan.report.words import clock, level_title, listed, minutes
+from vcplan.report.words import clock, level_title, listed, minutes, trains_an_hour
 from vcplan.studies.findings import Findings, Row
+
+_MOST_HOLDS = 4  # that are named one by one
 
 
 def figures(findings: Findings, row: Row) -> dict[str, Figure]:
     detail, base = findings.detail(row), findings.row(row.level, findings.base)
     level = detail.shortest.timing.problem.level
-    base_minutes = findings.detail(base).minutes if base and base is not row else None
+    base_minutes = findings.detail(base).minutes if base and base.key != row.key else None
     travel = "Generalized travel time by station pair"
-    if base_minutes is not None:
-        travel = "Change in generalized travel time against all-stop; blue is quicker"
+    if base and base_minutes is not None:
+        against = f"{base.name} at {trains_an_hour(base.outcome.score)}"
+        travel = f"Change in generalized travel time against {against}; blue is quicker"
     return {
         "stops": Figure("Stopping pattern", line_map(detail.paths)),
         "time-distance": Figure(
             "Time–distance diagram; drag to zoom",
-            time_distance(detail.paths, detail.applied.period_s, level),
+            time_distance(detail.paths, detail.schedule.period_s, level),
         ),
         "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
         "travel-times": Figure(travel, heat_map(findings.corridor, detail.minutes, base_minutes)),
@@ -35,13 +39,15 @@ def figures(findings: Findings, row: Row) -> dict[str, Figure]:
 def in_detail(findings: Findings, row: Row) -> list[Block]:
     drawn = figures(findings, row)
     blocks: list[Block] = [
-        Heading(f"{row.name} under {level_title(row.level)}", 3),
+        Heading(
+            f"{row.name} under {level_title(row.level)}, {trains_an_hour(row.outcome.score)}", 3
+        ),
         _scores(row),
         drawn["stops"],
         Bullets(list(arrangement(findings, row))),
         drawn["time-distance"],
         drawn["speeds"],
-        Heading("What sets the cycle", 4),
+        Heading("What sets the shortest cycle", 4),
         *chain(findings, row),
         Heading("Passengers", 4),
         drawn["travel-times"],
@@ -65,18 +71,26 @@ def calls(findings: Findings, row: Row) -> Iterator[str]:
 
 
 def arrangement(findings: Findings, row: Row) -> Iterator[str]:
-    outcome, stations = row.outcome, findings.corridor.stations
-    served = {station for stops in outcome.stops for station in stops}
-    if closed := [station.label for k, station in enumerate(stations) if k not in served]:
-        yield f"No train calls at {listed(closed)}."
-    yield f"The order is {', '.join(outcome.order)}."
-    for platoon in outcome.platoons:
-        yield f"{listed(platoon)} run as one platoon."
-    for one, other, station in outcome.overtakes:
-        yield f"{one} overtakes {other} at {stations[station].label}."
-    if outcome.hold_s >= 0.5:
-        yield f"Trains are held for {outcome.hold_s:.0f} s a cycle in all."
-    yield f"Station pairs without a direct train: {outcome.score.transfer_pairs}."
+    detail, stations = findings.detail(row), findings.corridor.stations
+    arrangement = row.outcome.arrangement
+    if closed := closed_stations(findings, row):
+        yield f"No train calls at {closed}."
+    yield f"The order is {', '.join(arrangement.order)}."
+    for platoon in arrangement.platoons:
+        least_s, most_s = detail.schedule.apart_s(platoon)
+        apart = f"{least_s:.0f}" + f" to {most_s:.0f}" * (most_s - least_s >= 1)
+        yield f"{listed(platoon)} run as one platoon, {apart} s apart between stations."
+    for overtake in arrangement.overtakes:
+        yield f"{overtake.fast} overtakes {overtake.slow} at {stations[overtake.station].label}."
+    holds = [
+        f"{hold.train} is held {hold.hold_s:.0f} s at {stations[hold.station].label}"
+        for hold in detail.schedule.holds()
+    ]
+    if len(holds) > _MOST_HOLDS:
+        yield f"Trains are held at {len(holds)} calls, {arrangement.hold_s:.0f} s a cycle in all."
+    elif holds:
+        yield f"{listed(holds)}."
+    yield f"Station pairs without a direct train: {row.outcome.score.transfer_pairs}."
 
 
 def chain(findings: Findings, row: Row) -> list[Block]:
@@ -85,21 +99,21 @@ def chain(findings: Findings, row: Row) -> list[Block]:
         record["pair"] = (
             f"{record['leader']} → {record['follower']}" + " (coupled)" * record["coupled"]
         )
-        record["place"] = (
-            f"{record['manoeuvre']} near {record['station']}, km {record['at_m'] / 1000:.2f}"
-        )
+        near = findings.corridor.named(record["station"]).label
+        record["place"] = f"{record['manoeuvre']} near {near}, km {record['at_m'] / 1000:.2f}"
     parts = ("headway", "buffer", "setup", "reaction", "approach", "running", "clearing", "release")
     columns = {
         "pair": ("Trains", ""),
         "place": ("Binds at", ""),
         **{f"{p}_s": (f"{p.title()} (s)", ".1f") for p in parts},
     }
-    cycle_s = row.outcome.score.cycle_s
+    cycle_s = row.outcome.capacity.cycle_s
     held_s = sum(record["headway_s"] + record["buffer_s"] for record in records) - cycle_s
     text = (
-        f"These headways and buffers set the cycle of {cycle_s:.1f} s. The last six columns add "
-        "up to "
-        "the headway; running includes dwells and what the follower gains on the way."
+        f"The shortest cycle with these stops is {cycle_s:.1f} s, set by these headways and "
+        "buffers. The timetable is planned for its passengers, so its order, platoons and berths "
+        "can differ. The last six columns add up to the headway; running includes dwells and what "
+        "the follower gains on the way."
     )
     if abs(held_s) > 0.1:
         text += (
@@ -111,16 +125,14 @@ def chain(findings: Findings, row: Row) -> list[Block]:
 
 def _scores(row: Row) -> TextTable:
     score = row.outcome.score
-    cells = [
-        f"{score.cycle_s:.1f}",
-        f"{score.cycles_per_hour:.2f}",
-        str(score.applied_cycles),
-        f"{score.occupancy:.1%}",
-        minutes(score.gtt_min),
-    ]
-    return TextTable(
-        ["Cycle (s)", "Highest (cycles/h)", "Whole cycles", "Occupancy", "GTT (min)"], [cells], 0
-    )
+    figures = {
+        "Trains an hour": f"{score.trains_per_hour:g}",
+        "Cycles an hour": str(score.applied_cycles),
+        "Occupancy": f"{score.occupancy:.1%}",
+        "GTT (min)": minutes(score.gtt_min),
+        "Shortest cycle (s)": f"{row.outcome.capacity.cycle_s:.1f}",
+    }
+    return TextTable(list(figures), [list(figures.values())], 0)
 
 
 def _timetable(findings: Findings, row: Row) -> list[Block]:

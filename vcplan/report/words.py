@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from vcplan.scoring.score import Score
+
 _TITLES = {
     "norms": ("planning norms", "Norms"),
     "etcs-l2": ("ETCS level 2", "L2"),
@@ -37,5 +39,14 @@ def minutes(value: float | None, unit: str = "") -> str:
     return "no journey" if value is None else f"{value:.1f}{unit}"
 
 
+def trains_an_hour(score: Score) -> str:
+    count = score.trains_per_hour
+    return f"{count:.3g} train{'' if count == 1 else 's'} an hour"
+
+
+def percent(share: float) -> str:
+    return f"{share:+.1%}".replace("-0.0%", "+0.0%")
+
+
 def change(new: float, old: float) -> str:
-    return f"{new / old - 1:+.1%}".replace("-0.0%", "+0.0%") if old else "n/a"
+    return percent(new / old - 1) if old else "n/a"

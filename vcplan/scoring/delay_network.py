@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from vcplan.planning.schedule import Schedule
 from vcplan.planning.timing import Spacing, Timing
 
 
@@ -41,12 +42,9 @@ class Reserves:
     min_dwell_s: float | None  # None keeps the planned dwell, so that only holds can be cut
 
 
-def network_of(timing: Timing, period_s: float, reserves: Reserves) -> Network | None:
-    """None if the plan does not fit the period."""
-    times_s = timing.evenly_s(period_s, buffered=True)
-    if times_s is None:
-        return None
-    shifts_s = [[times_s[node] for node in nodes] for nodes in timing.node]
+def network_of(schedule: Schedule, reserves: Reserves) -> Network:
+    timing, period_s = schedule.timing, schedule.period_s
+    shifts_s = [[schedule.times_s[node] for node in nodes] for nodes in timing.node]
     events: list[Event] = []
     on_leg: dict[tuple[int, int], dict[int, int]] = {}  # event numbers by station
     for train, own_s in enumerate(shifts_s):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.delay_draws import Disturbance, Seconds, draws_s
 from vcplan.scoring.delay_network import Network
 from vcplan.scoring.delay_spread import hindered_s, unhindered_s
-from vcplan.scoring.occupancy import HOUR_S
 
 WARM_UP_H, RUN_H, RUN_OUT_H = 4, 10, 2
 _BATCH = 500  # runs in memory at once

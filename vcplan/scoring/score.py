@@ -1,18 +1,23 @@
-"""A plan's figures, and how variants rank by them."""
+"""A plan's figures, and how plans rank by them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from vcplan.running.profile import FloatArray
 
-RECOMMENDATION_RULE = (
-    "Of the variants on the Pareto front of frequency and generalized travel time, the one with "
-    "the most whole cycles an hour is recommended; among equals, the one with the lowest "
-    "generalized travel time."
-)
+Prefer = Literal["travel-time", "frequency"]
+Scored = TypeVar("Scored")
+
+AS_GOOD = 0.005  # travel times within this share count as equal
+RULES: dict[Prefer, str] = {
+    "travel-time": "The plan with the lowest generalized travel time is recommended; among those "
+    f"within {AS_GOOD:.1%} of it, the one with the fewest trains.",
+    "frequency": "The plan with the most trains an hour is recommended; among equals, the one with "
+    "the lowest generalized travel time.",
+}
 
 
 class TravelTime(NamedTuple):
@@ -20,13 +25,6 @@ class TravelTime(NamedTuple):
 
     unreachable_pairs: int
     mean_min: float  # over the other pairs
-
-
-def travel_time(minutes: FloatArray, demand: FloatArray | None = None) -> TravelTime:
-    weights = np.where(np.isnan(minutes), 0.0, 1.0 if demand is None else demand)
-    served = np.isfinite(minutes) & (weights > 0)
-    mean_min = float(np.average(minutes[served], weights=weights[served])) if served.any() else 0.0
-    return TravelTime(int((np.isinf(minutes) & (weights > 0)).sum()), round(mean_min, 3))
 
 
 def travel_times(minutes: FloatArray, demand: FloatArray | None = None) -> list[TravelTime]:
@@ -41,12 +39,14 @@ def travel_times(minutes: FloatArray, demand: FloatArray | None = None) -> list[
 
 @dataclass(frozen=True)
 class Score:
-    """Rounded as published, so that a reader of the tables arrives at the same ranking."""
+    """The figures of a timetable as it is run.
 
-    cycle_s: float
-    cycles_per_hour: float
-    occupation_s: float
+    They are rounded as published, so that a reader of the tables arrives at the same ranking.
+    """
+
     applied_cycles: int
+    trains_per_hour: float
+    occupation_s: float
     occupancy: float
     transfer_pairs: int
     travel: TravelTime
@@ -56,20 +56,36 @@ class Score:
         """None if some pair has no journey: a mean without it would flatter the plan."""
         return None if self.travel.unreachable_pairs else self.travel.mean_min
 
-    @property
-    def rank(self) -> tuple[int, int, float, float]:
+    def rank(self, prefer: Prefer) -> tuple[float, ...]:
         unreachable, mean_min = self.travel
-        return unreachable, -self.applied_cycles, mean_min, self.cycle_s
+        if prefer == "frequency":
+            return unreachable, -self.trains_per_hour, mean_min
+        return unreachable, mean_min, self.trains_per_hour
+
+
+def recommended(
+    plans: Sequence[Scored], score_of: Callable[[Scored], Score], prefer: Prefer
+) -> Scored:
+    """By the rule in `RULES`. Of equals it takes the first."""
+    best = min(plans, key=lambda plan: score_of(plan).rank(prefer))
+    if prefer == "frequency":
+        return best
+    unreachable, mean_min = score_of(best).travel
+    most = TravelTime(unreachable, mean_min * (1 + AS_GOOD))
+    as_good = (plan for plan in plans if score_of(plan).travel <= most)
+    return min(as_good, key=lambda plan: (score_of(plan).trains_per_hour, score_of(plan).travel))
 
 
 def pareto(scores: Sequence[Score]) -> list[bool]:
-    """Which are beaten by no other on both frequency and generalized travel time."""
+    """Which are beaten by no other on both trains an hour and generalized travel time."""
     # No frequency makes up for leaving more pairs without a journey than need be.
     fewest = min(score.travel.unreachable_pairs for score in scores)
-    points = sorted({(-s.cycles_per_hour, s.travel) for s in scores if s.travel[0] == fewest})
+    points = sorted(
+        {(-s.trains_per_hour, s.travel) for s in scores if s.travel.unreachable_pairs == fewest}
+    )
     front = points[:1]
     for point in points:
         if point[1] < front[-1][1]:
             front.append(point)
     on_front = set(front)
-    return [(-score.cycles_per_hour, score.travel) in on_front for score in scores]
+    return [(-score.trains_per_hour, score.travel) in on_front for score in scores]

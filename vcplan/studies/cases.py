@@ -1,6 +1,5 @@
 """What-if cases: the same question put to many versions of a corridor."""
 
-import math
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -14,8 +13,11 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import all_variants, count_variants
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import Prefer
 from vcplan.studies.assess import Assessor
-from vcplan.studies.findings import Row, ranked
+from vcplan.studies.comparison import Comparison
+from vcplan.studies.crew import Assessors, Crew
+from vcplan.studies.findings import Row, shortest_of
 from vcplan.studies.pair import TrainSpec, pair_headway
 
 _last = threading.local()  # a cluster's worker runs several cases at once
@@ -61,6 +63,8 @@ class Case:
 class BestVariant:
     levels: tuple[str, ...]
     among: tuple[Variant, ...] | None  # None lists them all
+    named: tuple[Variant, ...]
+    prefer: Prefer
 
     def __call__(self, case: Case) -> Best:
         wanted = Requirements(case.corridor, case.patterns, self.levels)
@@ -68,11 +72,16 @@ class BestVariant:
         if self.among is None and (count := count_variants(wanted)) > MAX_VARIANTS:
             raise InputError(f"{count:,} variants are too many to list.", "Name some: --variants.")
         variants = all_variants(wanted) if self.among is None else _allowed(wanted, self.among)
-        assessor = case.assessor()
-        outcomes = [assessor.of_stops(stops).outcome for stops in variants]
-        rows = ranked(case.level, [""] * len(variants), outcomes)
-        assessor.check_compressed(assessor.of_stops(rows[0].outcome.stops))
-        return Best(rows[0], max(row.outcome.score.cycles_per_hour for row in rows if row.pareto))
+        assessors = Assessors(case.corridor, case.patterns, case.demand)
+        assessor = assessors.by_level[case.level] = case.assessor()
+        comparison = Comparison(Crew(assessors), [case.level], variants)
+        comparison.plan_at_highest([stops for stops in self.named if stops in variants])
+        comparison.compare_frequencies(self.prefer, None, whole=False)
+        best = comparison.recommended(case.level, self.prefer, None)
+        assert best is not None  # every variant has a plan at its highest frequency
+        assessor.check_compressed(assessor.in_full(best))
+        shortest = shortest_of(comparison.fastest(case.level))
+        return Best(Row("", case.level, best), shortest.cycles_per_hour)
 
 
 @dataclass(frozen=True)
@@ -82,9 +91,10 @@ class VariantFigure:
 
     def __call__(self, case: Case) -> float:
         _allowed(Requirements(case.corridor, case.patterns, [case.level]), [self.stops])
-        score = case.assessor().of_stops(self.stops).score
-        figure = score.gtt_min if self.travel_time else score.cycle_s
-        if figure is None or not math.isfinite(figure):
+        assessor = case.assessor()
+        (outcome,) = assessor.at_highest([self.stops], thorough=self.travel_time)
+        figure = outcome.score.gtt_min if self.travel_time else outcome.capacity.cycle_s
+        if figure is None:
             raise InfeasibleError("a pair of stations has no journey.")
         return figure
 

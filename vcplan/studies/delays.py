@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements
+from vcplan.planning.schedule import Schedule, evenly
 from vcplan.scoring.delay_network import Network, Reserves, network_of
 from vcplan.scoring.delays import Experiment, Measures, Tally, counted_events, simulate
-from vcplan.scoring.occupancy import HOUR_S, Applied
+from vcplan.scoring.score import Prefer
 from vcplan.studies.assess import Assessor
-from vcplan.studies.study import Progress, run_study, variant_named, variants_by_name
+from vcplan.studies.study import Brief, Progress, run_study, variant_named, variants_by_name
 
 _MOST_STEPS = 10  # of the curve
 
@@ -20,7 +22,7 @@ _MOST_STEPS = 10  # of the curve
 class Chosen(NamedTuple):
     level: str
     variant: str
-    applied: Applied
+    schedule: Schedule
 
 
 class Point(NamedTuple):
@@ -62,41 +64,46 @@ def chosen_plans(
     variant: str | None,
     notes: list[str],
     progress: Progress | None = None,
+    prefer: Prefer = "travel-time",
 ) -> list[Chosen]:
     """The variant of this name in `study`, or else the one it recommends for each level."""
     if variant is None:
-        found = run_study(corridor, patterns, levels, notes, progress)
-        return [Chosen(row.level, row.name, found.detail(row).applied) for row in found.recommended]
+        found = run_study(corridor, patterns, levels, notes, progress, brief=Brief(prefer))
+        return [
+            Chosen(row.level, row.name, found.detail(row).schedule) for row in found.recommended
+        ]
     wanted = Requirements(corridor, patterns, levels)
     stops = variant_named(variants_by_name(wanted), variant)
     if not wanted.met_by(stops):
         notes.append(f"Variant {variant} does not meet the requirements.")
     return [
-        Chosen(level, variant, Assessor(corridor, patterns, level).of_stops(stops).applied)
+        Chosen(level, variant, Assessor(corridor, patterns, level).of_stops(stops).schedule)
         for level in levels
     ]
 
 
 def trial_of(plan: Chosen, experiment: Experiment, reserves: Reserves, notes: list[str]) -> Trial:
-    cycle, planned_s = plan.applied.cycle, plan.applied.period_s
+    timing, planned_s = plan.schedule.timing, plan.schedule.period_s
 
-    def point(network: Network, tally: Tally) -> Point:
-        events, period_s = counted_events(network), network.period_s
+    def point(schedule: Schedule, network: Network, tally: Tally) -> Point:
+        events = counted_events(network)
         return Point(
-            HOUR_S / period_s,
-            cycle.occupation_s / period_s,
-            period_s == planned_s,
+            HOUR_S / schedule.period_s,
+            schedule.occupancy,
+            schedule is plan.schedule,
             tally.settles(events),
             tally.measures(events),
         )
 
-    network = network_of(cycle.timing, planned_s, reserves)
-    assert network is not None  # the study runs it at this period
+    network = network_of(plan.schedule, reserves)
     tally = simulate(network, experiment)
-    curve, unfit = [point(network, tally)], []
-    for period_s in _other_periods_s(cycle.cycle_s, planned_s):
-        if other := network_of(cycle.timing, period_s, reserves):
-            curve.append(point(other, simulate(other, experiment, with_recovery=False)))
+    curve, unfit = [point(plan.schedule, network, tally)], []
+    shortest = timing.shortest(buffered=True)
+    assert shortest is not None  # it runs at the planned period
+    for period_s in _other_periods_s(shortest[0], planned_s):
+        if schedule := evenly(timing, period_s):
+            other = network_of(schedule, reserves)
+            curve.append(point(schedule, other, simulate(other, experiment, with_recovery=False)))
         else:
             unfit.append(f"{HOUR_S / period_s:.3g}")
     if unfit:

@@ -1,80 +1,101 @@
 """Scored variants under one or more levels, ranked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Variant
-from vcplan.running.profile import FloatArray
-from vcplan.scoring.journeys import Journeys
 from vcplan.scoring.loads import Call, loads
-from vcplan.scoring.score import pareto
-from vcplan.studies.assess import Assessment, Assessor, Outcome
+from vcplan.scoring.score import Prefer, pareto, recommended
+from vcplan.studies.all_stop import AllStop
+from vcplan.studies.assess import Assessment
+from vcplan.studies.crew import Assessors
+from vcplan.studies.outcome import Capacity, Outcome
 
 
 @dataclass(frozen=True)
 class Row:
+    """A variant's plan under one level."""
+
     name: str
     level: str
     outcome: Outcome
-    pareto: bool
-    recommended: bool
+    pareto: bool = False
+    recommended: bool = False
+
+    @property
+    def key(self) -> tuple[str, str, float]:
+        """A variant can have plans at several periods."""
+        return self.level, self.name, self.outcome.period_s
 
 
-class Assessors:
-    """One for each level, made on first use. A copy sent to another process starts empty."""
+class Gain(NamedTuple):
+    """How much shorter one level's shortest cycle is than another's, and why."""
 
-    def __init__(
-        self,
-        corridor: Corridor,
-        patterns: Patterns,
-        demand: FloatArray | None,
-        effort: float | None = None,
-    ) -> None:
-        self.effort = effort
-        self.inputs = corridor, patterns, demand
-        self._by_level: dict[str, Assessor] = {}
-
-    def __getitem__(self, level: str) -> Assessor:
-        if level not in self._by_level:
-            corridor, patterns, demand = self.inputs
-            self._by_level[level] = Assessor(corridor, patterns, level, demand)
-        planner = self._by_level[level].planner
-        planner.effort = self.effort or planner.effort
-        return self._by_level[level]
-
-    def __call__(self, batch: tuple[str, Sequence[Variant]]) -> list[Outcome]:
-        return [self[batch[0]].of_stops(stops).outcome for stops in batch[1]]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Assessors, (*self.inputs, self.effort)
+    before: str
+    after: str
+    share: float  # by which the frequency rises
+    bare_share: float  # the same if neither had any buffer
+    headways_s: float  # saved in a cycle
+    buffers_s: float
 
 
 @dataclass
 class Findings:
-    corridor: Corridor
-    patterns: Patterns
+    assessors: Assessors
     levels: tuple[str, ...]
     rows: list[Row]  # by level, the recommended one first and the rest by rank
+    table: list[Row]  # by level and rising frequency, the best plan at each
     named: tuple[str, ...]
-    base: str | None  # the variant with every stop, if the requirements allow it
+    base: str | None  # the variant with the most stops, if the requirements allow it
+    all_stop: AllStop | None  # under the level of the best plan
+    capacities: Mapping[str, Capacity]  # by level, of the variant with the shortest cycle
     notes: list[str]
-    assessors: Assessors
-    details: dict[tuple[str, str], Assessment] = field(default_factory=dict)
+    prefer: Prefer = "travel-time"
+    cycles: int | None = None  # an hour, if every variant was to run at so many
     searched: bool = False  # whether the variants come from a search, not a full list
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
+    _details: dict[tuple[str, str, float], Assessment] = field(default_factory=dict)
+
+    @property
+    def corridor(self) -> Corridor:
+        return self.assessors.corridor
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.assessors.patterns
+
+    @cached_property
+    def variant_count(self) -> int:
+        return len({row.name for row in self.rows})
 
     def of_level(self, level: str) -> list[Row]:
         return [row for row in self.rows if row.level == level]
 
-    def highest_frequency(self, level: str) -> float:
-        return max(row.outcome.score.cycles_per_hour for row in self.of_level(level) if row.pareto)
+    def table_of(self, level: str) -> list[Row]:
+        return [row for row in self.table if row.level == level]
 
     def row(self, level: str, name: str | None) -> Row | None:
         return self._by_name.get((level, name or ""))
+
+    def highest(self, level: str) -> Row:
+        """The plan with the most trains an hour."""
+        return recommended(self.table_of(level), lambda row: row.outcome.score, "frequency")
+
+    def gain(self, before: str, after: str) -> Gain:
+        old, new = self.capacities[before], self.capacities[after]
+        headways_s = old.bare_cycle_s - new.bare_cycle_s
+        return Gain(
+            before,
+            after,
+            old.cycle_s / new.cycle_s - 1,
+            old.bare_cycle_s / new.bare_cycle_s - 1,
+            headways_s,
+            old.cycle_s - new.cycle_s - headways_s,
+        )
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, str], Row]:
@@ -87,44 +108,47 @@ class Findings:
     @property
     def best(self) -> Row:
         """The best of the levels' recommendations by the same rule; of equals, the first."""
-        return min(self.recommended, key=lambda row: row.outcome.score.rank)
+        return recommended(self.recommended, lambda row: row.outcome.score, self.prefer)
 
     def loads(self, row: Row) -> dict[Call, float] | None:
         """Passengers on board as each train leaves each call, if demand gives real counts."""
-        demand, detail = self.assessors.inputs[2], self.detail(row)
-        if demand is None or not self.counted:
+        if (demand := self.assessors.demand) is None or not self.counted:
             return None
-        return loads(
-            Journeys.of(
-                detail.paths, detail.applied.period_s, self.patterns.rules, self.patterns.weights
-            ),
-            demand,
-        )
+        return loads(self.detail(row).journeys, demand)
 
     def detail(self, row: Row) -> Assessment:
-        key = (row.level, row.name)
-        if key not in self.details:
-            assessor = self.assessors[row.level]
-            cycle = assessor.planner.redrawn(row.outcome.sketch, row.outcome.proven)
-            assert cycle is not None  # it was timed before
-            self.details[key] = assessor.of_cycle(cycle)
-            if row.recommended:
-                assessor.check_compressed(self.details[key])
-        return self.details[key]
+        if row.key not in self._details:
+            self._details[row.key] = self.assessors[row.level].in_full(row.outcome)
+        return self._details[row.key]
+
+    def check_compressed(self) -> None:
+        for row in self.recommended:
+            self.assessors[row.level].check_compressed(self.detail(row))
 
 
-def ranked(level: str, names: Sequence[str], outcomes: Sequence[Outcome]) -> list[Row]:
-    front = pareto([outcome.score for outcome in outcomes])
-    order = sorted(range(len(outcomes)), key=lambda k: outcomes[k].score.rank)
-    best = next(k for k in order if front[k])
-    order.sort(key=lambda k: k != best)
-    return [Row(names[k], level, outcomes[k], front[k], k == best) for k in order]
+def shortest_of(outcomes: Sequence[Outcome]) -> Capacity:
+    """Of those that leave the fewest pairs without a journey."""
+    best = min(outcomes, key=lambda o: (o.score.travel.unreachable_pairs, o.capacity.cycle_s))
+    return best.capacity
+
+
+def ranked(
+    level: str, outcomes: Mapping[str, Outcome], advised: str | None, prefer: Prefer
+) -> list[Row]:
+    """From outcomes by name."""
+    front = pareto([outcome.score for outcome in outcomes.values()]) if outcomes else []
+    rows = [
+        Row(name, level, outcome, on_front, name == advised)
+        for (name, outcome), on_front in zip(outcomes.items(), front, strict=True)
+    ]
+    return sorted(rows, key=lambda row: (not row.recommended, row.outcome.score.rank(prefer)))
 
 
 def caveats(rows: Sequence[Row], solver: bool = True) -> list[str]:
     counts = {
-        "are not proven to have the shortest cycle: the solver ran out of time (see status)": sum(
-            solver and not row.outcome.proven for row in rows
+        "are not proven to have the shortest cycle and the highest frequency that their stops "
+        "allow: the solver ran out of time (see status)": sum(
+            solver and not row.outcome.capacity.proven for row in rows
         ),
         "leave a pair of stations with no journey at all, so they have no generalized travel "
         "time (see unreachable_pairs)": sum(row.outcome.score.gtt_min is None for row in rows),

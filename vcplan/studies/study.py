@@ -1,7 +1,9 @@
 """The main job: every variant under every level, ranked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError, suggestion
 from vcplan.model.limits import MAX_VARIANTS
@@ -9,14 +11,32 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import all_variants, count_variants, named_variants
 from vcplan.running.profile import FloatArray
-from vcplan.studies.assess import Outcome
-from vcplan.studies.findings import Assessors, Findings, caveats, names_of, ranked
-from vcplan.studies.lanes import cores, in_lanes
+from vcplan.scoring.score import Prefer, recommended
+from vcplan.studies.all_stop import all_stop
+from vcplan.studies.comparison import Comparison
+from vcplan.studies.crew import Assessors, Crew
+from vcplan.studies.findings import Findings, Row, caveats, names_of, ranked, shortest_of
+from vcplan.studies.workers import cores
 
 Progress = Callable[[int, int], None]  # plans done, and in all
 
-_PLANS_PER_LANE = 150  # fewer do not repay starting a process
-_MOST_LANES = 8
+_PLANS_PER_WORKER = 100  # fewer do not repay starting a process
+_SOLVED_PER_WORKER = 10
+_MOST_WORKERS = 8
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a study is asked for."""
+
+    prefer: Prefer = "travel-time"
+    cycles: int | None = None  # an hour, for every variant; by default each runs its most
+    limit_s: float = 40.0  # for the search, if there are too many variants to list
+    seed: int = 0
+
+    @property
+    def period_s(self) -> float | None:
+        return None if self.cycles is None else HOUR_S / self.cycles
 
 
 def run_study(
@@ -26,11 +46,10 @@ def run_study(
     notes: list[str],
     progress: Progress | None = None,
     demand: FloatArray | None = None,
-    limit_s: float = 40.0,
-    seed: int = 0,
+    brief: Brief = Brief(),
 ) -> Findings:
     wanted = Requirements(corridor, patterns, levels)
-    names = named_variants(wanted)
+    named = named_variants(wanted)
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
@@ -38,32 +57,43 @@ def run_study(
         variants = all_variants(wanted)
     else:
         assessors.effort = 0.3  # these cycles are large, and the search has had its time
-        variants = _searched(assessors, wanted, levels, list(names), limit_s, seed, progress)
+        variants = _searched(assessors, wanted, levels, list(named), brief, progress)
         notes.append(
             f"There are {count:,} combinations of stops, more than the {MAX_VARIANTS:,} that "
-            f"can be listed. The study covers {len(variants)}: the named ones, and the front "
-            f"found by a search of at most {limit_s:g} s. Better ones may exist; "
-            "optimise gives a bound."
+            f"can be listed. The study covers {len(variants)}: the named ones, and those that a "
+            f"search of at most {brief.limit_s:g} s found for each frequency and for the shortest "
+            "cycle. Better ones may exist."
         )
-    for stops in names.keys() - set(variants):
-        notes.append(f"Variant {names[stops]} does not meet the requirements and is left out.")
-    outcomes = _assess_all(assessors, levels, variants, progress)
-    all_names = names_of(variants, names)
-    rows = [row for level in levels for row in ranked(level, all_names, outcomes[level])]
+    names = dict(zip(variants, names_of(variants, named), strict=True))
+    for stops in (stops for stops in named if stops not in names):
+        notes.append(f"Variant {named[stops]} does not meet the requirements and is left out.")
+    named = {stops: name for stops, name in named.items() if stops in names}
+
+    comparison = _compared(assessors, levels, variants, list(named), brief, progress)
+    rows = [row for level in levels for row in _rows(comparison, level, names, brief)]
+    table = [Row(names[o.stops], level, o) for level in levels for o in comparison.table(level)]
+    if brief.cycles:
+        notes.extend(_cannot_run(rows, table, len(variants), brief.cycles))
     notes.extend(caveats(rows))
-    named = tuple(name for name in names.values() if name in all_names)
-    base = names.get(wanted.full_stop())
-    return Findings(
-        corridor,
-        patterns,
+    most_stops = wanted.full_stop()
+    best = recommended([r for r in rows if r.recommended], lambda r: r.outcome.score, brief.prefer)
+    base = comparison.at(best.level, most_stops, None)
+    findings = Findings(
+        assessors,
         tuple(levels),
         rows,
-        named,
-        base,
+        table,
+        tuple(named.values()),
+        named.get(most_stops),
+        all_stop(assessors, best.level, best.outcome, base),
+        {level: shortest_of(comparison.fastest(level)) for level in levels},
         notes,
-        assessors,
+        brief.prefer,
+        brief.cycles,
         searched=count > MAX_VARIANTS,
     )
+    findings.check_compressed()
+    return findings
 
 
 def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
@@ -86,20 +116,19 @@ def _searched(
     wanted: Requirements,
     levels: Sequence[str],
     named: list[Variant],
-    limit_s: float,
-    seed: int,
+    brief: Brief,
     progress: Progress | None,
 ) -> list[Variant]:
     from vcplan.planning.search.budget import Budget  # these load the solver, which is slow
     from vcplan.studies.design import Designer
 
-    budget, found = Budget(limit_s), list(filter(wanted.met_by, named))
+    budget, found = Budget(brief.limit_s), list(filter(wanted.met_by, named))
     for number, level in enumerate(levels):
         if progress:
             progress(number, len(levels))
-        designer = Designer(assessors[level], wanted, budget, seed)
+        designer = Designer(assessors, level, wanted, budget, brief.seed)
         with budget.stage(designer.problem, 1 / (len(levels) - number)):
-            found += designer.front()
+            found += designer.front(found, brief.cycles)
     if not found:
         raise InfeasibleError(
             "none was found in time.\nRaise --time-limit, or relax the requirements."
@@ -107,28 +136,60 @@ def _searched(
     return list(dict.fromkeys(found))
 
 
-def _assess_all(
+def _compared(
     assessors: Assessors,
     levels: Sequence[str],
     variants: Sequence[Variant],
+    named: Sequence[Variant],
+    brief: Brief,
     progress: Progress | None,
-) -> dict[str, list[Outcome]]:
-    total, sizes = len(levels) * len(variants), []
-    by_solver = assessors.inputs[1].rules.overtaking or len(variants[0]) > 4
-    size, per_lane = (1, 10) if by_solver else (5, _PLANS_PER_LANE)
-    batches = [
-        (level, variants[start : start + size])
-        for level in levels[::-1]  # the later levels are more work, and this process starts first
-        for start in range(0, len(variants), size)
+) -> Comparison:
+    plans, done = len(levels) * len(variants), list[int]()
+    per_worker = _SOLVED_PER_WORKER if assessors.need_the_solver else _PLANS_PER_WORKER
+    with Crew(assessors, max(1, min(cores(), _MOST_WORKERS, plans // per_worker))) as crew:
+        comparison = Comparison(crew, levels, variants)
+
+        def count(items: int) -> None:
+            done.append(items)
+            if progress:
+                progress(min(sum(done), plans), plans)
+
+        crew.on_done = count
+        comparison.plan_at_highest(named)
+        comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
+        if brief.period_s:
+            comparison.plan_at(brief.period_s, named)
+        comparison.adopt_from_plainer_levels()
+    return comparison
+
+
+def _rows(
+    comparison: Comparison, level: str, names: Mapping[Variant, str], brief: Brief
+) -> list[Row]:
+    """Each variant at the frequency asked for, or its highest; the advised one as it is advised."""
+    if (advised := comparison.recommended(level, brief.prefer, brief.period_s)) is None:
+        return []
+    outcomes = {
+        name: outcome
+        for stops, name in names.items()
+        if (outcome := comparison.at(level, stops, brief.period_s))
+    }
+    name = names[advised.stops]
+    return ranked(level, outcomes | {name: advised}, name, brief.prefer)
+
+
+def _cannot_run(rows: Sequence[Row], table: Sequence[Row], variants: int, cycles: int) -> list[str]:
+    most = {row.level: row.outcome.score.applied_cycles for row in table}
+    if not rows:
+        raise InfeasibleError(
+            f"no variant reaches {cycles} cycles an hour; the most is {max(most.values())}.\n"
+            "Ask for fewer, or leave out --cycles.",
+            ("cycles_per_hour",),
+        )
+    short = {level: variants - sum(row.level == level for row in rows) for level in most}
+    return [
+        f"Under {level}, {count:,} of {variants:,} variants cannot run {cycles} cycles an hour and "
+        "are left out."
+        for level, count in short.items()
+        if count
     ]
-
-    def done(outcomes: list[Outcome]) -> None:
-        sizes.append(len(outcomes))
-        if progress:
-            progress(sum(sizes), total)
-
-    lanes = max(1, min(cores(), _MOST_LANES, total // per_lane))
-    outcomes: dict[str, list[Outcome]] = {level: [] for level in levels}
-    for (level, _), batch in zip(batches, in_lanes(assessors, batches, lanes, done), strict=True):
-        outcomes[level] += batch
-    return outcomes

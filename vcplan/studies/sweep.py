@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
+from vcplan.scoring.score import Prefer
+
 Record = dict[str, Any]
 
 
@@ -26,6 +28,7 @@ class Grid:
     values: Mapping[str, Sequence[object]]  # by key, as they stand in the rows
     levels: Sequence[str]
     rows: Sequence[Record]  # by case and then level; the last key varies fastest
+    prefer: Prefer
 
     def steps(self) -> Iterator[Step]:
         sizes = [*map(len, self.values.values()), len(self.levels)]

@@ -11,10 +11,10 @@ import numpy as np
 
 from vcplan.junctions.station.dispatch import dispatch
 from vcplan.junctions.station.lines import Line, members, users_of
+from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance
 from vcplan.scoring.delays import WARM_UP_H, Estimate, estimate
-from vcplan.scoring.occupancy import HOUR_S
 
 RUNS = 20
 

@@ -17,7 +17,7 @@
     { title: "Level", value: row => levels[row[LEVEL]] },
     number("Cycle (s)", 2, value => fixed(value, 1)),
     number("Highest (cycles/h)", 3, value => fixed(value, 2)),
-    number("Whole cycles", 4, String),
+    number("Trains an hour", 4, String),
     number("Occupancy", 5, value => `${fixed(100 * value, 1)}%`),
     number("Pairs without direct train", 6, String),
     number("GTT (min)", 7, value => (value === null ? "no journey" : fixed(value, 1))),

@@ -1,0 +1,88 @@
+"""What a study keeps of each plan. It is small, and can come from another process."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vcplan.model.base import HOUR_S
+from vcplan.planning.meetings import meeting_at
+from vcplan.planning.plan import Sketch
+from vcplan.planning.requirements import Variant
+from vcplan.planning.schedule import Schedule, cycles_at
+from vcplan.scoring.score import Score
+
+
+class Capacity(NamedTuple):
+    """The most that some stops allow, whichever timetable is run with them."""
+
+    shortest: Sketch  # the plan with the shortest cycle
+    cycle_s: float
+    bare_cycle_s: float  # of that plan without buffers
+    fastest: Sketch  # a plan that runs at the least period
+    least_period_s: float  # the shortest clock-face period that keeps the occupancy limit too
+    proven: bool  # that no plan has a shorter cycle, and none runs at a shorter period
+
+    @property
+    def cycles_per_hour(self) -> float:
+        return round(HOUR_S / self.cycle_s, 4)
+
+    @property
+    def max_cycles(self) -> int:
+        return cycles_at(self.least_period_s)
+
+
+class Overtake(NamedTuple):
+    fast: str
+    slow: str
+    station: int
+
+
+class Arrangement(NamedTuple):
+    """How the trains of a timetable follow each other, by name."""
+
+    order: tuple[str, ...]
+    platoons: tuple[tuple[str, ...], ...]
+    overtakes: tuple[Overtake, ...]
+    hold_s: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One checked timetable. `sketch`, `period_s` and `times_s` are all it takes to redraw it."""
+
+    stops: Variant
+    capacity: Capacity
+    score: Score
+    arrangement: Arrangement
+    sketch: Sketch
+    period_s: float
+    times_s: tuple[float, ...]
+
+    def closed(self, stations: int) -> list[int]:
+        """Those of so many stations at which no train calls."""
+        return sorted(set(range(stations)).difference(*self.stops))
+
+
+def arrangement_of(schedule: Schedule) -> Arrangement:
+    plan, problem, paths = schedule.timing.plan, schedule.timing.problem, schedule.paths
+    names = [path.name for path in paths]
+    leaving_s = [path.reaches_s(problem.corridor.link_m(path.run.first)) for path in paths]
+    order = sorted(
+        range(len(paths)),
+        key=lambda k: (paths[k].run.first, (leaving_s[k] - leaving_s[0]) % schedule.period_s),
+    )
+    platoons = [
+        tuple(names[k] for k in (*reversed(plan.platoon_ahead(last)), last))
+        for last, ahead in enumerate(plan.coupled_to)
+        if ahead is not None and last not in plan.coupled_to
+    ]
+    overtakes = [
+        Overtake(names[fast], names[slow], station)
+        for station in problem.overtaking_at
+        for slow, fast in meeting_at(problem, plan.laps, station).overtakes
+    ]
+    return Arrangement(
+        tuple(names[k] for k in order),
+        tuple(platoons),
+        tuple(overtakes),
+        abs(round(schedule.hold_s, 1)),
+    )
