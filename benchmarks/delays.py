@@ -5,7 +5,7 @@ import time
 
 from measure import median
 
-from vcplan.formats.documents import patterns_for, read_corridor
+from vcplan.formats.yaml.documents import patterns_for, read_corridor
 from vcplan.scoring.delay_draws import Disturbance
 from vcplan.scoring.delay_network import Reserves, network_of
 from vcplan.scoring.delays import RUN_H, Experiment, simulate

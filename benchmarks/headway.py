@@ -6,9 +6,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from vcplan.formats.documents import read_corridor
+from vcplan.formats.yaml.documents import read_corridor
+from vcplan.headway.pair import pair_headway
 from vcplan.model.signalling import MOVING_BLOCK, Parameters
-from vcplan.studies.pair import TrainSpec, pair_headway
+from vcplan.running.train_spec import TrainSpec
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from builders import path_of

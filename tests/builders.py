@@ -9,7 +9,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 from vcplan.running.run import Path
-from vcplan.studies.pair import TrainSpec, run_of
+from vcplan.running.train_spec import TrainSpec, run_of
 
 # 20 m/s, with rates that keep hand arithmetic simple.
 SIMPLE = {

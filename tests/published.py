@@ -10,7 +10,7 @@ import published_ladder
 from builders import line, path_of
 from figures import Figure, table
 
-from vcplan.formats.documents import read_corridor, read_patterns
+from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.levels import level_of
 from vcplan.headway.minimum import explain, minimum_headway, ties
 from vcplan.headway.separation import Separation

@@ -6,10 +6,10 @@ from builders import cycle, line, loop, random_cycle, random_line, save
 from pytest import approx
 
 import vcplan
-from vcplan.formats.documents import read_corridor
 from vcplan.formats.output import csv_text
-from vcplan.formats.records import timetable_records
-from vcplan.formats.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.formats.yaml.documents import read_corridor
 from vcplan.model.patterns import Rules, Weights
 from vcplan.model.timetable import Timetable
 from vcplan.running.replaying import paths_of

@@ -4,8 +4,8 @@ from builders import SIMPLE, cycle, line, path_of, save
 from pytest import approx
 
 import vcplan
-from vcplan.formats.demand import DemandOptions, read_demand
-from vcplan.formats.documents import read_corridor
+from vcplan.formats.tables.demand import DemandOptions, read_demand
+from vcplan.formats.yaml.documents import read_corridor
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules, Weights
 from vcplan.scoring.journeys import Journeys

@@ -7,8 +7,8 @@ from builders import cycle, line, loop, save
 from pytest import approx
 
 import vcplan
-from vcplan.formats.documents import read_corridor
-from vcplan.formats.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.yaml.documents import read_corridor
 
 DEGREE_M = 6_371_000 * math.pi / 180
 STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n" + "".join(

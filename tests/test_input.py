@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from builders import cycle, line, save
 
-from vcplan.formats.documents import read_corridor
+from vcplan.formats.yaml.documents import read_corridor
 
 CORRIDOR = """\
 format: 1

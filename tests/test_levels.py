@@ -8,10 +8,11 @@ from pytest import approx
 
 import vcplan
 from vcplan.checker.check import Checker
+from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import LADDER
+from vcplan.running.train_spec import TrainSpec
 from vcplan.studies.assess import Assessor
-from vcplan.studies.pair import TrainSpec, pair_headway
 
 CLAIM_M = 11 * 20 + 250 + 22.85  # of moving block at 20 m/s
 

@@ -15,10 +15,10 @@ from typer.testing import CliRunner
 import vcplan
 from vcplan.api.export_sumo import export_sumo
 from vcplan.cli import exports
-from vcplan.formats.documents import read_corridor
 from vcplan.formats.output import write_files
 from vcplan.formats.sumo.scenario import scenario_of
-from vcplan.formats.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.yaml.documents import read_corridor
 from vcplan.model.corridor import Corridor
 
 SAAL_PLAN = Path(__file__).parent.parent / "reports/saal/timetable-moving-block.csv"

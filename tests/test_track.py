@@ -7,7 +7,7 @@ import xlsxwriter
 from pytest import approx
 
 import vcplan
-from vcplan.formats.documents import read_corridor
+from vcplan.formats.yaml.documents import read_corridor
 
 STATIONS = [
     ("Code", "Name", "km", "Platform (m)"),

@@ -8,15 +8,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vcplan.formats.validation import argument
 from vcplan.model.base import Speed, Units
-from vcplan.model.blocks import blocks_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
+from vcplan.model.validation import argument
+from vcplan.running.blocks import blocks_of
+from vcplan.running.train_spec import TrainSpec
 from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance
 from vcplan.scoring.score import Prefer
-from vcplan.studies.pair import TrainSpec
 
 Share = Annotated[float, Field(ge=0, le=1)]
 DelaySeconds = Annotated[float, Field(ge=0, le=7200)]

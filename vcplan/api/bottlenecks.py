@@ -5,8 +5,8 @@ from typing import Any
 from vcplan.api.arguments import command, level_from, note_blocks
 from vcplan.api.result import Written
 from vcplan.formats import capacity_records as records
-from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.records import Records, rounded
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.report import bottlenecks as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs

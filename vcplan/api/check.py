@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from vcplan.api.arguments import level_from, note_blocks
 from vcplan.api.result import Result, frame
 from vcplan.checker.conflict import Conflict
-from vcplan.formats.documents import Source, read_corridor
-from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
-from vcplan.formats.timetable_reader import read_timetable
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.yaml.documents import Source, read_corridor
 from vcplan.report.blocks import Block, Bullets, Heading
 from vcplan.report.words import clock, counted, level_title
 from vcplan.studies.audit import conflicts_in

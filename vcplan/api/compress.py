@@ -5,14 +5,15 @@ from typing import Any, Literal
 from vcplan.api.arguments import command, level_from, note_blocks
 from vcplan.api.result import Written
 from vcplan.formats import capacity_records as records
-from vcplan.formats.documents import Source, read_corridor
-from vcplan.formats.grid import TableSource
-from vcplan.formats.numbers import NumberReader
-from vcplan.formats.records import Records, rounded, timetable_records
-from vcplan.formats.timetable_reader import read_timetable
-from vcplan.formats.validation import argument
+from vcplan.formats.records import Records, rounded
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.numbers import NumberReader
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.formats.yaml.documents import Source, read_corridor
 from vcplan.model.errors import placed
 from vcplan.model.timetable import Timetable
+from vcplan.model.validation import argument
 from vcplan.report import compress as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs

@@ -19,9 +19,9 @@ from vcplan.api.arguments import (
     wants_all,
 )
 from vcplan.api.result import Written
-from vcplan.formats.documents import Source, patterns_for, read_corridor
 from vcplan.formats.records import Records
-from vcplan.formats.validation import argument
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.model.validation import argument
 from vcplan.report import delays as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs

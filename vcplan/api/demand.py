@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from vcplan.formats.demand import DemandOptions, read_demand
-from vcplan.formats.grid import TableSource
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.demand import DemandOptions, read_demand
+from vcplan.formats.tables.grid import TableSource
 from vcplan.model.corridor import Corridor
+from vcplan.model.validation import argument
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
 

@@ -9,17 +9,17 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from vcplan.api.result import Result
-from vcplan.formats.documents import Source, read_corridor
-from vcplan.formats.grid import TableSource
 from vcplan.formats.output import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
-from vcplan.formats.timetable_reader import read_timetable
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.yaml.documents import Source, read_corridor
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
 from vcplan.model.timetable import Timetable
+from vcplan.model.validation import argument
 from vcplan.report.blocks import Block, Heading, Paragraph
 from vcplan.report.words import counted
 from vcplan.running.replaying import Miss, paths_of

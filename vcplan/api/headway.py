@@ -6,14 +6,14 @@ from typing import Any
 
 from vcplan.api.arguments import level_from, note_blocks, train_spec
 from vcplan.api.result import Result
-from vcplan.formats.documents import Source, read_corridor
 from vcplan.formats.records import rounded
-from vcplan.formats.validation import argument
+from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.headway.pair import pair_headway
 from vcplan.model.base import Duration, Supplement
 from vcplan.model.signalling import MOVING_BLOCK
+from vcplan.model.validation import argument
 from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
 from vcplan.report.words import level_title
-from vcplan.studies.pair import pair_headway
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,15 @@ from pydantic import Field
 
 from vcplan.api.arguments import date_from
 from vcplan.api.result import Result
-from vcplan.formats.documents import Source, locate, read_corridor
-from vcplan.formats.grid import TableSource
 from vcplan.formats.output import write_files, write_keeping_edits
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.text import decode, read_bytes
-from vcplan.formats.timetable_reader import read_timetable
 from vcplan.formats.track.importer import corridor_text
-from vcplan.formats.validation import argument
+from vcplan.formats.yaml.documents import Source, locate, read_corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_YAML_BYTES
+from vcplan.model.validation import argument
 from vcplan.report.blocks import Block, Paragraph
 from vcplan.report.tables import shown
 from vcplan.report.words import counted

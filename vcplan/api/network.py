@@ -10,13 +10,13 @@ from typing import Any
 from vcplan.api.arguments import command, date_from, search_limits
 from vcplan.api.result import Written
 from vcplan.formats import network_records as records
-from vcplan.formats.documents import Source, read_network
 from vcplan.formats.output import write_keeping_edits
 from vcplan.formats.records import Records
-from vcplan.formats.validation import validated
-from vcplan.formats.yaml_tree import parse_yaml
+from vcplan.formats.yaml.documents import Source, read_network
+from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.errors import InputError
 from vcplan.model.network import Network
+from vcplan.model.validation import validated
 from vcplan.report import network as report
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs

@@ -7,12 +7,13 @@ from typing import Any
 from vcplan.api.arguments import command, level_from, note_blocks, search_limits
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.study import Study
-from vcplan.formats.documents import Source, patterns_for, read_corridor
-from vcplan.formats.grid import TableSource
-from vcplan.formats.records import Records, plan_records, rounded, timetable_records
-from vcplan.formats.validation import argument
+from vcplan.formats.records import Records, plan_records, rounded
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.model.base import Cycles
 from vcplan.model.errors import InfeasibleError
+from vcplan.model.validation import argument
 from vcplan.report import optimise as report
 from vcplan.report.blocks import Block
 from vcplan.studies.findings import Findings

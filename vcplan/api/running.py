@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from vcplan.api.result import Result, frame
-from vcplan.formats.documents import Source, read_corridor
 from vcplan.formats.records import Records, rounded
-from vcplan.formats.validation import argument
+from vcplan.formats.yaml.documents import Source, read_corridor
 from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
 from vcplan.model.errors import placed
+from vcplan.model.validation import argument
 from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
 from vcplan.report.words import clock
-from vcplan.studies.pair import TrainSpec, run_of
+from vcplan.running.train_spec import TrainSpec, run_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,16 +8,16 @@ from vcplan.api.arguments import command, level_from, note_blocks, seed_from, tr
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written
 from vcplan.api.what_if import Bench, failure_notes
-from vcplan.formats.documents import Source, patterns_for, read_corridor
-from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.value_lists import range_from
 from vcplan.formats.varying import Varying
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, require_extra
 from vcplan.model.limits import MAX_RUNS
 from vcplan.model.patterns import Patterns, Rules, Train
+from vcplan.model.validation import argument
 from vcplan.planning.requirements import Requirements
 from vcplan.report import sensitivity as report
 from vcplan.report.blocks import Block

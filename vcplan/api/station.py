@@ -7,13 +7,13 @@ from pydantic import Field
 
 from vcplan.api.arguments import command, distribution_from, disturbance, search_limits
 from vcplan.api.result import Written
-from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
 from vcplan.formats.station import read_station
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.grid import TableSource
 from vcplan.junctions.station.assess import Assessment, assess
 from vcplan.junctions.station.simulation import Setting
 from vcplan.model.errors import InputError
+from vcplan.model.validation import argument
 from vcplan.report import station as report
 from vcplan.report import station_tables
 from vcplan.report.blocks import Block

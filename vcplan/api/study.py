@@ -18,12 +18,13 @@ from vcplan.api.arguments import (
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written, frame
 from vcplan.formats import records
-from vcplan.formats.documents import Source, patterns_for, read_corridor
-from vcplan.formats.grid import TableSource
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.tables.timetable_writer import timetable_records
 from vcplan.model.base import Cycles
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
+from vcplan.model.validation import argument
 from vcplan.report import study as report
 from vcplan.report.advice import answers
 from vcplan.report.blocks import Block, Figure
@@ -71,7 +72,7 @@ class Study(Written):
 
     def timetable(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
         timetable = self._detail(signalling, variant).timetable
-        return frame(records.timetable_records(self._findings.corridor, timetable))
+        return frame(timetable_records(self._findings.corridor, timetable))
 
     def travel_times(
         self, signalling: str | None = None, variant: str | None = None
@@ -91,7 +92,7 @@ class Study(Written):
     def _tables(self) -> dict[str, records.Records]:
         findings = self._findings
         timetables = {
-            row.level: records.timetable_records(findings.corridor, findings.detail(row).timetable)
+            row.level: timetable_records(findings.corridor, findings.detail(row).timetable)
             for row in findings.recommended
         }
         loads = [
@@ -147,7 +148,7 @@ class Study(Written):
         for row in (row for row in findings.rows if row.recommended or row.name == findings.base):
             detail, whose = findings.detail(row), {"signalling": row.level, "variant": row.name}
             for name, rows in (
-                ("timetables", records.timetable_records(findings.corridor, detail.timetable)),
+                ("timetables", timetable_records(findings.corridor, detail.timetable)),
                 ("headways", records.chain_records(detail.chain)),
                 ("travel times", records.travel_records(findings.corridor, detail.minutes)),
             ):

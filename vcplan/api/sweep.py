@@ -18,11 +18,11 @@ from vcplan.api.arguments import (
 from vcplan.api.demand import Demand, demand_flags, trips_of
 from vcplan.api.result import Written
 from vcplan.api.what_if import Bench, failure_notes, inputs_key
-from vcplan.formats.documents import Source, patterns_for, read_corridor
-from vcplan.formats.grid import TableSource
 from vcplan.formats.records import Records
+from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.value_lists import as_text, values_from
 from vcplan.formats.varying import Varying
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
 from vcplan.planning.requirements import Requirements, Variant

@@ -9,11 +9,11 @@ from pydantic import Field
 
 from vcplan.formats.records import variant_record
 from vcplan.formats.saved_cases import SavedCases, digest
-from vcplan.formats.validation import argument
 from vcplan.formats.varying import Varying
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, require_extra
 from vcplan.model.patterns import Patterns
+from vcplan.model.validation import argument
 from vcplan.planning.basis import basis
 from vcplan.report.inputs import version
 from vcplan.report.words import counted

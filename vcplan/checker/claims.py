@@ -3,7 +3,6 @@
 import numpy as np
 
 from vcplan.checker.replay import Replay, State
-from vcplan.model.blocks import blocks_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import (
     ETCS_LEVELS,
@@ -13,6 +12,7 @@ from vcplan.model.signalling import (
     VIRTUAL_COUPLING,
     aspects_of,
 )
+from vcplan.running.blocks import blocks_of
 from vcplan.running.profile import FloatArray
 
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vcplan.formats.documents import locate
-from vcplan.formats.grid import Number, TableSource
-from vcplan.formats.numbers import is_clock
-from vcplan.formats.table import Layout, Row, Table, read_table
+from vcplan.formats.tables.grid import Number, TableSource
+from vcplan.formats.tables.numbers import is_clock
+from vcplan.formats.tables.table import Layout, Row, Table, read_table
+from vcplan.formats.yaml.documents import locate
 from vcplan.junctions.station.lines import Line, Route
 from vcplan.model.errors import InputError
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from vcplan.formats.yaml_tree import parse_yaml
+from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_CASES
 

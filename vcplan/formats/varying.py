@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from vcplan.formats.validation import validated
 from vcplan.model.base import Record
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Key, placed, suggestion
 from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import LEVELS, SHORT_NAMES, Parameters, keys_of
+from vcplan.model.validation import validated
 
 _FIXED = ("format", "name", "code", "variants", "goal")  # they name things, or play no part
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from vcplan.headway.blocks import BlockRule
 from vcplan.headway.rule import Bound, Cause
-from vcplan.model.blocks import Blocks
 from vcplan.model.signalling import Parameters
+from vcplan.running.blocks import Blocks
 from vcplan.running.leg import Leg
 
 

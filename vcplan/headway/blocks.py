@@ -8,7 +8,7 @@ import numpy as np
 
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
-from vcplan.model.blocks import Blocks
+from vcplan.running.blocks import Blocks
 from vcplan.running.leg import Leg
 
 

@@ -8,8 +8,8 @@ from vcplan.headway.blocks import BlockRule
 from vcplan.headway.moving_block import MovingBlock
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
-from vcplan.model.blocks import Blocks
 from vcplan.model.signalling import Parameters
+from vcplan.running.blocks import Blocks
 from vcplan.running.leg import Leg
 
 

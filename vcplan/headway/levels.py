@@ -10,9 +10,9 @@ from vcplan.headway.ohdmb import Ohdmb
 from vcplan.headway.rule import Rule
 from vcplan.headway.switch import SwitchRule
 from vcplan.headway.virtual_coupling import VirtualCoupling
-from vcplan.model.blocks import Blocks, blocks_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import ETCS_LEVELS, MOVING_BLOCK, NORMS, OHDMB, VIRTUAL_COUPLING
+from vcplan.running.blocks import Blocks, blocks_of
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
-from vcplan.passengers.bound import least_travel_times
-from vcplan.passengers.effort import effort_for
-from vcplan.passengers.highest import Fastest, at_highest
-from vcplan.passengers.pool import pool_of
-from vcplan.passengers.timetabler import Ask, Timetabler
 from vcplan.planning.chain import ChainLink, critical_chain
+from vcplan.planning.passengers.bound import least_travel_times
+from vcplan.planning.passengers.effort import effort_for
+from vcplan.planning.passengers.highest import Fastest, at_highest
+from vcplan.planning.passengers.pool import pool_of
+from vcplan.planning.passengers.timetabler import Ask, Timetabler
 from vcplan.planning.plan import Sketch
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem

@@ -11,12 +11,12 @@ from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Calls, Cost, Estimate
 from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.rings import Rings
+from vcplan.planning.search.rough import rough_travel_s
 from vcplan.planning.search.shortest import Report
 from vcplan.planning.solver.call_weights import WholeWeights
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
 from vcplan.planning.variants import all_variants, count_variants
 from vcplan.running.profile import FloatArray
-from vcplan.scoring.rough import rough_travel_s
 from vcplan.studies.assess import Entry
 from vcplan.studies.contest import Contest, run_wave
 from vcplan.studies.crew import Crew

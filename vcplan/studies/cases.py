@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
 from vcplan.model.limits import MAX_VARIANTS
@@ -13,12 +14,12 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import all_variants, count_variants
 from vcplan.running.profile import FloatArray
+from vcplan.running.train_spec import TrainSpec
 from vcplan.scoring.score import Prefer
 from vcplan.studies.assess import Assessor
 from vcplan.studies.comparison import Comparison
 from vcplan.studies.crew import Assessors, Crew
 from vcplan.studies.findings import Row, shortest_of
-from vcplan.studies.pair import TrainSpec, pair_headway
 
 _last = threading.local()  # a cluster's worker runs several cases at once
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from vcplan.model.blocks import blocks_of, braking_m
 from vcplan.model.corridor import Corridor, SpeedLimit
 from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
 from vcplan.planning.problem import Problem
+from vcplan.running.blocks import blocks_of, braking_m
 from vcplan.studies.locations import Location
 
 _SHARE = 0.25  # by which dwell and train length are cut

@@ -10,24 +10,24 @@ from statistics import median
 from typing import Any
 
 from vcplan.formats.gtfs.feed import Feed
+from vcplan.formats.gtfs.fit import Fit, fit_speeds
 from vcplan.formats.gtfs.frequencies import with_frequencies
 from vcplan.formats.gtfs.line import positions_m, stations_in_order, with_rings_opened
 from vcplan.formats.gtfs.selection import read_trips
 from vcplan.formats.gtfs.timetable import trains_on, with_overtakes
 from vcplan.formats.gtfs.trips import Place, Trip, number, too_many
-from vcplan.formats.names import station_names
 from vcplan.formats.output import csv_text
-from vcplan.formats.records import timetable_records
+from vcplan.formats.tables.names import station_names
+from vcplan.formats.tables.timetable_writer import timetable_records
 from vcplan.formats.text import decode
-from vcplan.formats.validation import validated
-from vcplan.formats.yaml_tree import parse_yaml
-from vcplan.formats.yaml_writer import Remarked, assumed, assumed_stock, safe_codes, yaml_text
+from vcplan.formats.yaml.tree import parse_yaml
+from vcplan.formats.yaml.writer import Remarked, assumed, assumed_stock, safe_codes, yaml_text
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import placed
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS, MAX_YAML_BYTES
 from vcplan.model.patterns import Patterns, Rules
 from vcplan.model.timetable import TimedTrain, Timetable
-from vcplan.studies.fit import Fit, fit_speeds
+from vcplan.model.validation import validated
 
 OWN_CORRIDOR = "vcplan_corridor.yaml"
 _FASTEST_KMH = 350

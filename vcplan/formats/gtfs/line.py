@@ -10,7 +10,7 @@ from statistics import median
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.geometry import along_shape_m, straight_m
 from vcplan.formats.gtfs.trips import Place, StopTime, Trip, number
-from vcplan.formats.names import Names
+from vcplan.formats.tables.names import Names
 from vcplan.model.corridor import MIN_SPACING_M
 from vcplan.model.errors import InputError
 

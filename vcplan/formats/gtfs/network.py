@@ -12,7 +12,7 @@ from typing import Any
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.selection import read_trips, route_choices
 from vcplan.formats.gtfs.trips import Place, StopTime, Trip, namesake
-from vcplan.formats.yaml_writer import assumed, yaml_text
+from vcplan.formats.yaml.writer import assumed, yaml_text
 from vcplan.model.errors import InputError
 from vcplan.model.network import Network
 

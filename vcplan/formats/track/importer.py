@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from vcplan.formats.documents import read_yaml
-from vcplan.formats.grid import read_grids
+from vcplan.formats.tables.grid import read_grids
 from vcplan.formats.track import railtoolkit, tables, ttobench
-from vcplan.formats.yaml_writer import assumed_stock, yaml_text
+from vcplan.formats.yaml.documents import read_yaml
+from vcplan.formats.yaml.writer import assumed_stock, yaml_text
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from vcplan.formats.table import Row, Table
+from vcplan.formats.tables.table import Row, Table
 from vcplan.model.errors import InputError
 
 _CHAINAGE = re.compile(r"(\d+) ?\+ ?(\d{3}([.,]\d+)?)")

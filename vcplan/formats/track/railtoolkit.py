@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from vcplan.formats.track.sections import line_of
-from vcplan.formats.validation import checked
-from vcplan.formats.yaml_writer import Remarked, assumed
+from vcplan.formats.yaml.writer import Remarked, assumed
 from vcplan.model.errors import InputError, Origin, suggestion
+from vcplan.model.validation import checked
 from vcplan.running.traction import GRAVITY_MPS2
 
 # The schema's resistance terms use (v + wind) / v₀, with a wind of 15 km/h and v₀ = 100 km/h.

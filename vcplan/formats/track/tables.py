@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import Any
 
-from vcplan.formats.grid import Grid
-from vcplan.formats.table import Layout, Row, Table, find_header, no_header, table_of
+from vcplan.formats.tables.grid import Grid
+from vcplan.formats.tables.table import Layout, Row, Table, find_header, no_header, table_of
 from vcplan.formats.track.posts import Posts, label
-from vcplan.formats.yaml_writer import assumed, safe_codes
+from vcplan.formats.yaml.writer import assumed, safe_codes
 from vcplan.model.errors import InputError
 
 _POSITION = ("position", "at", "chainage", "distance", "location", "post", "station position")

@@ -5,9 +5,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from vcplan.formats.track.sections import line_of
-from vcplan.formats.validation import checked
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.errors import InputError, Origin
+from vcplan.model.validation import checked
 
 _METRES = {"m": 1, "km": 1000}
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vcplan.model.patterns import Rules
-from vcplan.passengers.frames import Frames, tighten
-from vcplan.passengers.stretches import Stretches
+from vcplan.planning.passengers.frames import Frames, tighten
+from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
 from vcplan.running.profile import FloatArray
 

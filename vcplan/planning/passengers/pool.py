@@ -7,9 +7,9 @@ from itertools import chain, groupby
 import numpy as np
 
 from vcplan.model.service import Stops
-from vcplan.passengers.frames import Choice
-from vcplan.passengers.variations import Variations
 from vcplan.planning.options import Options
+from vcplan.planning.passengers.frames import Choice
+from vcplan.planning.passengers.variations import Variations
 from vcplan.planning.plan import Sketch
 from vcplan.planning.plan_arcs import PlanArcs
 from vcplan.planning.plan_set import PlanSet

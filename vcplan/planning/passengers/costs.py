@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vcplan.passengers.frames import Frames
-from vcplan.passengers.stretches import Stretches
+from vcplan.planning.passengers.frames import Frames
+from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
 from vcplan.planning.problem import Problem
 from vcplan.running.profile import FloatArray

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from vcplan.passengers.effort import Effort
-from vcplan.passengers.pool import pool_of
-from vcplan.passengers.timetabler import Ask, Timetabler
+from vcplan.planning.passengers.effort import Effort
+from vcplan.planning.passengers.pool import pool_of
+from vcplan.planning.passengers.timetabler import Ask, Timetabler
 from vcplan.planning.plan import Solved
 from vcplan.planning.planner import Cycle
 from vcplan.planning.schedule import Schedule, periods_s

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vcplan.passengers.costs import Costs
-from vcplan.passengers.stretches import Stretches
+from vcplan.planning.passengers.costs import Costs
+from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
 from vcplan.running.profile import FloatArray
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vcplan.passengers.descent import Descent
+from vcplan.planning.passengers.descent import Descent
 from vcplan.planning.problem import Problem
 
 

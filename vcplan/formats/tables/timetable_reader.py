@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from vcplan.formats.grid import TableSource
-from vcplan.formats.names import Names, station_names
-from vcplan.formats.numbers import is_clock
-from vcplan.formats.table import Layout, Row, read_table
-from vcplan.formats.validation import argument
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.names import Names, station_names
+from vcplan.formats.tables.numbers import is_clock
+from vcplan.formats.tables.table import Layout, Row, read_table
 from vcplan.model.base import Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_S, MAX_TIMETABLE_TRAINS
 from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
+from vcplan.model.validation import argument
 
 _DAY_S = 86_400
 _LAYOUT = Layout(

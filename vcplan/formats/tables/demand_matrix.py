@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vcplan.formats.grid import Grid, Line
-from vcplan.formats.names import Names
-from vcplan.formats.numbers import NumberReader, looks_numeric
-from vcplan.formats.table import is_total
+from vcplan.formats.tables.grid import Grid, Line
+from vcplan.formats.tables.names import Names
+from vcplan.formats.tables.numbers import NumberReader, looks_numeric
+from vcplan.formats.tables.table import is_total
 from vcplan.model.errors import InputError, placed
 from vcplan.running.profile import FloatArray
 

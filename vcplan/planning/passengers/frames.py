@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vcplan.passengers.stretches import Stretches
+from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_arcs import PlanArcs, tracks_at
 from vcplan.planning.plan_set import IntArray, PlanSet
 from vcplan.running.profile import FloatArray

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from vcplan.formats.validation import validated
-from vcplan.formats.yaml_tree import parse_yaml
+from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.base import Document
 from vcplan.model.errors import InputError, Origin
+from vcplan.model.validation import validated
 
 _PLAIN = re.compile(r"[^\W\d][\w-]*( [\w-]+)*")
 _RESERVED = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}

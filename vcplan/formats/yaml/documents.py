@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from vcplan.formats.text import decode, read_bytes
-from vcplan.formats.validation import validated
-from vcplan.formats.yaml_tree import parse_yaml
+from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
 from vcplan.model.network import Network
 from vcplan.model.patterns import Patterns
+from vcplan.model.validation import validated
 
 Source = str | os.PathLike[str]
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 
 
 def bundled(folder: str) -> dict[str, Path]:

@@ -12,11 +12,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vcplan.passengers import starts
-from vcplan.passengers.costs import Costs
-from vcplan.passengers.descent import Trials, descended
-from vcplan.passengers.effort import Effort
-from vcplan.passengers.frames import Choice, Draft
+from vcplan.planning.passengers import starts
+from vcplan.planning.passengers.costs import Costs
+from vcplan.planning.passengers.descent import Trials, descended
+from vcplan.planning.passengers.effort import Effort
+from vcplan.planning.passengers.frames import Choice, Draft
 from vcplan.planning.plan_set import IntArray
 from vcplan.running.profile import FloatArray
 

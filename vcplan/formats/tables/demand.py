@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vcplan.formats.demand_matrix import Flow, matrix_flows
-from vcplan.formats.grid import Grid, TableSource, read_grids
-from vcplan.formats.names import Names, station_names
-from vcplan.formats.table import Layout, find_header, is_total, table_of
+from vcplan.formats.tables.demand_matrix import Flow, matrix_flows
+from vcplan.formats.tables.grid import Grid, TableSource, read_grids
+from vcplan.formats.tables.names import Names, station_names
+from vcplan.formats.tables.table import Layout, find_header, is_total, table_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.running.profile import FloatArray

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from vcplan.formats.grid import Grid, Line, TableSource, read_grids
-from vcplan.formats.numbers import NumberReader, is_clock, looks_numeric
+from vcplan.formats.tables.grid import Grid, Line, TableSource, read_grids
+from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
 from vcplan.model.errors import InputError, suggestion
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.passengers.costs import Costs
-from vcplan.passengers.effort import Effort
-from vcplan.passengers.frames import Draft, frames_of
-from vcplan.passengers.pool import Pool, pool_around
-from vcplan.passengers.search import best_drafts
-from vcplan.passengers.stretches import Stretches
+from vcplan.planning.passengers.costs import Costs
+from vcplan.planning.passengers.effort import Effort
+from vcplan.planning.passengers.frames import Draft, frames_of
+from vcplan.planning.passengers.pool import Pool, pool_around
+from vcplan.planning.passengers.search import best_drafts
+from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.planner import Planner
 from vcplan.planning.schedule import Schedule, scheduled
 from vcplan.planning.timing import Timing

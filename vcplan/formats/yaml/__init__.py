@@ -1,0 +1,1 @@
+"""Corridor and pattern files."""
