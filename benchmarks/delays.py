@@ -5,11 +5,11 @@ import time
 
 from measure import median
 
+from vcplan.analyses.delays.draws import Disturbance
+from vcplan.analyses.delays.events import Reserves, network_of
+from vcplan.analyses.delays.run import chosen_plans
+from vcplan.analyses.delays.simulation import RUN_H, Experiment, simulate
 from vcplan.formats.yaml.documents import patterns_for, read_corridor
-from vcplan.scoring.delay_draws import Disturbance
-from vcplan.scoring.delay_network import Reserves, network_of
-from vcplan.scoring.delays import RUN_H, Experiment, simulate
-from vcplan.studies.delays import chosen_plans
 
 HOURS = 10_000
 

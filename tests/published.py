@@ -10,6 +10,7 @@ import published_ladder
 from builders import line, path_of
 from figures import Figure, table
 
+from vcplan.analyses.study.assess import Assessor
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.levels import level_of
 from vcplan.headway.minimum import explain, minimum_headway, ties
@@ -17,7 +18,6 @@ from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.planning.requirements import Requirements
 from vcplan.planning.variants import all_variants, named_variants
-from vcplan.studies.assess import Assessor
 
 REFERENCE = Path(__file__).parent / "reference"
 DOC = Path(__file__).parent.parent / "docs" / "validation.md"

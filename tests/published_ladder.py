@@ -9,6 +9,7 @@ from builders import cycle, line, save
 from figures import Figure
 
 import vcplan
+from vcplan.analyses.bottlenecks.locations import by_station, locations
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
@@ -18,7 +19,6 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements
 from vcplan.running.train_spec import TrainSpec
 from vcplan.scoring.gravity import gravity
-from vcplan.studies.locations import by_station, locations
 
 # Table 8, as multiples of the 120 s dwell on top of 102.7 s. A row is the first train.
 PATTERNS = ("111", "110", "100", "101", "011", "010", "000", "001")

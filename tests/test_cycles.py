@@ -7,11 +7,11 @@ from brute_force import EveryPlan
 from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line
 from pytest import approx
 
+from vcplan.analyses.study.assess import Assessor
 from vcplan.checker.check import Checker
 from vcplan.planning.chain import critical_chain
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
-from vcplan.studies.assess import Assessor
 
 MB, VC = "moving-block", "virtual-coupling"
 OPEN_S, COUPLED_S = 692.85 / 20, 333.25 / 20  # the gaps of test_headway.py

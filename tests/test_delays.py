@@ -11,12 +11,12 @@ import pytest
 from builders import best_cycle, cycle, later, line, loop, random_cycle, random_line, save
 
 import vcplan
+from vcplan.analyses.delays.draws import DISTRIBUTIONS, Disturbance, draws_s
+from vcplan.analyses.delays.events import Event, Network, Reserves, Tie, network_of
+from vcplan.analyses.delays.simulation import Experiment, _recovery_s, estimate, simulate
+from vcplan.analyses.delays.spread import hindered_s, unhindered_s
 from vcplan.checker.check import Checker
 from vcplan.planning.schedule import evenly
-from vcplan.scoring.delay_draws import DISTRIBUTIONS, Disturbance, draws_s
-from vcplan.scoring.delay_network import Event, Network, Reserves, Tie, network_of
-from vcplan.scoring.delay_spread import hindered_s, unhindered_s
-from vcplan.scoring.delays import Experiment, _recovery_s, estimate, simulate
 
 NONE, ALL = Disturbance(0, 0, "fixed"), Reserves(1, None)
 # At 20 m/s under moving block: 200 + (8 + 3) * 20 + 20² / 1.6 + 22.85 = 692.85 m.

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import vcplan
+from vcplan.analyses.network.model import Exclusive, Line, Network, Route, Section, Terminus
 from vcplan.model import limits
 from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
-from vcplan.model.network import Exclusive, Line, Network, Route, Section, Terminus
 from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
 from vcplan.model.signalling import Parameters
 from vcplan.model.station import Station, Track

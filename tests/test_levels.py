@@ -7,12 +7,12 @@ from builders import cycle, later, line, loop, models, path_of, random_cycle, ra
 from pytest import approx
 
 import vcplan
+from vcplan.analyses.study.assess import Assessor
 from vcplan.checker.check import Checker
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import LADDER
 from vcplan.running.train_spec import TrainSpec
-from vcplan.studies.assess import Assessor
 
 CLAIM_M = 11 * 20 + 250 + 22.85  # of moving block at 20 m/s
 

@@ -8,8 +8,8 @@ import pytest
 from builders import save
 
 import vcplan
-from vcplan.checker.network import faults
-from vcplan.model.network import Network, Start
+from vcplan.analyses.network.checker import faults
+from vcplan.analyses.network.model import Network, Start
 
 
 def network(sections, *routes, **more):

@@ -6,10 +6,10 @@ import pytest
 from builders import best_cycle, cycle, line, models, random_cycle, random_line
 from pytest import approx
 
+from vcplan.analyses.study.assess import Assessor, Entry
 from vcplan.planning import listing
 from vcplan.planning.requirements import Requirements
 from vcplan.planning.variants import all_variants
-from vcplan.studies.assess import Assessor, Entry
 
 LEVELS = ("moving-block", "virtual-coupling")
 

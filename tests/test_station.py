@@ -12,8 +12,8 @@ import pytest
 from test_docs import follow
 
 import vcplan
-from vcplan.junctions.station import exact, routing
-from vcplan.junctions.station.dispatch import dispatch
+from vcplan.analyses.station import exact, routing
+from vcplan.analyses.station.dispatch import dispatch
 
 PAGE = Path(__file__).parent.parent / "docs" / "station.md"
 COLUMNS = ["line", "interval_min", "occupation_min", "route", "alternatives", "arrival_min"]

@@ -12,7 +12,7 @@ from builders import cycle, line, save
 from pytest import approx
 
 import vcplan
-from vcplan.studies.workers import Workers
+from vcplan.analyses.common.workers import Workers
 
 ROOT = Path(__file__).parent.parent
 SMALL = line(0, 3000, 7000, 12_000)

@@ -13,7 +13,7 @@ from sumo_replay import HINDERED_S, SUMO_MARGINS, bisect_headway_s, delays_s, fi
 from typer.testing import CliRunner
 
 import vcplan
-from vcplan.api.export_sumo import export_sumo
+from vcplan.analyses.sumo_export.function import export_sumo
 from vcplan.cli import exports
 from vcplan.formats.output import write_files
 from vcplan.formats.sumo.scenario import scenario_of

@@ -12,9 +12,9 @@ from builders import cycle, line, loop, random_cycle, random_line, save
 from pytest import approx
 
 import vcplan
-from vcplan.formats.varying import Varying
+from vcplan.analyses.what_if import cases
+from vcplan.analyses.what_if.varying import Varying
 from vcplan.running.runner import Runner
-from vcplan.studies import cases
 
 LINE = line(0, {"at_m": 3000, "code": "St.B", "platform_m": 300}, loop(7000, 60), 10_000, kmh=120)
 TRAINS = cycle("choose", "choose", require={"calls_per_station": 1})

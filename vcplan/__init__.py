@@ -7,21 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vcplan.api.bottlenecks import Bottlenecks, bottlenecks
-    from vcplan.api.check import Check, check
-    from vcplan.api.compress import Compression, compress
-    from vcplan.api.delays import Delays, delays
-    from vcplan.api.demand import Demand
-    from vcplan.api.export_sumo import SumoExport, export_sumo
-    from vcplan.api.headway import Headway, minimum_headway
-    from vcplan.api.imports import Converted, export_gtfs, import_gtfs, import_track
-    from vcplan.api.network import NetworkCapacity, network
-    from vcplan.api.optimise import Optimum, optimise
-    from vcplan.api.running import RunningTimes, running_times
-    from vcplan.api.sensitivity import Sensitivity, sensitivity
-    from vcplan.api.station import StationConflicts, station
-    from vcplan.api.study import Study, study
-    from vcplan.api.sweep import Sweep, sweep
+    from vcplan.analyses.bottlenecks.function import Bottlenecks, bottlenecks
+    from vcplan.analyses.check.function import Check, check
+    from vcplan.analyses.common.demand import Demand
+    from vcplan.analyses.compress.function import Compression, compress
+    from vcplan.analyses.convert.function import Converted, export_gtfs, import_gtfs, import_track
+    from vcplan.analyses.delays.function import Delays, delays
+    from vcplan.analyses.headway.function import Headway, minimum_headway
+    from vcplan.analyses.network.function import NetworkCapacity, network
+    from vcplan.analyses.optimise.function import Optimum, optimise
+    from vcplan.analyses.runtime.function import RunningTimes, running_times
+    from vcplan.analyses.sensitivity.function import Sensitivity, sensitivity
+    from vcplan.analyses.station.function import StationConflicts, station
+    from vcplan.analyses.study.function import Study, study
+    from vcplan.analyses.sumo_export.function import SumoExport, export_sumo
+    from vcplan.analyses.sweep.function import Sweep, sweep
     from vcplan.model.errors import InfeasibleError, InputError
 
 __all__ = [
@@ -61,21 +61,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.check": ("Check", "check"),
-    "api.export_sumo": ("SumoExport", "export_sumo"),
-    "api.headway": ("Headway", "minimum_headway"),
-    "api.optimise": ("Optimum", "optimise"),
-    "api.running": ("RunningTimes", "running_times"),
-    "api.study": ("Study", "study"),
-    "api.compress": ("Compression", "compress"),
-    "api.bottlenecks": ("Bottlenecks", "bottlenecks"),
-    "api.imports": ("Converted", "export_gtfs", "import_gtfs", "import_track"),
-    "api.demand": ("Demand",),
-    "api.delays": ("Delays", "delays"),
-    "api.sweep": ("Sweep", "sweep"),
-    "api.sensitivity": ("Sensitivity", "sensitivity"),
-    "api.station": ("StationConflicts", "station"),
-    "api.network": ("NetworkCapacity", "network"),
+    "analyses.check.function": ("Check", "check"),
+    "analyses.sumo_export.function": ("SumoExport", "export_sumo"),
+    "analyses.headway.function": ("Headway", "minimum_headway"),
+    "analyses.optimise.function": ("Optimum", "optimise"),
+    "analyses.runtime.function": ("RunningTimes", "running_times"),
+    "analyses.study.function": ("Study", "study"),
+    "analyses.compress.function": ("Compression", "compress"),
+    "analyses.bottlenecks.function": ("Bottlenecks", "bottlenecks"),
+    "analyses.convert.function": ("Converted", "export_gtfs", "import_gtfs", "import_track"),
+    "analyses.common.demand": ("Demand",),
+    "analyses.delays.function": ("Delays", "delays"),
+    "analyses.sweep.function": ("Sweep", "sweep"),
+    "analyses.sensitivity.function": ("Sensitivity", "sensitivity"),
+    "analyses.station.function": ("StationConflicts", "station"),
+    "analyses.network.function": ("NetworkCapacity", "network"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vcplan.api.result import Result
+    from vcplan.analyses.common.result import Result
 
 
 def tell(text: str) -> None:

@@ -76,7 +76,7 @@ def track(
 
 def new(name: Annotated[str, Argument(metavar="NAME")], as_json: o.Json = False) -> None:
     """Write a commented corridor file and pattern file to start from."""
-    from vcplan.formats.starter import write_starters
+    from vcplan.analyses.starter.function import write_starters
 
     files = list(map(str, write_starters(name)))
     if as_json:
@@ -93,6 +93,6 @@ def schema(
     as_json: o.Json = False,
 ) -> None:
     """Print the JSON Schema of the input files, for editors."""
-    from vcplan.formats.starter import json_schema
+    from vcplan.analyses.starter.function import json_schema
 
     print_json(json_schema(kind))

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import pairwise, starmap
 from typing import Any
 
+from vcplan.analyses.study.findings import Findings, Row
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Score
-from vcplan.studies.findings import Findings, Row
 
 Records = list[dict[str, Any]]
 

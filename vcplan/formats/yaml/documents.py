@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import Any
 
+from vcplan.analyses.network.model import Network
 from vcplan.formats.text import decode, read_bytes
 from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
-from vcplan.model.network import Network
 from vcplan.model.patterns import Patterns
 from vcplan.model.validation import validated
 

@@ -1,0 +1,1 @@
+"""`vcplan.bottlenecks`: what limits capacity, and what would help."""

@@ -1,0 +1,179 @@
+"""Changes to a corridor or its trains that could ease one station."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from vcplan.analyses.bottlenecks.locations import Location
+from vcplan.model.corridor import Corridor, SpeedLimit
+from vcplan.model.patterns import Patterns
+from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
+from vcplan.planning.problem import Problem
+from vcplan.running.blocks import blocks_of, braking_m
+
+_SHARE = 0.25  # by which dwell and train length are cut
+_SLOWEST_KMH = 30
+
+
+@dataclass(frozen=True)
+class Change:
+    lever: str
+    text: str
+    corridor: Corridor
+    patterns: Patterns
+
+
+class Levers:
+    def __init__(self, problem: Problem, spot: Location) -> None:
+        self.problem, self.corridor, self.patterns = problem, problem.corridor, problem.patterns
+        self.level, self.index, self.spot = problem.level, spot.station, spot
+        self.station = self.corridor.stations[spot.station]
+        self.longest_m = max(service.length_m for service in problem.services)
+        self.block_m = None if spot.headway.rule == "switch" else spot.headway.block_m
+        if self.block_m and self.level.blocks:
+            block = self.level.blocks.signals_m.index(self.block_m[0])
+            warning_m = min(self.level.blocks.warnings_m[block], self.block_m[0] - 1)
+            self.approach_m = (warning_m, self.block_m[1])
+        else:
+            end_m = max(self.station.at_m, spot.headway.at_m) if self.block_m else self.station.at_m
+            self.approach_m = (self.station.at_m - braking_m(self.corridor) - self.longest_m, end_m)
+
+    def each(self) -> Iterator[tuple[str, list[Change]]]:
+        """By lever, the changes worth trying; none where it does not apply."""
+        physical = self.level.name != NORMS
+        yield "dwell", self._dwell()
+        yield (
+            "approach speed",
+            [self._moved(None, kmh, False) for kmh in self._speeds_kmh(10)] * physical,
+        )
+        yield (
+            "block length",
+            [change for at_m in self._signals_m() for change in self._both(at_m, None)],
+        )
+        yield "turnout speed", self._turnouts()
+        yield "platform length", self._platform()
+        yield "train length", self._shorter_trains() * physical
+
+    def signals_and_speeds(self) -> Iterator[Change]:
+        for kmh in (None, *self._speeds_kmh(5)) if self.level.name != NORMS else ():
+            if kmh:
+                yield self._moved(None, kmh, False)
+            for at_m in self._signals_m(kmh):
+                yield from self._both(at_m, kmh)
+
+    def _dwell(self) -> list[Change]:
+        dwells_s = [
+            s.dwell_s[self.index]
+            for s in self.problem.services
+            if self.index in s.calls + s.optional
+        ]
+        if not any(dwells_s):
+            return []
+        dwell_s = round(max(dwells_s) * (1 - _SHARE))
+        return [self._at_station("dwell", f"{max(dwells_s):g} to {dwell_s} s", dwell_s=dwell_s)]
+
+    def _turnouts(self) -> list[Change]:
+        speeds_kmh = [kmh for t in self.station.tracks for kmh in (t.entry_kmh, t.exit_kmh) if kmh]
+        if not speeds_kmh:
+            return []
+        kmh = min(2 * min(speeds_kmh), self.corridor.line_speed_kmh)
+        tracks = tuple(
+            track.model_copy(
+                update={
+                    key: max(kmh, own)
+                    for key in ("entry_kmh", "exit_kmh")
+                    if (own := getattr(track, key))
+                }
+            )
+            for track in self.station.tracks
+        )
+        return [
+            self._at_station("turnout speed", f"{min(speeds_kmh):g} to {kmh:g} km/h", tracks=tracks)
+        ]
+
+    def _platform(self) -> list[Change]:
+        lengths_m = sorted(
+            s.length_m for s in self.problem.services if self.index in s.calls + s.optional
+        )
+        if self.level.berth_gap_m is None or len(lengths_m) < 2:
+            return []
+        need_m = round(sum(lengths_m[-2:]) + self.level.berth_gap_m + 0.5)
+        if (self.station.platform_m or 0) >= need_m:
+            return []
+        return [
+            self._at_station("platform length", f"{need_m} m, for two trains", platform_m=need_m)
+        ]
+
+    def _shorter_trains(self) -> list[Change]:
+        stock = {
+            name: unit.model_copy(update={"length_m": unit.length_m * (1 - _SHARE)})
+            for name, unit in self.corridor.stock.items()
+        }
+        shorter = self.corridor.model_copy(update={"stock": stock})
+        return [Change("train length", f"all {_SHARE:.0%} shorter", shorter, self.patterns)]
+
+    def _at_station(self, lever: str, text: str, **update: Any) -> Change:
+        stations = tuple(
+            s.model_copy(update=update) if s is self.station else s for s in self.corridor.stations
+        )
+        return Change(
+            lever, text, self.corridor.model_copy(update={"stations": stations}), self.patterns
+        )
+
+    def _speeds_kmh(self, step_kmh: int) -> range:
+        """No faster than trains come up to the approach."""
+        at_m = self.approach_m[0] - 1
+        limits_kmh = (s.kmh for s in self.corridor.speed_limits if s.from_m <= at_m <= s.to_m)
+        return range(
+            _SLOWEST_KMH, int(min([self.corridor.line_speed_kmh, *limits_kmh])) + 1, step_kmh
+        )
+
+    def _signals_m(self, kmh: float | None = None) -> list[float]:
+        """New places for the signal at the start of the block, which must still hold a train."""
+        if self.block_m is None or self.level.name == HYBRID_L3:
+            return []
+        from_m, to_m = self.block_m
+        rate_mps2 = min(stock.service_brake_mps2 for stock in self.corridor.stock.values())
+        stop_m = (kmh / 3.6) ** 2 / (2 * rate_mps2) if kmh else braking_m(self.corridor, to_m - 1)
+        end_m = min(to_m, self.station.at_m) if from_m < self.station.at_m else to_m
+        places_m = (
+            end_m - self.longest_m,
+            min(end_m - self.longest_m, to_m - stop_m),
+            (from_m + to_m) / 2,
+        )
+        return sorted(
+            {float(int(at_m)) for at_m in places_m if from_m + 50 < at_m <= end_m - self.longest_m}
+        )
+
+    def _both(self, at_m: float, kmh: float | None) -> list[Change]:
+        return [self._moved(at_m, kmh, add) for add in (False, True)]
+
+    def _moved(self, at_m: float | None, kmh: float | None, add: bool) -> Change:
+        corridor, update, texts = self.corridor, dict[str, Any](), []
+        name, (from_m, to_m) = self.level.name, self.approach_m
+        if self.level.blocks and name != HYBRID_L3:
+            # Written out, so that blocks stay put even where they followed from the speeds.
+            signals_m = set(blocks_of(corridor, name).signals_m)
+            if at_m is not None and self.block_m:
+                signals_m = (signals_m - {self.block_m[0]} if not add else signals_m) | {at_m}
+                verb = (
+                    "add a signal at" if add else f"move the signal at {self.block_m[0]:.0f} m to"
+                )
+                texts.append(f"{verb} {at_m:.0f} m, for a block of {self.block_m[1] - at_m:.0f} m")
+            own = corridor.signalling.get(name, Parameters()).model_dump(exclude_unset=True)
+            own["signals_m"] = sorted(signals_m)
+            update["signalling"] = {**corridor.signalling, name: Parameters.model_validate(own)}
+        if kmh is not None:
+            kept = [
+                SpeedLimit(from_m=a, to_m=b, kmh=limit.kmh)
+                for limit in corridor.speed_limits
+                for a, b in (
+                    (limit.from_m, min(limit.to_m, from_m)),
+                    (max(limit.from_m, to_m), limit.to_m),
+                )
+                if a < b
+            ]
+            update["speed_limits"] = (*kept, SpeedLimit(from_m=from_m, to_m=to_m, kmh=kmh))
+            texts.append(f"{kmh:g} km/h from {from_m:.0f} to {to_m:.0f} m")
+        lever = "approach speed" if at_m is None else "block length"
+        return Change(lever, "; ".join(texts), corridor.model_copy(update=update), self.patterns)

@@ -1,0 +1,1 @@
+"""`vcplan.check`: the conflicts in a timetable."""

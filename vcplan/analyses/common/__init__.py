@@ -1,0 +1,1 @@
+"""What the analyses share: arguments, results, demand and workers."""

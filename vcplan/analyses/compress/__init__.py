@@ -1,0 +1,1 @@
+"""`vcplan.compress`: the occupancy of a timetable."""

@@ -1,0 +1,1 @@
+"""`vcplan.import_gtfs`, `import_track` and `export_gtfs`."""

@@ -1,0 +1,138 @@
+"""`vcplan.import_gtfs`, `import_track` and `export_gtfs`."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from vcplan.analyses.common.arguments import date_from
+from vcplan.analyses.common.result import Result
+from vcplan.formats.output import write_files, write_keeping_edits
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.text import decode, read_bytes
+from vcplan.formats.track.importer import corridor_text
+from vcplan.formats.yaml.documents import Source, locate, read_corridor
+from vcplan.model.errors import InputError
+from vcplan.model.limits import MAX_YAML_BYTES
+from vcplan.model.validation import argument
+from vcplan.report.blocks import Block, Paragraph
+from vcplan.report.tables import shown
+from vcplan.report.words import counted
+
+
+@dataclass(frozen=True)
+class Converted(Result):
+    """The files that were written, and counts of what they hold."""
+
+    files: tuple[Path, ...]
+    counts: dict[str, Any]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.counts, "files": list(map(str, self.files)), "notes": list(self.notes)}
+
+    def _brief(self) -> list[Block]:
+        if routes := self.counts.get("routes"):
+            columns = {
+                "route": ("Route", ""),
+                "name": ("Name", ""),
+                "type": ("Type", ""),
+                "direction_0": ("Direction 0", ""),
+                "direction_1": ("Direction 1", ""),
+                "trips": ("Trips", "d"),
+            }
+            return [
+                shown(routes, columns),
+                Paragraph(f"Pick one or more with --route. {self.counts['dates']}"),
+            ]
+        parts = (
+            counted(self.counts[key], key[:-1])
+            for key in ("stations", "trips", "patterns")
+            if key in self.counts
+        )
+        return [Paragraph(", ".join(parts) + ".")]
+
+
+def import_gtfs(
+    feed: Source,
+    out: Source | None = None,
+    route: str | Sequence[str] | None = None,
+    direction: int | None = None,
+    date: str | datetime.date | None = None,
+    *,
+    origin: str | None = None,
+    destination: str | None = None,
+    encoding: str | None = None,
+) -> Converted:
+    """Write corridor, patterns and the day's timetable. Without `route`, list the routes."""
+    from vcplan.formats.gtfs import calendar, importer, selection  # these load pandas, slowly
+    from vcplan.formats.gtfs.feed import Feed
+
+    notes: list[str] = []
+    direction = argument(Annotated[int, Field(ge=0, le=1)] | None, direction, "direction")
+    day, source = date_from(date), Feed(Path(feed), notes, encoding)
+    if not route:
+        dates = calendar.Calendar(source)
+        choices = {
+            "routes": selection.route_choices(source),
+            "dates": f"It covers {dates.first} to {dates.last}.",
+        }
+        return Converted((), choices, tuple(notes))
+    routes = [name.strip() for name in route.split(",")] if isinstance(route, str) else route
+    found = importer.import_feed(source, routes, direction, day, origin, destination)
+    files = write_keeping_edits(
+        Path(out or f"{Path(feed).resolve().stem}-line"), found.files, notes
+    )
+    return Converted(tuple(files), found.figures, tuple(notes))
+
+
+def import_track(
+    file: Source,
+    out: Source,
+    *,
+    stock: Source | None = None,
+    speeds: Source | None = None,
+    gradients: Source | None = None,
+    signals: Source | None = None,
+    path: str | None = None,
+    encoding: str | None = None,
+) -> Converted:
+    """Write a corridor file from a railtoolkit path, a TTOBench track, or tables."""
+    notes: list[str] = []
+    given = {"speeds": speeds, "gradients": gradients, "signals": signals}
+    more = {kind: Path(table) for kind, table in given.items() if table}
+    if Path(out).resolve() in [
+        Path(source).resolve() for source in (file, stock, *more.values()) if source
+    ]:
+        raise InputError("that is one of the input files.", "Give --out another name.", str(out))
+    text, stations = corridor_text(
+        Path(file), Path(stock) if stock else None, more, path, notes, encoding
+    )
+    files = write_keeping_edits(Path(out).parent, {Path(out).name: text}, notes)
+    return Converted(tuple(files), {"stations": stations}, tuple(notes))
+
+
+def export_gtfs(
+    corridor: Source,
+    timetable: TableSource,
+    out: Source,
+    *,
+    date: str | datetime.date | None = None,
+    encoding: str | None = None,
+) -> Converted:
+    """Write the zip file `out`, or `gtfs.zip` in that folder, valid a year from `date`."""
+    from vcplan.formats.gtfs.exporter import feed_bytes
+
+    notes: list[str] = []
+    line = read_corridor(corridor, notes, encoding)
+    source = locate(corridor, "corridors")
+    text = decode(read_bytes(source, MAX_YAML_BYTES), str(source), [], encoding)
+    times = read_timetable(timetable, line, notes, encoding)
+    data = feed_bytes(line, text, times, date_from(date) or datetime.date.today(), notes)
+    target = Path(out) if Path(out).suffix.lower() == ".zip" else Path(out, "gtfs.zip")
+    counts = {"stations": len(line.stations), "trips": len(times.trains)}
+    return Converted(tuple(write_files(target.parent, {target.name: data})), counts, tuple(notes))

@@ -1,0 +1,1 @@
+"""`vcplan.delays`: a plan's timetable under random delays."""

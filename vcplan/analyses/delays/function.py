@@ -1,0 +1,131 @@
+"""`vcplan.delays`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from vcplan.analyses.common.arguments import (
+    DelaySeconds,
+    Share,
+    command,
+    disturbance,
+    levels_from,
+    note_blocks,
+    prefer_flag,
+    preference_from,
+    seed_from,
+    wants_all,
+)
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.delays import page as report
+from vcplan.analyses.delays.events import Reserves
+from vcplan.analyses.delays.run import Robustness, chosen_plans, trial_of
+from vcplan.analyses.delays.simulation import RUN_H, Experiment
+from vcplan.formats.records import Records
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.model.validation import argument
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+
+_Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least for an interval
+
+
+class Delays(Written):
+    """Its tables are `levels`, `trains`, `stations`, `arrivals` and `curve`."""
+
+    def __init__(self, found: Robustness, notes: list[str], inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._found, self.notes = found, tuple(notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        experiment = self._found.experiment
+        return {
+            "corridor": self._found.corridor.name,
+            "hours": experiment.runs * RUN_H,
+            "seed": experiment.seed,
+            "punctual_s": experiment.punctual_s,
+            **self._tables(),
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, Records]:
+        return report.tables(self._found)
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._found)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._found)
+
+
+def delays(
+    corridor: Source,
+    patterns: Source | None = None,
+    *,
+    signalling: str | Sequence[str] = "mb,vc",
+    variant: str | None = None,
+    prefer: str = "travel-time",
+    hours: float = 2000,
+    seed: int = 0,
+    entry_share: float = 0.3,
+    entry_mean_s: float = 90,
+    entry_distribution: str = "exponential",
+    dwell_share: float = 0.2,
+    dwell_mean_s: float = 20,
+    dwell_distribution: str = "exponential",
+    min_dwell_s: float | None = None,
+    recoverable: float = 1,
+    punctual_s: float = 180,
+    encoding: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Delays:
+    """Simulate entry and dwell delays in each level's recommended plan, or in one `variant`.
+
+    `progress` gets the steps done and in all: first of the study, then of the levels.
+    """
+    notes: list[str] = []
+    levels, preference = levels_from(signalling), preference_from(prefer)
+    experiment = Experiment(
+        disturbance("entry", entry_share, entry_mean_s, entry_distribution),
+        disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
+        argument(DelaySeconds, punctual_s, "punctual"),
+        math.ceil(argument(_Hours, hours, "hours") / RUN_H),
+        seed_from(seed),
+    )
+    reserves = Reserves(
+        argument(Share, recoverable, "recoverable"),
+        None if min_dwell_s is None else argument(DelaySeconds, min_dwell_s, "min dwell"),
+    )
+    line = read_corridor(corridor, notes, encoding)
+    levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
+    trains = patterns_for(line, patterns, notes, encoding)
+    trials = []
+    plans = chosen_plans(line, trains, levels, variant, notes, progress, preference)
+    for done, plan in enumerate(plans):
+        if progress:
+            progress(done, len(levels))
+        trials.append(trial_of(plan, experiment, reserves, notes))
+    repeat = command(
+        "delays",
+        corridor,
+        patterns,
+        signalling=",".join(levels),
+        variant=variant,
+        **prefer_flag(preference),
+        hours=hours,
+        seed=seed,
+        entry_share=entry_share,
+        entry_mean=entry_mean_s,
+        entry_distribution=entry_distribution,
+        dwell_share=dwell_share,
+        dwell_mean=dwell_mean_s,
+        dwell_distribution=dwell_distribution,
+        min_dwell=min_dwell_s,
+        recoverable=recoverable,
+        punctual=punctual_s,
+        encoding=encoding,
+    )
+    found = Robustness(line, trains, experiment, reserves, trials)
+    return Delays(found, notes, Inputs(repeat, line, trains, levels))

@@ -1,0 +1,235 @@
+"""What a simulation of delays says: its tables, and the report that shows them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from vcplan.analyses.delays.draws import Disturbance
+from vcplan.analyses.delays.run import Point, Robustness, Trial
+from vcplan.analyses.delays.simulation import RUN_H, WARM_UP_H, Measures, counted_events
+from vcplan.formats.records import Records, rounded
+from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
+from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
+from vcplan.report.words import level_short, level_title
+
+_HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
+_SHOWN = (("punctuality", 100), ("primary_s", 1), ("knock_on_s", 1), ("recovery_s", 1 / 60))
+
+
+def tables(found: Robustness) -> dict[str, Records]:
+    made: dict[str, Records] = {
+        name: [] for name in ("levels", "trains", "stations", "arrivals", "curve")
+    }
+    for trial in found.trials:
+        whose = {"signalling": trial.level, "variant": trial.variant}
+        made["levels"].append(whose | _point(found, trial.planned))
+        for point in trial.curve:
+            record = whose | _point(found, point) | {"planned": point.planned}
+            made["curve"].append({k: v for k, v in record.items() if "recovery" not in k})
+        for name, keys, events in _groups(found, trial):
+            made[name].append(whose | keys | _columns(trial.tally.measures(events)))
+    return made
+
+
+def brief(found: Robustness) -> list[Block]:
+    levels = _table(tables(found)["levels"], cycles_per_hour="Cycles/h")
+    return [Heading(_title(found)), levels, *map(Paragraph, (*_answers(found), _setting(found)))]
+
+
+def full(found: Robustness) -> list[Block]:
+    made = tables(found)
+    curve = _table(
+        made["curve"], cycles_per_hour="Cycles/h", occupancy="Occupancy", settles="Settles"
+    )
+    return [
+        Heading(_title(found), 1),
+        Bullets(list(_answers(found))),
+        _table(made["levels"], variant="Variant", cycles_per_hour="Cycles/h"),
+        Paragraph(_setting(found)),
+        Paragraph(
+            "Primary delay is what a train would have with the line to itself, and knock-on delay "
+            "is the rest. Recovery lasts from when a late train was due until the next train "
+            "reaches that station punctually. Each ± is a 95% confidence interval."
+        ),
+        Heading("What running closer costs"),
+        Figure("Knock-on delay against frequency", _curve(found, "knock_on_s", "Knock-on (s)", 1)),
+        Figure("Punctuality against frequency", _curve(found, "punctuality", "Punctual (%)", 100)),
+        Paragraph(
+            "A ring marks the planned frequency, and a cross one at which delay does not settle. "
+            "Each curve ends at its plan's highest frequency, whatever the occupancy limit."
+        ),
+        Folded("The figures at each frequency", [curve]),
+        Heading("Trains"),
+        _table(made["trains"], train="Train"),
+        Heading("Stations"),
+        Figure("Knock-on delay along the line", _along(found, made["stations"])),
+        _table(made["stations"], station="Station"),
+        Folded(
+            "Each train at each station",
+            [_table(made["arrivals"], train="Train", station="Station", calls="Calls")],
+        ),
+    ]
+
+
+def _groups(found: Robustness, trial: Trial) -> Iterator[tuple[str, dict[str, Any], list[int]]]:
+    events, counted = trial.network.events, counted_events(trial.network)
+    names, codes = [train.name for train in found.patterns.trains], found.corridor.codes
+    for train, name in enumerate(names):
+        yield "trains", {"train": name}, [k for k in counted if events[k].train == train]
+    for station, code in enumerate(codes):
+        if here := [k for k in counted if events[k].station == station]:
+            yield "stations", {"station": code}, here
+    for number, event in enumerate(events):
+        if not event.departs:
+            keys = {"train": names[event.train], "station": codes[event.station]}
+            yield "arrivals", keys | {"calls": event.calls}, [number]
+
+
+def _point(found: Robustness, point: Point) -> dict[str, Any]:
+    return {
+        "cycles_per_hour": rounded(point.cycles_per_hour),
+        "trains_per_hour": rounded(point.cycles_per_hour * len(found.patterns.trains)),
+        "occupancy": round(point.occupancy, 4),
+        "settles": point.settles,
+        **_columns(point.measures),
+    }
+
+
+def _columns(measures: Measures) -> dict[str, float | None]:
+    return {
+        key: None if value is None else round(value, 3 if name.endswith("_s") else 5) + 0.0
+        for name, estimate in measures._asdict().items()
+        for key, value in zip((name, _ci(name)), estimate or (None, None), strict=True)
+    }
+
+
+def _ci(name: str) -> str:
+    return f"{name[:-2]}_ci_s" if name.endswith("_s") else f"{name}_ci"
+
+
+def _table(records: Records, **heads: str) -> TextTable:
+    def text(key: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return format(value, {"occupancy": ".0%", "cycles_per_hour": ".3g"}.get(key, ""))
+
+    def figure(record: dict[str, Any], key: str, scale: float) -> str:
+        if record[key] is None:
+            return "never late"
+        return f"{record[key] * scale:.1f}\xa0±\xa0{record[_ci(key)] * scale:.1f}"
+
+    shown = [pair for pair in _SHOWN if pair[0] in records[0]]
+    rows = [
+        [
+            level_short(record["signalling"]),
+            *(text(key, record[key]) for key in heads),
+            *(figure(record, *pair) for pair in shown),
+        ]
+        for record in records
+    ]
+    return TextTable(["Level", *heads.values(), *_HEADS[: len(shown)]], rows, 1 + len(heads))
+
+
+def _title(found: Robustness) -> str:
+    return f"{found.corridor.name}: delays over {found.experiment.runs * RUN_H:,} simulated hours"
+
+
+def _answers(found: Robustness) -> Iterator[str]:
+    for trial in found.trials:
+        point, measures = trial.planned, trial.planned.measures
+        text = (
+            f"Under {level_title(trial.level)}, variant {trial.variant} at "
+            f"{point.cycles_per_hour:.3g} cycles an hour ({point.occupancy:.0%} occupancy) is "
+            f"{measures.punctuality.mean:.1%} punctual. Its mean delay is "
+            f"{measures.delay_s.mean:.0f} s, of which {measures.knock_on_s.mean:.0f} s is knock-on."
+        )
+        if not point.settles:
+            text += " Delay does not settle: a longer day would give worse figures."
+        elif growing := [p.cycles_per_hour for p in trial.curve if not p.settles]:
+            text += f" At {growing[0]:.3g} cycles an hour, delay no longer settles."
+        yield text
+    if len(found.trials) > 1:
+        yield from _compared(found)
+
+
+def _compared(found: Robustness) -> Iterator[str]:
+    """Each level plans its own frequency, so the headline figures are not like for like."""
+    curves = [{round(p.cycles_per_hour, 6): p for p in trial.curve} for trial in found.trials]
+    if shared := set(curves[0]).intersection(*curves):
+        parts = (
+            f"{curve[max(shared)].measures.knock_on_s.mean:.0f} s under {level_title(trial.level)}"
+            for trial, curve in zip(found.trials, curves, strict=True)
+        )
+        differ = len({trial.variant for trial in found.trials}) > 1
+        yield (
+            f"At the same {max(shared):.3g} cycles an hour, knock-on delay is {', '.join(parts)}."
+            + " The levels run different variants; --variant gives them the same." * differ
+        )
+
+
+def _setting(found: Robustness) -> str:
+    def drawn(delay: Disturbance) -> str:
+        return f"by {delay.mean_s:g} s on average ({delay.distribution})"
+
+    test, reserves = found.experiment, found.reserves
+    dwell = "" if reserves.min_dwell_s is None else f", dwell above {reserves.min_dwell_s:g} s"
+    return (
+        f"Assumed: {100 * test.entry.share:g}% of trains enter late, {drawn(test.entry)}, and "
+        f"{100 * test.dwell.share:g}% of calls overrun, {drawn(test.dwell)}. Late trains use their "
+        f"holds{dwell} and {100 * reserves.recoverable:g}% of their supplement. Punctual is at "
+        f"most {test.punctual_s:g} s late on arrival. There are {test.runs:,} runs of {RUN_H} "
+        f"hours, each after {WARM_UP_H} hours of warm-up, with seed {test.seed}."
+    )
+
+
+def _curve(found: Robustness, measure: str, title: str, scale: float) -> Spec:
+    data = []
+    for number, trial in enumerate(found.trials):
+        estimates = [getattr(point.measures, measure) for point in trial.curve]
+        trace: Spec = {
+            "x": [rounded(point.cycles_per_hour) for point in trial.curve],
+            "y": [rounded(scale * estimate.mean) for estimate in estimates],
+            "error_y": {"array": [rounded(scale * e.ci) for e in estimates], "width": 0},
+            **_series(number, trial),
+        }
+        symbols = ["circle" if point.settles else "x" for point in trial.curve]
+        trace["marker"] = {"symbol": symbols, "size": [6 if p.settles else 10 for p in trial.curve]}
+        at = trial.curve.index(trial.planned)
+        ring = {
+            **{key: trace[key][at : at + 1] for key in "xy"},
+            "mode": "markers",
+            "marker": {"symbol": "circle-open", "size": 17, "color": line_of(number)["color"]},
+            "legendgroup": trial.level,
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+        data += [trace, ring]
+    axes = {"xaxis": axis("Cycles an hour"), "yaxis": axis(title)}
+    return {"data": data, "layout": layout(380, showlegend=True, **axes)}
+
+
+def _along(found: Robustness, records: Records) -> Spec:
+    codes, data = found.corridor.codes, []
+    for number, trial in enumerate(found.trials):
+        own = [record for record in records if record["signalling"] == trial.level]
+        data.append(
+            {
+                "x": [codes.index(record["station"]) for record in own],
+                "y": [record["knock_on_s"] for record in own],
+                "error_y": {"array": [record["knock_on_ci_s"] for record in own], "width": 0},
+                **_series(number, trial),
+            }
+        )
+    axes = {
+        "xaxis": station_axis("", found.corridor.stations, range(len(codes))),
+        "yaxis": axis("Knock-on (s)", rangemode="tozero"),
+    }
+    return {"data": data, "layout": layout(380, showlegend=True, **axes)}
+
+
+def _series(number: int, trial: Trial) -> Spec:
+    return {
+        "name": label(f"{level_short(trial.level)}, {trial.variant}"),
+        "legendgroup": trial.level,
+        "mode": "lines+markers",
+        "line": line_of(number),
+    }

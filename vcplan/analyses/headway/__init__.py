@@ -1,0 +1,1 @@
+"""`vcplan.minimum_headway`."""

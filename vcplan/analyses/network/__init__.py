@@ -1,0 +1,1 @@
+"""`vcplan.network`: the capacity of lines that share track."""

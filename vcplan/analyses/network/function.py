@@ -1,0 +1,135 @@
+"""`vcplan.network`."""
+
+import datetime
+import os
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from vcplan.analyses.common.arguments import command, date_from, search_limits
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.network import page as report
+from vcplan.analyses.network import records
+from vcplan.analyses.network.model import Network
+from vcplan.analyses.network.run import Capacity, run_network
+from vcplan.formats.output import write_keeping_edits
+from vcplan.formats.records import Records
+from vcplan.formats.yaml.documents import Source, read_network
+from vcplan.formats.yaml.tree import parse_yaml
+from vcplan.model.errors import InputError
+from vcplan.model.validation import validated
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+
+
+class NetworkCapacity(Written):
+    """Its tables are `trains`, `lines` and `limits`."""
+
+    def __init__(self, found: Capacity, notes: list[str], inputs: Inputs, derived: str) -> None:
+        self._found, self._inputs, self._derived = found, inputs, derived
+        self.trains, self.bound, self.notes = len(found.starts), found.bound, tuple(notes)
+        self.status = "optimal" if self.trains == self.bound else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "trains": self.trains,
+            "bound": self.bound,
+            "gap": round(1 - self.trains / self.bound, 4) if self.bound else 0.0,
+            "trains_without_ratios": self._found.without_ratios,
+            "lines": records.line_records(self._found),
+            "limits": records.limit_records(self._found),
+            "notes": list(self.notes),
+        }
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """As for every result, and for a feed also `network.yaml`, keeping an edited one."""
+        kept: list[str] = []
+        files = {"network.yaml": self._derived} if self._derived else {}
+        written = write_keeping_edits(Path(folder), files, kept)
+        self.notes = (*self.notes, *kept)
+        return written + super().write(folder)
+
+    def _tables(self) -> dict[str, Records]:
+        return {
+            "trains": records.train_records(self._found),
+            "lines": records.line_records(self._found),
+            "limits": records.limit_records(self._found),
+        }
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._found)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._found)
+
+
+def network(
+    source: Source,
+    *,
+    route: str | Sequence[str] = (),
+    date: str | datetime.date | None = None,
+    window_s: int | None = None,
+    step_s: int | None = None,
+    headway_s: float | str | None = None,
+    quick: bool = False,
+    time_limit_s: float = 60.0,
+    seed: int = 0,
+    encoding: str | None = None,
+) -> NetworkCapacity:
+    """The most trains that lines on shared track can run, from a network file or a GTFS feed.
+
+    `window_s`, `step_s` and `headway_s` replace the file's. `quick` runs the greedy pass alone.
+    """
+    notes: list[str] = []
+    limits, day, derived = search_limits(time_limit_s, seed), date_from(date), ""
+    routes = (
+        [name.strip() for name in route.split(",") if name] if isinstance(route, str) else route
+    )
+    if _is_feed(Path(source)):
+        from vcplan.analyses.network.from_feed import network_text
+        from vcplan.formats.gtfs.feed import Feed  # these load pandas, slowly
+
+        derived = network_text(Feed(Path(source), notes, encoding), routes, day)
+        lines = validated(Network, *parse_yaml(derived, "network.yaml"))
+    elif routes or day:
+        raise InputError("--route and --date are for a GTFS feed.", "Drop them.", str(source))
+    else:
+        lines = read_network(source, notes, encoding)
+    lines = _with(lines, {"window_s": window_s, "step_s": step_s, "headway_s": headway_s})
+    used = {name for _, own in lines.routes for name in own.sections}
+    if unused := [section.name for section in lines.sections if section.name not in used]:
+        notes.append(f"No route uses {', '.join(unused[:5])}{' and more' * bool(unused[5:])}.")
+    found = run_network(lines, *limits, quick)
+    repeat = command(
+        "network",
+        source,
+        route=",".join(routes) or None,
+        date=day and str(day),
+        window=window_s,
+        step=step_s,
+        headway=headway_s,
+        quick=quick,
+        time_limit=None if quick else time_limit_s,
+        seed=seed,
+        encoding=encoding,
+    )
+    return NetworkCapacity(found, notes, Inputs(repeat, network=lines), derived)
+
+
+def _is_feed(path: Path) -> bool:
+    if os.path.isdir(path):
+        return any(path.glob("*.txt")) or any(path.glob("*.zip"))
+    return os.path.isfile(path) and (path.suffix == ".zip" or zipfile.is_zipfile(path))
+
+
+def _with(lines: Network, values: dict[str, Any]) -> Network:
+    if not (given := {key: value for key, value in values.items() if value is not None}):
+        return lines
+    try:
+        data = lines.model_dump(by_alias=True, exclude_unset=True)
+        return validated(Network, data | given, lines.origin)
+    except InputError as error:
+        flags = ", ".join(key.removesuffix("_s") for key in given)
+        raise InputError(error.cause, error.remedy, flags) from None

@@ -1,0 +1,1 @@
+"""`vcplan.optimise`: the best plan without listing the stopping patterns."""

@@ -1,0 +1,194 @@
+"""The best plan under one level, without listing the combinations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from vcplan.analyses.study.all_stop import all_stop
+from vcplan.analyses.study.assess import Entry
+from vcplan.analyses.study.at_frequency import AtFrequency
+from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.design import Designer
+from vcplan.analyses.study.findings import Findings, Row, caveats, names_of, ranked, shortest_of
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InfeasibleError, InputError
+from vcplan.model.patterns import Patterns
+from vcplan.planning.requirements import Requirements
+from vcplan.planning.search.budget import Budget
+from vcplan.planning.search.shortest import Report
+from vcplan.planning.solver.clash import any_variant
+from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import AS_GOOD
+
+FOUND = "best"  # the name of the plan that meets the aim
+_PROVEN_MIN = 0.002  # a travel time this close to its bound counts as the lowest
+_SOLVER_S = 0.5  # for each plan that is finished after the search
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How sure the search is of its plan."""
+
+    aim: str
+    proven: bool
+    bound_s: float | None = None  # no cycle is shorter
+    bound_min: float | None = None  # no generalized travel time is lower
+    weighted_calls: float | None = None
+    gap: float | None = None  # how much better a plan could be, as a share
+
+
+@dataclass(frozen=True)
+class Found:
+    findings: Findings | None  # None if time ran out first
+    verdict: Verdict
+
+
+def run_optimise(
+    corridor: Corridor,
+    patterns: Patterns,
+    level: str,
+    notes: list[str],
+    limit_s: float,
+    seed: int,
+    cycles: int | None,
+    front: bool,
+    report: Report | None,
+    demand: FloatArray | None = None,
+) -> Found:
+    budget, wanted = Budget(limit_s), Requirements(corridor, patterns, [level])
+    wanted.check_calls()
+    notes.extend(wanted.notes())
+    assessors = Assessors(corridor, patterns, demand)
+    designer = Designer(assessors, level, wanted, budget, seed)
+    cycles, others = cycles or (patterns.goal.cycles_per_hour if patterns.goal else None), []
+    with budget.ending_on_ctrl_c():
+        if front:
+            with budget.stage(designer.problem, 0.6):
+                others = designer.front()
+        best, verdict = (
+            _at_frequency(designer, cycles, report) if cycles else _shortest(designer, report)
+        )
+    if budget.interrupted:
+        notes.append("The search was interrupted; this is the best plan it had found.")
+    if best is None:
+        return Found(None, verdict)
+
+    assessor, base = designer.assessor, wanted.full_stop()
+    assessor.solver_limit_s = _SOLVER_S
+    others = [stops for stops in dict.fromkeys([base, *others]) if stops != best.stops]
+    outcomes = assessor.at_highest(list(filter(wanted.met_by, others)), thorough=len(others) < 20)
+    outcomes = [o for o in outcomes if o.stops == base or _unbeaten(o, [best, *outcomes])]
+    if cycles:  # the base is compared at the frequency asked for, if it can run that
+        for number, own in enumerate(outcomes):
+            if own.stops == base and own.period_s < best.period_s:
+                entry = Entry.of(own, best.period_s)
+                outcomes[number] = assessor.at_periods([(entry, own.capacity)], True)[0] or own
+    outcomes.insert(0, best)
+    names = names_of([own.stops for own in outcomes], {base: "base", best.stops: FOUND})
+    by_name = dict(zip(names, outcomes, strict=True))
+    advised = FOUND if cycles else _advised(by_name)
+    rows = ranked(level, by_name, advised, "frequency")
+    notes.extend(caveats(rows, solver=False))
+    base_name = next((name for name, own in by_name.items() if own.stops == base), None)
+    findings = Findings(
+        assessors,
+        (level,),
+        rows,
+        _best_by_frequency(rows),
+        tuple(names),
+        base_name,
+        all_stop(assessors, level, by_name[advised], None),
+        {level: shortest_of(outcomes)},
+        notes,
+        cycles=cycles,
+    )
+    for name in {FOUND, advised}:
+        assessor.check_compressed(assessor.in_full(by_name[name]))
+    return Found(findings, verdict)
+
+
+def _advised(by_name: dict[str, Outcome]) -> str:
+    """The shortest cycle, unless another plan runs as many trains and clearly takes less time."""
+    found = by_name[FOUND].score
+    as_many = [
+        name for name, o in by_name.items() if o.score.trains_per_hour >= found.trains_per_hour
+    ]
+    quickest = min(as_many, key=lambda name: by_name[name].score.travel)
+    unreachable, mean_min = by_name[quickest].score.travel
+    return quickest if (unreachable, mean_min * (1 + AS_GOOD)) < found.travel else FOUND
+
+
+def _best_by_frequency(rows: Sequence[Row]) -> list[Row]:
+    rising = sorted(rows, key=lambda row: (-row.outcome.period_s, row.outcome.score.travel))
+    return [next(alike) for _, alike in groupby(rising, key=lambda row: row.outcome.period_s)]
+
+
+def _unbeaten(outcome: Outcome, outcomes: Sequence[Outcome]) -> bool:
+    def costs(own: Outcome) -> tuple[float, ...]:
+        return own.capacity.cycle_s, own.score.transfer_pairs, *own.score.travel
+
+    own = costs(outcome)
+    return not any(
+        other != own and all(a <= b for a, b in zip(other, own, strict=True))
+        for other in map(costs, outcomes)
+    )
+
+
+def _shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None, Verdict]:
+    search, aim = designer.shortest(report), "the shortest cycle"
+    if search.best is None:
+        return None, Verdict(aim, False)
+    designer.assessor.solver_limit_s = max(_SOLVER_S, min(5.0, designer.budget.left_s))
+    (best,) = designer.assessor.from_cycles([search.best], thorough=True)
+    cycle_s = best.capacity.cycle_s
+    bound_s = cycle_s if search.proven else min(search.bound_s, cycle_s)
+    return best, Verdict(aim, search.proven, bound_s, gap=1 - bound_s / cycle_s)
+
+
+def _at_frequency(
+    designer: Designer, cycles: int, report: Report | None
+) -> tuple[Outcome | None, Verdict]:
+    wanted, search, best = designer.wanted, designer.at_frequency(cycles, report), None
+    weights = _call_weights(wanted)
+    what = "the most weighted calls" if weights else "the lowest generalized travel time"
+    aim = f"{what} at {cycles} cycle{'s' * (cycles > 1)} an hour"
+    if start := any_variant(wanted, max(1.0, designer.budget.left_s)):
+        best = search.for_calls(weights) if weights else search.for_travel_time(start)
+    if best is None and search.none_fits:
+        keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})
+        raise InfeasibleError(
+            f"no stops that meet {', '.join(keys)} fit {cycles} cycles an hour within "
+            f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).\n"
+            "Ask for fewer; study gives the most that fit.",
+            ("cycles_per_hour", "max_occupancy", *keys),
+        )
+    if best is None:
+        return None, Verdict(aim, False)
+    verdict = _verdict(search, best, aim)
+    return replace(best, capacity=best.capacity._replace(proven=verdict.proven)), verdict
+
+
+def _verdict(search: AtFrequency, best: Outcome, aim: str) -> Verdict:
+    if search.weights:
+        calls = search.weights.total(best.stops)
+        most = None if search.most_calls is None else search.most_calls * search.weights.step
+        gap = None if most is None else float(1 - calls / most) if most else 0.0
+        return Verdict(aim, gap == 0, weighted_calls=float(calls), gap=gap)
+    bound, travel = search.contest.bound, best.score.travel
+    if not (search.listed and bound and bound.unreachable_pairs == travel.unreachable_pairs):
+        return Verdict(aim, False)
+    if travel.mean_min <= bound.mean_min + _PROVEN_MIN:
+        return Verdict(aim, True, bound_min=travel.mean_min, gap=0.0)
+    return Verdict(aim, False, bound_min=bound.mean_min, gap=1 - bound.mean_min / travel.mean_min)
+
+
+def _call_weights(wanted: Requirements) -> dict[int, float]:
+    goal, weights = wanted.patterns.goal, {}
+    for code, weight in (goal.call_weights or {}).items() if goal else ():
+        try:
+            weights[wanted.corridor.index(code)] = weight
+        except InputError as error:
+            key = ("goal", "call_weights", code)
+            raise wanted.patterns.error(key, error.cause, error.remedy) from None
+    return weights

@@ -1,0 +1,1 @@
+"""`vcplan.running_times`."""

@@ -1,0 +1,1 @@
+"""`vcplan.sensitivity`: which inputs matter."""

@@ -1,0 +1,222 @@
+"""`vcplan.sensitivity`."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+from vcplan.analyses.common.arguments import command, level_from, note_blocks, seed_from, train_spec
+from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.sensitivity import page as report
+from vcplan.analyses.sensitivity.sobol import Influence, Ranges
+from vcplan.analyses.study.run import Progress, run_study, variant_named, variants_by_name
+from vcplan.analyses.what_if.bench import Bench, failure_notes
+from vcplan.analyses.what_if.cases import Answer, Case, Failure, PairHeadway, VariantFigure
+from vcplan.analyses.what_if.value_lists import range_from
+from vcplan.analyses.what_if.varying import Varying
+from vcplan.formats.records import Records
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError, placed, require_extra
+from vcplan.model.limits import MAX_RUNS
+from vcplan.model.patterns import Patterns, Rules, Train
+from vcplan.model.validation import argument
+from vcplan.planning.requirements import Requirements
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+from vcplan.running.profile import FloatArray
+
+_COLUMNS = {"headway": "headway_s", "cycle": "cycle_s", "travel-time": "gtt_min"}
+
+
+class Sensitivity(Written):
+    """Its tables are `indices` and `samples`."""
+
+    def __init__(self, found: Influence, title: str, notes: list[str], inputs: Inputs) -> None:
+        self._found, self._title, self._inputs, self.notes = found, title, inputs, tuple(notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        found = self._found
+        return {
+            "of": found.column,
+            "signalling": found.level,
+            "runs": len(found.samples),
+            "middle": found.middle,
+            "indices": found.keys,
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, Records]:
+        return {"indices": self._found.keys, "samples": self._found.samples}
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._found, self._title)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._found, self._title)
+
+
+def sensitivity(
+    corridor: Source,
+    patterns: Source | None = None,
+    *,
+    vary: Mapping[str, object],
+    signalling: str,
+    of: str | None = None,
+    leader: str | None = None,
+    follower: str | None = None,
+    variant: str | None = None,
+    samples: int = 256,
+    demand: "Demand | TableSource | None" = None,
+    resume: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    seed: int = 0,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Sensitivity:
+    """How much of the spread of a headway, a cycle or a travel time each key in `vary` causes.
+
+    `vary` gives a low and a high end by dotted key. `resume` is as for `sweep`.
+    """
+    require_extra("SALib", "sensitivity")
+    notes: list[str] = []
+    level, seed = level_from(signalling), seed_from(seed)
+    of = argument(
+        Literal["headway", "cycle", "travel-time"],
+        of or ("headway" if leader or follower else "cycle"),
+        "of",
+    )
+    _require_fitting(of == "headway", leader, follower, variant)
+    line = read_corridor(corridor, notes, encoding)
+    note_blocks(line, [level], notes)
+    if of == "headway" and patterns is None:  # as the headway command has it
+        train = Train(name="any", stock=next(iter(line.stock)), stops="all")
+        trains = Patterns(trains=(train,), rules=Rules(supplement=0))
+    else:
+        trains = patterns_for(line, patterns, notes, encoding)
+    varying = Varying(line, trains, list(vary))
+    ranges, bench = _ranges(varying, vary), Bench(varying, resume, workers, cluster, progress)
+    singles, drawn = ranges.one_at_a_time(), ranges.samples(_count(samples, len(vary)), seed)
+    files, trips = bench.files(singles + drawn), trips_of(demand, line, notes, encoding)
+    question: Callable[[Case], Answer]
+    if of == "headway":
+        specs = (
+            train_spec("leader", leader or follower or ""),
+            train_spec("follower", follower or leader or ""),
+        )
+        question, subject = (
+            PairHeadway(specs),
+            f"the headway of {follower or leader} behind {leader or follower}",
+        )
+    else:
+        name, question = _of_variant(line, trains, level, variant, trips[0], of != "cycle")
+        subject = f"the {'cycle' if of == 'cycle' else 'travel time'} of variant {name}"
+    found = bench.run(
+        bench.cases(files, [level], trips, question), 16, 200 if of == "headway" else 30
+    )
+    figures = [None if isinstance(answer, Failure) else answer for answer in found]
+    groups = ranges.complete(figures[len(singles) :])
+    if 2 * len(groups) < samples:
+        reason = next(answer.reason for answer in found if isinstance(answer, Failure))
+        raise InputError(
+            f"most samples have a run that fails. The first: {reason}",
+            "Mend that, or narrow the ranges.",
+            "vary",
+        )
+    notes += [*bench.notes(), *failure_notes(found[len(singles) :], "samples.csv")]
+    if len(groups) < samples:
+        notes.append(
+            f"The indices rest on the {len(groups)} of {samples} samples in which every run has "
+            "a result, so they are biased towards those. Narrow the ranges."
+        )
+    indices, column = ranges.indices(groups, seed), _COLUMNS[of]
+    keys: Records = [
+        {
+            "key": key,
+            "low": low,
+            "high": high,
+            **indices[key]._asdict(),
+            "at_low": figures[2 * k + 1],
+            "at_high": figures[2 * k + 2],
+        }
+        for k, (key, (low, high)) in enumerate(ranges.ends.items())
+    ]
+    runs: Records = [
+        {**point, column: None, "reason": a.reason}
+        if isinstance(a, Failure)
+        else {**point, column: a, "reason": ""}
+        for point, a in zip(drawn, found[len(singles) :], strict=True)
+    ]
+    keys.sort(key=lambda row: -row["total"])
+    repeat = command(
+        "sensitivity",
+        corridor,
+        patterns,
+        vary=[f"{key}={low:.10g}:{high:.10g}" for key, (low, high) in ranges.ends.items()],
+        signalling=level,
+        of=of,
+        leader=leader,
+        follower=follower,
+        variant=variant,
+        samples=samples,
+        seed=seed,
+        **demand_flags(demand),
+        encoding=encoding,
+    )
+    influence = Influence(subject, column, level, figures[0], keys, runs, groups)
+    used = None if of == "headway" and patterns is None else trains
+    return Sensitivity(influence, line.name, notes, Inputs(repeat, line, used, [level]))
+
+
+def _require_fitting(
+    pair: bool, leader: str | None, follower: str | None, variant: str | None
+) -> None:
+    if pair and not (leader or follower):
+        raise InputError(
+            "a headway needs its trains.", "Give --leader and --follower as STOCK:STOPS.", "of"
+        )
+    if (pair and variant) or (not pair and (leader or follower)):
+        raise InputError(
+            "a leader and follower belong to a headway, and a variant to a cycle or travel time.",
+            "Drop the one that does not apply.",
+            "of",
+        )
+
+
+def _ranges(varying: Varying, vary: Mapping[str, object]) -> Ranges:
+    ends, whole = {}, {key for key, targets in varying.targets.items() if targets[0].whole}
+    for key, given in vary.items():
+        with placed(f"vary {key}"):
+            ends[key] = range_from(given)
+    return Ranges(ends, whole)
+
+
+def _count(samples: int, keys: int) -> int:
+    samples = int(argument(int, samples, "samples"))
+    if samples * (keys + 2) > MAX_RUNS:
+        cause = (
+            f"{samples:,} samples of {keys} keys take {samples * (keys + 2):,} runs; the limit is "
+            f"{MAX_RUNS:,}."
+        )
+        raise InputError(cause, "Take fewer samples or keys.", "samples")
+    if samples < 8 or samples.bit_count() > 1:
+        remedy = f"Use a power of two, such as {max(8, 2 ** samples.bit_length())}."
+        raise InputError(f"{samples} samples do not cover the ranges evenly.", remedy, "samples")
+    return samples
+
+
+def _of_variant(
+    corridor: Corridor,
+    patterns: Patterns,
+    level: str,
+    name: str | None,
+    trips: FloatArray | None,
+    travel_time: bool,
+) -> tuple[str, VariantFigure]:
+    if name is None:
+        best = run_study(corridor, patterns, [level], [], None, trips).best
+        return best.name, VariantFigure(best.outcome.stops, travel_time)
+    known = variants_by_name(Requirements(corridor, patterns, [level]))
+    return name, VariantFigure(variant_named(known, name), travel_time)

@@ -1,0 +1,1 @@
+"""`vcplan.station`: route conflicts at a junction station."""

@@ -1,0 +1,116 @@
+"""`vcplan.station`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from vcplan.analyses.common.arguments import command, distribution_from, disturbance, search_limits
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.station import page as report
+from vcplan.analyses.station import records as station_tables
+from vcplan.analyses.station.reader import read_station
+from vcplan.analyses.station.run import Assessment, assess
+from vcplan.analyses.station.simulation import Setting
+from vcplan.formats.records import Records
+from vcplan.formats.tables.grid import TableSource
+from vcplan.model.errors import InputError
+from vcplan.model.validation import argument
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+
+_Hours = Annotated[float, Field(ge=100, le=1_000_000)]
+
+
+class StationConflicts(Written):
+    """Its tables are `lines` and `elements`, and `best_routes` if a line has alternatives."""
+
+    _outdated = ("best_routes.csv",)
+
+    def __init__(self, found: Assessment, notes: list[str], inputs: Inputs) -> None:
+        self._found, self.notes, self._inputs = found, tuple(notes), inputs
+
+    @property
+    def states(self) -> int | None:
+        """The sets of lines that can be busy together; None if too entangled to count."""
+        return self._found.states
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**station_tables.headline(self._found), **self._tables(), "notes": list(self.notes)}
+
+    def _tables(self) -> dict[str, Records]:
+        return station_tables.tables(self._found)
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._found)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._found)
+
+
+def station(
+    file: TableSource,
+    *,
+    simulate: bool = False,
+    hours: float | None = None,
+    occupation_distribution: str | None = None,
+    wait: bool = False,
+    scheduled: bool = False,
+    entry_share: float | None = None,
+    entry_mean_s: float | None = None,
+    entry_distribution: str | None = None,
+    time_limit_s: float = 10,
+    seed: int = 0,
+    encoding: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> StationConflicts:
+    """Route conflicts at a junction station, from a table of its lines or a bundled name.
+
+    `hours`, `occupation_distribution`, `wait` and `scheduled` each imply `simulate`. `progress`
+    gets the simulation's runs done and in all.
+    """
+    notes: list[str] = []
+    time_limit_s, seed = search_limits(time_limit_s, seed)
+    if not scheduled and (entry_share, entry_mean_s, entry_distribution) != (None, None, None):
+        raise InputError(
+            "--entry-share, --entry-mean and --entry-distribution describe scheduled arrivals.",
+            "Add --scheduled.",
+        )
+    entry = disturbance(
+        "entry",
+        0.3 if entry_share is None else entry_share,
+        90 if entry_mean_s is None else entry_mean_s,
+        "exponential" if entry_distribution is None else entry_distribution,
+    )
+    setting = Setting(
+        argument(_Hours, 2000 if hours is None else hours, "hours"),
+        seed,
+        _distribution(occupation_distribution, scheduled),
+        entry if scheduled else None,
+        wait,
+    )
+    simulate = simulate or wait or scheduled or (hours, occupation_distribution) != (None, None)
+    name, lines = read_station(file, notes, encoding, scheduled)
+    found = assess(name, lines, setting, simulate, time_limit_s, notes, progress)
+    repeat = command(
+        "station",
+        file,
+        simulate=simulate,
+        hours=hours,
+        occupation_distribution=occupation_distribution,
+        wait=wait,
+        scheduled=scheduled,
+        entry_share=entry_share,
+        entry_mean=entry_mean_s,
+        entry_distribution=entry_distribution,
+        time_limit=time_limit_s if found.routing else None,
+        seed=seed,
+        encoding=encoding,
+    )
+    return StationConflicts(found, notes, Inputs(repeat, table=file))
+
+
+def _distribution(name: str | None, scheduled: bool) -> str:
+    if name is not None:
+        distribution_from(name, "occupation")
+    return name or ("fixed" if scheduled else "exponential")  # a timetable plans its dwells

@@ -1,0 +1,109 @@
+"""All that is worked out about one station."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from vcplan.analyses.station.exact import TooEntangledError, solve, sums_for
+from vcplan.analyses.station.model import Line, conflicts_of, members, users_of
+from vcplan.analyses.station.routing import Routing, best_routing
+from vcplan.analyses.station.simulation import Setting, Simulated, simulate
+from vcplan.model.errors import InputError
+
+MAX_SIMULATED_TRAINS = 20_000_000
+
+
+class Element(NamedTuple):
+    name: str
+    lines: int
+    load: float  # the share of time it would be held if no train were blocked
+    blocking: float  # the share of time it is held, which is what a random arrival meets
+
+    @property
+    def lost_use(self) -> float:
+        return 1 - self.blocking / self.load
+
+
+@dataclass(frozen=True)
+class Assessment:
+    name: str
+    lines: Sequence[Line]
+    states: int | None  # None if `accepted` had to be estimated
+    accepted: list[float]
+    simulated: Simulated | None
+    routing: Routing | None
+
+    def elements(self) -> list[Element]:
+        """The most blocking first."""
+        elements = [
+            Element(
+                name,
+                len(users),
+                sum(self.lines[k].load for k in users),
+                sum(self.lines[k].load * self.accepted[k] for k in users),
+            )
+            for name, users in users_of([line.route for line in self.lines]).items()
+        ]
+        return sorted(elements, key=lambda element: -round(element.blocking, 9))
+
+    def rivals(self) -> list[list[int]]:
+        """For each line, the others that share an element with it."""
+        conflicts = conflicts_of([line.route for line in self.lines])
+        return [list(members(bits ^ (1 << k))) for k, bits in enumerate(conflicts)]
+
+
+def assess(
+    name: str,
+    lines: Sequence[Line],
+    setting: Setting,
+    simulating: bool,
+    time_limit_s: float,
+    notes: list[str],
+    progress: Callable[[int, int], None] | None = None,
+) -> Assessment:
+    simulated = _simulated(lines, setting, progress) if simulating else None
+    has_choice = any(len(line.routes) > 1 for line in lines)
+    try:
+        sums = sums_for(lines)
+    except TooEntangledError:
+        plain = replace(setting, entry=None, wait=False)
+        same = simulated if plain == setting else None
+        accepted, ci = _estimated(lines, same or _simulated(lines, plain, progress))
+        notes.append(
+            "The routes are too entangled for an exact result. States are not counted, and busy, "
+            f"accepted and blocking come from {plain.hours:,g} simulated hours: each acceptance "
+            f"is within {ci:.3f} at 95% confidence. Raise --hours to narrow that."
+            + " Alternative routes are not searched."
+            * has_choice
+        )
+        return Assessment(name, lines, None, accepted, simulated, None)
+    states, accepted = solve(lines, sums, [0] * len(lines))
+    routing = best_routing(lines, sums, time_limit_s, setting.seed) if has_choice else None
+    return Assessment(name, lines, states, accepted, simulated, routing)
+
+
+def _simulated(
+    lines: Sequence[Line], setting: Setting, progress: Callable[[int, int], None] | None
+) -> Simulated:
+    if (trains := setting.trains(lines)) > MAX_SIMULATED_TRAINS:
+        raise InputError(
+            f"this would simulate {trains:,.0f} trains; the limit is {MAX_SIMULATED_TRAINS:,}.",
+            "Lower --hours, and check the units of the intervals and occupations.",
+            "hours",
+        )
+    return simulate(lines, setting, progress)
+
+
+def _estimated(lines: Sequence[Line], simulated: Simulated) -> tuple[list[float], float]:
+    """Each line's acceptance, and the widest of their confidence intervals."""
+    estimates = []
+    for line, observed in zip(lines, simulated.lines, strict=True):
+        if observed.accepted is None:
+            raise InputError(
+                f"the routes are too entangled for an exact result, and no train of {line.name} "
+                "arrived in the simulation that stands in for it.",
+                "Raise --hours.",
+                "hours",
+            )
+        estimates.append(observed.accepted)
+    return [estimate.mean for estimate in estimates], max(estimate.ci for estimate in estimates)

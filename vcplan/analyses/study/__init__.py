@@ -1,0 +1,1 @@
+"""`vcplan.study`: every stopping pattern under every level."""

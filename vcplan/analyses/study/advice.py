@@ -1,0 +1,196 @@
+"""The conclusions of a study, in the sentences that a client reads first."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from vcplan.analyses.study.all_stop import expresses
+from vcplan.analyses.study.findings import Findings, Row
+from vcplan.formats.records import load_records
+from vcplan.model.service import services_of
+from vcplan.report.words import counted, level_title, listed, minutes, percent, trains_an_hour
+from vcplan.scoring.score import AS_GOOD, Score, recommended
+
+_MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
+_MOST_NAMES = 12  # of stations, in the sentence on who stops where
+
+
+def answers(findings: Findings) -> Iterator[str]:
+    levels, many = findings.levels, len(findings.levels) > _MOST_LEVELS
+    advised = {row.level: row for row in findings.recommended}
+    for level in [findings.best.level] if many else levels:
+        parts = (
+            [*advice(findings, advised[level])]
+            if level in advised
+            else [_too_many(findings, level)]
+        )
+        yield " ".join([*parts, *_other_frequencies(findings, level, advised.get(level))])
+    yield from plainer_services(findings)
+    for before, after in pairwise((levels[0], levels[-1]) if many else levels):
+        yield " ".join([*_like_for_like(findings, before, after), _gain(findings, before, after)])
+
+
+def advice(findings: Findings, row: Row) -> Iterator[str]:
+    score = row.outcome.score
+    text = (
+        f"Under {level_title(row.level)}, run {trains_an_hour(score)} (variant {row.name}, "
+        f"{_cycles(score)}) at {score.occupancy:.0%} occupancy"
+    )
+    if score.gtt_min is None:
+        pairs = counted(score.travel.unreachable_pairs, "pair")
+        yield f"{text}, leaving {pairs} of stations with no journey."
+    else:
+        yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
+    yield from _skips(findings, row)
+    if closed := closed_stations(findings, row):
+        yield f"No train calls at {closed}."
+    if loads := load_records(findings, row):
+        load = max(loads, key=lambda load: (load["load_factor"] or 0, load["passengers"]))
+        start, end = (findings.corridor.named(load[key]).label for key in ("from", "to"))
+        seats = f" on {load['seats']:,} seats" if load["seats"] else ""
+        yield (
+            f"The fullest train is {load['train']} from {start} to {end}, with "
+            f"{load['passengers']:,.0f} passengers{seats}."
+        )
+
+
+def plainer_services(findings: Findings) -> Iterator[str]:
+    """Beside the best plan: the base if it has an express, and all-stop."""
+    row = findings.best
+    services, score = services_of(findings.corridor, findings.patterns), row.outcome.score
+    base, parts = findings.row(row.level, findings.base), []
+    if base and base is not row and (fast := expresses(services, base.outcome.stops)):
+        was = base.outcome.score
+        parts.append(
+            f"With every stop that the pattern file allows (variant {base.name}, in which "
+            f"{listed(fast)} still {'passes' if len(fast) == 1 else 'pass'} stations), "
+            f"{trains_an_hour(was)} take {minutes(was.gtt_min, ' min')}."
+        )
+    plain = findings.all_stop
+    if plain and expresses(services, row.outcome.stops):
+        alike, highest = plain.alike, plain.highest
+        without = (
+            f" (without {listed(plain.left_out)}, too long for the platforms)"
+            if plain.left_out
+            else ""
+        )
+        verb = "beats the recommendation, with" if _clearly_quicker(alike, score) else "takes"
+        parts.append(
+            f"All-stop, in which every train stops everywhere{without}, {verb} "
+            f"{minutes(alike.gtt_min, ' min')} at {trains_an_hour(alike)}."
+        )
+        if highest != alike:
+            parts.append(
+                f"It can run {trains_an_hour(highest)}, at {minutes(highest.gtt_min, ' min')}."
+            )
+    if parts:
+        under = f"Plainer services under {level_title(row.level)}. " * (len(findings.levels) > 1)
+        yield under + " ".join(parts)
+
+
+def closed_stations(findings: Findings, row: Row) -> str:
+    stations = findings.corridor.stations
+    return listed([stations[k].label for k in row.outcome.closed(len(stations))])
+
+
+def difference(score: Score, other: Score) -> str:
+    """What the one costs or saves passengers against the other."""
+    if score.gtt_min is None or other.gtt_min is None:
+        return f"takes {minutes(score.gtt_min, ' min')}"
+    more_min = score.gtt_min - other.gtt_min
+    if abs(more_min) < 0.05:
+        return f"takes about as long, {score.gtt_min:.1f} min"
+    verb = "costs" if more_min > 0 else "saves"
+    share = abs(more_min) / other.gtt_min
+    amount = f"{abs(more_min):.1f} min ({share:.1%})"
+    return f"takes {score.gtt_min:.1f} min, which {verb} passengers {amount}"
+
+
+def _skips(findings: Findings, row: Row) -> Iterator[str]:
+    """The expresses, and what the other trains skip if that is quickly said."""
+    stations = findings.corridor.stations
+    services = services_of(findings.corridor, findings.patterns)
+    closed = row.outcome.closed(len(stations))
+    skipped = {
+        service.name: [stations[k].label for k in service.optional if k not in (*stops, *closed)]
+        for service, stops in zip(services, row.outcome.stops, strict=True)
+    }
+    passing = expresses(services, row.outcome.stops)
+    fixed = [s.name for s in services if s.name in passing and not s.optional]
+    if not passing:
+        yield "Every train stops everywhere."
+    if fixed:
+        yield f"{listed(fixed)} {'runs as an express' if len(fixed) == 1 else 'run as expresses'}."
+    if 0 < sum(map(len, skipped.values())) <= _MOST_NAMES:
+        yield "; ".join(f"{name} skips {listed(own)}" for name, own in skipped.items() if own) + "."
+
+
+def _other_frequencies(findings: Findings, level: str, advised: Row | None) -> Iterator[str]:
+    """The most trains, and the lowest travel time if that was not what was asked for."""
+    highest = findings.highest(level)
+    if advised is None:
+        return
+    score = advised.outcome.score
+    if highest.outcome.score.trains_per_hour <= score.trains_per_hour:
+        yield "No more trains fit."
+    else:
+        yield f"The most that fit is {_described(findings, highest, score)}."
+    quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")
+    if quickest is not highest and _clearly_quicker(quickest.outcome.score, score):
+        yield f"The best for passengers is {_described(findings, quickest, score)}."
+
+
+def _described(findings: Findings, row: Row, against: Score) -> str:
+    score, closed = row.outcome.score, closed_stations(findings, row)
+    closing = f", closing {closed}" if closed else ""
+    return f"{trains_an_hour(score)} (variant {row.name}{closing}); it {difference(score, against)}"
+
+
+def _too_many(findings: Findings, level: str) -> str:
+    return (
+        f"Under {level_title(level)}, no variant runs {counted(findings.cycles or 0, 'cycle')} an "
+        f"hour; the most that fit is {trains_an_hour(findings.highest(level).outcome.score)}."
+    )
+
+
+def _like_for_like(findings: Findings, before: str, after: str) -> Iterator[str]:
+    """At the frequencies advised for the two levels, or else the highest that both reach."""
+    old, new = (
+        {row.outcome.period_s: row.outcome.score for row in findings.table_of(level)}
+        for level in (before, after)
+    )
+    shared_s = sorted(old.keys() & new.keys(), reverse=True)
+    advised_s = {r.outcome.period_s for r in findings.recommended if r.level in (before, after)}
+    for period_s in [own for own in shared_s if own in advised_s] or shared_s[-1:]:
+        yield (
+            f"At {trains_an_hour(old[period_s])}, the best plan takes "
+            f"{minutes(old[period_s].gtt_min, ' min')} under {level_title(before)} and "
+            f"{minutes(new[period_s].gtt_min, ' min')} under {level_title(after)}."
+        )
+
+
+def _gain(findings: Findings, before: str, after: str) -> str:
+    gain, trains = findings.gain(before, after), len(findings.patterns.trains)
+    old, new = (trains * findings.capacities[level].cycles_per_hour for level in (before, after))
+    text = (
+        f"From {level_title(before)} to {level_title(after)}, the shortest cycle goes from "
+        f"{old:.1f} to {new:.1f} trains an hour ({percent(gain.share)})."
+    )
+    if abs(gain.buffers_s) < 0.5:
+        return (
+            f"{text} That is all due to the headways: the buffers stay the same."
+            if abs(gain.share) > 5e-4
+            else text
+        )
+    return (
+        f"{text} Headways save {gain.headways_s:.1f} s of it and buffers that are waived "
+        f"{gain.buffers_s:.1f} s; without any buffers the gain is {percent(gain.bare_share)}."
+    )
+
+
+def _clearly_quicker(score: Score, other: Score) -> bool:
+    unreachable, mean_min = score.travel
+    return (unreachable, mean_min * (1 + AS_GOOD)) < other.travel
+
+
+def _cycles(score: Score) -> str:
+    return counted(score.applied_cycles, "cycle") if score.applied_cycles else "less than a cycle"

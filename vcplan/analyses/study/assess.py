@@ -1,0 +1,251 @@
+"""From sets of stops to checked, scored timetables, under one level."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from vcplan.analyses.study.outcome import Capacity, Outcome, arrangement_of
+from vcplan.checker.check import Checker
+from vcplan.model.base import HOUR_S
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import UnsafePlanError
+from vcplan.model.patterns import Patterns
+from vcplan.model.timetable import Timetable
+from vcplan.planning.chain import ChainLink, critical_chain
+from vcplan.planning.passengers.bound import least_travel_times
+from vcplan.planning.passengers.effort import effort_for
+from vcplan.planning.passengers.highest import Fastest, at_highest
+from vcplan.planning.passengers.pool import pool_of
+from vcplan.planning.passengers.timetabler import Ask, Timetabler
+from vcplan.planning.plan import Sketch
+from vcplan.planning.planner import Cycle, Planner
+from vcplan.planning.problem import Problem
+from vcplan.planning.requirements import Variant, transfer_pairs
+from vcplan.planning.schedule import Schedule, cycles_at, scheduled
+from vcplan.planning.timing import Timing
+from vcplan.running.profile import FloatArray
+from vcplan.running.run import Path
+from vcplan.scoring.calls import CallTimes
+from vcplan.scoring.journeys import Journeys
+from vcplan.scoring.score import Score, TravelTime, travel_times
+
+
+class Entry(NamedTuple):
+    """Stops to be run at a period, with any plans for them that are known to be good."""
+
+    stops: Variant
+    period_s: float
+    known: tuple[Sketch, ...] = ()
+
+    @classmethod
+    def of(cls, outcome: Outcome, period_s: float) -> "Entry":
+        capacity = outcome.capacity
+        return cls(outcome.stops, period_s, (outcome.sketch, capacity.fastest, capacity.shortest))
+
+
+class Estimate(NamedTuple):
+    """A quick search's verdict on an entry. Its timetable has not been checked."""
+
+    entry: Entry
+    mean_min: float | None  # None if no plan was found
+    ruled_out: bool  # whether it is certain that none exists
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """An outcome in full."""
+
+    outcome: Outcome
+    shortest: Cycle
+    schedule: Schedule
+    journeys: Journeys
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return self.schedule.paths
+
+    @cached_property
+    def minutes(self) -> FloatArray:
+        """Generalized travel time by [origin, destination]."""
+        minutes: FloatArray = self.journeys.minutes()[0]
+        return minutes
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        return Timetable(tuple(path.timed_train() for path in self.paths), self.schedule.period_s)
+
+    @cached_property
+    def chain(self) -> list[ChainLink]:
+        return critical_chain(self.shortest.timing)
+
+
+class Assessor:
+    """Its methods take many items, as the search is quickest in batches."""
+
+    def __init__(
+        self,
+        corridor: Corridor,
+        patterns: Patterns,
+        level: str,
+        demand: FloatArray | None = None,
+        earlier: Problem | None = None,
+    ) -> None:
+        self.problem = Problem(corridor, patterns, level, earlier)
+        self.planner = Planner(self.problem)
+        self.demand = demand
+        self.solver_limit_s = math.inf  # for each call
+        self._timetabler = Timetabler(self.planner, demand)
+        self._checker = Checker(corridor, level)
+
+    def of_stops(self, stops: Variant) -> Assessment:
+        """At their highest frequency."""
+        (outcome,) = self.at_highest([stops], thorough=True)
+        return self.in_full(outcome)
+
+    def at_highest(self, variants: Sequence[Variant], thorough: bool) -> list[Outcome]:
+        cycles = (self.planner.best(stops, self.solver_limit_s) for stops in variants)
+        return self.from_cycles(cycles, thorough)
+
+    def from_cycles(self, cycles: Iterable[Cycle], thorough: bool) -> list[Outcome]:
+        """As `at_highest`, for stops whose shortest cycle is known."""
+        effort = effort_for(self.problem, thorough)
+        found = list(at_highest(self._timetabler, cycles, effort, self.solver_limit_s))
+        return self._outcomes([(self._capacity(own), own.schedule) for own in found])
+
+    def at_periods(
+        self, entries: Sequence[tuple[Entry, Capacity]], thorough: bool
+    ) -> list[Outcome | None]:
+        """None for an entry for which no plan is found."""
+        timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
+        schedules = list(timetabler.schedules((self._ask(entry) for entry, _ in entries), effort))
+        for number, (entry, _) in enumerate(entries):
+            if schedules[number] is None and (helped := self._helped(entry).entry) != entry:
+                (schedules[number],) = timetabler.schedules([self._ask(helped)], effort)
+        return self._any_outcomes([capacity for _, capacity in entries], schedules)
+
+    def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Estimate]:
+        """Without the solver, only plans that can be listed or are likely are tried."""
+        found = []
+        for entry, mean_min in zip(entries, self._estimates_min(entries), strict=True):
+            estimate = Estimate(entry, mean_min, False)
+            if mean_min is None and with_solver:
+                estimate = self._helped(entry)
+                if estimate.entry != entry:
+                    (mean_min,) = self._estimates_min([estimate.entry])
+            found.append(estimate._replace(mean_min=mean_min))
+        return found
+
+    def bounds(
+        self, variants: Sequence[Variant], periods_s: Sequence[float]
+    ) -> list[list[TravelTime]]:
+        """By variant and period: no timetable is better."""
+        return least_travel_times(self.problem, self.demand, variants, periods_s)
+
+    def adopted(self, pairs: Sequence[tuple[Outcome, Capacity]]) -> list[Outcome | None]:
+        """Another level's timetables under this one, or the nearest that keep its rules."""
+        schedules = [self._adopted(outcome) for outcome, _ in pairs]
+        return self._any_outcomes([capacity for _, capacity in pairs], schedules)
+
+    def in_full(self, outcome: Outcome) -> Assessment:
+        with self.problem.unhurried():
+            shortest = self.planner.redrawn(outcome.capacity.shortest, outcome.capacity.proven)
+            timing = Timing(self.problem, self.problem.drawn(outcome.sketch))
+        assert shortest is not None  # it was timed before
+        schedule = Schedule(timing, outcome.period_s, outcome.times_s)
+        return Assessment(outcome, shortest, schedule, self._journeys([schedule]))
+
+    def check_compressed(self, assessment: Assessment) -> None:
+        """Replay the shortest cycle with no buffer at all, which tests its headways to the full."""
+        cycle = assessment.shortest
+        paths = cycle.timing.paths(cycle.occupation_s, buffered=False)
+        assert paths is not None
+        self._require_safe(paths, cycle.occupation_s)
+
+    def _ask(self, entry: Entry) -> Ask:
+        return Ask(pool_of(self.planner, entry.stops, entry.known), entry.period_s)
+
+    def _estimates_min(self, entries: Sequence[Entry]) -> Iterator[float | None]:
+        effort = effort_for(self.problem, thorough=False)
+        for mean_s in self._timetabler.estimates_s(map(self._ask, entries), effort):
+            yield None if mean_s is None else mean_s / 60
+
+    def _helped(self, entry: Entry) -> Estimate:
+        """For an entry whose pool has no plan: the solver's, if the pool may lack some."""
+        if self.planner.listed(entry.stops):
+            return Estimate(entry, None, True)
+        solved = self.planner.for_period(entry.stops, entry.period_s, self.solver_limit_s)
+        if solved.plan is None:
+            return Estimate(entry, None, solved.proven)
+        return Estimate(entry._replace(known=(solved.plan.sketch, *entry.known)), None, False)
+
+    def _adopted(self, outcome: Outcome) -> Schedule | None:
+        sketch, problem = outcome.sketch, self.problem
+        for halts, own in zip(sketch.halts, problem.options(outcome.stops), strict=True):
+            if any(stop not in own.stops[stop.station] for stop in halts):
+                return None  # a rear berth that this level does not have
+        timing = Timing(
+            problem, problem.drawn(sketch._replace(coupled_to=(None,) * len(sketch.halts)))
+        )
+        return scheduled(timing, outcome.period_s, dict(enumerate(outcome.times_s)))
+
+    def _capacity(self, fastest: Fastest) -> Capacity:
+        shortest, schedule = fastest.shortest, fastest.schedule
+        if shortest.cycle_s > schedule.period_s + 1e-6:  # the solver rounds, and may be cut short
+            shortest = self.planner.timed(schedule.timing.plan) or shortest
+        return Capacity(
+            shortest.plan.sketch,
+            round(shortest.cycle_s, 3),
+            round(shortest.occupation_s, 3),
+            schedule.timing.plan.sketch,
+            schedule.period_s,
+            fastest.proven,
+        )
+
+    def _any_outcomes(
+        self, capacities: Sequence[Capacity], schedules: Sequence[Schedule | None]
+    ) -> list[Outcome | None]:
+        pairs = zip(capacities, schedules, strict=True)
+        outcomes = iter(self._outcomes([(capacity, own) for capacity, own in pairs if own]))
+        return [next(outcomes) if schedule else None for schedule in schedules]
+
+    def _outcomes(self, found: Sequence[tuple[Capacity, Schedule]]) -> list[Outcome]:
+        if not found:
+            return []
+        outcomes, minutes = [], self._journeys([schedule for _, schedule in found]).minutes()
+        for (capacity, schedule), travel in zip(
+            found, travel_times(minutes, self.demand), strict=True
+        ):
+            plan, period_s = schedule.timing.plan, schedule.period_s
+            self._require_safe(schedule.paths, period_s)
+            score = Score(
+                applied_cycles=cycles_at(period_s),
+                trains_per_hour=round(len(plan.runs) * HOUR_S / period_s, 3),
+                occupation_s=round(schedule.occupation_s, 3),
+                occupancy=round(schedule.occupancy, 4),
+                transfer_pairs=transfer_pairs(plan.stops),
+                travel=travel,
+            )
+            arrangement = arrangement_of(schedule)
+            outcomes.append(
+                Outcome(
+                    plan.stops,
+                    capacity,
+                    score,
+                    arrangement,
+                    plan.sketch,
+                    period_s,
+                    schedule.times_s,
+                )
+            )
+        return outcomes
+
+    def _journeys(self, schedules: Sequence[Schedule]) -> Journeys:
+        problem = self.problem
+        times = CallTimes.of([(schedule.paths, schedule.period_s) for schedule in schedules])
+        return Journeys(problem.corridor, times, problem.rules, problem.patterns.weights)
+
+    def _require_safe(self, paths: tuple[Path, ...], period_s: float) -> None:
+        for conflict in self._checker.conflicts(paths, period_s):
+            raise UnsafePlanError(f"a plan failed the conflict check: {conflict}")

@@ -1,0 +1,187 @@
+"""The best stops at a given frequency."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from vcplan.analyses.study.assess import Entry
+from vcplan.analyses.study.contest import Contest, run_wave
+from vcplan.analyses.study.crew import Crew
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.model.base import HOUR_S
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.search.anneal import Calls, Cost, Estimate
+from vcplan.planning.search.budget import Budget
+from vcplan.planning.search.rings import Rings
+from vcplan.planning.search.rough import rough_travel_s
+from vcplan.planning.search.shortest import Report
+from vcplan.planning.solver.call_weights import WholeWeights
+from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
+from vcplan.planning.variants import all_variants, count_variants
+from vcplan.running.profile import FloatArray
+
+LISTED = 1500  # up to this many combinations, all are bounded and the hopeful ones tried
+_WAVE = 8
+
+
+class AtFrequency:
+    """The lowest generalized travel time at so many cycles an hour, or the most weighted calls."""
+
+    def __init__(
+        self,
+        crew: Crew,
+        rings: Rings,
+        wanted: Requirements,
+        budget: Budget,
+        seed: int,
+        cycles: int,
+        report: Report | None = None,
+    ) -> None:
+        self.crew, self.rings, self.wanted, self.budget, self.seed = (
+            crew,
+            rings,
+            wanted,
+            budget,
+            seed,
+        )
+        self.problem, self.period_s, self._report = rings.problem, HOUR_S / cycles, report
+        self.assessor = crew.assessors[self.problem.level.name]
+        self.contest = Contest(self.problem.level.name, self.period_s)
+        self.listed = False  # whether every combination of stops is in the contest
+        self.none_fits = False  # whether that is proven
+        self.weights: WholeWeights | None = None
+        self.most_calls: int | None = None  # a bound on the weighted calls, in whole weights
+
+    def for_travel_time(self, start: Variant) -> Outcome | None:
+        if count_variants(self.wanted) <= LISTED:
+            with self.budget.stage(self.problem, 0.9):
+                self._enter(all_variants(self.wanted))
+                self.listed = True
+                while self._wave(with_solver=True):
+                    pass
+            self.none_fits = self.listed and self.contest.bound is None
+        else:
+            with self.budget.stage(self.problem, 0.5):
+                self.improve([start], effort=15)
+            with self.budget.stage(self.problem, 0.7):
+                if not self.contest.ranking():  # the most calls that fit are a start for the climb
+                    self._solve(WholeWeights.of(dict.fromkeys(self.wanted.stations, 1.0)))
+            with self.budget.stage(self.problem, 0.9):
+                self.climb()
+        return self._finished(self.contest.finalists())
+
+    def for_calls(self, call_weights: Mapping[int, float]) -> Outcome | None:
+        weights = self.weights = WholeWeights.of(call_weights)
+        with self.budget.stage(self.problem, 0.95):
+            self._solve(weights)
+        found = [stops for _, stops in self.contest.ranking()]
+        for stops in sorted(found, key=weights.total, reverse=True):
+            if outcome := self._finished([self.contest.entries[stops]]):
+                return outcome
+        return None
+
+    def improve(self, starts: Sequence[Variant], effort: float) -> None:
+        """Anneal on a rough travel time, then judge the results by the real one."""
+        rng, found = np.random.default_rng([self.seed, round(self.period_s)]), list[Variant]()
+        with self.budget.stage(self.problem, 0.6):
+            cost, left_s = self._rough_cost(), lambda: self.budget.left_s
+            found.extend(self.rings.annealed(self.wanted, starts[0], cost, rng, effort, left_s))
+        self._enter([*found, *starts, self.wanted.full_stop()])
+        while self._wave(with_solver=False):
+            pass
+
+    def climb(self) -> None:
+        """Add, drop or hand over one call at a time for as long as that gains."""
+        while ranking := self.contest.ranking():
+            self._enter(_neighbours(self.wanted, ranking[0][1]))
+            while self.contest.ranking()[0] == ranking[0]:
+                if not self._wave(with_solver=False):
+                    return
+
+    def _enter(self, variants: Iterable[Variant]) -> None:
+        new = [s for s in dict.fromkeys(variants) if s not in self.contest.entries]
+        new = list(filter(self.wanted.met_by, new))
+        for stops, (bound,) in zip(new, self.assessor.bounds(new, [self.period_s]), strict=True):
+            self.contest.enter(Entry(stops, self.period_s), bound)
+
+    def _wave(self, with_solver: bool) -> bool:
+        self.budget.check()
+        self.assessor.solver_limit_s = max(0.2, min(3.0, self.budget.left_s / 10))
+        any_left = run_wave(self.crew, [self.contest], _WAVE, with_solver)
+        if self._report and (ranking := self.contest.ranking()):
+            bound = self.contest.bound if self.listed else None
+            self._report(ranking[0][0].mean_min, bound and bound.mean_min)
+        return any_left
+
+    def _finished(self, finalists: Sequence[Entry]) -> Outcome | None:
+        """Each gets a thorough search while there is time. One is finished whatever the time."""
+        assessor, found = self.assessor, list[Outcome]()
+        for entry in finalists:
+            if found and not self.budget.left_s:
+                break
+            assessor.solver_limit_s = max(0.2, min(3.0, self.budget.left_s / 10))
+            with self.problem.unhurried():
+                (fastest,) = assessor.at_highest([entry.stops], thorough=False)
+                (outcome,) = assessor.at_periods([(entry, fastest.capacity)], thorough=True)
+            found += [outcome] if outcome else []
+        return min(found, key=lambda outcome: outcome.score.travel, default=None)
+
+    def _rough_cost(self) -> Cost:
+        rules, demand = self.problem.rules, self.assessor.demand
+
+        def cost(calls: Calls, estimate: Estimate) -> tuple[FloatArray, np.ndarray]:
+            over_s = np.maximum(
+                estimate.cycle_s - self.period_s,
+                estimate.occupation_s - rules.max_occupancy * self.period_s,
+            )
+            travel_s = rough_travel_s(calls, estimate, self.period_s, self.problem.patterns, demand)
+            return 3 * travel_s + 3 * np.maximum(0, over_s) + 30 * (over_s > 0), over_s <= 0
+
+        return cost
+
+    def _solve(self, weights: WholeWeights) -> None:
+        cycle = free_stops_model(self.problem, self.wanted, self.period_s + 2, lean=True)
+        cycle.run_at(self.period_s)
+        cycle.model.maximize(
+            sum(
+                weights.whole.get(station, 0) * calls
+                for train in cycle.variables.trains
+                for station, calls in train.calls.items()
+            )
+        )
+        solver = portfolio_solver(cycle, None, self.budget.solve, self.seed)
+
+        def found(solution: cp_model.CpSolverSolutionCallback) -> None:
+            with self.problem.unhurried():
+                plan = cycle.plan(solution.value)
+                self._enter([plan.stops])
+                if plan.stops in self.contest.entries:
+                    entry = Entry(plan.stops, self.period_s, (plan.sketch,))
+                    self.contest.record(*self.assessor.estimates([entry], with_solver=False))
+            if self._report and self.weights:
+                self._report(
+                    float(weights.total(plan.stops)),
+                    solution.best_objective_bound * float(weights.step),
+                )
+
+        status = self.budget.solve(solver, cycle.model, found)
+        self.none_fits = status == cp_model.INFEASIBLE
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self.most_calls = round(solver.best_objective_bound)
+
+
+def _neighbours(wanted: Requirements, stops: Variant) -> Iterator[Variant]:
+    def flipped(station: int, trains: Iterable[int]) -> Variant:
+        return tuple(
+            tuple(sorted({*own} ^ {station})) if train in trains else own
+            for train, own in enumerate(stops)
+        )
+
+    for station, trains in enumerate(wanted.choosers):
+        yield from (flipped(station, [train]) for train in trains)
+    for station, trains in enumerate(wanted.choosers):
+        for pair in product(trains, repeat=2):
+            if station in stops[pair[0]] and station not in stops[pair[1]]:
+                yield flipped(station, pair)

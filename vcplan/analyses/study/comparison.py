@@ -1,0 +1,194 @@
+"""Plans every variant under every level, and finds the best of them at each frequency."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
+
+from vcplan.analyses.study.assess import Assessor, Entry
+from vcplan.analyses.study.contest import Contest, run_heats
+from vcplan.analyses.study.crew import Crew
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.model.base import HOUR_S
+from vcplan.model.signalling import LEVELS, NORMS, VIRTUAL_COUPLING
+from vcplan.planning.requirements import Variant
+from vcplan.planning.schedule import cycles_at
+from vcplan.scoring.score import AS_GOOD, Prefer, TravelTime, recommended
+
+MOST_FREQUENCIES = 12  # beyond that, the table goes in round steps
+_FEW_VARIANTS = 16  # so few all get a thorough search
+
+
+def round_steps(highest: int) -> range:
+    """The whole cycles an hour at which levels are compared."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if highest // step <= MOST_FREQUENCIES)
+    return range(step, highest + 1, step)
+
+
+class Comparison:
+    """It keeps the best timetable found for each level, variant and period."""
+
+    def __init__(self, crew: Crew, levels: Sequence[str], variants: Sequence[Variant]) -> None:
+        self.crew, self.levels, self.variants = crew, levels, variants
+        self._plans = {level: dict[tuple[Variant, float], Outcome]() for level in levels}
+        self._fastest: dict[str, dict[Variant, Outcome]] = {}
+        self._compared_s = {level: set[float]() for level in levels}
+        self._thorough: set[tuple[str, Variant, float]] = set()
+
+    def plan_at_highest(self, named: Collection[Variant]) -> None:
+        thorough = len(self.variants) <= _FEW_VARIANTS
+        everything = dict.fromkeys(self.levels, self.variants)
+        for level, outcomes in self.crew.ask(Assessor.at_highest, everything, thorough).items():
+            self._fastest[level] = dict(zip(self.variants, outcomes, strict=True))
+            self._keep(level, outcomes, thorough)
+        self._plan(self._entries(named, None), thorough=True)
+
+    def plan_at(self, period_s: float, named: Collection[Variant]) -> None:
+        """Every variant that can run at this period."""
+        self._plan(self._entries(named, period_s), thorough=True)
+        self._plan(self._entries(self.variants, period_s), len(self.variants) <= _FEW_VARIANTS)
+
+    def compare_frequencies(self, prefer: Prefer, asked_s: float | None, whole: bool) -> None:
+        """Unless `whole`, it skips those that cannot hold the recommended plan."""
+        highest_s = {self._least_period_s(level) for level in self.levels}
+        steps = round_steps(cycles_at(min(highest_s)))
+        periods_s = {HOUR_S / cycles for cycles in steps} | highest_s | {asked_s or min(highest_s)}
+        if not whole and prefer == "frequency":
+            periods_s = highest_s
+        while periods_s:
+            self._compare(sorted(periods_s), whole)
+            periods_s = set().union(*map(self._around_the_best_s, self.levels))
+
+    def adopt_from_plainer_levels(self) -> None:
+        """A level is never shown worse than a plainer one whose timetable it could run."""
+        ladder = sorted(
+            set(self.levels) - {NORMS}, key=lambda k: (k == VIRTUAL_COUPLING, LEVELS.index(k))
+        )
+        for plainer, level in sorted(
+            combinations(ladder, 2), key=lambda pair: ladder.index(pair[1])
+        ):
+            own, offers = self._plans[level], []
+            winners = {outcome.period_s: outcome for outcome in self.table(level)}
+            for key, offer in self._plans[plainer].items():
+                rival = own.get(key) or winners.get(offer.period_s)
+                fastest = self._fastest[level][offer.stops]
+                if rival and _clearly_better(offer, rival) and offer.period_s >= fastest.period_s:
+                    offers.append((offer, fastest.capacity))
+            self._keep(level, self.crew.ask(Assessor.adopted, {level: offers})[level], False)
+
+    def at(self, level: str, stops: Variant, period_s: float | None) -> Outcome | None:
+        """Without a period, at the variant's highest frequency."""
+        fastest = self._fastest[level].get(stops)
+        return fastest and self._plans[level].get((stops, period_s or fastest.period_s))
+
+    def fastest(self, level: str) -> list[Outcome]:
+        """The first plan of each variant at its highest frequency."""
+        return list(self._fastest[level].values())
+
+    def table(self, level: str) -> list[Outcome]:
+        """The best plan at each frequency that was compared, the lowest frequency first."""
+        best: dict[float, Outcome] = {}
+        for outcome in self._in_order(level):
+            if outcome.period_s in self._compared_s[level]:
+                rival = best.setdefault(outcome.period_s, outcome)
+                best[outcome.period_s] = min(rival, outcome, key=lambda own: own.score.travel)
+        return [best[period_s] for period_s in sorted(best, reverse=True)]
+
+    def recommended(self, level: str, prefer: Prefer, period_s: float | None) -> Outcome | None:
+        plans = [own for own in self._in_order(level) if period_s in (None, own.period_s)]
+        return recommended(plans, lambda own: own.score, prefer) if plans else None
+
+    def _in_order(self, level: str) -> list[Outcome]:
+        """Of the variants, so that ties do not depend on what was planned first."""
+        number = {stops: k for k, stops in enumerate(self.variants)}
+        return sorted(self._plans[level].values(), key=lambda own: number[own.stops])
+
+    def _least_period_s(self, level: str) -> float:
+        """Of the variants that leave the fewest pairs without a journey."""
+        fastest = min(self._fastest[level].values(), key=lambda own: own.score.rank("frequency"))
+        return fastest.period_s
+
+    def _compare(self, periods_s: Sequence[float], whole: bool) -> None:
+        contests = []
+        everything = dict.fromkeys(self.levels, self.variants)
+        for level, bounds in self.crew.ask(Assessor.bounds, everything, periods_s).items():
+            lowest = min(own.score.travel for own in self._plans[level].values())
+            for column, period_s in enumerate(periods_s):
+                if period_s in self._compared_s[level] or period_s < self._least_period_s(level):
+                    continue
+                self._compared_s[level].add(period_s)
+                contest = self._contest(level, period_s, [own[column] for own in bounds])
+                fastest = period_s == self._least_period_s(level)
+                if whole or fastest or (contest.bound and contest.bound <= _as_good_as(lowest)):
+                    contests.append(contest)
+        run_heats(self.crew, contests)
+        finalists = {level: list[Entry]() for level in self.levels}
+        for contest in contests:
+            finalists[contest.level] += contest.finalists()
+        self._plan(finalists, thorough=True)
+
+    def _contest(self, level: str, period_s: float, bounds: Sequence[TravelTime]) -> Contest:
+        contest = Contest(level, period_s)
+        for fastest, bound in zip(self._fastest[level].values(), bounds, strict=True):
+            if fastest.period_s <= period_s:
+                contest.enter(Entry.of(fastest, period_s), bound)
+            if fastest.period_s == period_s:
+                contest.estimates[fastest.stops] = fastest.score.travel
+        return contest
+
+    def _around_the_best_s(self, level: str) -> set[float]:
+        """What round steps leave out that could be recommended: the best plan's own frequency,
+        and the one below it."""
+        plans = self._plans[level].values()
+        lowest = min(plans, key=lambda own: own.score.rank("travel-time"))
+        best = recommended(list(plans), lambda own: own.score, "travel-time")
+        periods_s = {lowest.period_s, best.period_s}
+        if (cycles := best.score.applied_cycles) > 1:
+            periods_s.add(HOUR_S / (cycles - 1))
+        return {
+            own for own in periods_s - self._compared_s[level] if own >= self._least_period_s(level)
+        }
+
+    def _entries(
+        self, variants: Iterable[Variant], period_s: float | None
+    ) -> dict[str, list[Entry]]:
+        return {
+            level: [
+                Entry.of(own, period_s or own.period_s)
+                for own in map(fastest.__getitem__, variants)
+                if own.period_s <= (period_s or own.period_s)
+            ]
+            for level, fastest in self._fastest.items()
+        }
+
+    def _plan(self, by_level: Mapping[str, Sequence[Entry]], thorough: bool) -> None:
+        """Those that have not had such a search yet."""
+
+        def is_new(level: str, entry: Entry) -> bool:
+            key = entry.stops, entry.period_s
+            return (
+                (level, *key) not in self._thorough if thorough else key not in self._plans[level]
+            )
+
+        entries = {
+            level: [(e, self._fastest[level][e.stops].capacity) for e in own if is_new(level, e)]
+            for level, own in by_level.items()
+        }
+        for level, outcomes in self.crew.ask(Assessor.at_periods, entries, thorough).items():
+            self._keep(level, outcomes, thorough)
+
+    def _keep(self, level: str, outcomes: Iterable[Outcome | None], thorough: bool) -> None:
+        for outcome in filter(None, outcomes):
+            key = outcome.stops, outcome.period_s
+            before = self._plans[level].get(key)
+            if before is None or outcome.score.travel < before.score.travel:
+                self._plans[level][key] = outcome
+            if thorough:
+                self._thorough.add((level, *key))
+
+
+def _as_good_as(travel: TravelTime) -> TravelTime:
+    return travel._replace(mean_min=travel.mean_min * (1 + AS_GOOD))
+
+
+def _clearly_better(one: Outcome, other: Outcome) -> bool:
+    travel = one.score.travel
+    return travel._replace(mean_min=travel.mean_min + 0.005) < other.score.travel

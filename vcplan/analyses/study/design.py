@@ -1,0 +1,94 @@
+"""Searches the stops under one level, where there are too many to list."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcplan.analyses.study.at_frequency import LISTED, AtFrequency
+from vcplan.analyses.study.comparison import round_steps
+from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.planning.requirements import Requirements, Variant, transfer_pairs
+from vcplan.planning.schedule import cycles_at, periods_s
+from vcplan.planning.search.budget import Budget
+from vcplan.planning.search.rings import Rings
+from vcplan.planning.search.shortest import Report, Shortest
+from vcplan.planning.variants import all_variants, count_variants
+
+_TRANSFER_LIMITS = 3
+
+
+class Designer:
+    def __init__(
+        self, assessors: Assessors, level: str, wanted: Requirements, budget: Budget, seed: int
+    ) -> None:
+        self.crew, self.assessor = Crew(assessors), assessors[level]
+        self.planner, self.problem = self.assessor.planner, self.assessor.problem
+        self.wanted, self.budget, self.seed = wanted, budget, seed
+        self.rings = Rings(self.problem)
+
+    def shortest(
+        self,
+        report: Report | None = None,
+        wanted: Requirements | None = None,
+        thorough: bool = True,
+    ) -> Shortest:
+        search = Shortest(
+            self.planner, self.rings, wanted or self.wanted, self.budget, self.seed, report
+        )
+        search.run(thorough)
+        return search
+
+    def at_frequency(self, cycles: int, report: Report | None = None) -> AtFrequency:
+        return AtFrequency(
+            self.crew, self.rings, self.wanted, self.budget, self.seed, cycles, report
+        )
+
+    def front(self, known: Sequence[Variant] = (), asked: int | None = None) -> list[Variant]:
+        """The shortest cycle, the best at each frequency, and short cycles with fewer transfers."""
+        if count_variants(self.wanted) <= LISTED // 5:
+            return all_variants(self.wanted)
+        fastest = None
+        with self.budget.stage(self.problem, 0.3):
+            fastest = self.shortest(thorough=False).best
+        if fastest is None:
+            return []
+        found, limit_s = [fastest.plan.stops], self.assessor.solver_limit_s
+        least_s = max(fastest.cycle_s, fastest.occupation_s / self.problem.rules.max_occupancy)
+        highest = cycles_at(next(periods_s(least_s)))
+        frequencies = sorted({*round_steps(highest), highest, asked or highest} - {0}, reverse=True)
+        with self.budget.stage(self.problem, 0.85):
+            found += self._for_passengers(frequencies, [*found, *known], asked)
+        self.assessor.solver_limit_s = limit_s
+        limits = _spread(transfer_pairs(self.wanted.full_stop()), transfer_pairs(found[0]) - 1)
+        for left, limit in zip(range(len(limits), 0, -1), limits, strict=True):
+            with self.budget.stage(self.problem, 1 / left):
+                wanted = self.wanted.with_transfer_limit(limit)
+                if wanted.met_by(wanted.full_stop()):
+                    best = self.shortest(wanted=wanted, thorough=False).best
+                    found += [best.plan.stops] if best else []
+        return list(dict.fromkeys(found))
+
+    def _for_passengers(
+        self, frequencies: Sequence[int], starts: Sequence[Variant], asked: int | None
+    ) -> list[Variant]:
+        """All are annealed, the highest first. The time left goes to climbing, the best first."""
+        searches = {cycles: self.at_frequency(cycles) for cycles in frequencies}
+
+        def leaders() -> list[Variant]:
+            return [stops for s in searches.values() for _, stops in s.contest.ranking()[:2]]
+
+        with self.budget.stage(self.problem, 0.6):
+            for done, search in enumerate(searches.values()):
+                with self.budget.stage(self.problem, min(1.0, 2 / (len(searches) - done + 1))):
+                    search.improve([*leaders()[::-1], *starts], effort=3)
+        hopeful = [cycles for cycles, search in searches.items() if search.contest.ranking()]
+        hopeful.sort(key=lambda k: (k != asked, searches[k].contest.ranking()[0][0]))
+        for cycles in hopeful:
+            with self.budget.stage(self.problem, 1.0 if cycles == hopeful[-1] else 0.5):
+                searches[cycles].climb()
+        return leaders()
+
+
+def _spread(first: int, last: int) -> list[int]:
+    points = np.linspace(first, last, _TRANSFER_LIMITS + 1)[:-1] if first <= last else ()
+    return sorted({round(point) for point in points})

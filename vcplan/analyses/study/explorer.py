@@ -1,0 +1,123 @@
+"""The part of a study's page in which a reader picks, sorts and compares variants."""
+
+import json
+from itertools import zip_longest
+
+from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.frequency_chart import by_frequency
+from vcplan.analyses.study.page import frequency_table
+from vcplan.analyses.study.trade_off_chart import Keys, trade_off
+from vcplan.analyses.study.variant_page import in_detail
+from vcplan.report.blocks import Block, Explorer, Figure, Heading, Paragraph
+from vcplan.report.words import level_title, trains_an_hour
+
+_DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
+_MOST_FEATURED = 80
+_MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
+
+
+def featured(findings: Findings) -> list[Row]:
+    """By importance: the recommended, the most trains, the base, the named, and then the best at
+    each frequency and the fronts, level by level."""
+    names = dict.fromkeys((findings.base, *findings.named))
+    named = [
+        row for name in names for level in findings.levels if (row := findings.row(level, name))
+    ]
+    rows = [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
+    tables = [findings.table_of(level)[::-1] for level in findings.levels]
+    fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
+    for by_level in (tables, fronts):
+        rows += [row for turn in zip_longest(*by_level) for row in turn if row]
+    unique: dict[tuple[str, str, float], Row] = {}
+    for row in rows:
+        unique.setdefault(row.key, row)
+    return list(unique.values())
+
+
+def explorer(findings: Findings) -> list[Block]:
+    wanted, details, size = featured(findings), list[tuple[Row, list[Block]]](), 0
+    for row in wanted[:_MOST_FEATURED]:
+        if size < _DETAIL_BYTES or row.recommended:
+            details.append((row, blocks := in_detail(findings, row)))
+            # One is measured, as all of a level weigh about the same.
+            size += (
+                size // len(details[:-1])
+                if details[1:]
+                else len(json.dumps([vars(b) for b in blocks]))
+            )
+    keys = {row.key: number for number, (row, _) in enumerate(details)}
+    text = (
+        "Each dot is a variant as it is run; further right and lower is better. The line joins the "
+        "Pareto front, a star marks the recommended variant and a ring a named one. Click any of "
+        "those for its detail."
+    )
+    if len(details) < len(wanted):
+        text += f" To keep this page small, {len(details)} of those {len(wanted)} have one."
+    return [
+        Heading("The best plan at each frequency"),
+        Paragraph(
+            "This compares the levels like for like. Each point is the plan with the lowest "
+            "generalized travel time that was found at that frequency, and a star is the "
+            "recommended one. Click a point for its detail."
+        ),
+        Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
+        frequency_table(findings),
+        Heading("Every variant"),
+        Paragraph(text),
+        Figure("All variants", trade_off(findings, keys)),
+        Explorer(
+            _table(findings, keys), [(_title(findings, row), blocks) for row, blocks in details]
+        ),
+    ]
+
+
+def _title(findings: Findings, row: Row) -> str:
+    if row.recommended:
+        why = "recommended"
+    elif row.key == findings.highest(row.level).key:
+        why = "most trains"
+    elif row.name in findings.named and row is findings.row(row.level, row.name):
+        why = "named"
+    else:
+        why = "front" if row.pareto else "best at that frequency"
+    return f"{row.name}, {level_title(row.level)}, {trains_an_hour(row.outcome.score)} ({why})"
+
+
+def _table(findings: Findings, keys: Keys) -> dict[str, object]:
+    """Names and stops stand once, and rows refer to them by number."""
+    trains, codes = findings.patterns.trains, findings.corridor.codes
+    free = [k for k, train in enumerate(trains) if train.stops == "choose"]
+    variants = {row.name: row.outcome.stops for row in findings.rows}
+    patterns = {
+        stops: None for variant in variants.values() for stops in (variant[k] for k in free)
+    }
+    pattern, number = ({key: k for k, key in enumerate(found)} for found in (patterns, variants))
+    return {
+        "levels": list(map(level_title, findings.levels)),
+        "trains": [trains[k].name for k in free],
+        "patterns": [" ".join(codes[station] for station in stops) for stops in patterns],
+        "strips": [
+            "".join("●" if station in stops else "○" for station in range(len(codes)))
+            for stops in patterns
+        ]
+        if len(codes) > _MOST_CODES
+        else None,
+        "variants": [
+            [name, *(pattern[variant[k]] for k in free)] for name, variant in variants.items()
+        ],
+        "rows": [
+            [
+                number[row.name],
+                findings.levels.index(row.level),
+                row.outcome.capacity.cycle_s,
+                row.outcome.capacity.cycles_per_hour,
+                (s := row.outcome.score).trains_per_hour,
+                s.occupancy,
+                s.transfer_pairs,
+                s.gtt_min,
+                int(row.pareto),
+                keys.get(row.key, -1),
+            ]
+            for row in findings.rows
+        ],
+    }

@@ -1,0 +1,167 @@
+"""Scored variants under one or more levels, ranked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from vcplan.analyses.study.all_stop import AllStop
+from vcplan.analyses.study.assess import Assessment
+from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.outcome import Capacity, Outcome
+from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Patterns
+from vcplan.planning.requirements import Variant
+from vcplan.scoring.loads import Call, loads
+from vcplan.scoring.score import Prefer, pareto, recommended
+
+
+@dataclass(frozen=True)
+class Row:
+    """A variant's plan under one level."""
+
+    name: str
+    level: str
+    outcome: Outcome
+    pareto: bool = False
+    recommended: bool = False
+
+    @property
+    def key(self) -> tuple[str, str, float]:
+        """A variant can have plans at several periods."""
+        return self.level, self.name, self.outcome.period_s
+
+
+class Gain(NamedTuple):
+    """How much shorter one level's shortest cycle is than another's, and why."""
+
+    before: str
+    after: str
+    share: float  # by which the frequency rises
+    bare_share: float  # the same if neither had any buffer
+    headways_s: float  # saved in a cycle
+    buffers_s: float
+
+
+@dataclass
+class Findings:
+    assessors: Assessors
+    levels: tuple[str, ...]
+    rows: list[Row]  # by level, the recommended one first and the rest by rank
+    table: list[Row]  # by level and rising frequency, the best plan at each
+    named: tuple[str, ...]
+    base: str | None  # the variant with the most stops, if the requirements allow it
+    all_stop: AllStop | None  # under the level of the best plan
+    capacities: Mapping[str, Capacity]  # by level, of the variant with the shortest cycle
+    notes: list[str]
+    prefer: Prefer = "travel-time"
+    cycles: int | None = None  # an hour, if every variant was to run at so many
+    searched: bool = False  # whether the variants come from a search, not a full list
+    counted: bool = False  # whether the demand is in trips an hour, not just in ratios
+    _details: dict[tuple[str, str, float], Assessment] = field(default_factory=dict)
+
+    @property
+    def corridor(self) -> Corridor:
+        return self.assessors.corridor
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.assessors.patterns
+
+    @cached_property
+    def variant_count(self) -> int:
+        return len({row.name for row in self.rows})
+
+    def of_level(self, level: str) -> list[Row]:
+        return [row for row in self.rows if row.level == level]
+
+    def table_of(self, level: str) -> list[Row]:
+        return [row for row in self.table if row.level == level]
+
+    def row(self, level: str, name: str | None) -> Row | None:
+        return self._by_name.get((level, name or ""))
+
+    def highest(self, level: str) -> Row:
+        """The plan with the most trains an hour."""
+        return recommended(self.table_of(level), lambda row: row.outcome.score, "frequency")
+
+    def gain(self, before: str, after: str) -> Gain:
+        old, new = self.capacities[before], self.capacities[after]
+        headways_s = old.bare_cycle_s - new.bare_cycle_s
+        return Gain(
+            before,
+            after,
+            old.cycle_s / new.cycle_s - 1,
+            old.bare_cycle_s / new.bare_cycle_s - 1,
+            headways_s,
+            old.cycle_s - new.cycle_s - headways_s,
+        )
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, str], Row]:
+        return {(row.level, row.name): row for row in self.rows}
+
+    @cached_property
+    def recommended(self) -> list[Row]:
+        return [row for row in self.rows if row.recommended]
+
+    @property
+    def best(self) -> Row:
+        """The best of the levels' recommendations by the same rule; of equals, the first."""
+        return recommended(self.recommended, lambda row: row.outcome.score, self.prefer)
+
+    def loads(self, row: Row) -> dict[Call, float] | None:
+        """Passengers on board as each train leaves each call, if demand gives real counts."""
+        if (demand := self.assessors.demand) is None or not self.counted:
+            return None
+        return loads(self.detail(row).journeys, demand)
+
+    def detail(self, row: Row) -> Assessment:
+        if row.key not in self._details:
+            self._details[row.key] = self.assessors[row.level].in_full(row.outcome)
+        return self._details[row.key]
+
+    def check_compressed(self) -> None:
+        for row in self.recommended:
+            self.assessors[row.level].check_compressed(self.detail(row))
+
+
+def shortest_of(outcomes: Sequence[Outcome]) -> Capacity:
+    """Of those that leave the fewest pairs without a journey."""
+    best = min(outcomes, key=lambda o: (o.score.travel.unreachable_pairs, o.capacity.cycle_s))
+    return best.capacity
+
+
+def ranked(
+    level: str, outcomes: Mapping[str, Outcome], advised: str | None, prefer: Prefer
+) -> list[Row]:
+    """From outcomes by name."""
+    front = pareto([outcome.score for outcome in outcomes.values()]) if outcomes else []
+    rows = [
+        Row(name, level, outcome, on_front, name == advised)
+        for (name, outcome), on_front in zip(outcomes.items(), front, strict=True)
+    ]
+    return sorted(rows, key=lambda row: (not row.recommended, row.outcome.score.rank(prefer)))
+
+
+def caveats(rows: Sequence[Row], solver: bool = True) -> list[str]:
+    counts = {
+        "are not proven to have the shortest cycle and the highest frequency that their stops "
+        "allow: the solver ran out of time (see status)": sum(
+            solver and not row.outcome.capacity.proven for row in rows
+        ),
+        "leave a pair of stations with no journey at all, so they have no generalized travel "
+        "time (see unreachable_pairs)": sum(row.outcome.score.gtt_min is None for row in rows),
+        "do not fit once an hour; their timetables repeat every two or more hours": sum(
+            row.outcome.score.applied_cycles == 0 for row in rows
+        ),
+    }
+    return [f"{count} of {len(rows)} plans {what}." for what, count in counts.items() if count]
+
+
+def names_of(variants: Sequence[Variant], named: dict[Variant, str]) -> list[str]:
+    prefix, taken = "v", set(named.values())
+    while any(name.startswith(prefix) and name[len(prefix) :].isdigit() for name in taken):
+        prefix += "v"
+    digits = len(str(len(variants)))
+    return [named.get(stops, f"{prefix}{k:0{digits}}") for k, stops in enumerate(variants, 1)]

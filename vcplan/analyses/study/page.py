@@ -1,0 +1,188 @@
+"""What a study says."""
+
+from collections.abc import Sequence
+
+from vcplan.analyses.study import variant_page as variant
+from vcplan.analyses.study.advice import answers, closed_stations
+from vcplan.analyses.study.findings import Findings, Row
+from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
+from vcplan.report.words import counted, level_short, level_title, listed, minutes, percent
+from vcplan.scoring.score import RULES
+
+_TOP = 6
+_MOST_COLUMNS = 6
+_TERMS = (
+    "A cycle is one of each train. Generalized travel time (GTT) is the mean journey as passengers "
+    "feel it, with waiting and changing weighted. Occupancy is the share of time that the line "
+    "is taken."
+)
+
+
+def brief(findings: Findings) -> list[Block]:
+    """For the terminal, where more than two levels do not fit side by side."""
+    many = len(findings.levels) > 2
+    return [
+        Heading(f"{findings.corridor.name}: {_scope(findings)}"),
+        *([ladder(findings, compact=True)] if many else compact_ranking(findings)),
+        *([] if many else [_compact_frequencies(findings)]),
+        *map(Paragraph, answers(findings)),
+        Paragraph(RULES[findings.prefer]),
+    ]
+
+
+def opening(findings: Findings, sentences: Sequence[str], basis: str) -> list[Block]:
+    """The answer, for a reader who goes no further."""
+    return [
+        Heading(findings.corridor.name, 1),
+        Bullets(sentences),
+        ladder(findings, compact=False),
+        Paragraph(f"{_TERMS} {basis}"),
+    ]
+
+
+def summary(findings: Findings) -> list[Block]:
+    """Stands in for the page's explorer where there are no charts."""
+    blocks: list[Block] = [
+        Heading("The best plan at each frequency"),
+        frequency_table(findings),
+        Heading("Leading and named variants"),
+        ranking(findings, compact=False),
+    ]
+    for row in findings.recommended:
+        blocks += [
+            Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
+            Bullets([*variant.calls(findings, row), *variant.arrangement(findings, row)]),
+            *variant.chain(findings, row),
+        ]
+    return blocks
+
+
+def verdicts(findings: Findings) -> list[Block]:
+    proven, count = sum(row.outcome.capacity.proven for row in findings.rows), len(findings.rows)
+    rest = "" if proven == count else " The rest are the best found."
+    items = [
+        f"This covers {_scope(findings)}.",
+        f"Capacity: for {proven:,} of the {counted(count, 'plan')} it is proven that no other with "
+        f"the same stops has a shorter cycle or fits more trains.{rest}",
+        "Travel time: each timetable is the best that a search found, which is no proof. The "
+        "recommended and named plans, and the best at each frequency, had the longer search.",
+        "Checker: every timetable behind these figures was replayed, with no conflict.",
+    ]
+    return [Heading("How sure the figures are"), Bullets(items)]
+
+
+def compact_ranking(findings: Findings) -> list[Block]:
+    legend = (
+        f"o calls and - passes at {' '.join(findings.corridor.codes)}; * is recommended.\n"
+        "max: trains an hour in the shortest cycle; run: trains an hour; occ: occupancy;\n"
+        "GTT: generalized travel time in minutes; xfer: pairs without a direct train.\n"
+    )
+    return [ranking(findings, compact=True), Paragraph(legend)]
+
+
+def ladder(findings: Findings, compact: bool) -> TextTable:
+    """A row for each level. The gains are in the shortest cycle, over the row above."""
+    advised, rows = {row.level: row for row in findings.recommended}, []
+    for before, level in zip((None, *findings.levels), findings.levels, strict=False):
+        cells = [level if compact else level_title(level), "", "", "", ""]
+        if row := advised.get(level):
+            score = row.outcome.score
+            cells[1:] = (
+                row.name,
+                f"{score.trains_per_hour:g}",
+                f"{score.occupancy:.0%}",
+                minutes(score.gtt_min),
+            )
+        highest = findings.highest(level).outcome.score
+        cells += [f"{highest.trains_per_hour:g}", minutes(highest.gtt_min)]
+        if len(findings.levels) > 1:
+            gain = findings.gain(before, level) if before else None
+            cells += [percent(gain.share), percent(gain.bare_share)] if gain else ["", ""]
+        rows.append(cells)
+    head = ["Level", "Variant", "Trains\nan hour", "Occ." if compact else "Occupancy", "GTT\n(min)"]
+    head += ["Most\ntrains", "Their\nGTT", "Capacity\ngain", "Without\nbuffers"]
+    return TextTable(head[: len(rows[0])], rows, 2)
+
+
+def frequency_table(findings: Findings) -> TextTable:
+    rows = []
+    for row in sorted(findings.table, key=lambda row: -row.outcome.period_s):
+        score, platoons = row.outcome.score, row.outcome.arrangement.platoons
+        rows.append(
+            [
+                level_title(row.level),
+                row.name,
+                closed_stations(findings, row),
+                "; ".join(map(" + ".join, platoons)),
+                f"{score.trains_per_hour:g}",
+                minutes(score.gtt_min),
+                f"{score.occupancy:.0%}",
+                str(score.transfer_pairs),
+            ]
+        )
+    head = ["Level", "Variant", "Closed", "Platoons", "Trains an hour", "GTT (min)", "Occupancy"]
+    return TextTable([*head, "Pairs without direct train"], rows, 4)
+
+
+def ranking(findings: Findings, compact: bool) -> TextTable:
+    """The best variants and the named ones, with the levels side by side."""
+    leading = findings.of_level(findings.best.level)
+    highest = map(findings.highest, findings.levels)
+    shown = {findings.base, *(r.name for r in (*findings.recommended, *highest, *leading[:_TOP]))}
+    shown.update(findings.named if len(leading) < 16 or not compact else ())
+    trains, codes = findings.patterns.trains, findings.corridor.codes
+    free = [k for k, train in enumerate(trains) if train.stops == "choose"]
+    free = free if len(free) <= _MOST_COLUMNS else []
+    titles = (
+        ("max", "run", "occ", "GTT")
+        if compact
+        else ("most trains/h", "trains/h run", "occupancy", "GTT (min)")
+    )
+    head = [
+        "Variant",
+        *(trains[k].name for k in free),
+        "xfer" if compact else "Pairs without direct train",
+    ]
+    head += [f"{level_short(level)}\n{title}" for level in findings.levels for title in titles]
+    rows = []
+    for row in (row for row in leading if row.name in shown):
+        cells = [row.name]
+        for stops in (row.outcome.stops[k] for k in free):
+            strip = "".join("o" if station in stops else "-" for station in range(len(codes)))
+            cells.append(strip if compact else " ".join(codes[station] for station in stops))
+        cells.append(str(row.outcome.score.transfer_pairs))
+        for level in findings.levels:
+            cells += _figures(findings.row(level, row.name), mark=compact)
+        rows.append(cells)
+    return TextTable(head, rows, 1 + len(free))
+
+
+def _figures(row: Row | None, mark: bool) -> list[str]:
+    if row is None:
+        return [""] * 4
+    score, most = row.outcome.score, len(row.outcome.stops) * row.outcome.capacity.cycles_per_hour
+    star = "*" if mark and row.recommended else ""
+    return [
+        f"{most:.1f}",
+        f"{star}{score.trains_per_hour:g}",
+        f"{score.occupancy:.0%}",
+        minutes(score.gtt_min),
+    ]
+
+
+def _compact_frequencies(findings: Findings) -> TextTable:
+    by_period = {(row.level, row.outcome.period_s): row for row in findings.table}
+    trains = {row.outcome.period_s: row.outcome.score.trains_per_hour for row in findings.table}
+    rows = []
+    for period_s in sorted(trains, reverse=True):
+        rows.append([f"{trains[period_s]:g}"])
+        for row in (by_period.get((level, period_s)) for level in findings.levels):
+            rows[-1] += [row.name, minutes(row.outcome.score.gtt_min)] if row else ["", ""]
+    head = [f"{level_short(level)}\n{t}" for level in findings.levels for t in ("best", "GTT")]
+    return TextTable(["Trains\nan hour", *head], rows, 0)
+
+
+def _scope(findings: Findings) -> str:
+    levels = findings.levels
+    under = f"{len(levels)} levels" if len(levels) > 3 else listed(list(map(level_title, levels)))
+    return f"{counted(findings.variant_count, 'variant')} under {under}"

@@ -1,0 +1,195 @@
+"""The main job: every variant under every level, ranked."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from vcplan.analyses.common.workers import cores
+from vcplan.analyses.study.all_stop import all_stop
+from vcplan.analyses.study.comparison import Comparison
+from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.findings import Findings, Row, caveats, names_of, ranked, shortest_of
+from vcplan.model.base import HOUR_S
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InfeasibleError, InputError, suggestion
+from vcplan.model.limits import MAX_VARIANTS
+from vcplan.model.patterns import Patterns
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.variants import all_variants, count_variants, named_variants
+from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import Prefer, recommended
+
+Progress = Callable[[int, int], None]  # plans done, and in all
+
+_PLANS_PER_WORKER = 100  # fewer do not repay starting a process
+_SOLVED_PER_WORKER = 10
+_MOST_WORKERS = 8
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a study is asked for."""
+
+    prefer: Prefer = "travel-time"
+    cycles: int | None = None  # an hour, for every variant; by default each runs its most
+    limit_s: float = 40.0  # for the search, if there are too many variants to list
+    seed: int = 0
+
+    @property
+    def period_s(self) -> float | None:
+        return None if self.cycles is None else HOUR_S / self.cycles
+
+
+def run_study(
+    corridor: Corridor,
+    patterns: Patterns,
+    levels: Sequence[str],
+    notes: list[str],
+    progress: Progress | None = None,
+    demand: FloatArray | None = None,
+    brief: Brief = Brief(),
+) -> Findings:
+    wanted = Requirements(corridor, patterns, levels)
+    named = named_variants(wanted)
+    wanted.check_calls()
+    notes.extend(wanted.notes())
+    assessors = Assessors(corridor, patterns, demand)
+    if (count := count_variants(wanted)) <= MAX_VARIANTS:
+        variants = all_variants(wanted)
+    else:
+        assessors.effort = 0.3  # these cycles are large, and the search has had its time
+        variants = _searched(assessors, wanted, levels, list(named), brief, progress)
+        notes.append(
+            f"There are {count:,} combinations of stops, more than the {MAX_VARIANTS:,} that "
+            f"can be listed. The study covers {len(variants)}: the named ones, and those that a "
+            f"search of at most {brief.limit_s:g} s found for each frequency and for the shortest "
+            "cycle. Better ones may exist."
+        )
+    names = dict(zip(variants, names_of(variants, named), strict=True))
+    for stops in (stops for stops in named if stops not in names):
+        notes.append(f"Variant {named[stops]} does not meet the requirements and is left out.")
+    named = {stops: name for stops, name in named.items() if stops in names}
+
+    comparison = _compared(assessors, levels, variants, list(named), brief, progress)
+    rows = [row for level in levels for row in _rows(comparison, level, names, brief)]
+    table = [Row(names[o.stops], level, o) for level in levels for o in comparison.table(level)]
+    if brief.cycles:
+        notes.extend(_cannot_run(rows, table, len(variants), brief.cycles))
+    notes.extend(caveats(rows))
+    most_stops = wanted.full_stop()
+    best = recommended([r for r in rows if r.recommended], lambda r: r.outcome.score, brief.prefer)
+    base = comparison.at(best.level, most_stops, None)
+    findings = Findings(
+        assessors,
+        tuple(levels),
+        rows,
+        table,
+        tuple(named.values()),
+        named.get(most_stops),
+        all_stop(assessors, best.level, best.outcome, base),
+        {level: shortest_of(comparison.fastest(level)) for level in levels},
+        notes,
+        brief.prefer,
+        brief.cycles,
+        searched=count > MAX_VARIANTS,
+    )
+    findings.check_compressed()
+    return findings
+
+
+def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
+    """As a study names them. Where there are too many to list, only the named ones."""
+    named = named_variants(wanted)
+    variants = all_variants(wanted) if count_variants(wanted) <= MAX_VARIANTS else []
+    listed = dict(zip(names_of(variants, named), variants, strict=True))
+    return {name: stops for stops, name in named.items()} | listed
+
+
+def variant_named(known: dict[str, Variant], name: str) -> Variant:
+    if name not in known:
+        remedy = f"{suggestion(name, known)} One from a search must first be named in the patterns."
+        raise InputError(f"unknown variant {name!r}.", remedy, "variant")
+    return known[name]
+
+
+def _searched(
+    assessors: Assessors,
+    wanted: Requirements,
+    levels: Sequence[str],
+    named: list[Variant],
+    brief: Brief,
+    progress: Progress | None,
+) -> list[Variant]:
+    from vcplan.analyses.study.design import Designer
+    from vcplan.planning.search.budget import Budget  # these load the solver, which is slow
+
+    budget, found = Budget(brief.limit_s), list(filter(wanted.met_by, named))
+    for number, level in enumerate(levels):
+        if progress:
+            progress(number, len(levels))
+        designer = Designer(assessors, level, wanted, budget, brief.seed)
+        with budget.stage(designer.problem, 1 / (len(levels) - number)):
+            found += designer.front(found, brief.cycles)
+    if not found:
+        raise InfeasibleError(
+            "none was found in time.\nRaise --time-limit, or relax the requirements."
+        )
+    return list(dict.fromkeys(found))
+
+
+def _compared(
+    assessors: Assessors,
+    levels: Sequence[str],
+    variants: Sequence[Variant],
+    named: Sequence[Variant],
+    brief: Brief,
+    progress: Progress | None,
+) -> Comparison:
+    plans, done = len(levels) * len(variants), list[int]()
+    per_worker = _SOLVED_PER_WORKER if assessors.need_the_solver else _PLANS_PER_WORKER
+    with Crew(assessors, max(1, min(cores(), _MOST_WORKERS, plans // per_worker))) as crew:
+        comparison = Comparison(crew, levels, variants)
+
+        def count(items: int) -> None:
+            done.append(items)
+            if progress:
+                progress(min(sum(done), plans), plans)
+
+        crew.on_done = count
+        comparison.plan_at_highest(named)
+        comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
+        if brief.period_s:
+            comparison.plan_at(brief.period_s, named)
+        comparison.adopt_from_plainer_levels()
+    return comparison
+
+
+def _rows(
+    comparison: Comparison, level: str, names: Mapping[Variant, str], brief: Brief
+) -> list[Row]:
+    """Each variant at the frequency asked for, or its highest; the advised one as it is advised."""
+    if (advised := comparison.recommended(level, brief.prefer, brief.period_s)) is None:
+        return []
+    outcomes = {
+        name: outcome
+        for stops, name in names.items()
+        if (outcome := comparison.at(level, stops, brief.period_s))
+    }
+    name = names[advised.stops]
+    return ranked(level, outcomes | {name: advised}, name, brief.prefer)
+
+
+def _cannot_run(rows: Sequence[Row], table: Sequence[Row], variants: int, cycles: int) -> list[str]:
+    most = {row.level: row.outcome.score.applied_cycles for row in table}
+    if not rows:
+        raise InfeasibleError(
+            f"no variant reaches {cycles} cycles an hour; the most is {max(most.values())}.\n"
+            "Ask for fewer, or leave out --cycles.",
+            ("cycles_per_hour",),
+        )
+    short = {level: variants - sum(row.level == level for row in rows) for level in most}
+    return [
+        f"Under {level}, {count:,} of {variants:,} variants cannot run {cycles} cycles an hour and "
+        "are left out."
+        for level, count in short.items()
+        if count
+    ]

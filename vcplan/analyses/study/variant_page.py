@@ -1,0 +1,157 @@
+"""One variant in detail."""
+
+from collections.abc import Iterator
+
+from vcplan.analyses.study.advice import closed_stations
+from vcplan.analyses.study.findings import Findings, Row
+from vcplan.formats.records import chain_records, load_records
+from vcplan.model.timetable import Visit
+from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
+from vcplan.report.figures.heat_map import heat_map
+from vcplan.report.figures.line_map import line_map
+from vcplan.report.figures.speeds import speeds
+from vcplan.report.figures.time_distance import time_distance
+from vcplan.report.tables import shown
+from vcplan.report.words import clock, level_title, listed, minutes, trains_an_hour
+
+_MOST_HOLDS = 4  # that are named one by one
+
+
+def figures(findings: Findings, row: Row) -> dict[str, Figure]:
+    detail, base = findings.detail(row), findings.row(row.level, findings.base)
+    level = detail.shortest.timing.problem.level
+    base_minutes = findings.detail(base).minutes if base and base.key != row.key else None
+    travel = "Generalized travel time by station pair"
+    if base and base_minutes is not None:
+        against = f"{base.name} at {trains_an_hour(base.outcome.score)}"
+        travel = f"Change in generalized travel time against {against}; blue is quicker"
+    return {
+        "stops": Figure("Stopping pattern", line_map(detail.paths)),
+        "time-distance": Figure(
+            "Time–distance diagram; drag to zoom",
+            time_distance(detail.paths, detail.schedule.period_s, level),
+        ),
+        "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
+        "travel-times": Figure(travel, heat_map(findings.corridor, detail.minutes, base_minutes)),
+    }
+
+
+def in_detail(findings: Findings, row: Row) -> list[Block]:
+    drawn = figures(findings, row)
+    blocks: list[Block] = [
+        Heading(
+            f"{row.name} under {level_title(row.level)}, {trains_an_hour(row.outcome.score)}", 3
+        ),
+        _scores(row),
+        drawn["stops"],
+        Bullets(list(arrangement(findings, row))),
+        drawn["time-distance"],
+        drawn["speeds"],
+        Heading("What sets the shortest cycle", 4),
+        *chain(findings, row),
+        Heading("Passengers", 4),
+        drawn["travel-times"],
+    ]
+    if loads := load_records(findings, row):
+        columns = {
+            "train": ("Train", ""),
+            "from": ("From", ""),
+            "to": ("To", ""),
+            "passengers": ("Passengers", ",.0f"),
+            "seats": ("Seats", ","),
+        }
+        blocks.append(shown(loads, columns))
+    return [*blocks, Heading("Timetable", 4), *_timetable(findings, row)]
+
+
+def calls(findings: Findings, row: Row) -> Iterator[str]:
+    for train, stops in zip(findings.patterns.trains, row.outcome.stops, strict=True):
+        names = [findings.corridor.stations[station].label for station in stops]
+        yield f"{train.name} calls at {listed(names) or 'no station'}."
+
+
+def arrangement(findings: Findings, row: Row) -> Iterator[str]:
+    detail, stations = findings.detail(row), findings.corridor.stations
+    arrangement = row.outcome.arrangement
+    if closed := closed_stations(findings, row):
+        yield f"No train calls at {closed}."
+    yield f"The order is {', '.join(arrangement.order)}."
+    for platoon in arrangement.platoons:
+        least_s, most_s = detail.schedule.apart_s(platoon)
+        apart = f"{least_s:.0f}" + f" to {most_s:.0f}" * (most_s - least_s >= 1)
+        yield f"{listed(platoon)} run as one platoon, {apart} s apart between stations."
+    for overtake in arrangement.overtakes:
+        yield f"{overtake.fast} overtakes {overtake.slow} at {stations[overtake.station].label}."
+    holds = [
+        f"{hold.train} is held {hold.hold_s:.0f} s at {stations[hold.station].label}"
+        for hold in detail.schedule.holds()
+    ]
+    if len(holds) > _MOST_HOLDS:
+        yield f"Trains are held at {len(holds)} calls, {arrangement.hold_s:.0f} s a cycle in all."
+    elif holds:
+        yield f"{listed(holds)}."
+    yield f"Station pairs without a direct train: {row.outcome.score.transfer_pairs}."
+
+
+def chain(findings: Findings, row: Row) -> list[Block]:
+    records = chain_records(findings.detail(row).chain)
+    for record in records:
+        record["pair"] = (
+            f"{record['leader']} → {record['follower']}" + " (coupled)" * record["coupled"]
+        )
+        near = findings.corridor.named(record["station"]).label
+        record["place"] = f"{record['manoeuvre']} near {near}, km {record['at_m'] / 1000:.2f}"
+    parts = ("headway", "buffer", "setup", "reaction", "approach", "running", "clearing", "release")
+    columns = {
+        "pair": ("Trains", ""),
+        "place": ("Binds at", ""),
+        **{f"{p}_s": (f"{p.title()} (s)", ".1f") for p in parts},
+    }
+    cycle_s = row.outcome.capacity.cycle_s
+    held_s = sum(record["headway_s"] + record["buffer_s"] for record in records) - cycle_s
+    text = (
+        f"The shortest cycle with these stops is {cycle_s:.1f} s, set by these headways and "
+        "buffers. The timetable is planned for its passengers, so its order, platoons and berths "
+        "can differ. The last six columns add up to the headway; running includes dwells and what "
+        "the follower gains on the way."
+    )
+    if abs(held_s) > 0.1:
+        text += (
+            " They do not simply add up to the cycle, as a hold is at its limit or the chain "
+            "spans several cycles."
+        )
+    return [Paragraph(text), shown(records, columns)]
+
+
+def _scores(row: Row) -> TextTable:
+    score = row.outcome.score
+    figures = {
+        "Trains an hour": f"{score.trains_per_hour:g}",
+        "Cycles an hour": str(score.applied_cycles),
+        "Occupancy": f"{score.occupancy:.1%}",
+        "GTT (min)": minutes(score.gtt_min),
+        "Shortest cycle (s)": f"{row.outcome.capacity.cycle_s:.1f}",
+    }
+    return TextTable(list(figures), [list(figures.values())], 0)
+
+
+def _timetable(findings: Findings, row: Row) -> list[Block]:
+    def cell(visit: Visit | None) -> str:
+        if visit is None or not visit.calls:
+            return f"({clock(visit.arrival_s)})" if visit else ""
+        tracks = findings.corridor.stations[visit.station].tracks
+        where = [tracks[visit.track].name] * (len(tracks) > 1) + ["rear"] * (visit.berth_m > 0)
+        return " ".join([f"{clock(visit.arrival_s)}–{clock(visit.departure_s)}", *where])
+
+    timetable = findings.detail(row).timetable
+    by_train = [{visit.station: visit for visit in train.visits} for train in timetable.trains]
+    rows = [
+        [s.label, *(cell(own.get(k)) for own in by_train)]
+        for k, s in enumerate(findings.corridor.stations)
+    ]
+    head = ["Station", *(train.name for train in timetable.trains)]
+    text = (
+        "Arrival and departure in h:mm:ss, with passing times in brackets. It repeats every "
+        f"{clock(timetable.period_s or 0)}."
+    )
+    return [Paragraph(text), TextTable(head, rows, len(head))]

@@ -1,0 +1,1 @@
+"""`vcplan.export_sumo`."""

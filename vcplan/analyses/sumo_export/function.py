@@ -1,0 +1,125 @@
+"""`vcplan.export_sumo`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from vcplan.analyses.common.result import Result
+from vcplan.formats.output import write_files
+from vcplan.formats.sumo.differences import differences
+from vcplan.formats.sumo.scenario import CONFIG, scenario_of
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
+from vcplan.model.limits import MAX_TIMETABLE_TRAINS
+from vcplan.model.timetable import Timetable
+from vcplan.model.validation import argument
+from vcplan.report.blocks import Block, Heading, Paragraph
+from vcplan.report.words import counted
+from vcplan.running.replaying import Miss, paths_of
+
+Cycles = Annotated[int, Field(ge=1)]
+
+
+@dataclass(frozen=True)
+class SumoExport(Result):
+    trains: int  # in all cycles together
+    cycles: int
+    offset_s: float  # SUMO's clock less the timetable's
+    train_ids: dict[str, str]  # by name; a vehicle's id adds a dot and its cycle, from 1
+    config: Path
+    files: tuple[Path, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "trains": self.trains,
+            "cycles": self.cycles,
+            "offset_s": self.offset_s,
+            "train_ids": self.train_ids,
+            "config": str(self.config),
+            "files": list(map(str, self.files)),
+            "notes": list(self.notes),
+        }
+
+    def _brief(self) -> list[Block]:
+        return [
+            Heading(f"{counted(self.trains, 'train')} in {counted(self.cycles, 'cycle')} for SUMO"),
+            Paragraph(f'Run them with: sumo -c "{self.config}"'),
+        ]
+
+
+def export_sumo(
+    corridor: Source,
+    timetable: TableSource,
+    out: Source,
+    *,
+    cycles: int | None = None,
+    encoding: str | None = None,
+) -> SumoExport:
+    """Write a timetable into the folder `out` as a simulation. This does not need SUMO.
+
+    By default it has enough cycles for the line to fill, and one more.
+    """
+    notes: list[str] = []
+    cycles = argument(Cycles | None, cycles, "cycles")
+    line = read_corridor(corridor, notes, encoding)
+    times = read_timetable(timetable, line, notes, encoding)
+    cycles = _cycles(times, cycles)
+    paths, misses = paths_of(line, times)
+    scenario = scenario_of(line, paths, times.period_s or 0.0, cycles)
+    notes += _missed(line, misses)
+    notes += differences(line, paths)
+    if scenario.offset_s:
+        notes.append(
+            f"SUMO's clock is {scenario.offset_s:g} s ahead of the timetable's, "
+            "so that the first train enters after zero."
+        )
+    files = write_files(Path(out), scenario.files)
+    return SumoExport(
+        len(paths) * cycles,
+        cycles,
+        scenario.offset_s,
+        scenario.train_ids,
+        Path(out, CONFIG),
+        tuple(files),
+        tuple(notes),
+    )
+
+
+def _cycles(times: Timetable, asked: int | None) -> int:
+    if times.period_s is None:
+        if asked not in (None, 1):
+            raise InputError(
+                "the timetable has no period_s, so it cannot repeat.",
+                "Add that column, or leave out --cycles.",
+                "cycles",
+            )
+        return 1
+    most = max(1, MAX_TIMETABLE_TRAINS // len(times.trains))
+    if asked is None:
+        first_s = min(train.visits[0].arrival_s for train in times.trains)
+        last_s = max(train.visits[-1].departure_s for train in times.trains)
+        return min(most, math.ceil((last_s - first_s) / times.period_s) + 1)
+    if asked > most:
+        raise InputError(
+            f"{asked:,} cycles make more than {MAX_TIMETABLE_TRAINS:,} trains.",
+            f"Ask for at most {most:,}.",
+            "cycles",
+        )
+    return asked
+
+
+def _missed(corridor: Corridor, misses: Sequence[Miss]) -> Iterator[str]:
+    if misses:
+        worst = max(misses, key=lambda miss: abs(miss.late_s))
+        yield (
+            f"The stock cannot keep {counted(len(misses), 'time')} of the timetable, by at most "
+            f"{abs(worst.late_s):.0f} s ({worst.train} at {corridor.codes[worst.visit.station]})."
+        )

@@ -1,0 +1,1 @@
+"""`vcplan.sweep`: where the answer changes over a grid of values."""

@@ -1,0 +1,201 @@
+"""`vcplan.sweep`."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from vcplan.analyses.common.arguments import (
+    command,
+    levels_from,
+    note_blocks,
+    prefer_flag,
+    preference_from,
+    search_limits,
+    wants_all,
+)
+from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.study.run import Brief, Progress, run_study, variant_named, variants_by_name
+from vcplan.analyses.sweep import page as report
+from vcplan.analyses.sweep.grid import Grid
+from vcplan.analyses.what_if.bench import Bench, failure_notes, inputs_key
+from vcplan.analyses.what_if.cases import BestVariant, Failure
+from vcplan.analyses.what_if.value_lists import as_text, values_from
+from vcplan.analyses.what_if.varying import Varying
+from vcplan.formats.records import Records
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.model.errors import InputError, placed
+from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.variants import count_variants, named_variants
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+
+_PLANS_PER_LANE = 300  # fewer do not repay starting a process
+
+
+class Sweep(Written):
+    """Its tables are `sweep` and `changes`."""
+
+    def __init__(self, grid: Grid, title: str, notes: list[str], inputs: Inputs) -> None:
+        self._grid, self._title, self._inputs, self.notes = grid, title, inputs, tuple(notes)
+        self.cases = len(grid.rows) // len(grid.levels)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "cases": self.cases,
+            "failed": sum(bool(row["reason"]) for row in self._grid.rows),
+            "rows": list(self._grid.rows),
+            "changes": self._tables()["changes"],
+            "notes": list(self.notes),
+        }
+
+    def _tables(self) -> dict[str, Records]:
+        changes = [
+            {
+                "signalling": step.before["signalling"],
+                "key": step.key,
+                "from": step.before[step.key],
+                "to": step.after[step.key],
+                "where": report.others(self._grid, step),
+                **{
+                    f"{column}_{side}": row[column]
+                    for column in ("variant", "applied_cycles")
+                    for side, row in (("before", step.before), ("after", step.after))
+                },
+            }
+            for step in self._grid.turning_points
+        ]
+        return {"sweep": list(self._grid.rows), "changes": changes}
+
+    def _brief(self) -> list[Block]:
+        return report.brief(self._grid, self._title)
+
+    def _full(self) -> list[Block]:
+        return report.full(self._grid, self._title)
+
+
+def sweep(
+    corridor: Source,
+    patterns: Source | None = None,
+    *,
+    vary: Mapping[str, object],
+    signalling: str | Sequence[str] = "mb,vc",
+    variants: Sequence[str] = (),
+    prefer: str = "travel-time",
+    demand: "Demand | TableSource | None" = None,
+    resume: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    time_limit_s: float = 40.0,
+    seed: int = 0,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """The best variant for every combination of the values in `vary`, which is by dotted key.
+
+    Finished cases are saved in the folder `resume`, and a later call carries on from them.
+    """
+    notes: list[str] = []
+    levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
+    preference = preference_from(prefer)
+    line = read_corridor(corridor, notes, encoding)
+    levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
+    trains = patterns_for(line, patterns, notes, encoding)
+    bench = Bench(Varying(line, trains, list(vary)), resume, workers, cluster, progress)
+    values = _values(vary)
+    points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
+    trips = trips_of(demand, line, notes, encoding)
+    files = bench.files(points)
+
+    wanted = Requirements(line, trains, levels)
+    known, among, search = variants_by_name(wanted), None, {}
+    if isinstance(variants, str):
+        variants = [name.strip() for name in variants.split(",")]
+    if variants:
+        among = tuple(dict.fromkeys(variant_named(known, name) for name in variants))
+    elif count_variants(wanted) > MAX_VARIANTS:
+        key = inputs_key(line, trains, trips[0], levels, limits)
+        if key not in bench.saved.answers:
+            rows = run_study(
+                line, trains, levels, [], None, trips[0], Brief(preference, None, *limits)
+            ).rows
+            bench.saved.add({key: {row.name: row.outcome.stops for row in rows}})
+        known = {name: tuple(map(tuple, stops)) for name, stops in bench.saved.answers[key].items()}
+        among, search = tuple(known.values()), {"time_limit": time_limit_s, "seed": seed}
+        notes.append(
+            f"There are too many variants to list, so each case takes the best of {len(among)}: "
+            "the named ones, and those that a search found with the files' own values."
+        )
+    question = BestVariant(tuple(levels), among, tuple(named_variants(wanted)), preference)
+    cases = bench.cases(files, levels, trips, question)
+    found = bench.run(cases, 1, math.ceil(_PLANS_PER_LANE / len(among or known)))
+    shown = {key: [_cell(value) for value in own] for key, own in values.items()}
+    grid = Grid(
+        shown, levels, _rows(wanted, known, list(product(points, levels)), found), preference
+    )
+    notes += [*bench.notes(), *failure_notes(found, "sweep.csv")]
+    notes += [
+        f"{key} changes no figure here. Check that no other value overrides it."
+        for key in grid.idle_keys
+    ]
+    repeat = command(
+        "sweep",
+        corridor,
+        patterns,
+        vary=[f"{key}={','.join(map(as_text, own))}" for key, own in values.items()],
+        signalling=",".join(levels),
+        variants=",".join(variants) or None,
+        **prefer_flag(preference),
+        **demand_flags(demand),
+        **search,
+        encoding=encoding,
+    )
+    return Sweep(grid, line.name, notes, Inputs(repeat, line, trains, levels))
+
+
+def _values(vary: Mapping[str, object]) -> dict[str, list[object]]:
+    values = {}
+    for key, given in vary.items():
+        with placed(f"vary {key}"):
+            values[key] = values_from(given)
+    if (count := math.prod(map(len, values.values()))) > MAX_CASES:
+        raise InputError(
+            f"the grid has {count:,} cases; the limit is {MAX_CASES:,}.",
+            "Take fewer values, or find the keys that matter with vcplan sensitivity.",
+            "vary",
+        )
+    return values
+
+
+def _cell(value: object) -> object:
+    return as_text(value) if value is None or isinstance(value, list) else value
+
+
+def _rows(
+    wanted: Requirements,
+    known: Mapping[str, Variant],
+    cases: Sequence[tuple[Mapping[str, object], str]],
+    found: Sequence[Any],
+) -> Records:
+    """A variant keeps the name that a study of the files gives it; any other is called new."""
+    codes, columns = wanted.corridor.codes, [f"stops_{s.name}" for s in wanted.services]
+    names = {
+        tuple(" ".join(codes[station] for station in own) for own in stops): name
+        for name, stops in known.items()
+    }
+    fresh = (name for k in range(1, 10**6) if (name := f"new{k}") not in known)
+    blank = dict.fromkeys(next((a for a in found if not isinstance(a, Failure)), report.COLUMNS))
+    rows = []
+    for (point, level), answer in zip(cases, found, strict=True):
+        if isinstance(answer, Failure):
+            own = {**blank, "signalling": level, "status": answer.status, "reason": answer.reason}
+        else:
+            if (stops := tuple(answer[column] for column in columns)) not in names:
+                names[stops] = next(fresh)
+            own = {**answer, "variant": names[stops], "reason": ""}
+        rows.append({**{key: _cell(value) for key, value in point.items()}, **own})
+    return rows

@@ -1,0 +1,1 @@
+"""What `sweep` and `sensitivity` share: many versions of a corridor, and running them."""

@@ -1,1 +1,0 @@
-"""Where corridors meet: route conflicts at a station, and the capacity of a network."""

@@ -1,1 +1,0 @@
-"""The most trains that lines which share track can run (Meijer 2017)."""

@@ -1,1 +1,0 @@
-"""Route conflicts at a junction station."""
