@@ -5,7 +5,7 @@ import time
 
 from measure import median
 
-from vcplan.analyses.delays.draws import Disturbance
+from vcplan.analyses.common.chance import Disturbance
 from vcplan.analyses.delays.events import Reserves, network_of
 from vcplan.analyses.delays.run import chosen_plans
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, simulate

@@ -1,11 +1,11 @@
 """The examples in the docs run as written."""
 
 import re
-import shlex
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from manual import ROOT, follow
 
 import vcplan
 from vcplan.analyses.network.model import Exclusive, Line, Network, Route, Section, Terminus
@@ -16,25 +16,7 @@ from vcplan.model.signalling import Parameters
 from vcplan.model.station import Station, Track
 from vcplan.model.stock import Resistance, Stock
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def follow(page, cli):
-    """Saves each block that opens with a file name, and runs commands and Python in order."""
-    steps = 0
-    for kind, text in re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
-        if named := re.match(r"# (\S+\.(yaml|csv))\n", text):
-            Path(named[1]).write_text(text[named.end() :], encoding="utf-8")
-        elif kind == "python":
-            exec(text, {})
-            steps += 1
-        elif kind == "sh":
-            for command in re.findall(r"^vcplan (.*)", text.replace("\\\n", " "), re.M):
-                ran = cli(*shlex.split(command, comments=True))
-                assert ran.status == ("# exits 1" in command), (command, ran.err)
-                steps += 1
-    return steps
 
 
 @pytest.mark.parametrize(

@@ -7,21 +7,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vcplan.analyses.bottlenecks.function import Bottlenecks, bottlenecks
-    from vcplan.analyses.check.function import Check, check
+    from vcplan.analyses.bottlenecks.function import bottlenecks
+    from vcplan.analyses.bottlenecks.result import Bottlenecks
+    from vcplan.analyses.check.function import check
+    from vcplan.analyses.check.result import Check
     from vcplan.analyses.common.demand import Demand
-    from vcplan.analyses.compress.function import Compression, compress
-    from vcplan.analyses.convert.function import Converted, export_gtfs, import_gtfs, import_track
-    from vcplan.analyses.delays.function import Delays, delays
-    from vcplan.analyses.headway.function import Headway, minimum_headway
-    from vcplan.analyses.network.function import NetworkCapacity, network
-    from vcplan.analyses.optimise.function import Optimum, optimise
-    from vcplan.analyses.runtime.function import RunningTimes, running_times
-    from vcplan.analyses.sensitivity.function import Sensitivity, sensitivity
-    from vcplan.analyses.station.function import StationConflicts, station
-    from vcplan.analyses.study.function import Study, study
-    from vcplan.analyses.sumo_export.function import SumoExport, export_sumo
-    from vcplan.analyses.sweep.function import Sweep, sweep
+    from vcplan.analyses.compress.function import compress
+    from vcplan.analyses.compress.result import Compression
+    from vcplan.analyses.convert.function import export_gtfs, import_gtfs, import_track
+    from vcplan.analyses.convert.result import Converted
+    from vcplan.analyses.delays.function import delays
+    from vcplan.analyses.delays.result import Delays
+    from vcplan.analyses.headway.function import minimum_headway
+    from vcplan.analyses.headway.result import Headway
+    from vcplan.analyses.network.function import network
+    from vcplan.analyses.network.result import NetworkCapacity
+    from vcplan.analyses.optimise.function import optimise
+    from vcplan.analyses.optimise.result import Optimum
+    from vcplan.analyses.runtime.function import running_times
+    from vcplan.analyses.runtime.result import RunningTimes
+    from vcplan.analyses.sensitivity.function import sensitivity
+    from vcplan.analyses.sensitivity.result import Sensitivity
+    from vcplan.analyses.station.function import station
+    from vcplan.analyses.station.result import StationConflicts
+    from vcplan.analyses.study.function import study
+    from vcplan.analyses.study.result import Study
+    from vcplan.analyses.sumo_export.function import export_sumo
+    from vcplan.analyses.sumo_export.result import SumoExport
+    from vcplan.analyses.sweep.function import sweep
+    from vcplan.analyses.sweep.result import Sweep
     from vcplan.model.errors import InfeasibleError, InputError
 
 __all__ = [
@@ -61,21 +75,35 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analyses.check.function": ("Check", "check"),
-    "analyses.sumo_export.function": ("SumoExport", "export_sumo"),
-    "analyses.headway.function": ("Headway", "minimum_headway"),
-    "analyses.optimise.function": ("Optimum", "optimise"),
-    "analyses.runtime.function": ("RunningTimes", "running_times"),
-    "analyses.study.function": ("Study", "study"),
-    "analyses.compress.function": ("Compression", "compress"),
-    "analyses.bottlenecks.function": ("Bottlenecks", "bottlenecks"),
-    "analyses.convert.function": ("Converted", "export_gtfs", "import_gtfs", "import_track"),
+    "analyses.bottlenecks.function": ("bottlenecks",),
+    "analyses.bottlenecks.result": ("Bottlenecks",),
+    "analyses.check.function": ("check",),
+    "analyses.check.result": ("Check",),
+    "analyses.compress.function": ("compress",),
+    "analyses.compress.result": ("Compression",),
+    "analyses.convert.function": ("export_gtfs", "import_gtfs", "import_track"),
+    "analyses.convert.result": ("Converted",),
+    "analyses.delays.function": ("delays",),
+    "analyses.delays.result": ("Delays",),
+    "analyses.headway.function": ("minimum_headway",),
+    "analyses.headway.result": ("Headway",),
+    "analyses.network.function": ("network",),
+    "analyses.network.result": ("NetworkCapacity",),
+    "analyses.optimise.function": ("optimise",),
+    "analyses.optimise.result": ("Optimum",),
+    "analyses.runtime.function": ("running_times",),
+    "analyses.runtime.result": ("RunningTimes",),
+    "analyses.sensitivity.function": ("sensitivity",),
+    "analyses.sensitivity.result": ("Sensitivity",),
+    "analyses.station.function": ("station",),
+    "analyses.station.result": ("StationConflicts",),
+    "analyses.study.function": ("study",),
+    "analyses.study.result": ("Study",),
+    "analyses.sumo_export.function": ("export_sumo",),
+    "analyses.sumo_export.result": ("SumoExport",),
+    "analyses.sweep.function": ("sweep",),
+    "analyses.sweep.result": ("Sweep",),
     "analyses.common.demand": ("Demand",),
-    "analyses.delays.function": ("Delays", "delays"),
-    "analyses.sweep.function": ("Sweep", "sweep"),
-    "analyses.sensitivity.function": ("Sensitivity", "sensitivity"),
-    "analyses.station.function": ("StationConflicts", "station"),
-    "analyses.network.function": ("NetworkCapacity", "network"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from vcplan.analyses.bottlenecks.locations import Location
+from vcplan.analyses.bottlenecks.records import effect_record, location_records
 from vcplan.analyses.bottlenecks.run import Diagnosis
-from vcplan.analyses.compress.records import effect_record, location_records
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars, lines
 from vcplan.report.tables import shown

@@ -3,12 +3,12 @@
 import datetime
 import os
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated
 
 from pydantic import Field
 
-from vcplan.analyses.delays.draws import DISTRIBUTIONS, Disturbance
+from vcplan.analyses.common.chance import DISTRIBUTIONS, Disturbance
 from vcplan.model.base import Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, suggestion
@@ -138,3 +138,6 @@ def disturbance(kind: str, share: float, mean_s: float, distribution: str) -> Di
         argument(DelaySeconds, mean_s, f"{kind} mean"),
         distribution_from(distribution, kind),
     )
+
+
+Progress = Callable[[int, int], None]  # plans done, and in all

@@ -2,14 +2,13 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from vcplan.analyses.common.arguments import date_from
-from vcplan.analyses.common.result import Result
+from vcplan.analyses.convert.result import Converted
 from vcplan.formats.output import write_files, write_keeping_edits
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
@@ -19,42 +18,6 @@ from vcplan.formats.yaml.documents import Source, locate, read_corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_YAML_BYTES
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block, Paragraph
-from vcplan.report.tables import shown
-from vcplan.report.words import counted
-
-
-@dataclass(frozen=True)
-class Converted(Result):
-    """The files that were written, and counts of what they hold."""
-
-    files: tuple[Path, ...]
-    counts: dict[str, Any]
-    notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**self.counts, "files": list(map(str, self.files)), "notes": list(self.notes)}
-
-    def _brief(self) -> list[Block]:
-        if routes := self.counts.get("routes"):
-            columns = {
-                "route": ("Route", ""),
-                "name": ("Name", ""),
-                "type": ("Type", ""),
-                "direction_0": ("Direction 0", ""),
-                "direction_1": ("Direction 1", ""),
-                "trips": ("Trips", "d"),
-            }
-            return [
-                shown(routes, columns),
-                Paragraph(f"Pick one or more with --route. {self.counts['dates']}"),
-            ]
-        parts = (
-            counted(self.counts[key], key[:-1])
-            for key in ("stations", "trips", "patterns")
-            if key in self.counts
-        )
-        return [Paragraph(", ".join(parts) + ".")]
 
 
 def import_gtfs(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -18,46 +18,15 @@ from vcplan.analyses.common.arguments import (
     seed_from,
     wants_all,
 )
-from vcplan.analyses.common.result import Written
-from vcplan.analyses.delays import page as report
 from vcplan.analyses.delays.events import Reserves
+from vcplan.analyses.delays.result import Delays
 from vcplan.analyses.delays.run import Robustness, chosen_plans, trial_of
 from vcplan.analyses.delays.simulation import RUN_H, Experiment
-from vcplan.formats.records import Records
 from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 
 _Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least for an interval
-
-
-class Delays(Written):
-    """Its tables are `levels`, `trains`, `stations`, `arrivals` and `curve`."""
-
-    def __init__(self, found: Robustness, notes: list[str], inputs: Inputs) -> None:
-        self._inputs = inputs
-        self._found, self.notes = found, tuple(notes)
-
-    def to_dict(self) -> dict[str, Any]:
-        experiment = self._found.experiment
-        return {
-            "corridor": self._found.corridor.name,
-            "hours": experiment.runs * RUN_H,
-            "seed": experiment.seed,
-            "punctual_s": experiment.punctual_s,
-            **self._tables(),
-            "notes": list(self.notes),
-        }
-
-    def _tables(self) -> dict[str, Records]:
-        return report.tables(self._found)
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._found)
-
-    def _full(self) -> list[Block]:
-        return report.full(self._found)
 
 
 def delays(

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from vcplan.analyses.delays.draws import Disturbance
-from vcplan.analyses.delays.run import Point, Robustness, Trial
-from vcplan.analyses.delays.simulation import RUN_H, WARM_UP_H, Measures, counted_events
+from vcplan.analyses.common.chance import WARM_UP_H, Disturbance
+from vcplan.analyses.delays.records import interval_key, tables
+from vcplan.analyses.delays.run import Robustness, Trial
+from vcplan.analyses.delays.simulation import RUN_H
 from vcplan.formats.records import Records, rounded
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
 from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
@@ -13,21 +14,6 @@ from vcplan.report.words import level_short, level_title
 
 _HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
 _SHOWN = (("punctuality", 100), ("primary_s", 1), ("knock_on_s", 1), ("recovery_s", 1 / 60))
-
-
-def tables(found: Robustness) -> dict[str, Records]:
-    made: dict[str, Records] = {
-        name: [] for name in ("levels", "trains", "stations", "arrivals", "curve")
-    }
-    for trial in found.trials:
-        whose = {"signalling": trial.level, "variant": trial.variant}
-        made["levels"].append(whose | _point(found, trial.planned))
-        for point in trial.curve:
-            record = whose | _point(found, point) | {"planned": point.planned}
-            made["curve"].append({k: v for k, v in record.items() if "recovery" not in k})
-        for name, keys, events in _groups(found, trial):
-            made[name].append(whose | keys | _columns(trial.tally.measures(events)))
-    return made
 
 
 def brief(found: Robustness) -> list[Block]:
@@ -70,42 +56,6 @@ def full(found: Robustness) -> list[Block]:
     ]
 
 
-def _groups(found: Robustness, trial: Trial) -> Iterator[tuple[str, dict[str, Any], list[int]]]:
-    events, counted = trial.network.events, counted_events(trial.network)
-    names, codes = [train.name for train in found.patterns.trains], found.corridor.codes
-    for train, name in enumerate(names):
-        yield "trains", {"train": name}, [k for k in counted if events[k].train == train]
-    for station, code in enumerate(codes):
-        if here := [k for k in counted if events[k].station == station]:
-            yield "stations", {"station": code}, here
-    for number, event in enumerate(events):
-        if not event.departs:
-            keys = {"train": names[event.train], "station": codes[event.station]}
-            yield "arrivals", keys | {"calls": event.calls}, [number]
-
-
-def _point(found: Robustness, point: Point) -> dict[str, Any]:
-    return {
-        "cycles_per_hour": rounded(point.cycles_per_hour),
-        "trains_per_hour": rounded(point.cycles_per_hour * len(found.patterns.trains)),
-        "occupancy": round(point.occupancy, 4),
-        "settles": point.settles,
-        **_columns(point.measures),
-    }
-
-
-def _columns(measures: Measures) -> dict[str, float | None]:
-    return {
-        key: None if value is None else round(value, 3 if name.endswith("_s") else 5) + 0.0
-        for name, estimate in measures._asdict().items()
-        for key, value in zip((name, _ci(name)), estimate or (None, None), strict=True)
-    }
-
-
-def _ci(name: str) -> str:
-    return f"{name[:-2]}_ci_s" if name.endswith("_s") else f"{name}_ci"
-
-
 def _table(records: Records, **heads: str) -> TextTable:
     def text(key: str, value: Any) -> str:
         if isinstance(value, bool):
@@ -115,7 +65,7 @@ def _table(records: Records, **heads: str) -> TextTable:
     def figure(record: dict[str, Any], key: str, scale: float) -> str:
         if record[key] is None:
             return "never late"
-        return f"{record[key] * scale:.1f}\xa0±\xa0{record[_ci(key)] * scale:.1f}"
+        return f"{record[key] * scale:.1f}\xa0±\xa0{record[interval_key(key)] * scale:.1f}"
 
     shown = [pair for pair in _SHOWN if pair[0] in records[0]]
     rows = [

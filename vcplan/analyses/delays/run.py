@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.delays.events import Network, Reserves, network_of
 from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.analyses.study.assess import Assessor
-from vcplan.analyses.study.run import Brief, Progress, run_study, variant_named, variants_by_name
+from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns

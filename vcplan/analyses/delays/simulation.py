@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.analyses.delays.draws import Disturbance, Seconds, draws_s
+from vcplan.analyses.common.chance import WARM_UP_H, Disturbance, Estimate, Seconds, estimate
+from vcplan.analyses.delays.draws import draws_s
 from vcplan.analyses.delays.events import Network
 from vcplan.analyses.delays.spread import hindered_s, unhindered_s
 from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
 
-WARM_UP_H, RUN_H, RUN_OUT_H = 4, 10, 2
+RUN_H, RUN_OUT_H = 10, 2
 _BATCH = 500  # runs in memory at once
 _ROUNDING_S = 0.01
 
@@ -25,11 +26,6 @@ class Experiment:
     punctual_s: float  # the most delay that counts as punctual
     runs: int
     seed: int
-
-
-class Estimate(NamedTuple):
-    mean: float
-    ci: float  # half the width of its 95% confidence interval
 
 
 class Measures(NamedTuple):
@@ -66,13 +62,6 @@ class Tally(NamedTuple):
         """False if delay grows by over 1% an hour, and by more than chance explains."""
         growth = estimate(self.growth_s_per_h[list(events)].mean(axis=0))
         return growth.mean - 1.5 * growth.ci <= 0.01 * float(self.delay_s[list(events)].mean())
-
-
-def estimate(by_run: FloatArray) -> Estimate:
-    """Trains of one run share their delays, so only whole runs count as independent."""
-    freedom = len(by_run) - 1
-    student = 1.96 + 2.372 / freedom + 2.823 / freedom**2  # Cornish-Fisher series of t at 97.5%
-    return Estimate(float(by_run.mean()), student * float(by_run.std(ddof=1)) / len(by_run) ** 0.5)
 
 
 def counted_events(network: Network) -> list[int]:

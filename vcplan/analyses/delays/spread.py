@@ -4,7 +4,7 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from vcplan.analyses.delays.draws import Seconds
+from vcplan.analyses.common.chance import Seconds
 from vcplan.analyses.delays.events import Network, Tie
 from vcplan.model.errors import InputError
 

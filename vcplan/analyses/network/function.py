@@ -8,61 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from vcplan.analyses.common.arguments import command, date_from, search_limits
-from vcplan.analyses.common.result import Written
-from vcplan.analyses.network import page as report
-from vcplan.analyses.network import records
 from vcplan.analyses.network.model import Network
-from vcplan.analyses.network.run import Capacity, run_network
-from vcplan.formats.output import write_keeping_edits
-from vcplan.formats.records import Records
-from vcplan.formats.yaml.documents import Source, read_network
+from vcplan.analyses.network.reader import read_network
+from vcplan.analyses.network.result import NetworkCapacity
+from vcplan.analyses.network.run import run_network
+from vcplan.formats.yaml.documents import Source
 from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.errors import InputError
 from vcplan.model.validation import validated
-from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
-
-
-class NetworkCapacity(Written):
-    """Its tables are `trains`, `lines` and `limits`."""
-
-    def __init__(self, found: Capacity, notes: list[str], inputs: Inputs, derived: str) -> None:
-        self._found, self._inputs, self._derived = found, inputs, derived
-        self.trains, self.bound, self.notes = len(found.starts), found.bound, tuple(notes)
-        self.status = "optimal" if self.trains == self.bound else "feasible"
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "status": self.status,
-            "trains": self.trains,
-            "bound": self.bound,
-            "gap": round(1 - self.trains / self.bound, 4) if self.bound else 0.0,
-            "trains_without_ratios": self._found.without_ratios,
-            "lines": records.line_records(self._found),
-            "limits": records.limit_records(self._found),
-            "notes": list(self.notes),
-        }
-
-    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """As for every result, and for a feed also `network.yaml`, keeping an edited one."""
-        kept: list[str] = []
-        files = {"network.yaml": self._derived} if self._derived else {}
-        written = write_keeping_edits(Path(folder), files, kept)
-        self.notes = (*self.notes, *kept)
-        return written + super().write(folder)
-
-    def _tables(self) -> dict[str, Records]:
-        return {
-            "trains": records.train_records(self._found),
-            "lines": records.line_records(self._found),
-            "limits": records.limit_records(self._found),
-        }
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._found)
-
-    def _full(self) -> list[Block]:
-        return report.full(self._found)
 
 
 def network(

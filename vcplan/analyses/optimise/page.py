@@ -1,9 +1,8 @@
 """What a search says."""
 
 from vcplan.analyses.optimise.run import Verdict
-from vcplan.analyses.study import advice
-from vcplan.analyses.study import page as study
-from vcplan.analyses.study import variant_page as variant
+from vcplan.analyses.study import advice, variant_page
+from vcplan.analyses.study import page as study_page
 from vcplan.analyses.study.findings import Findings, Row
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
 from vcplan.report.words import level_title, trains_an_hour
@@ -51,8 +50,10 @@ def brief(findings: Findings, found: Row, verdict: Verdict) -> list[Block]:
     title = f"{findings.corridor.name} under {level_title(found.level)}"
     return [
         Heading(f"{title}: a cycle of {found.outcome.capacity.cycle_s:.1f} s"),
-        *study.compact_ranking(findings),
+        *study_page.compact_ranking(findings),
         *map(Paragraph, answers(findings, found)),
-        Bullets([*variant.calls(findings, advised), *variant.arrangement(findings, advised)]),
+        Bullets(
+            [*variant_page.calls(findings, advised), *variant_page.arrangement(findings, advised)]
+        ),
         Paragraph(basis(verdict)),
     ]

@@ -1,51 +1,18 @@
 """`vcplan.running_times`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from vcplan.analyses.common.result import Result, frame
-from vcplan.formats.records import Records, rounded
+from vcplan.analyses.runtime.result import RunningTimes
+from vcplan.formats.records import rounded
 from vcplan.formats.yaml.documents import Source, read_corridor
 from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
 from vcplan.model.errors import placed
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
-from vcplan.report.words import clock
 from vcplan.running.train_spec import TrainSpec, run_of
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
-
-
-@dataclass(frozen=True)
-class RunningTimes(Result):
-    stock: str
-    running_s: float  # without dwells
-    technical_s: float  # flat out
-    notes: tuple[str, ...]
-    _legs: Records
-
-    @property
-    def legs(self) -> "DataFrame":
-        return frame(self._legs)
-
-    def to_dict(self) -> dict[str, Any]:
-        totals = {"running_s": self.running_s, "technical_s": self.technical_s}
-        return {"stock": self.stock, **totals, "legs": self._legs, "notes": list(self.notes)}
-
-    def _brief(self) -> list[Block]:
-        formats = {"distance_m": ".0f", "technical_s": ".1f", "running_s": ".1f", "top_kmh": ".0f"}
-        rows = [
-            [leg["from"], leg["to"], *(format(leg[key], spec) for key, spec in formats.items())]
-            for leg in self._legs
-        ]
-        head = ["From", "To", "Distance (m)", "Flat out (s)", "Running (s)", "Top speed (km/h)"]
-        return [
-            Heading(f"Running times of {self.stock}"),
-            TextTable(head, rows, 2),
-            Paragraph(f"In all {self.running_s:.1f} s ({clock(self.running_s)}), without dwells."),
-        ]
+    pass
 
 
 def running_times(

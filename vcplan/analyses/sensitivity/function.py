@@ -2,14 +2,20 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Literal
 
-from vcplan.analyses.common.arguments import command, level_from, note_blocks, seed_from, train_spec
+from vcplan.analyses.common.arguments import (
+    Progress,
+    command,
+    level_from,
+    note_blocks,
+    seed_from,
+    train_spec,
+)
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
-from vcplan.analyses.common.result import Written
-from vcplan.analyses.sensitivity import page as report
+from vcplan.analyses.sensitivity.result import Sensitivity
 from vcplan.analyses.sensitivity.sobol import Influence, Ranges
-from vcplan.analyses.study.run import Progress, run_study, variant_named, variants_by_name
+from vcplan.analyses.study.run import run_study, variant_named, variants_by_name
 from vcplan.analyses.what_if.bench import Bench, failure_notes
 from vcplan.analyses.what_if.cases import Answer, Case, Failure, PairHeadway, VariantFigure
 from vcplan.analyses.what_if.value_lists import range_from
@@ -23,38 +29,10 @@ from vcplan.model.limits import MAX_RUNS
 from vcplan.model.patterns import Patterns, Rules, Train
 from vcplan.model.validation import argument
 from vcplan.planning.requirements import Requirements
-from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 from vcplan.running.profile import FloatArray
 
 _COLUMNS = {"headway": "headway_s", "cycle": "cycle_s", "travel-time": "gtt_min"}
-
-
-class Sensitivity(Written):
-    """Its tables are `indices` and `samples`."""
-
-    def __init__(self, found: Influence, title: str, notes: list[str], inputs: Inputs) -> None:
-        self._found, self._title, self._inputs, self.notes = found, title, inputs, tuple(notes)
-
-    def to_dict(self) -> dict[str, Any]:
-        found = self._found
-        return {
-            "of": found.column,
-            "signalling": found.level,
-            "runs": len(found.samples),
-            "middle": found.middle,
-            "indices": found.keys,
-            "notes": list(self.notes),
-        }
-
-    def _tables(self) -> dict[str, Records]:
-        return {"indices": self._found.keys, "samples": self._found.samples}
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._found, self._title)
-
-    def _full(self) -> list[Block]:
-        return report.full(self._found, self._title)
 
 
 def sensitivity(

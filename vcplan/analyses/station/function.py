@@ -1,51 +1,21 @@
 """`vcplan.station`."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from vcplan.analyses.common.arguments import command, distribution_from, disturbance, search_limits
-from vcplan.analyses.common.result import Written
-from vcplan.analyses.station import page as report
-from vcplan.analyses.station import records as station_tables
 from vcplan.analyses.station.reader import read_station
-from vcplan.analyses.station.run import Assessment, assess
+from vcplan.analyses.station.result import StationConflicts
+from vcplan.analyses.station.run import assess
 from vcplan.analyses.station.simulation import Setting
-from vcplan.formats.records import Records
 from vcplan.formats.tables.grid import TableSource
 from vcplan.model.errors import InputError
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 
 _Hours = Annotated[float, Field(ge=100, le=1_000_000)]
-
-
-class StationConflicts(Written):
-    """Its tables are `lines` and `elements`, and `best_routes` if a line has alternatives."""
-
-    _outdated = ("best_routes.csv",)
-
-    def __init__(self, found: Assessment, notes: list[str], inputs: Inputs) -> None:
-        self._found, self.notes, self._inputs = found, tuple(notes), inputs
-
-    @property
-    def states(self) -> int | None:
-        """The sets of lines that can be busy together; None if too entangled to count."""
-        return self._found.states
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**station_tables.headline(self._found), **self._tables(), "notes": list(self.notes)}
-
-    def _tables(self) -> dict[str, Records]:
-        return station_tables.tables(self._found)
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._found)
-
-    def _full(self) -> list[Block]:
-        return report.full(self._found)
 
 
 def station(

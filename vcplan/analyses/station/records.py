@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vcplan.analyses.delays.simulation import Estimate
+from vcplan.analyses.common.chance import Estimate
 from vcplan.analyses.station.model import Line, Route, mean_by_train
 from vcplan.analyses.station.routing import Routing
 from vcplan.analyses.station.run import Assessment

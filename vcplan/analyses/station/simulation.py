@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.analyses.delays.draws import DISTRIBUTIONS, Disturbance
-from vcplan.analyses.delays.simulation import WARM_UP_H, Estimate, estimate
+from vcplan.analyses.common.chance import DISTRIBUTIONS, WARM_UP_H, Disturbance, Estimate, estimate
 from vcplan.analyses.station.dispatch import dispatch
 from vcplan.analyses.station.model import Line, members, users_of
 from vcplan.model.base import HOUR_S

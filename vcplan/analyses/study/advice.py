@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, Row
-from vcplan.formats.records import load_records
+from vcplan.analyses.study.records import load_records
 from vcplan.model.service import services_of
 from vcplan.report.words import counted, level_title, listed, minutes, percent, trains_an_hour
 from vcplan.scoring.score import AS_GOOD, Score, recommended

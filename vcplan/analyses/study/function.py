@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from vcplan.analyses.common.arguments import (
     command,
-    level_from,
     levels_from,
     note_blocks,
     prefer_flag,
@@ -16,185 +14,15 @@ from vcplan.analyses.common.arguments import (
     wants_all,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
-from vcplan.analyses.common.result import Written, frame
-from vcplan.analyses.study import page as report
-from vcplan.analyses.study.advice import answers
-from vcplan.analyses.study.assess import Assessment
-from vcplan.analyses.study.explorer import explorer
-from vcplan.analyses.study.findings import Findings, Row
-from vcplan.analyses.study.frequency_chart import by_frequency
+from vcplan.analyses.study.result import Study
 from vcplan.analyses.study.run import Brief, run_study
-from vcplan.analyses.study.trade_off_chart import trade_off
-from vcplan.analyses.study.variant_page import figures
-from vcplan.formats import records
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
-from vcplan.formats.tables.timetable_writer import timetable_records
 from vcplan.model.base import Cycles
-from vcplan.model.errors import InputError, suggestion
-from vcplan.model.signalling import LEVELS
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block, Figure
-from vcplan.report.inputs import Inputs
-from vcplan.scoring.score import RULES
 
 if TYPE_CHECKING:
-    import plotly.graph_objects
-    from pandas import DataFrame
-
-
-class Study(Written):
-    """Every variant under every level.
-
-    Where a method takes `signalling` and `variant`, the default is the recommended plan.
-    """
-
-    _outdated = ("loads.csv", "timetable-best.csv", *(f"timetable-{level}.csv" for level in LEVELS))
-
-    def __init__(self, findings: Findings, command: str) -> None:
-        self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
-        self._findings, self.notes = findings, tuple(findings.notes)
-
-    @cached_property
-    def variants(self) -> "DataFrame":
-        """The rows of `variants.csv`."""
-        return frame(list(map(self._record, self._findings.rows))).astype({"gtt_min": float})
-
-    @cached_property
-    def frequencies(self) -> "DataFrame":
-        """The rows of `frequencies.csv`: the best plan of each level at each frequency."""
-        return frame(records.frequency_records(self._findings)).astype({"gtt_min": float})
-
-    @property
-    def best(self) -> "DataFrame":
-        """The recommended row of each level, indexed by level."""
-        return self.variants[self.variants["recommended"]].set_index("signalling")
-
-    def timetable(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
-        timetable = self._detail(signalling, variant).timetable
-        return frame(timetable_records(self._findings.corridor, timetable))
-
-    def travel_times(
-        self, signalling: str | None = None, variant: str | None = None
-    ) -> "DataFrame":
-        """Generalized travel time of every station pair."""
-        minutes = self._detail(signalling, variant).minutes
-        return frame(records.travel_records(self._findings.corridor, minutes))
-
-    def loads(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
-        """Passengers on each train from each stop to its next; empty without a demand table."""
-        return frame(records.load_records(self._findings, self._row(signalling, variant)))
-
-    def headways(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
-        """The chain of headways that sets the cycle."""
-        return frame(records.chain_records(self._detail(signalling, variant).chain))
-
-    def _tables(self) -> dict[str, records.Records]:
-        findings = self._findings
-        timetables = {
-            row.level: timetable_records(findings.corridor, findings.detail(row).timetable)
-            for row in findings.recommended
-        }
-        loads = [
-            load for row in findings.recommended for load in records.load_records(findings, row)
-        ]
-        return {
-            **({"loads": loads} if loads else {}),
-            "variants": list(map(self._record, findings.rows)),
-            "frequencies": records.frequency_records(findings),
-            "timetable": timetables[findings.best.level],
-            **{f"timetable-{level}": rows for level, rows in timetables.items()},
-        }
-
-    def figures(
-        self, signalling: str | None = None, variant: str | None = None
-    ) -> dict[str, "plotly.graph_objects.Figure"]:
-        """The study's `frequencies` and `trade-off`, and a variant's `stops`, `time-distance`,
-        `speeds` and `travel-times`."""
-        from vcplan.report.page import as_plotly
-
-        drawn = {
-            "frequencies": Figure("", by_frequency(self._findings, {})),
-            "trade-off": Figure("", trade_off(self._findings, {})),
-            **figures(self._findings, self._row(signalling, variant)),
-        }
-        return {name: as_plotly(figure) for name, figure in drawn.items()}
-
-    def _full(self) -> list[Block]:
-        findings = self._findings
-        return [
-            *report.opening(findings, self._answers(), self._basis()),
-            *explorer(findings),
-            *report.verdicts(findings),
-        ]
-
-    def _summary(self) -> list[Block]:
-        findings = self._findings
-        return [
-            *report.opening(findings, self._answers(), self._basis()),
-            *report.summary(findings),
-            *report.verdicts(findings),
-        ]
-
-    def _sheets(self, tables: dict[str, records.Records]) -> dict[str, records.Records]:
-        """The detail is that of the recommended variants and the base."""
-        findings = self._findings
-        sheets = {
-            "variants": tables["variants"],
-            "timetables": [],
-            "headways": [],
-            "travel times": [],
-        }
-        for row in (row for row in findings.rows if row.recommended or row.name == findings.base):
-            detail, whose = findings.detail(row), {"signalling": row.level, "variant": row.name}
-            for name, rows in (
-                ("timetables", timetable_records(findings.corridor, detail.timetable)),
-                ("headways", records.chain_records(detail.chain)),
-                ("travel times", records.travel_records(findings.corridor, detail.minutes)),
-            ):
-                sheets[name] += [whose | record for record in rows]
-        return sheets | {name: tables[name] for name in ("loads", "frequencies") if name in tables}
-
-    def to_dict(self) -> dict[str, Any]:
-        findings = self._findings
-        return {
-            "corridor": findings.corridor.name,
-            "variants": findings.variant_count,
-            "best": {row.level: self._record(row) for row in findings.recommended},
-            "timetable_signalling": findings.best.level,
-            "rule": RULES[findings.prefer],
-            "highest": {level: self._record(findings.highest(level)) for level in findings.levels},
-            "frequencies": records.frequency_records(findings),
-            "all_stop": records.all_stop_record(findings),
-            "gains": records.gain_records(findings),
-            "notes": list(self.notes),
-        }
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._findings)
-
-    def _answers(self) -> list[str]:
-        return list(answers(self._findings))
-
-    def _basis(self) -> str:
-        return RULES[self._findings.prefer]
-
-    def _record(self, row: Row) -> dict[str, Any]:
-        return records.variant_record(self._findings.corridor, self._findings.patterns, row)
-
-    def _detail(self, signalling: str | None, variant: str | None) -> Assessment:
-        return self._findings.detail(self._row(signalling, variant))
-
-    def _row(self, signalling: str | None, variant: str | None) -> Row:
-        findings = self._findings
-        level = findings.best.level if signalling is None else level_from(signalling)
-        if not (rows := findings.of_level(level)):
-            planned = (row.level for row in findings.recommended)
-            raise InputError(f"the study has no plan under {level}.", suggestion(level, planned))
-        if (row := rows[0] if variant is None else findings.row(level, variant)) is None:
-            remedy = suggestion(str(variant), (row.name for row in rows))
-            raise InputError(f"unknown variant {variant!r}.", remedy)
-        return row
+    pass
 
 
 def study(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vcplan.analyses.study import variant_page as variant
+from vcplan.analyses.study import variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
 from vcplan.analyses.study.findings import Findings, Row
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
@@ -51,8 +51,8 @@ def summary(findings: Findings) -> list[Block]:
     for row in findings.recommended:
         blocks += [
             Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
-            Bullets([*variant.calls(findings, row), *variant.arrangement(findings, row)]),
-            *variant.chain(findings, row),
+            Bullets([*variant_page.calls(findings, row), *variant_page.arrangement(findings, row)]),
+            *variant_page.chain(findings, row),
         ]
     return blocks
 

@@ -1,8 +1,9 @@
 """The main job: every variant under every level, ranked."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.common.workers import cores
 from vcplan.analyses.study.all_stop import all_stop
 from vcplan.analyses.study.comparison import Comparison
@@ -17,8 +18,6 @@ from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import all_variants, count_variants, named_variants
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Prefer, recommended
-
-Progress = Callable[[int, int], None]  # plans done, and in all
 
 _PLANS_PER_WORKER = 100  # fewer do not repay starting a process
 _SOLVED_PER_WORKER = 10

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from vcplan.analyses.study.advice import closed_stations
 from vcplan.analyses.study.findings import Findings, Row
-from vcplan.formats.records import chain_records, load_records
+from vcplan.analyses.study.records import chain_records, load_records
 from vcplan.model.timetable import Visit
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.heat_map import heat_map

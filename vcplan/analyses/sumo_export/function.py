@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from vcplan.analyses.common.result import Result
+from vcplan.analyses.sumo_export.result import SumoExport
 from vcplan.formats.output import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
@@ -20,39 +19,10 @@ from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
 from vcplan.model.timetable import Timetable
 from vcplan.model.validation import argument
-from vcplan.report.blocks import Block, Heading, Paragraph
 from vcplan.report.words import counted
 from vcplan.running.replaying import Miss, paths_of
 
 Cycles = Annotated[int, Field(ge=1)]
-
-
-@dataclass(frozen=True)
-class SumoExport(Result):
-    trains: int  # in all cycles together
-    cycles: int
-    offset_s: float  # SUMO's clock less the timetable's
-    train_ids: dict[str, str]  # by name; a vehicle's id adds a dot and its cycle, from 1
-    config: Path
-    files: tuple[Path, ...]
-    notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "trains": self.trains,
-            "cycles": self.cycles,
-            "offset_s": self.offset_s,
-            "train_ids": self.train_ids,
-            "config": str(self.config),
-            "files": list(map(str, self.files)),
-            "notes": list(self.notes),
-        }
-
-    def _brief(self) -> list[Block]:
-        return [
-            Heading(f"{counted(self.trains, 'train')} in {counted(self.cycles, 'cycle')} for SUMO"),
-            Paragraph(f'Run them with: sumo -c "{self.config}"'),
-        ]
 
 
 def export_sumo(

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from vcplan.analyses.common.arguments import (
+    Progress,
     command,
     levels_from,
     note_blocks,
@@ -16,10 +17,10 @@ from vcplan.analyses.common.arguments import (
     wants_all,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
-from vcplan.analyses.common.result import Written
-from vcplan.analyses.study.run import Brief, Progress, run_study, variant_named, variants_by_name
-from vcplan.analyses.sweep import page as report
+from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
+from vcplan.analyses.sweep import page
 from vcplan.analyses.sweep.grid import Grid
+from vcplan.analyses.sweep.result import Sweep
 from vcplan.analyses.what_if.bench import Bench, failure_notes, inputs_key
 from vcplan.analyses.what_if.cases import BestVariant, Failure
 from vcplan.analyses.what_if.value_lists import as_text, values_from
@@ -31,51 +32,9 @@ from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import count_variants, named_variants
-from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 
 _PLANS_PER_LANE = 300  # fewer do not repay starting a process
-
-
-class Sweep(Written):
-    """Its tables are `sweep` and `changes`."""
-
-    def __init__(self, grid: Grid, title: str, notes: list[str], inputs: Inputs) -> None:
-        self._grid, self._title, self._inputs, self.notes = grid, title, inputs, tuple(notes)
-        self.cases = len(grid.rows) // len(grid.levels)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "cases": self.cases,
-            "failed": sum(bool(row["reason"]) for row in self._grid.rows),
-            "rows": list(self._grid.rows),
-            "changes": self._tables()["changes"],
-            "notes": list(self.notes),
-        }
-
-    def _tables(self) -> dict[str, Records]:
-        changes = [
-            {
-                "signalling": step.before["signalling"],
-                "key": step.key,
-                "from": step.before[step.key],
-                "to": step.after[step.key],
-                "where": report.others(self._grid, step),
-                **{
-                    f"{column}_{side}": row[column]
-                    for column in ("variant", "applied_cycles")
-                    for side, row in (("before", step.before), ("after", step.after))
-                },
-            }
-            for step in self._grid.turning_points
-        ]
-        return {"sweep": list(self._grid.rows), "changes": changes}
-
-    def _brief(self) -> list[Block]:
-        return report.brief(self._grid, self._title)
-
-    def _full(self) -> list[Block]:
-        return report.full(self._grid, self._title)
 
 
 def sweep(
@@ -188,7 +147,7 @@ def _rows(
         for name, stops in known.items()
     }
     fresh = (name for k in range(1, 10**6) if (name := f"new{k}") not in known)
-    blank = dict.fromkeys(next((a for a in found if not isinstance(a, Failure)), report.COLUMNS))
+    blank = dict.fromkeys(next((a for a in found if not isinstance(a, Failure)), page.COLUMNS))
     rows = []
     for (point, level), answer in zip(cases, found, strict=True):
         if isinstance(answer, Failure):

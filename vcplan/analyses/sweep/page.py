@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, product
 
-from vcplan.analyses.sensitivity.charts import winner_map
 from vcplan.analyses.sweep.grid import Grid, Record, Step
+from vcplan.analyses.sweep.winner_map import winner_map
 from vcplan.analyses.what_if.value_lists import as_text
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import lines

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-from vcplan.analyses.network.model import Network
 from vcplan.formats.text import decode, read_bytes
 from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.model.corridor import Corridor
@@ -60,17 +59,6 @@ def read_patterns(source: Source, notes: list[str], encoding: str | None = None)
     data, origin = read_yaml(locate(source, "patterns"), notes, encoding)
     _refuse_other_kind(data, origin, "stations", "corridor", "pattern")
     return validated(Patterns, data, origin)
-
-
-def read_network(source: Source, notes: list[str], encoding: str | None = None) -> Network:
-    data, origin = read_yaml(locate(source, "networks"), notes, encoding)
-    if isinstance(data, dict) and {"stations", "trains"} & data.keys():
-        raise InputError(
-            "this looks like a corridor or pattern file, where a network is needed.",
-            "Give a file with sections and lines, or a GTFS feed.",
-            origin.file,
-        )
-    return validated(Network, data, origin)
 
 
 def patterns_for(

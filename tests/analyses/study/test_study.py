@@ -9,12 +9,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from builders import cycle, line, save
+from manual import ROOT
 from pytest import approx
 
 import vcplan
 from vcplan.analyses.common.workers import Workers
 
-ROOT = Path(__file__).parent.parent
 SMALL = line(0, 3000, 7000, 12_000)
 
 

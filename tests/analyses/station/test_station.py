@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from test_docs import follow
+from manual import ROOT, follow
 
 import vcplan
 from vcplan.analyses.station import exact, routing
 from vcplan.analyses.station.dispatch import dispatch
 
-PAGE = Path(__file__).parent.parent / "docs" / "station.md"
+PAGE = ROOT / "docs" / "station.md"
 COLUMNS = ["line", "interval_min", "occupation_min", "route", "alternatives", "arrival_min"]
 HEAD = "line,interval_min,occupation_min,route"
 FOUR = [

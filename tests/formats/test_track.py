@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+from manual import ROOT
 from pytest import approx
 
 import vcplan
@@ -193,9 +194,7 @@ def test_the_schema_accepts_the_bundled_files_and_refuses_a_typo(cli, kind):
     from jsonschema import Draft202012Validator
     from ruamel.yaml import YAML
 
-    files = list(
-        (Path(__file__).parent.parent / kind.replace("corridor", "corridors")).glob("*.yaml")
-    )
+    files = list((ROOT / kind.replace("corridor", "corridors")).glob("*.yaml"))
     assert files
     for validator in (Draft202012Validator(cli("schema", *which).json) for which in ((), (kind,))):
         for document in map(YAML(typ="safe").load, files):

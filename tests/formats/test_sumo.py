@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from builders import SIMPLE, cycle, later, line, loop, path_of, save
+from manual import ROOT
 from pytest import approx
 from sumo_replay import HINDERED_S, SUMO_MARGINS, bisect_headway_s, delays_s, find_sumo, simulate
 from typer.testing import CliRunner
@@ -21,7 +22,7 @@ from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import read_corridor
 from vcplan.model.corridor import Corridor
 
-SAAL_PLAN = Path(__file__).parent.parent / "reports/saal/timetable-moving-block.csv"
+SAAL_PLAN = ROOT / "reports/saal/timetable-moving-block.csv"
 UNIT = {
     "length_m": 80,
     "max_kmh": 130,

@@ -11,9 +11,10 @@ import pytest
 from builders import best_cycle, cycle, later, line, loop, random_cycle, random_line, save
 
 import vcplan
-from vcplan.analyses.delays.draws import DISTRIBUTIONS, Disturbance, draws_s
+from vcplan.analyses.common.chance import DISTRIBUTIONS, Disturbance, estimate
+from vcplan.analyses.delays.draws import draws_s
 from vcplan.analyses.delays.events import Event, Network, Reserves, Tie, network_of
-from vcplan.analyses.delays.simulation import Experiment, _recovery_s, estimate, simulate
+from vcplan.analyses.delays.simulation import Experiment, _recovery_s, simulate
 from vcplan.analyses.delays.spread import hindered_s, unhindered_s
 from vcplan.checker.check import Checker
 from vcplan.planning.schedule import evenly

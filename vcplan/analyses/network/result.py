@@ -1,0 +1,55 @@
+"""`vcplan.NetworkCapacity`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from vcplan.analyses.common.result import Written
+from vcplan.analyses.network import page, records
+from vcplan.analyses.network.run import Capacity
+from vcplan.formats.output import write_keeping_edits
+from vcplan.formats.records import Records
+from vcplan.report.blocks import Block
+from vcplan.report.inputs import Inputs
+
+
+class NetworkCapacity(Written):
+    """Its tables are `trains`, `lines` and `limits`."""
+
+    def __init__(self, found: Capacity, notes: list[str], inputs: Inputs, derived: str) -> None:
+        self._found, self._inputs, self._derived = found, inputs, derived
+        self.trains, self.bound, self.notes = len(found.starts), found.bound, tuple(notes)
+        self.status = "optimal" if self.trains == self.bound else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "trains": self.trains,
+            "bound": self.bound,
+            "gap": round(1 - self.trains / self.bound, 4) if self.bound else 0.0,
+            "trains_without_ratios": self._found.without_ratios,
+            "lines": records.line_records(self._found),
+            "limits": records.limit_records(self._found),
+            "notes": list(self.notes),
+        }
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """As for every result, and for a feed also `network.yaml`, keeping an edited one."""
+        kept: list[str] = []
+        files = {"network.yaml": self._derived} if self._derived else {}
+        written = write_keeping_edits(Path(folder), files, kept)
+        self.notes = (*self.notes, *kept)
+        return written + super().write(folder)
+
+    def _tables(self) -> dict[str, Records]:
+        return {
+            "trains": records.train_records(self._found),
+            "lines": records.line_records(self._found),
+            "limits": records.limit_records(self._found),
+        }
+
+    def _brief(self) -> list[Block]:
+        return page.brief(self._found)
+
+    def _full(self) -> list[Block]:
+        return page.full(self._found)

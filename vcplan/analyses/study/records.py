@@ -1,0 +1,162 @@
+"""A study's results as the rows of its tables. CSV, pandas, JSON and the page all use these."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise, starmap
+from typing import Any
+
+from vcplan.analyses.study.findings import Findings, Row
+from vcplan.formats.records import Records, rounded
+from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Patterns
+from vcplan.model.timetable import Timetable
+from vcplan.planning.chain import ChainLink
+from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import Score
+
+
+def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str, Any]:
+    outcome, codes = row.outcome, corridor.codes
+    score, capacity, arrangement = outcome.score, outcome.capacity, outcome.arrangement
+    return {
+        "variant": row.name,
+        "signalling": row.level,
+        **{
+            f"stops_{train.name}": " ".join(codes[station] for station in stops)
+            for train, stops in zip(patterns.trains, outcome.stops, strict=True)
+        },
+        "cycle_s": capacity.cycle_s,
+        "cycles_per_hour": capacity.cycles_per_hour,
+        "occupation_s": score.occupation_s,
+        "applied_cycles": score.applied_cycles,
+        "occupancy": score.occupancy,
+        "transfer_pairs": score.transfer_pairs,
+        "gtt_min": score.gtt_min,
+        "pareto": row.pareto,
+        "recommended": row.recommended,
+        "closed": " ".join(codes[station] for station in outcome.closed(len(codes))),
+        "order": " > ".join(arrangement.order),
+        "platoons": "; ".join(" + ".join(platoon) for platoon in arrangement.platoons),
+        "overtakes": "; ".join(
+            f"{overtake.fast} > {overtake.slow} at {codes[overtake.station]}"
+            for overtake in arrangement.overtakes
+        ),
+        "hold_s": arrangement.hold_s,
+        "unreachable_pairs": score.travel.unreachable_pairs,
+        "status": "optimal" if capacity.proven else "feasible",
+        "trains_per_hour": _trains(score),
+        "max_cycles": max(capacity.max_cycles, score.applied_cycles),
+    }
+
+
+def frequency_records(findings: Findings) -> Records:
+    advised = {row.key for row in findings.recommended}
+    columns = ("variant", "trains_per_hour", "gtt_min", "occupancy", "transfer_pairs", "closed")
+    records = []
+    for row in findings.table:
+        own = variant_record(findings.corridor, findings.patterns, row)
+        records.append(
+            {
+                "signalling": row.level,
+                "cycles": own["applied_cycles"],
+                **{key: own[key] for key in (*columns, "platoons", "hold_s")},
+                "recommended": row.key in advised,
+            }
+        )
+    return records
+
+
+def all_stop_record(findings: Findings) -> dict[str, Any] | None:
+    if (plain := findings.all_stop) is None:
+        return None
+    return {
+        "signalling": findings.best.level,
+        "trains_per_hour": _trains(plain.alike),
+        "gtt_min": plain.alike.gtt_min,
+        "highest_trains_per_hour": _trains(plain.highest),
+        "highest_gtt_min": plain.highest.gtt_min,
+        "left_out": list(plain.left_out),
+    }
+
+
+def gain_records(findings: Findings) -> Records:
+    return [
+        {
+            "from": gain.before,
+            "to": gain.after,
+            "gain": round(gain.share, 4),
+            "gain_without_buffers": round(gain.bare_share, 4),
+            "shorter_headways_s": rounded(gain.headways_s),
+            "waived_buffers_s": rounded(gain.buffers_s),
+        }
+        for gain in starmap(findings.gain, pairwise(findings.levels))
+    ]
+
+
+def _trains(score: Score) -> float:
+    """A whole number, unless the cycle takes more than an hour."""
+    return round(score.trains_per_hour) if score.applied_cycles else score.trains_per_hour
+
+
+def plan_records(corridor: Corridor, timetable: Timetable) -> Records:
+    return [
+        {
+            "name": train.name,
+            "stops": [corridor.codes[visit.station] for visit in train.visits if visit.calls],
+            "journey_s": rounded(train.visits[-1].arrival_s - train.visits[0].departure_s),
+            "coupled_to": train.coupled_to,
+        }
+        for train in timetable.trains
+    ]
+
+
+def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
+    """A pair with no journey has no time."""
+    codes = corridor.codes
+    return [
+        {
+            "origin": origin,
+            "destination": codes[end],
+            "gtt_min": rounded(minutes[start, end]) if math.isfinite(minutes[start, end]) else None,
+        }
+        for start, origin in enumerate(codes)
+        for end in range(start + 1, len(codes))
+    ]
+
+
+def load_records(findings: Findings, row: Row) -> Records:
+    loads, codes, records = findings.loads(row) or {}, findings.corridor.codes, []
+    for call, passengers in sorted(loads.items()):
+        path = findings.detail(row).paths[call.train]
+        runner = path.run.runner
+        seats = runner.stock.seats and runner.stock.seats * runner.units
+        records.append(
+            {
+                "signalling": row.level,
+                "variant": row.name,
+                "train": path.name,
+                "from": codes[call.station],
+                "to": codes[next(s.station for s in path.run.stops if s.station > call.station)],
+                "passengers": round(passengers, 1),
+                "seats": seats,
+                "load_factor": seats and round(passengers / seats, 3),
+            }
+        )
+    return records
+
+
+def chain_records(chain: Sequence[ChainLink]) -> Records:
+    return [
+        {
+            "leader": link.leader,
+            "follower": link.follower,
+            "coupled": link.coupled,
+            "headway_s": rounded(link.headway.headway_s),
+            "buffer_s": link.buffer_s,
+            "at_m": round(link.headway.at_m, 1),
+            "station": link.headway.station,
+            "manoeuvre": link.headway.manoeuvre,
+            **{part: rounded(time_s) for part, time_s in link.headway.parts.items()},
+        }
+        for link in chain
+    ]
