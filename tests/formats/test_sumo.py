@@ -66,9 +66,9 @@ def assert_on_time(corridor, timetable, exported):
     times = read_timetable(timetable, read_corridor(corridor, [], None), [], None)
     for train in times.trains:
         visits = [visit for visit in train.visits if visit.calls]
-        for lap in range(exported.cycles):
-            calls = rides[f"{exported.train_ids[train.name]}.{lap + 1}"].calls
-            ahead_s = exported.offset_s + lap * (times.period_s or 0)
+        for repeat in range(exported.cycles):
+            calls = rides[f"{exported.train_ids[train.name]}.{repeat + 1}"].calls
+            ahead_s = exported.offset_s + repeat * (times.period_s or 0)
             for visit, (stop, _, left_s) in zip(visits, calls, strict=True):
                 assert left_s - ahead_s == approx(visit.departure_s, abs=0.25)
                 assert (".rear" in stop) == (visit.berth_m > 0)
@@ -162,13 +162,13 @@ def test_the_bundled_plan_runs_on_time_and_unhindered(sumo, tmp_path):
 def overtakes(times):
     return any(
         a.station == b.station
-        and a.arrival_s < b.arrival_s + lap * times.period_s < a.departure_s
+        and a.arrival_s < b.arrival_s + cycle * times.period_s < a.departure_s
         and a.track != b.track
         for slow in times.trains
         for fast in times.trains
         for a in slow.visits
         for b in fast.visits
-        for lap in range(-4, 5)
+        for cycle in range(-4, 5)
     )
 
 

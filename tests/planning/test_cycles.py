@@ -88,7 +88,7 @@ def test_an_overtake_needs_the_rule_and_a_second_track():
         best_cycle(corridor, cycle(*trains, supplement=0, overtaking=allowed))
         for corridor, allowed in ((with_loop, False), (with_loop, True), (without, True))
     )
-    assert passed.plan.laps[0] != passed.plan.laps[1]
+    assert passed.plan.precedences[0] != passed.plan.precedences[1]
     assert passed.cycle_s < kept.cycle_s - LOST_S
     assert blocked.cycle_s == approx(kept.cycle_s, abs=0.05)
 

@@ -106,11 +106,11 @@ def test_routing_equals_trying_every_journey(seed):
     ]
     runs = [
         [
-            (stop.station, *(t + 900 * lap for t in path.standing_s(k)))
+            (stop.station, *(t + 900 * cycle for t in path.standing_s(k)))
             for k, stop in enumerate(path.run.stops)
         ]
         for path in paths
-        for lap in range(-4, 7)
+        for cycle in range(-4, 7)
     ]
 
     def onward_s(run, k, goal):

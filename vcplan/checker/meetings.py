@@ -53,6 +53,6 @@ def meetings(
         lows, highs = np.ceil(lows_s / period_s), np.floor(highs_s / period_s)
         for row in np.flatnonzero((lows <= highs).any(axis=1)):
             near = lows[row] <= highs[row]
-            laps = range(int(lows[row, near].min()), int(highs[row, near].max()) + 1)
-            if lags_s := [lap * period_s for lap in laps if lap or about[row] != k]:
+            cycles = range(int(lows[row, near].min()), int(highs[row, near].max()) + 1)
+            if lags_s := [cycle * period_s for cycle in cycles if cycle or about[row] != k]:
                 yield leader, trains[about[row]], lags_s

@@ -11,7 +11,7 @@ from vcplan.running.run import Path
 
 
 @dataclass(frozen=True)
-class Headway:
+class MinimumHeadway:
     """How closely a follower can leave (or pass) the first station behind a leader."""
 
     headway_s: float
@@ -80,7 +80,7 @@ def ties(
 
 def minimum_headway(
     separation: Separation, leader: Path, follower: Path, coupled: bool
-) -> Headway | None:
+) -> MinimumHeadway | None:
     """Both paths are timed from zero at their first station. None if they share no track."""
     found = list(ties(separation, leader, follower, coupled))
     if not found:
@@ -90,7 +90,7 @@ def minimum_headway(
     return explain(min(binding, key=lambda tie: tie.bound.at_m), longest_s)
 
 
-def explain(tie: Tie, headway_s: float) -> Headway:
+def explain(tie: Tie, headway_s: float) -> MinimumHeadway:
     """Split a headway as blocking-time theory does; `running` takes dwells and catching up."""
     bound = tie.bound
     ahead, behind = tie.leader.run.legs[tie.leader_leg], tie.follower.run.legs[tie.follower_leg]
@@ -114,7 +114,7 @@ def explain(tie: Tie, headway_s: float) -> Headway:
         "release_s": fixed_s["release_s"],
     }
     parts["running_s"] = headway_s - sum(parts.values())
-    return Headway(
+    return MinimumHeadway(
         headway_s=headway_s,
         at_m=bound.at_m,
         station=tie.leader.run.runner.corridor.nearest(bound.at_m).code,

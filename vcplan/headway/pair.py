@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vcplan.headway.levels import level_of
-from vcplan.headway.minimum import Headway, minimum_headway
+from vcplan.headway.minimum import MinimumHeadway, minimum_headway
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
@@ -20,7 +20,7 @@ def pair_headway(
     dwell_s: float | None,
     supplement: float,
     rear_berths: Sequence[str] = (),
-) -> tuple[Headway, bool]:
+) -> tuple[MinimumHeadway, bool]:
     """The minimum headway, and whether the two are coupled."""
     level = level_of(corridor, level_name)
     with placed("leader"):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vcplan.headway.minimum import Headway, explain, ties
+from vcplan.headway.minimum import MinimumHeadway, explain, ties
 from vcplan.planning.timing import Timing
 
 
@@ -14,7 +14,7 @@ class ChainLink:
     follower: str
     coupled: bool
     buffer_s: float
-    headway: Headway
+    headway: MinimumHeadway
 
 
 def critical_chain(timing: Timing) -> list[ChainLink]:

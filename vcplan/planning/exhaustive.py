@@ -40,9 +40,9 @@ class Listed:
 
 def _cycles_s(arcs: PlanArcs, buffered: bool) -> FloatArray:
     """By plan, its shortest period."""
-    (headways_s,), (laps,) = arcs.headways_s, arcs.laps
+    (headways_s,), (periods,) = arcs.headways_s, arcs.periods
     if buffered:
         headways_s = headways_s + arcs.buffers_s
-    same_cycle_s = np.where(laps == 0, headways_s, arcs.own_s)
-    periods_s = shortest_periods(same_cycle_s, np.where(laps == 0, -np.inf, headways_s))
+    same_cycle_s = np.where(periods == 0, headways_s, arcs.own_s)
+    periods_s = shortest_periods(same_cycle_s, np.where(periods == 0, -np.inf, headways_s))
     return np.where(arcs.too_slow, np.inf, periods_s)

@@ -10,7 +10,7 @@ import numpy as np
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import neighbours, orders, passed
-from vcplan.planning.plan import Couplings, Laps, Sketch, laps_of
+from vcplan.planning.plan import Couplings, Precedence, Sketch, precedence_of
 from vcplan.planning.plan_set import Formation, IntArray, PlanSet
 from vcplan.planning.platoons import couplings, fullest
 from vcplan.planning.problem import Problem
@@ -54,8 +54,8 @@ class Lister:
         """
         try:
             listed = [
-                (laps, ways, fullest(self.problem, self._couplings(laps)))
-                for laps, ways in self._ways(options, overtakes=True)
+                (precedences, ways, fullest(self.problem, self._couplings(precedences)))
+                for precedences, ways in self._ways(options, overtakes=True)
             ]
         except TooManyPlansError:
             return None
@@ -64,9 +64,11 @@ class Lister:
         if room == 0:
             return None
         formations, halts = list(first.formations), [first.halt]
-        for laps, ways, platoons in listed:
-            halt = _most_alike(ways, first.halt[..., 0], None if laps == sketch.laps else room)
-            formations += [Formation(laps, coupled_to) for coupled_to in platoons]
+        for precedences, ways, platoons in listed:
+            halt = _most_alike(
+                ways, first.halt[..., 0], None if precedences == sketch.precedences else room
+            )
+            formations += [Formation(precedences, coupled_to) for coupled_to in platoons]
             halts += [halt] * len(platoons)
         return PlanSet.joined(options, formations, halts)
 
@@ -74,15 +76,15 @@ class Lister:
         formations: list[Formation] = []
         halts, total = [], 0
         try:
-            for laps, ways in self._ways(options, overtakes):
-                count, platoons = math.prod(map(len, ways)), self._couplings(laps)
+            for precedences, ways in self._ways(options, overtakes):
+                count, platoons = math.prod(map(len, ways)), self._couplings(precedences)
                 if (total := total + count * len(platoons)) > self._most_plans(options):
                     return None
                 halt, digits = np.zeros((len(ways), len(options), count), np.intp), np.arange(count)
                 for station, way in enumerate(ways):
                     digits, digit = np.divmod(digits, len(way))
                     halt[station] = way[digit].T
-                formations += [Formation(laps, coupled_to) for coupled_to in platoons]
+                formations += [Formation(precedences, coupled_to) for coupled_to in platoons]
                 halts += [halt] * len(platoons)
         except TooManyPlansError:
             return None
@@ -94,42 +96,42 @@ class Lister:
 
     def _ways(
         self, options: Sequence[Options], overtakes: bool
-    ) -> Iterator[tuple[tuple[Laps, ...], list[IntArray]]]:
+    ) -> Iterator[tuple[tuple[Precedence, ...], list[IntArray]]]:
         """Each ordering, with the ways to place the trains at every station."""
         if len(self.trains) > MAX_TRAINS:
             raise TooManyPlansError
         stations = range(len(self.problem.corridor.stations))
         by_station = [tuple(own.stops.get(s, ()) for own in options) for s in stations]
-        orderings = [(laps_of(order),) for order in orders(self.problem, options)]
+        orderings = [(precedence_of(order),) for order in orders(self.problem, options)]
         zones = len(self.problem.overtaking_at) + 1
-        for laps in (
+        for precedences in (
             self._overtaken(orderings, by_station)
             if overtakes
             else [own * zones for own in orderings]
         ):
-            yield laps, list(map(self._halts, self._meetings(laps), by_station))
+            yield precedences, list(map(self._halts, self._meetings(precedences), by_station))
 
     def _overtaken(
-        self, orderings: Sequence[tuple[Laps, ...]], by_station: Sequence[Halts]
-    ) -> list[tuple[Laps, ...]]:
+        self, orderings: Sequence[tuple[Precedence, ...]], by_station: Sequence[Halts]
+    ) -> list[tuple[Precedence, ...]]:
         """Each order at the start, with every way in which overtakes can change it."""
         found = list(orderings)
         for station in self.problem.overtaking_at:
             found = [
-                (*laps, after)
-                for laps in found
-                for after in self._changes(laps[-1], station, by_station[station])
+                (*precedences, after)
+                for precedences in found
+                for after in self._changes(precedences[-1], station, by_station[station])
             ]
             if len(found) > _MOST_ORDERINGS:
                 raise TooManyPlansError
         return found
 
-    def _changes_at(self, before: Laps, station: int, choices: Halts) -> list[Laps]:
+    def _changes_at(self, before: Precedence, station: int, choices: Halts) -> list[Precedence]:
         """The orders in which trains can leave. One that joins later may take any new place."""
         going_on, found = self.problem.trains_after(station), [before]
-        for laps in found:
-            for leader, follower in neighbours(laps, going_on):
-                after = passed(laps, leader, follower)
+        for precedence in found:
+            for leader, follower in neighbours(precedence, going_on):
+                after = passed(precedence, leader, follower)
                 # A pair changes places at most once at a station.
                 once = abs(after[leader][follower] - before[leader][follower]) <= 1
                 if once and after not in found:
@@ -141,12 +143,12 @@ class Lister:
             if meeting.overtakes and len(self._halts(meeting, choices))
         ]
 
-    def _couplings_of(self, laps: tuple[Laps, ...]) -> list[Couplings]:
-        return list(couplings(self.problem, laps))
+    def _couplings_of(self, precedences: tuple[Precedence, ...]) -> list[Couplings]:
+        return list(couplings(self.problem, precedences))
 
-    def _meetings_of(self, laps: tuple[Laps, ...]) -> list[Meeting]:
+    def _meetings_of(self, precedences: tuple[Precedence, ...]) -> list[Meeting]:
         stations = range(len(self.problem.corridor.stations))
-        return [meeting_at(self.problem, laps, station) for station in stations]
+        return [meeting_at(self.problem, precedences, station) for station in stations]
 
     def _halts_at(self, meeting: Meeting, choices: Halts) -> IntArray:
         """Every way to place the trains at a station, by [way, train]."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vcplan.planning.berths import berth_behind_m
 from vcplan.planning.orders import Order, behind, order_of
-from vcplan.planning.plan import Laps
+from vcplan.planning.plan import Precedence
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
 
@@ -21,7 +21,7 @@ class Meeting(NamedTuple):
     overtakes: tuple[tuple[int, int], ...]  # the train that is passed, and the one that passes
 
     @classmethod
-    def of(cls, problem: Problem, station: int, before: Laps, after: Laps) -> "Meeting":
+    def of(cls, problem: Problem, station: int, before: Precedence, after: Precedence) -> "Meeting":
         present = problem.trains_at(station)
         pairs = permutations(present, 2)
         overtakes = tuple(
@@ -54,7 +54,7 @@ class Meeting(NamedTuple):
         return front._replace(berth_m=berth_behind_m(front.berth_m, length_m, gap_m))
 
 
-def meeting_at(problem: Problem, laps: Sequence[Laps], station: int) -> Meeting:
-    """`laps` is by zone."""
-    before, after = (laps[problem.zone_before(at)] for at in (station, station + 1))
+def meeting_at(problem: Problem, precedences: Sequence[Precedence], station: int) -> Meeting:
+    """`precedences` is by zone."""
+    before, after = (precedences[problem.zone_before(at)] for at in (station, station + 1))
     return Meeting.of(problem, station, before, after)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from vcplan.planning.plan import Laps
+from vcplan.planning.plan import Precedence
 from vcplan.planning.problem import Problem
 
 MOST_ORDERS = 24  # that are gone through one by one
@@ -29,32 +29,34 @@ def behind(order: Order, train: int) -> Order:
     return order[place + 1 :] + order[:place]
 
 
-def runs_between(laps: Laps, leader: int, other: int, follower: int) -> bool:
+def runs_between(precedence: Precedence, leader: int, other: int, follower: int) -> bool:
     """Whether `other` comes between `leader` and the next `follower`."""
-    return laps[leader][follower] + laps[follower][other] != laps[leader][other]
+    return precedence[leader][follower] + precedence[follower][other] != precedence[leader][other]
 
 
-def order_of(laps: Laps, trains: Sequence[int]) -> Order:
+def order_of(precedence: Precedence, trains: Sequence[int]) -> Order:
     """These trains as they follow the first of them."""
     if not trains:
         return ()
     first, *rest = trains
 
     def place(train: int) -> int:
-        return sum(runs_between(laps, first, other, train) for other in rest if other != train)
+        return sum(
+            runs_between(precedence, first, other, train) for other in rest if other != train
+        )
 
     return first, *sorted(rest, key=place)
 
 
-def neighbours(laps: Laps, trains: Sequence[int]) -> Iterator[tuple[int, int]]:
+def neighbours(precedence: Precedence, trains: Sequence[int]) -> Iterator[tuple[int, int]]:
     """Each of these trains with the one straight behind it."""
-    order = order_of(laps, trains)
+    order = order_of(precedence, trains)
     return zip(order, order[1:] + order[:1] if order[1:] else (), strict=False)
 
 
-def passed(laps: Laps, leader: int, follower: int) -> Laps:
+def passed(precedence: Precedence, leader: int, follower: int) -> Precedence:
     """Once the follower has gone ahead of the leader."""
-    rows = [list(row) for row in laps]
+    rows = [list(row) for row in precedence]
     rows[leader][follower] += 1
     rows[follower][leader] -= 1
     return tuple(map(tuple, rows))

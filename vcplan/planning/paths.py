@@ -21,10 +21,10 @@ def least_parameter(
     """
     value, critical = start, list[int]()
     while loop := too_long_loop(nodes, arcs, value):
-        laps = sum(arcs[arc][3] for arc in loop)
-        if laps <= 0:
+        periods = sum(arcs[arc][3] for arc in loop)
+        if periods <= 0:
             return None
-        value, critical = sum(arcs[arc][2] for arc in loop) / laps, loop
+        value, critical = sum(arcs[arc][2] for arc in loop) / periods, loop
     return value, critical
 
 
@@ -89,20 +89,20 @@ class Closure:
         return max(time + float(self._least[other, node]) for other, time in times.items())
 
 
-def shortest_periods(same_lap: FloatArray, next_lap: FloatArray) -> FloatArray:
+def shortest_periods(same_cycle: FloatArray, next_cycle: FloatArray) -> FloatArray:
     """The shortest period of many plans, from arc weights by [u, v, plan].
 
-    That is the greatest mean weight of a loop per lap, which Karp's theorem gives directly.
+    That is the greatest mean weight of a loop per cycle, which Karp's theorem gives directly.
     """
-    nodes, _, plans = same_lap.shape
-    within = same_lap.copy()
+    nodes, _, plans = same_cycle.shape
+    within = same_cycle.copy()
     within[range(nodes), range(nodes)] = 0.0
     for node in range(nodes):
         np.maximum(within, within[:, node, None] + within[node], out=within)
     walks = np.zeros((nodes + 1, nodes, plans))
-    for lap in range(nodes):
-        crossed = (walks[lap][:, None] + next_lap).max(axis=0)
-        walks[lap + 1] = (crossed[:, None] + within).max(axis=0)
+    for cycle in range(nodes):
+        crossed = (walks[cycle][:, None] + next_cycle).max(axis=0)
+        walks[cycle + 1] = (crossed[:, None] + within).max(axis=0)
     means = (walks[-1] - walks[:-1]) / np.arange(nodes, 0, -1)[:, None, None]
     periods: FloatArray = means.min(axis=0).max(axis=0)
     return periods

@@ -8,15 +8,16 @@ from vcplan.model.service import Stops
 from vcplan.running.leg import Stop
 from vcplan.running.run import Run
 
-# laps[i][j] is the cycle whose train j is the first to follow train i of cycle 0.
-Laps = tuple[tuple[int, ...], ...]
+# The order of the trains in one zone: [i][j] is the cycle whose train j is the first to follow
+# train i of cycle 0.
+Precedence = tuple[tuple[int, ...], ...]
 Couplings = tuple[int | None, ...]  # by train, the one directly ahead in its platoon
 
 # What a rear berth, side track, coupling or overtake must gain for a plan to use it.
 PREFERENCE_S = 0.001
 
 
-def laps_of(order: Sequence[int]) -> Laps:
+def precedence_of(order: Sequence[int]) -> Precedence:
     places = [order.index(train) for train in range(len(order))]
     return tuple(tuple(int(place >= other) for other in places) for place in places)
 
@@ -25,14 +26,14 @@ class Sketch(NamedTuple):
     """A plan without its legs, small enough to keep for every variant."""
 
     halts: tuple[tuple[Stop, ...], ...]
-    laps: tuple[Laps, ...]
+    precedences: tuple[Precedence, ...]
     coupled_to: Couplings
 
 
 @dataclass(frozen=True)
 class Plan:
     runs: tuple[Run, ...]
-    laps: tuple[Laps, ...]  # by zone
+    precedences: tuple[Precedence, ...]  # by zone
     coupled_to: Couplings
 
     @property
@@ -41,7 +42,7 @@ class Plan:
 
     @property
     def sketch(self) -> Sketch:
-        return Sketch(tuple(run.stops for run in self.runs), self.laps, self.coupled_to)
+        return Sketch(tuple(run.stops for run in self.runs), self.precedences, self.coupled_to)
 
     def platoon_ahead(self, train: int) -> list[int]:
         ahead = self.coupled_to[train]

@@ -24,7 +24,7 @@ class PlanArcs(NamedTuple):
     own_s: FloatArray  # [u, v, plan]: the limits on holds and on journey times
     headways_s: FloatArray  # [zone, u, v, plan], without buffers
     buffers_s: FloatArray  # [u, v, plan]
-    laps: NDArray[np.int8]  # [zone, u, v, plan]: the periods by which v's train comes later
+    periods: NDArray[np.int8]  # [zone, u, v, plan]: the periods by which v's train comes later
     too_slow: NDArray[np.bool_]  # by plan: some train breaks its journey limit even unheld
     # By train, and then by [step, plan], on the run's own clock.
     starts_s: list[FloatArray]
@@ -99,7 +99,7 @@ class ArcMaker:
                 headways_s[ends] = np.where(together == mode, needs_s, headways_s[ends])
 
         owner = np.repeat(trains, np.diff(first_node))
-        laps = np.array([formation.laps for formation in plans.formations], np.int8)
+        periods = np.array([formation.precedences for formation in plans.formations], np.int8)
         buffers_s = np.where(coupled, rules.platoon_buffer_s, rules.buffer_s)
 
         def by_nodes(by_trains: NDArray[Any]) -> NDArray[Any]:
@@ -107,8 +107,8 @@ class ArcMaker:
             by_formation = np.moveaxis(by_trains[..., owner[:, None], owner], 0, -1)
             return by_formation.take(plans.formation, axis=-1)
 
-        laps, buffers_s = by_nodes(laps), by_nodes(buffers_s)
-        return PlanArcs(own_s, headways_s, buffers_s, laps, too_slow, starts_s, running_s)
+        periods, buffers_s = by_nodes(periods), by_nodes(buffers_s)
+        return PlanArcs(own_s, headways_s, buffers_s, periods, too_slow, starts_s, running_s)
 
     def _headways_of(self, leader: Options, follower: Options, coupled: bool) -> _Headways | None:
         def tied(link: Link) -> tuple[int, int, int]:

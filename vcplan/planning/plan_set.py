@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.planning.options import Options
-from vcplan.planning.plan import Couplings, Laps, Sketch
+from vcplan.planning.plan import Couplings, Precedence, Sketch
 
 IntArray = NDArray[np.intp]
 
@@ -16,7 +16,7 @@ IntArray = NDArray[np.intp]
 class Formation(NamedTuple):
     """The order of the trains in every zone, and their platoons."""
 
-    laps: tuple[Laps, ...]
+    precedences: tuple[Precedence, ...]
     coupled_to: Couplings
 
 
@@ -35,7 +35,7 @@ class PlanSet:
         halt = np.zeros((len(options[0].tracks), len(options), len(sketches)), np.intp)
         formation = np.zeros(len(sketches), np.intp)
         for plan, sketch in enumerate(sketches):
-            own = Formation(sketch.laps, sketch.coupled_to)
+            own = Formation(sketch.precedences, sketch.coupled_to)
             formation[plan] = numbers.setdefault(own, len(numbers))
             for train, stops in enumerate(sketch.halts):
                 for stop in stops:
@@ -80,5 +80,7 @@ class PlanSet:
 
 def _extras(formation: Formation) -> int:
     links = sum(ahead is not None for ahead in formation.coupled_to)
-    changes = np.abs(np.diff(formation.laps, axis=0)).sum() if formation.laps[1:] else 0
+    changes = (
+        np.abs(np.diff(formation.precedences, axis=0)).sum() if formation.precedences[1:] else 0
+    )
     return links + int(changes) // 2

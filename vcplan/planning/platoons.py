@@ -4,21 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
 from vcplan.planning.orders import Order, runs_between
-from vcplan.planning.plan import Couplings, Laps, laps_of
+from vcplan.planning.plan import Couplings, Precedence, precedence_of
 from vcplan.planning.problem import Problem
 
 Link = tuple[int, int]  # a leader, and the train coupled straight behind it
 
 
-def possible_links(problem: Problem, laps: Sequence[Laps]) -> list[Link]:
+def possible_links(problem: Problem, precedences: Sequence[Precedence]) -> list[Link]:
     """Pairs that may couple, and stay next to each other for as long as they both run."""
     trains = range(len(problem.services))
     zones = [set(problem.zones_of(service)) for service in problem.services]
 
     def stay_together(leader: int, follower: int) -> bool:
         shared = zones[leader] & zones[follower]
-        return len({laps[zone][leader][follower] for zone in shared}) == 1 and not any(
-            runs_between(laps[zone], leader, other, follower)
+        return len({precedences[zone][leader][follower] for zone in shared}) == 1 and not any(
+            runs_between(precedences[zone], leader, other, follower)
             for other in trains
             if other not in (leader, follower) and problem.run_together(leader, other, follower)
             for zone in shared & zones[other]
@@ -28,9 +28,9 @@ def possible_links(problem: Problem, laps: Sequence[Laps]) -> list[Link]:
     return [pair for pair in pairs if problem.can_couple(*pair) and stay_together(*pair)]
 
 
-def couplings(problem: Problem, laps: Sequence[Laps]) -> Iterator[Couplings]:
+def couplings(problem: Problem, precedences: Sequence[Precedence]) -> Iterator[Couplings]:
     """Every way to couple the trains; the first has no platoon."""
-    links, trains = possible_links(problem, laps), range(len(problem.services))
+    links, trains = possible_links(problem, precedences), range(len(problem.services))
     choices = [[None, *(ahead for ahead, follower in links if follower == k)] for k in trains]
     return (way for way in product(*choices) if _allowed(problem, way))
 
@@ -60,9 +60,9 @@ def fullest(problem: Problem, ways: Sequence[Couplings]) -> list[Couplings]:
 
 def fullest_by_place(problem: Problem, order: Order) -> list[tuple[bool, ...]]:
     """For trains that keep one order: which places in it couple to the next."""
-    laps = (laps_of(order),) * (len(problem.overtaking_at) + 1)
+    precedences = (precedence_of(order),) * (len(problem.overtaking_at) + 1)
     followers = (*order[1:], order[0])
-    ways = fullest(problem, list(couplings(problem, laps)))
+    ways = fullest(problem, list(couplings(problem, precedences)))
     return sorted(tuple(way[train] is not None for train in followers) for way in ways)
 
 

@@ -12,7 +12,7 @@ from vcplan.model.service import Service, Stops, services_of
 from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
 from vcplan.planning.options import Options, StepBuilder
-from vcplan.planning.plan import Plan, Sketch, laps_of
+from vcplan.planning.plan import Plan, Sketch, precedence_of
 from vcplan.planning.tables import Tables
 from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Leg, Stop
@@ -112,8 +112,8 @@ class Problem:
             )
             for train, service in enumerate(self.services)
         )
-        laps = (laps_of(range(len(runs))),) * (len(self.overtaking_at) + 1)
-        return Plan(runs, laps, (None,) * len(runs))
+        precedences = (precedence_of(range(len(runs))),) * (len(self.overtaking_at) + 1)
+        return Plan(runs, precedences, (None,) * len(runs))
 
     def can_couple(self, leader: int, follower: int) -> bool:
         one, other = self.services[leader], self.services[follower]
@@ -141,7 +141,7 @@ class Problem:
 
     def drawn(self, sketch: Sketch) -> Plan:
         runs = tuple(self.run(train, halts) for train, halts in enumerate(sketch.halts))
-        return Plan(runs, sketch.laps, sketch.coupled_to)
+        return Plan(runs, sketch.precedences, sketch.coupled_to)
 
     def zone_before(self, station: int) -> int:
         """The zone in which trains arrive at a station."""

@@ -129,13 +129,13 @@ def _by_linear_program(
 
     program, train = pywraplp.Solver.CreateSolver("GLOP"), timing.train_of
     times = [program.NumVar(-math.inf, math.inf, "") for _ in range(timing.nodes)]
-    for u, v, least_s, laps in timing.arcs(buffered=True):
-        program.Add(times[v] - times[u] >= least_s - laps * period_s)
+    for u, v, least_s, periods in timing.arcs(buffered=True):
+        program.Add(times[v] - times[u] >= least_s - periods * period_s)
     pushes = [program.NumVar(-math.inf, math.inf, "") for _ in timing.node]
     occupation_s = timing.problem.rules.max_occupancy * period_s
-    for u, v, least_s, laps in timing.headway_arcs(buffered=False):
+    for u, v, least_s, periods in timing.headway_arcs(buffered=False):
         gap = times[v] + pushes[train[v]] - times[u] - pushes[train[u]]
-        program.Add(gap >= least_s - laps * occupation_s)
+        program.Add(gap >= least_s - periods * occupation_s)
     misses = [program.NumVar(0, math.inf, "") for _ in wanted_s]
     for miss, (node, time_s) in zip(misses, wanted_s.items(), strict=True):
         program.Add(miss >= times[node] - time_s)

@@ -16,7 +16,7 @@ from vcplan.running.profile import FloatArray
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class HeadwayTable:
     """Least seconds from the start of a leader's step to that of a follower's.
 
     Rows are the leader's moves and columns the follower's; minus infinity ties nothing.
@@ -35,7 +35,7 @@ class Table:
 class Link(NamedTuple):
     leader_step: int
     follower_step: int
-    table: Table
+    table: HeadwayTable
 
 
 class Tables:
@@ -50,7 +50,7 @@ class Tables:
         self._overtaking_at, self._pulse = overtaking_at, pulse
         self._slack_m = separation.slack_m + corridor.longest_switch_m
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
-        self._tables: dict[tuple[Step, Step, int, bool], tuple[Table, ...]] = {}
+        self._tables: dict[tuple[Step, Step, int, bool], tuple[HeadwayTable, ...]] = {}
         self._links: dict[tuple[Options, Options, bool], tuple[Link, ...]] = {}
 
     def places(self, one: TrackChoices, other: TrackChoices) -> tuple[Place, ...]:
@@ -78,7 +78,7 @@ class Tables:
 
     def between(
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
-    ) -> tuple[Table, ...]:
+    ) -> tuple[HeadwayTable, ...]:
         """`places` must come from this object, which keeps it alive and so its id unique."""
         key = (leader, follower, id(places), coupled)
         tables = self._tables.get(key)
@@ -88,7 +88,7 @@ class Tables:
 
     def _worked_out(
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
-    ) -> tuple[Table, ...]:
+    ) -> tuple[HeadwayTable, ...]:
         merged: dict[tuple[int, int | None, bool], FloatArray] = {}
         self._pulse()
         slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
@@ -100,4 +100,4 @@ class Tables:
             if offsets_s.max() > -math.inf:
                 key = (place.zone, place.depends_on, place.switch and place.depends_on is not None)
                 merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))
-        return tuple(Table(*key, offsets_s) for key, offsets_s in merged.items())
+        return tuple(HeadwayTable(*key, offsets_s) for key, offsets_s in merged.items())

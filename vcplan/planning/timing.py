@@ -21,7 +21,7 @@ class Spacing(NamedTuple):
     follower: int
     follower_leg: int
     zone: int
-    lap: int
+    periods: int
     coupled: bool
     offset_s: float  # between the two runs' own clocks
 
@@ -54,7 +54,7 @@ class Timing:
         self.train_of = [k for k, own in enumerate(self.node) for _ in range(own[0], own[-1] + 1)]
         binding: dict[tuple[int, int, int], Spacing] = {}
         for spacing in self.all_spacings():
-            key = (*self._ends(spacing), spacing.lap)
+            key = (*self._ends(spacing), spacing.periods)
             if key not in binding or spacing.offset_s > binding[key].offset_s + 1e-6:
                 binding[key] = spacing
         self._spacings = list(binding.values())
@@ -152,7 +152,7 @@ class Timing:
     def headway_arcs(self, buffered: bool) -> list[Arc]:
         buffer_s = self.problem.rules.buffer_between
         return [
-            (*self._ends(s), s.offset_s + (buffer_s(s.coupled) if buffered else 0.0), s.lap)
+            (*self._ends(s), s.offset_s + (buffer_s(s.coupled) if buffered else 0.0), s.periods)
             for s in self._spacings
         ]
 
@@ -166,8 +166,10 @@ class Timing:
                 fixed[leader], fixed[follower], coupled
             ):
                 offset_s = table.offsets_s.item() + ahead_s[ahead] - behind_s[behind]
-                lap = plan.laps[table.zone][leader][follower]
-                yield Spacing(leader, ahead, follower, behind, table.zone, lap, coupled, offset_s)
+                periods = plan.precedences[table.zone][leader][follower]
+                yield Spacing(
+                    leader, ahead, follower, behind, table.zone, periods, coupled, offset_s
+                )
 
 
 class _Groups:

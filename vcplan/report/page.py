@@ -62,11 +62,13 @@ def as_plotly(figure: Figure) -> "plotly.graph_objects.Figure":
     for trace in (dict(trace) for trace in figure.spec["data"]):
         meta = trace.pop("meta", {})
         if repeat := meta.get("repeat"):
-            laps = range(-repeat["laps"], repeat["laps"] + 1)
+            cycles = range(-repeat["cycles"], repeat["cycles"] + 1)
             trace["x"] = [
-                x for lap in laps for x in (*(x + lap * repeat["every"] for x in trace["x"]), None)
+                x
+                for cycle in cycles
+                for x in (*(x + cycle * repeat["every"] for x in trace["x"]), None)
             ]
-            trace["y"] = [*trace["y"], None] * len(laps)
+            trace["y"] = [*trace["y"], None] * len(cycles)
         if names := meta.get("pairs"):
             trace["text"] = [[f"{names[a]} to {names[b]}" for b in trace["x"]] for a in trace["y"]]
         data.append(

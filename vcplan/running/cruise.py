@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
-from vcplan.running.profile import Profile, Section, StallError
+from vcplan.running.profile import Profile, ProfileSection, StallError
 
 _TOLERANCE_S = 1e-5
 
@@ -43,8 +43,8 @@ def cruise_for(
 
 def keeping_times(
     marks: Sequence[tuple[float, float]],
-    sections: Sequence[Section],
-    profile_of: Callable[[Sequence[Section], float], Profile],
+    sections: Sequence[ProfileSection],
+    profile_of: Callable[[Sequence[ProfileSection], float], Profile],
     top_mps: float,
 ) -> Profile:
     """A profile that passes each position at its time, or as soon after as the train can."""

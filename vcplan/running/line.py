@@ -6,7 +6,7 @@ import numpy as np
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
-from vcplan.running.profile import Section
+from vcplan.running.profile import ProfileSection
 
 
 def sections_between(
@@ -16,7 +16,7 @@ def sections_between(
     length_m: float,
     max_kmh: float,
     tracks: Mapping[int, int],
-) -> list[Section]:
+) -> list[ProfileSection]:
     """Sections by head position. A limit lasts until the tail has cleared it."""
     limits = [(start, end + length_m, kmh) for start, end, kmh in _limits(corridor, tracks)]
     limits = [limit for limit in limits if limit[0] < to_m and limit[1] > from_m]
@@ -36,7 +36,9 @@ def sections_between(
     for start_m, end_m, permille in slopes:
         permilles[slice(*middles_m.searchsorted((start_m, end_m)))] = permille
     return list(
-        map(Section, ends_m.tolist(), (speeds_kmh / KMH_PER_MPS).tolist(), permilles.tolist())
+        map(
+            ProfileSection, ends_m.tolist(), (speeds_kmh / KMH_PER_MPS).tolist(), permilles.tolist()
+        )
     )
 
 

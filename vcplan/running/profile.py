@@ -18,7 +18,7 @@ _CRAWL_MPS = 0.5
 _TINY = 1e-7
 
 
-class Section(NamedTuple):
+class ProfileSection(NamedTuple):
     """Track with one limit and one gradient, from the end of the section before."""
 
     end_m: float
@@ -77,7 +77,7 @@ class Profile:
 
 def drive(
     start_m: float,
-    sections: Sequence[Section],
+    sections: Sequence[ProfileSection],
     acceleration: Acceleration,
     brake_mps2: float,
     cruise_mps: float,
@@ -139,7 +139,11 @@ def drive(
 
 
 def _ceilings_squared(
-    start_m: float, sections: Sequence[Section], brake_mps2: float, cruise_mps: float, stop: bool
+    start_m: float,
+    sections: Sequence[ProfileSection],
+    brake_mps2: float,
+    cruise_mps: float,
+    stop: bool,
 ) -> list[float]:
     """The highest speed² at each section boundary from which all that follows can be met."""
     ceilings = [0.0 if stop else min(sections[-1].limit_mps, cruise_mps) ** 2]

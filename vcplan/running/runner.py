@@ -10,7 +10,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.running.cruise import cruise_for, keeping_times
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
-from vcplan.running.profile import STEP_S, Profile, Section, StallError, drive
+from vcplan.running.profile import STEP_S, Profile, ProfileSection, StallError, drive
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
@@ -104,7 +104,7 @@ class Runner:
             self.corridor, from_m, to_m, self.length_m, self.stock.max_kmh, tracks
         )
 
-        def profile_of(sections: Sequence[Section], cruise_mps: float) -> Profile:
+        def profile_of(sections: Sequence[ProfileSection], cruise_mps: float) -> Profile:
             return drive(
                 from_m,
                 sections,

@@ -106,12 +106,12 @@ def test_compression_keeps_the_order_and_passes_the_checker(tmp_path, seed):
     period_s = once.pop("period_s").iloc[0]
     table = pd.concat(
         once.assign(
-            train=once.train + f"-{lap}",
+            train=once.train + f"-{cycle}",
             coupled_to=None,
-            arrival_s=once.arrival_s + lap * period_s,
-            departure_s=once.departure_s + lap * period_s,
+            arrival_s=once.arrival_s + cycle * period_s,
+            departure_s=once.departure_s + cycle * period_s,
         )
-        for lap in range(4)
+        for cycle in range(4)
     )
     found = vcplan.compress(path, table, level)
     compressed = found.table("compressed")

@@ -13,7 +13,7 @@ from builders import best_cycle, cycle, later, line, loop, random_cycle, random_
 import vcplan
 from vcplan.analyses.common.chance import DISTRIBUTIONS, Disturbance, estimate
 from vcplan.analyses.delays.draws import draws_s
-from vcplan.analyses.delays.events import Event, Network, Reserves, Tie, network_of
+from vcplan.analyses.delays.events import DelayNetwork, KnockOn, Reserves, StationEvent, network_of
 from vcplan.analyses.delays.simulation import Experiment, _recovery_s, simulate
 from vcplan.analyses.delays.spread import hindered_s, unhindered_s
 from vcplan.checker.check import Checker
@@ -81,16 +81,16 @@ def test_an_overtaken_train_uses_its_hold_and_waits_for_the_other():
 
 @pytest.mark.parametrize(("late", "expected_s"), [(0, [100, 70]), (1, [80, 100])])
 def test_two_trains_can_wait_for_each_other(late, expected_s):
-    events = tuple(Event(train, 0, 0, False, False, None) for train in range(2))
-    net = Network(600, events, (Tie(0, 1, 0, 30), Tie(1, 0, 0, 20)))
+    events = tuple(StationEvent(train, 0, 0, False, False, None) for train in range(2))
+    net = DelayNetwork(600, events, (KnockOn(0, 1, 0, 30), KnockOn(1, 0, 0, 20)))
     assert after(net, late, 100)[0] == pytest.approx(expected_s)
 
 
 def test_exponential_dwells_queue_as_in_the_closed_form():
     # One platform with regular arrivals is the D/M/1 queue: with slack b and mean m,
     # s = exp(-(b / m)(1 - s)), the mean wait is m s / (1 - s), and P(wait > t) = s e^(-(1-s)t/m).
-    events = (Event(0, 0, 0, True, False, None), Event(0, 0, 60, True, True, 0))
-    queue = Network(300, events, (Tie(1, 0, 1, 60),))
+    events = (StationEvent(0, 0, 0, True, False, None), StationEvent(0, 0, 60, True, True, 0))
+    queue = DelayNetwork(300, events, (KnockOn(1, 0, 1, 60),))
     root = 0.5
     for _ in range(100):
         root = math.exp(-2 * (1 - root))

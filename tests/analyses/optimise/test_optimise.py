@@ -33,7 +33,7 @@ def files(tmp_path):
 
 
 def drawn_case(seed, plain):
-    """`plain` keeps to what the sweep can prove: one track, whole runs, no holds on the way."""
+    """`plain` keeps to what labelling can prove: one track, whole runs, no holds on the way."""
     rng = random.Random(seed)
     data = random_line(rng, 6 if plain else 5)
     for station in data["stations"]:
@@ -78,12 +78,16 @@ def test_the_solver_alone_equals_listing_every_variant(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_sweep_and_its_quick_bound_never_exceed_the_best_variant(seed):
+def test_labelling_and_its_quick_bound_never_exceed_the_best_variant(seed):
     corridor, patterns, level = drawn_case(seed, plain=True)
     best_s = listed_best_s(corridor, patterns, level)
-    sweeps = Rings(Problem(corridor, patterns, level)).sweeps(Requirements(corridor, patterns))
-    assert min(sweep.quick_bound_s() for sweep in sweeps) <= best_s + 0.3
-    ring_s = min(found[0] for sweep in sweeps if (found := sweep.shortest(best_s + 0.5)))
+    labellings = Rings(Problem(corridor, patterns, level)).labellings(
+        Requirements(corridor, patterns)
+    )
+    assert min(labelling.quick_bound_s() for labelling in labellings) <= best_s + 0.3
+    ring_s = min(
+        found[0] for labelling in labellings if (found := labelling.shortest(best_s + 0.5))
+    )
     assert ring_s <= best_s + 0.3
     if seed % 2:  # without rear berths the ring leaves out nothing that binds
         assert ring_s == approx(best_s, abs=0.3)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 from math import inf
 
-from vcplan.headway.minimum import Headway, explain, ties
+from vcplan.headway.minimum import MinimumHeadway, explain, ties
 from vcplan.headway.places import places_between
 from vcplan.planning.timing import Timing
 
@@ -16,7 +16,7 @@ class Location:
     station: int
     leader: str
     follower: str
-    headway: Headway
+    headway: MinimumHeadway
 
     @property
     def headway_s(self) -> float:
@@ -42,7 +42,7 @@ def locations(timing: Timing, only: int | None = None) -> list[Location]:
         for place in places_between(
             corridor, one.run.tracks, other.run.tracks, problem.overtaking_at
         ):
-            for from_m, to_m in [place[:2]] if place.switch else pieces:
+            for from_m, to_m in [(place.from_m, place.to_m)] if place.switch else pieces:
                 station = _station(stops_m, from_m, to_m)
                 part = place.within(from_m, to_m)
                 if part.from_m >= part.to_m + place.switch or only not in (None, station):
@@ -79,7 +79,11 @@ def _are_neighbours(
     timing: Timing, leader: int, follower: int, zone: int, from_m: float, to_m: float
 ) -> bool:
     """Whether no third train uses the leader's track between the two here."""
-    corridor, runs, laps = timing.problem.corridor, timing.plan.runs, timing.plan.laps[zone]
+    corridor, runs, precedence = (
+        timing.problem.corridor,
+        timing.plan.runs,
+        timing.plan.precedences[zone],
+    )
     ends_m = [-inf, *(station.at_m for station in corridor.stations[1:-1]), inf]
     apart = [
         station
@@ -87,7 +91,7 @@ def _are_neighbours(
         if (span := corridor.separate_m(station))[0] < to_m and from_m < span[1]
     ]
     return not any(
-        laps[leader][follower] + laps[follower][other] - laps[leader][other]
+        precedence[leader][follower] + precedence[follower][other] - precedence[leader][other]
         and ends_m[run.first] <= to_m
         and from_m <= ends_m[run.last]
         and all(

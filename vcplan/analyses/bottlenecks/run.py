@@ -16,7 +16,7 @@ from vcplan.planning.requirements import Requirements
 
 
 @dataclass(frozen=True)
-class State:
+class Stage:
     cycle: Cycle
     spots: list[Location]  # worst first
 
@@ -33,14 +33,14 @@ class State:
 class Effect:
     lever: str
     text: str
-    state: State | None  # None where the lever does not apply or cannot help
+    state: Stage | None  # None where the lever does not apply or cannot help
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     corridor: Corridor
     level: str
-    now: State
+    now: Stage
     levers: list[Effect]
     best: Effect | None  # of signal position and speed
     by_speed: list[tuple[float, float]]  # line speed in km/h, and trains an hour
@@ -72,7 +72,7 @@ def run_bottlenecks(
     patterns = patterns.model_copy(update={"trains": trains})
     problem = Problem(corridor, patterns, level)
     cycle = Planner(problem).best(stops, 10)
-    now = State(cycle, locations(cycle.timing))
+    now = Stage(cycle, locations(cycle.timing))
     worst, levers = now.spots[0], Levers(problem, now.spots[0])
 
     def effect(lever: str, changes: Iterable[Change]) -> Effect:
@@ -90,7 +90,7 @@ def run_bottlenecks(
                     (round(spots[0].headway_s, 2), len(change.text), len(tried), change, found)
                 )
         for headway_s, _, _, change, found in sorted(tried):
-            state = State(found, locations(found.timing))
+            state = Stage(found, locations(found.timing))
             if (
                 headway_s < worst.headway_s - 0.05
                 and state.spots[0].headway_s < worst.headway_s + 0.05
@@ -118,7 +118,7 @@ def _same_plan(corridor: Corridor, patterns: Patterns, level: str, plan: Plan) -
 
 
 def _by_speed(
-    corridor: Corridor, patterns: Patterns, level: str, now: State
+    corridor: Corridor, patterns: Patterns, level: str, now: Stage
 ) -> list[tuple[float, float]]:
     """Up to what the stock can do; in steps of 10 km/h, and of 1 km/h around the peak."""
     found = {corridor.line_speed_kmh: now.trains_per_hour}
@@ -129,7 +129,7 @@ def _by_speed(
             if 10 <= kmh <= top_kmh and kmh not in found:
                 changed = corridor.model_copy(update={"line_speed_kmh": kmh})
                 if cycle := _same_plan(changed, patterns, level, now.cycle.plan):
-                    found[kmh] = State(cycle, locations(cycle.timing)).trains_per_hour
+                    found[kmh] = Stage(cycle, locations(cycle.timing)).trains_per_hour
         return max(sorted(found), key=lambda kmh: round(found[kmh], 6))
 
     peak_kmh = attempt(range(20, 610, 10))

@@ -40,13 +40,15 @@ class Disturbance:
         return delays_s
 
 
-class Estimate(NamedTuple):
+class SampleMean(NamedTuple):
     mean: float
     ci: float  # half the width of its 95% confidence interval
 
 
-def estimate(by_run: FloatArray) -> Estimate:
+def estimate(by_run: FloatArray) -> SampleMean:
     """Trains of one run share their delays, so only whole runs count as independent."""
     freedom = len(by_run) - 1
     student = 1.96 + 2.372 / freedom + 2.823 / freedom**2  # Cornish-Fisher series of t at 97.5%
-    return Estimate(float(by_run.mean()), student * float(by_run.std(ddof=1)) / len(by_run) ** 0.5)
+    return SampleMean(
+        float(by_run.mean()), student * float(by_run.std(ddof=1)) / len(by_run) ** 0.5
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import accumulate, pairwise
 
-from vcplan.headway.minimum import Headway, Tie, explain, ties
+from vcplan.headway.minimum import MinimumHeadway, Tie, explain, ties
 from vcplan.headway.places import Place, places_between
 from vcplan.headway.separation import Separation
 from vcplan.model.errors import InputError
@@ -22,17 +22,17 @@ class Spacing:
     tie: Tie
     leader: int
     follower: int
-    lap: int
+    periods: int
     coupled: bool
 
 
 @dataclass(frozen=True)
 class Compressed:
     occupation_s: float
-    chain: list[tuple[Spacing, Headway]]  # the critical one, with the compressed headways
+    chain: list[tuple[Spacing, MinimumHeadway]]  # the critical one, with the compressed headways
 
 
-class Compression:
+class Compressor:
     """Trains keep their running and dwell times. Only a train that is overtaken may wait longer,
     and only if the overtake does not fit the level otherwise.
 
@@ -49,11 +49,11 @@ class Compression:
         self.separation, self.paths = separation, paths
         self.corridor = paths[0].run.runner.corridor
         ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]
-        self._lap_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
+        self._period_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
         self._places = cache(partial(places_between, self.corridor))
         self._ahead = {path.name: path.coupled_to for path in paths}
         self._links_m = list(map(self.corridor.link_m, range(len(self.corridor.stations) - 1)))
-        self._laps = cache(self._laps_of)
+        self._periods_apart = cache(self._periods_apart_of)
         self._pairs = sorted(self._neighbours().union(more_pairs))
         self.overtaken: set[tuple[int, int]] = set()  # train and station
         self.swaps: set[tuple[str, str]] = set()  # trains that change order on one track
@@ -80,7 +80,7 @@ class Compression:
         return {
             (s.tie.leader.name, s.tie.follower.name)
             for s in self._spacings
-            if s.tie.shift_s - s.lap * self._lap_s > 0.1
+            if s.tie.shift_s - s.periods * self._period_s > 0.1
         }
 
     def compress(self, from_m: float = -math.inf, to_m: float = math.inf) -> Compressed:
@@ -145,7 +145,7 @@ class Compression:
                     users[station, -1].append((path.reaches_s(self._links_m[station]), train))
         pairs = set()
         for found in users.values():
-            order = [train for _, train in sorted(found, key=lambda use: use[0] % self._lap_s)]
+            order = [train for _, train in sorted(found, key=lambda use: use[0] % self._period_s)]
             for place, follower in enumerate(order):
                 back = 1
                 pairs.add((order[place - 1], follower))
@@ -162,7 +162,7 @@ class Compression:
         berth_m = next((stop.berth_m for stop in run.stops if stop.station == station), 0.0)
         return self.paths[train].reaches_s(self.corridor.stations[station].at_m - berth_m)
 
-    def _laps_of(self, leader: int, follower: int) -> dict[Place, int]:
+    def _periods_apart_of(self, leader: int, follower: int) -> dict[Place, int]:
         """The order on each stretch that two trains share, and at the switches that end it.
 
         Written times seldom put an overtake exactly in its station, so the order counts that they
@@ -172,7 +172,7 @@ class Compression:
         first, last = max(one.run.first, other.run.first), min(one.run.last, other.run.last)
         places = self._places(one.run.tracks, other.run.tracks)
         tie_s = 0.0 if leader == follower else 1e-6 if leader < follower else -1e-6
-        laps = {}
+        periods = {}
         for place in (place for place in places if not place.switch):
             links_m = [m for m in self._links_m[first:last] if place.from_m <= m <= place.to_m]
             if links_m:
@@ -185,36 +185,40 @@ class Compression:
                 later_s = self._comes_s(follower, first) - self._comes_s(leader, first)
             else:
                 later_s = _end_s(other) - _end_s(one)
-            laps[place] = 1 if leader == follower else -math.floor((later_s + tie_s) / self._lap_s)
+            periods[place] = (
+                1 if leader == follower else -math.floor((later_s + tie_s) / self._period_s)
+            )
         # The order can only really change where the train that is passed stands still.
-        for before, after in pairwise(list(laps)):
-            passed = one if laps[after] > laps[before] else other
+        for before, after in pairwise(list(periods)):
+            passed = one if periods[after] > periods[before] else other
             if not any(
                 before.to_m < passed.run.runner.stop_m(s) < after.from_m for s in passed.run.stops
             ):
-                laps[after] = laps[before]
+                periods[after] = periods[before]
         for switch in (place for place in places if place.switch):
             beside = min(
-                (p for p in laps if not p.switch),
+                (p for p in periods if not p.switch),
                 key=lambda p: max(p.from_m - switch.from_m, switch.to_m - p.to_m),
             )
-            laps[switch] = laps[beside]
-        return laps
+            periods[switch] = periods[beside]
+        return periods
 
     def _note_overtakes(self, leader: int, follower: int) -> None:
         one, other = self.paths[leader], self.paths[follower]
         first, last = max(one.run.first, other.run.first), min(one.run.last, other.run.last)
-        laps = [
-            (place, lap) for place, lap in self._laps(leader, follower).items() if not place.switch
+        periods = [
+            (place, apart)
+            for place, apart in self._periods_apart(leader, follower).items()
+            if not place.switch
         ]
-        for (before, lap), (_, next_lap) in pairwise(laps):
+        for (before, apart), (_, then_apart) in pairwise(periods):
             station = next(k for k, s in enumerate(self.corridor.stations) if s.at_m > before.to_m)
-            if first <= station <= last and lap != next_lap:
-                self.overtaken.add((leader if next_lap > lap else follower, station))
+            if first <= station <= last and apart != then_apart:
+                self.overtaken.add((leader if then_apart > apart else follower, station))
                 self._passing.add(frozenset((leader, follower)))
-        if first < last and len({lap for _, lap in laps}) == 1:
+        if first < last and len({apart for _, apart in periods}) == 1:
             ends_m = self._links_m[first], self._links_m[last - 1]
-            if len({(other.reaches_s(m) - one.reaches_s(m)) // self._lap_s for m in ends_m}) > 1:
+            if len({(other.reaches_s(m) - one.reaches_s(m)) // self._period_s for m in ends_m}) > 1:
                 self.swaps.add((min(one.name, other.name), max(one.name, other.name)))
 
     def _binding(self, from_m: float, to_m: float) -> list[Spacing]:
@@ -223,7 +227,7 @@ class Compression:
         for leader, follower in self._pairs:
             one, other = self.paths[leader], self.paths[follower]
             coupled = self.separation.level.coupled is not None and one.name in self._platoon(other)
-            for place, lap in self._laps(leader, follower).items():
+            for place, periods in self._periods_apart(leader, follower).items():
                 inside = place if place.switch else place.within(from_m, to_m)
                 if not (
                     from_m <= place.from_m < to_m if place.switch else inside.from_m < inside.to_m
@@ -233,10 +237,10 @@ class Compression:
                     key = (
                         self._node[leader][tie.leader_leg],
                         self._node[follower][tie.follower_leg],
-                        lap,
+                        periods,
                     )
                     if key not in binding or tie.shift_s > binding[key].tie.shift_s + 1e-6:
-                        binding[key] = Spacing(tie, leader, follower, lap, coupled)
+                        binding[key] = Spacing(tie, leader, follower, periods, coupled)
         return sorted(binding.values(), key=lambda spacing: spacing.tie.leader.starts_s[0])
 
     def _platoon(self, path: Path) -> Iterator[str]:
@@ -251,7 +255,7 @@ class Compression:
                 self._node[s.leader][s.tie.leader_leg],
                 self._node[s.follower][s.tie.follower_leg],
                 s.tie.shift_s,
-                s.lap,
+                s.periods,
             )
             for s in spacings
         ]
@@ -262,7 +266,7 @@ class Compression:
     def _make_room(self) -> None:
         """Lengthen overtaken trains' dwells until no loop of headways is impossible."""
         while loop := too_long_loop(
-            self._count, arcs := self._arcs(self._spacings), self._lap_s * 1e3
+            self._count, arcs := self._arcs(self._spacings), self._period_s * 1e3
         ):
             waits = [
                 arcs[arc][1]

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from vcplan.analyses.compress.compressor import Compressed, Compression
+from vcplan.analyses.compress.compressor import Compressed, Compressor
 from vcplan.checker.check import Checker
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
@@ -22,7 +22,7 @@ PEAK_S = 4 * 3600  # a longer window counts as a day
 
 
 @dataclass(frozen=True)
-class Section:
+class LineSection:
     first: int
     last: int
     trains: int
@@ -38,7 +38,7 @@ class Occupation:
     period_s: float | None
     window_s: float
     whole: Compressed
-    sections: list[Section]
+    sections: list[LineSection]
     compressed: list[Path]
     decompressed: list[Path] | None  # None if it does not fit its window
     spread: float  # seconds added to each headway, or the share by which each grew
@@ -115,7 +115,7 @@ def run_compress(
             f"{' and '.join(min(compression.swaps))}. They keep the order in which they meet."
         )
     usual = _usual(paths)
-    alone = Compression(separation, [replace(usual, coupled_to=None)], None).compress()
+    alone = Compressor(separation, [replace(usual, coupled_to=None)], None).compress()
     return Occupation(
         corridor,
         level,
@@ -136,12 +136,12 @@ def run_compress(
 
 def _checked(
     separation: Separation, paths: list[Path], period_s: float | None, window_s: float, scale: bool
-) -> tuple[Compression, Compressed, list[Path], list[Path] | None, float]:
+) -> tuple[Compressor, Compressed, list[Path], list[Path] | None, float]:
     """Written conflicts can hide who follows whom; pairs that the checker finds are added."""
     checker = Checker(paths[0].run.runner.corridor, separation.level.name)
     number, pairs = {path.name: k for k, path in enumerate(paths)}, set[tuple[int, int]]()
     while True:
-        compression = Compression(separation, paths, period_s, pairs)
+        compression = Compressor(separation, paths, period_s, pairs)
         whole = compression.compress()
         compressed = compression.spread(whole.occupation_s + 1e-4)[0]
         conflicts = checker.conflicts(compressed, whole.occupation_s)
@@ -205,7 +205,7 @@ def _usual(paths: list[Path]) -> Path:
     return next(path for path in paths if kind(path) == commonest)
 
 
-def _sections(corridor: Corridor, compression: Compression, whole: Compressed) -> list[Section]:
+def _sections(corridor: Corridor, compression: Compressor, whole: Compressed) -> list[LineSection]:
     """The line is divided where trains start, end or overtake, and at major stations."""
     runs, last = [path.run for path in compression.paths], len(corridor.stations) - 1
     cuts = {0, last, *filter(corridor.is_major, range(last))}
@@ -217,5 +217,5 @@ def _sections(corridor: Corridor, compression: Compression, whole: Compressed) -
             from_m = corridor.stations[first].at_m if first else -math.inf
             to_m = corridor.stations[end].at_m if end < last else math.inf
             found = whole if len(cuts) == 2 else compression.compress(from_m, to_m)
-            sections.append(Section(first, end, trains, found.occupation_s))
+            sections.append(LineSection(first, end, trains, found.occupation_s))
     return sections

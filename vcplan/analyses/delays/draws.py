@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from vcplan.analyses.common.chance import Disturbance, Seconds
-from vcplan.analyses.delays.events import Event
+from vcplan.analyses.delays.events import StationEvent
 
 
 def draws_s(
-    events: Sequence[Event],
+    events: Sequence[StationEvent],
     entry: Disturbance,
     dwell: Disturbance,
     seed: tuple[int, ...],

@@ -9,7 +9,7 @@ from vcplan.planning.schedule import Schedule
 from vcplan.planning.timing import Spacing, Timing
 
 
-class Event(NamedTuple):
+class StationEvent(NamedTuple):
     """An arrival, a passing or a departure. A train's events are numbered in running order."""
 
     train: int
@@ -20,20 +20,20 @@ class Event(NamedTuple):
     reserve_s: float | None  # what it can make up since its event before; None where it enters
 
 
-class Tie(NamedTuple):
-    """The follower, `lap` cycles on, is at least as late as the leader less the slack."""
+class KnockOn(NamedTuple):
+    """The follower, `periods` cycles on, is at least as late as the leader less the slack."""
 
     leader: int
     follower: int
-    lap: int
+    periods: int
     slack_s: float
 
 
 @dataclass(frozen=True)
-class Network:
+class DelayNetwork:
     period_s: float
-    events: tuple[Event, ...]
-    ties: tuple[Tie, ...]
+    events: tuple[StationEvent, ...]
+    ties: tuple[KnockOn, ...]
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ class Reserves:
     min_dwell_s: float | None  # None keeps the planned dwell, so that only holds can be cut
 
 
-def network_of(schedule: Schedule, reserves: Reserves) -> Network:
+def network_of(schedule: Schedule, reserves: Reserves) -> DelayNetwork:
     timing, period_s = schedule.timing, schedule.period_s
     shifts_s = [[schedule.times_s[node] for node in nodes] for nodes in timing.node]
-    events: list[Event] = []
+    events: list[StationEvent] = []
     on_leg: dict[tuple[int, int], dict[int, int]] = {}  # event numbers by station
     for train, own_s in enumerate(shifts_s):
         for leg, event in _events(timing, train, own_s, reserves):
@@ -54,17 +54,21 @@ def network_of(schedule: Schedule, reserves: Reserves) -> Network:
     least_s: dict[tuple[int, int, int], float] = {}
     for s in timing.all_spacings():
         apart_s = shifts_s[s.follower][s.follower_leg] - shifts_s[s.leader][s.leader_leg]
-        slack_s = max(0.0, apart_s + s.lap * period_s - s.offset_s)  # rounding can dip below zero
+        slack_s = max(
+            0.0, apart_s + s.periods * period_s - s.offset_s
+        )  # rounding can dip below zero
         ahead, behind = on_leg[s.leader, s.leader_leg], on_leg[s.follower, s.follower_leg]
         for pair in _meetings(timing, s, ahead, behind):
-            key = (*pair, s.lap)
+            key = (*pair, s.periods)
             least_s[key] = min(slack_s, least_s.get(key, slack_s))
-    return Network(period_s, tuple(events), tuple(Tie(*key, s) for key, s in least_s.items()))
+    return DelayNetwork(
+        period_s, tuple(events), tuple(KnockOn(*key, s) for key, s in least_s.items())
+    )
 
 
 def _events(
     timing: Timing, train: int, shifts_s: list[float], reserves: Reserves
-) -> Iterator[tuple[int, Event]]:
+) -> Iterator[tuple[int, StationEvent]]:
     path, stations = timing.own_clock(train), timing.problem.corridor.stations
     run, arrived_s = path.run, 0.0
     for number, leg in enumerate(run.legs):
@@ -76,10 +80,13 @@ def _events(
             if reserves.min_dwell_s is not None:
                 dwell_s = min(dwell_s, reserves.min_dwell_s)
             spare_s = max(0.0, start_s - arrived_s - dwell_s)
-            yield number, Event(train, first, start_s, True, True, spare_s)
+            yield number, StationEvent(train, first, start_s, True, True, spare_s)
         else:
             calls = leg.end is not None and first == last
-            yield number, Event(train, first, start_s + calls * leg.running_s, calls, False, None)
+            yield (
+                number,
+                StationEvent(train, first, start_s + calls * leg.running_s, calls, False, None),
+            )
         passings_s = [leg.profile.passing(stations[s].at_m)[0] for s in range(first + 1, last)]
         times_s = [0.0, *passings_s, leg.running_s] if last > first else []
         for station, (from_s, to_s) in enumerate(pairwise(times_s), first + 1):
@@ -87,7 +94,7 @@ def _events(
             calls = leg.end is not None and station == last
             yield (
                 number,
-                Event(train, station, start_s + to_s, calls, False, share * (to_s - from_s)),
+                StationEvent(train, station, start_s + to_s, calls, False, share * (to_s - from_s)),
             )
         arrived_s = start_s + leg.running_s
 

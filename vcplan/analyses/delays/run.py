@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.analyses.common.arguments import Progress
-from vcplan.analyses.delays.events import Network, Reserves, network_of
+from vcplan.analyses.delays.events import DelayNetwork, Reserves, network_of
 from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.analyses.study.assess import Assessor
 from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
@@ -40,7 +40,7 @@ class Trial:
 
     level: str
     variant: str
-    network: Network
+    network: DelayNetwork
     tally: Tally
     curve: list[Point]
 
@@ -86,7 +86,7 @@ def chosen_plans(
 def trial_of(plan: Chosen, experiment: Experiment, reserves: Reserves, notes: list[str]) -> Trial:
     timing, planned_s = plan.schedule.timing, plan.schedule.period_s
 
-    def point(schedule: Schedule, network: Network, tally: Tally) -> Point:
+    def point(schedule: Schedule, network: DelayNetwork, tally: Tally) -> Point:
         events = counted_events(network)
         return Point(
             HOUR_S / schedule.period_s,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.analyses.common.chance import WARM_UP_H, Disturbance, Estimate, Seconds, estimate
+from vcplan.analyses.common.chance import WARM_UP_H, Disturbance, SampleMean, Seconds, estimate
 from vcplan.analyses.delays.draws import draws_s
-from vcplan.analyses.delays.events import Network
+from vcplan.analyses.delays.events import DelayNetwork
 from vcplan.analyses.delays.spread import hindered_s, unhindered_s
 from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
@@ -29,11 +29,11 @@ class Experiment:
 
 
 class Measures(NamedTuple):
-    punctuality: Estimate
-    delay_s: Estimate
-    primary_s: Estimate
-    knock_on_s: Estimate
-    recovery_s: Estimate | None  # None if no train was late, or it was not measured
+    punctuality: SampleMean
+    delay_s: SampleMean
+    primary_s: SampleMean
+    knock_on_s: SampleMean
+    recovery_s: SampleMean | None  # None if no train was late, or it was not measured
 
 
 class Tally(NamedTuple):
@@ -53,7 +53,7 @@ class Tally(NamedTuple):
         if recovery_s.any():
             # A ratio of two means; its error follows by the delta method.
             mean_s = float(recovery_s.mean() / late.mean())
-            recovery = Estimate(mean_s, estimate((recovery_s - mean_s * late) / late.mean()).ci)
+            recovery = SampleMean(mean_s, estimate((recovery_s - mean_s * late) / late.mean()).ci)
         parts = (1 - late, delay_s, primary_s, delay_s - primary_s)
         punctuality, delay, primary, knock_on = map(estimate, parts)
         return Measures(punctuality, delay, primary, knock_on, recovery)
@@ -64,7 +64,7 @@ class Tally(NamedTuple):
         return growth.mean - 1.5 * growth.ci <= 0.01 * float(self.delay_s[list(events)].mean())
 
 
-def counted_events(network: Network) -> list[int]:
+def counted_events(network: DelayNetwork) -> list[int]:
     """Arrivals at calls, and the passing of the last station by a train that does not call."""
     last = {event.train: number for number, event in enumerate(network.events)}
     return [
@@ -74,7 +74,7 @@ def counted_events(network: Network) -> list[int]:
     ]
 
 
-def simulate(network: Network, experiment: Experiment, with_recovery: bool = True) -> Tally:
+def simulate(network: DelayNetwork, experiment: Experiment, with_recovery: bool = True) -> Tally:
     per_hour = HOUR_S / network.period_s
     warm_up, kept = math.ceil(WARM_UP_H * per_hour), max(2, round(RUN_H * per_hour))
     cycles = warm_up + kept + math.ceil(RUN_OUT_H * per_hour)
@@ -102,7 +102,9 @@ def _mean(values_s: Seconds) -> FloatArray:
     return np.asarray(values_s.mean(axis=0), np.float64)
 
 
-def _recovery_s(network: Network, late_s: Seconds, limit_s: float, window: slice) -> FloatArray:
+def _recovery_s(
+    network: DelayNetwork, late_s: Seconds, limit_s: float, window: slice
+) -> FloatArray:
     """From when a late train was due until the next train reaches that station punctually."""
     cycles, count, runs = late_s.shape
     found_s, events = np.zeros((count, runs)), network.events

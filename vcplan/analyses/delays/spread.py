@@ -5,11 +5,11 @@ from heapq import heapify, heappop, heappush
 import numpy as np
 
 from vcplan.analyses.common.chance import Seconds
-from vcplan.analyses.delays.events import Network, Tie
+from vcplan.analyses.delays.events import DelayNetwork, KnockOn
 from vcplan.model.errors import InputError
 
 
-def unhindered_s(network: Network, drawn_s: Seconds) -> Seconds:
+def unhindered_s(network: DelayNetwork, drawn_s: Seconds) -> Seconds:
     """The delay at each event if every train had the line to itself."""
     late_s = drawn_s.copy()
     for number, event in enumerate(network.events):
@@ -19,18 +19,20 @@ def unhindered_s(network: Network, drawn_s: Seconds) -> Seconds:
     return late_s
 
 
-def hindered_s(network: Network, drawn_s: Seconds) -> Seconds:
+def hindered_s(network: DelayNetwork, drawn_s: Seconds) -> Seconds:
     """The least delays that keep every tie. The cycles before and after run on time."""
     cycles, count, runs = drawn_s.shape
     ties = [*network.ties, *_own_ties(network)]
     lags = _lags(count, ties)
-    order, sweeps = _order(count, [t for t in ties if t.lap + lags[t.follower] == lags[t.leader]])
-    pad = max((abs(tie.lap) for tie in ties), default=0)
+    order, sweeps = _order(
+        count, [t for t in ties if t.periods + lags[t.follower] == lags[t.leader]]
+    )
+    pad = max((abs(tie.periods) for tie in ties), default=0)
     late_s = np.zeros(((cycles + 2 * pad) * count, runs), np.float32)
-    into: list[list[Tie]] = [[] for _ in range(count)]
+    into: list[list[KnockOn]] = [[] for _ in range(count)]
     for tie in network.ties:
         into[tie.follower].append(tie)
-    rows = [np.array([t.leader - t.lap * count for t in own], np.intp) for own in into]
+    rows = [np.array([t.leader - t.periods * count for t in own], np.intp) for own in into]
     slacks_s = [np.array([t.slack_s for t in own], np.float32)[:, None] for own in into]
     for step in range(cycles + max(lags)):
         for number in order * sweeps:
@@ -44,21 +46,21 @@ def hindered_s(network: Network, drawn_s: Seconds) -> Seconds:
     return late_s.reshape(-1, count, runs)[pad : pad + cycles]
 
 
-def _own_ties(network: Network) -> list[Tie]:
+def _own_ties(network: DelayNetwork) -> list[KnockOn]:
     return [
-        Tie(number - 1, number, 0, event.reserve_s)
+        KnockOn(number - 1, number, 0, event.reserve_s)
         for number, event in enumerate(network.events)
         if event.reserve_s is not None
     ]
 
 
-def _lags(count: int, ties: list[Tie]) -> list[int]:
+def _lags(count: int, ties: list[KnockOn]) -> list[int]:
     """By how many cycles to put off each event: an overtaken train waits for a later cycle's."""
     lags = [0] * count
     for _ in range(count + 1):
         before = lags.copy()
         for tie in ties:
-            lags[tie.follower] = max(lags[tie.follower], lags[tie.leader] - tie.lap)
+            lags[tie.follower] = max(lags[tie.follower], lags[tie.leader] - tie.periods)
         if lags == before:
             return lags
     raise InputError(
@@ -68,7 +70,7 @@ def _lags(count: int, ties: list[Tie]) -> list[int]:
     )
 
 
-def _order(count: int, ties: list[Tie]) -> tuple[list[int], int]:
+def _order(count: int, ties: list[KnockOn]) -> tuple[list[int], int]:
     """Leaders first, and how many sweeps settle it.
 
     Two trains that overtake on the move wait for each other; each such loop costs another sweep.

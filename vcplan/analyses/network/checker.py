@@ -55,8 +55,8 @@ def faults(network: Network, starts: Sequence[Start]) -> Iterator[str]:
 def _repeated(visits: list[Visit], window_s: int) -> list[Visit]:
     span_s = max(visit[1] for visit in visits) - min(visit[0] for visit in visits)
     return [
-        (from_s + lap * window_s, to_s + lap * window_s, (train, lap))
-        for lap in range(int(span_s // window_s) + 1)
+        (from_s + repeat * window_s, to_s + repeat * window_s, (train, repeat))
+        for repeat in range(int(span_s // window_s) + 1)
         for from_s, to_s, (train, _) in visits
     ]
 
@@ -79,16 +79,16 @@ def _turns(
         if len(arrivals_s) != len(departures_s):
             return False
         # The window is played over and over, and its start may hold any number of trains.
-        laps = range(3 + int((terminus.turning_s + terminus.reoccupy_s) // network.window_s))
+        repeats = range(3 + int((terminus.turning_s + terminus.reoccupy_s) // network.window_s))
         arrivals_s, departures_s = (
             [
-                time_s % network.window_s + lap * network.window_s
+                time_s % network.window_s + repeat * network.window_s
                 for time_s in times_s
-                for lap in laps
+                for repeat in repeats
             ]
             for times_s in (arrivals_s, departures_s)
         )
-        from_s, until_s = (len(laps) - 1) * network.window_s, len(laps) * network.window_s
+        from_s, until_s = (len(repeats) - 1) * network.window_s, len(repeats) * network.window_s
     else:
         from_s = 0
     last_s = until_s - _TOLERANCE_S if network.repeats else math.inf

@@ -12,12 +12,12 @@ from typing import Any
 from vcplan.analyses.network.model import Network
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.selection import read_trips, route_choices
-from vcplan.formats.gtfs.trips import Place, StopTime, Trip, namesake
+from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip, namesake
 from vcplan.formats.yaml.writer import assumed, yaml_text
 from vcplan.model.errors import InputError
 
-Pattern = tuple[Place, ...]
-Link = tuple[Place, Place]
+Pattern = tuple[FeedStop, ...]
+Link = tuple[FeedStop, FeedStop]
 
 _DWELL_S, _BLOCK_S = 25, 25
 
@@ -122,7 +122,7 @@ def _usual_trips(
     feed: Feed, routes: Sequence[str], date: datetime.date | None
 ) -> dict[tuple[str, int], list[Trip]]:
     """By route and direction, the trips of the commonest pattern between ends served both ways."""
-    lines, places = {}, dict[Place, Place]()
+    lines, places = {}, dict[FeedStop, FeedStop]()
 
     def joined(stop: StopTime) -> StopTime:  # each direction may have stops of its own
         if stop.station not in places:
@@ -210,20 +210,20 @@ def _level_out(
                 times_s[part] = usual_s
 
 
-def _unique_names(stations: Sequence[Place]) -> dict[Place, str]:
+def _unique_names(stations: Sequence[FeedStop]) -> dict[FeedStop, str]:
     counts = Counter(station.name[:60] for station in set(stations))
     return {s: s.name[:60] + f" ({s.id[:20]})" * (counts[s.name[:60]] > 1) for s in stations}
 
 
 def _stretches(
-    ways: dict[tuple[str, int], Pattern], names: dict[Place, str]
-) -> dict[frozenset[Place], str]:
+    ways: dict[tuple[str, int], Pattern], names: dict[FeedStop, str]
+) -> dict[frozenset[FeedStop], str]:
     """Each run of links that the same routes use, named by its ends."""
-    users: dict[frozenset[Place], set[str]] = defaultdict(set)
+    users: dict[frozenset[FeedStop], set[str]] = defaultdict(set)
     for (route, _), way in ways.items():
         for link in pairwise(way):
             users[frozenset(link)].add(route)
-    stretches: dict[frozenset[Place], str] = {}
+    stretches: dict[frozenset[FeedStop], str] = {}
     for way in ways.values():
         for _, group in groupby(pairwise(way), key=lambda link: users[frozenset(link)]):
             links = list(group)

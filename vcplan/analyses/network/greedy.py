@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, product
 
-from vcplan.analyses.network.grid import Grid, Turning
+from vcplan.analyses.network.grid import SlotGrid, Turning
 from vcplan.analyses.network.model import Start
 
 _MOST_LEGS = 6  # of a round trip
@@ -13,7 +13,7 @@ _SLOTS_TRIED = 120  # short periods get several passes, in different orders
 _MOST_TRIES = 60  # timings of one round trip
 
 
-def greedy(grid: Grid, seed: int) -> list[Start]:
+def greedy(grid: SlotGrid, seed: int) -> list[Start]:
     rng, rounds, best = random.Random(seed), _round_trips(grid), list[Start]()
     for period in grid.periods():
         blocked = _blocked(grid, period)
@@ -23,7 +23,7 @@ def greedy(grid: Grid, seed: int) -> list[Start]:
     return best
 
 
-def _round_trips(grid: Grid) -> list[tuple[int, ...]]:
+def _round_trips(grid: SlotGrid) -> list[tuple[int, ...]]:
     """Routes that leave each terminus as often as they reach it."""
     ends = [(route.origin, route.destination) for _, route in grid.network.routes]
 
@@ -48,7 +48,7 @@ def _round_trips(grid: Grid) -> list[tuple[int, ...]]:
     return list(dict.fromkeys(found))
 
 
-def _blocked(grid: Grid, period: int) -> list[dict[int, int]]:
+def _blocked(grid: SlotGrid, period: int) -> list[dict[int, int]]:
     """By route and other route, as bits: bit `period` + d bars a start d slots later."""
     masks: list[dict[int, int]] = [{} for _ in grid.network.routes]
     spans = {
@@ -69,7 +69,7 @@ def _blocked(grid: Grid, period: int) -> list[dict[int, int]]:
 
 class _Pass:
     def __init__(
-        self, grid: Grid, period: int, blocked: list[dict[int, int]], rng: random.Random
+        self, grid: SlotGrid, period: int, blocked: list[dict[int, int]], rng: random.Random
     ) -> None:
         self.grid, self.period, self.blocked, self.rng = grid, period, blocked, rng
         self.line_of = [line for line, _ in grid.network.routes]
@@ -81,7 +81,7 @@ class _Pass:
         self.starts: list[Start] = []
 
     def filled(self, rounds: Sequence[tuple[int, ...]]) -> list[Start]:
-        lines, laps = self.grid.network.lines, self.grid.network.slots // self.period
+        lines, repeats = self.grid.network.lines, self.grid.network.slots // self.period
         counts, left, kept = [0] * len(lines), self.rng.sample(rounds, len(rounds)), 0
         while left:
             done = [count / line.share for count, line in zip(counts, lines, strict=True)]
@@ -90,7 +90,7 @@ class _Pass:
                 left.remove(legs)
                 continue
             for leg in legs:
-                counts[self.line_of[leg]] += laps
+                counts[self.line_of[leg]] += repeats
             if self.grid.keeps_ratios(counts):
                 kept = len(self.starts)
             elif not any(done[self.line_of[leg]] == min(done) for legs in left for leg in legs):

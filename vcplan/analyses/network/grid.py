@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from vcplan.analyses.network.limits import Hold, Limit, clocks_s
+from vcplan.analyses.network.limits import Limit, Reservation, clocks_s
 from vcplan.analyses.network.model import Network, Start, Terminus
 
 _EPS = 1e-7
@@ -23,7 +23,7 @@ class Turning(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class SlotGrid:
     network: Network
     limits: Sequence[Limit]
     termini: Sequence[Terminus]
@@ -88,7 +88,7 @@ class Grid:
 
 
 @lru_cache(maxsize=20_000)
-def clashes_on(holds: tuple[Hold, ...], step_s: int) -> frozenset[Clash]:
+def clashes_on(holds: tuple[Reservation, ...], step_s: int) -> frozenset[Clash]:
     """For each entry into a piece of track, the starts that would hold it at that moment."""
     found = set()
     for moment_s in {hold.enters_s for hold in holds}:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vcplan.analyses.network.model import Exclusive, Network
 
 
-class Hold(NamedTuple):
+class Reservation(NamedTuple):
     """Times are from the train's start."""
 
     route: int
@@ -22,7 +22,7 @@ class Limit:
     kind: str
     name: str
     lines: tuple[str, ...]
-    pieces: tuple[tuple[str, tuple[Hold, ...]], ...]  # each holds one train at a time
+    pieces: tuple[tuple[str, tuple[Reservation, ...]], ...]  # each holds one train at a time
 
     def with_headways(self, share: float) -> "Limit":
         pieces = tuple(
@@ -41,15 +41,15 @@ def clocks_s(network: Network) -> list[list[float]]:
 
 
 def limits_of(network: Network) -> list[Limit]:
-    on: dict[str, list[Hold]] = defaultdict(list)
+    on: dict[str, list[Reservation]] = defaultdict(list)
     for number, ((_, route), times_s) in enumerate(
         zip(network.routes, clocks_s(network), strict=True)
     ):
         for k, name in enumerate(route.sections):
             headway_s = network.headway_on_s(network.by_name[name])
-            on[name].append(Hold(number, times_s[k], times_s[k + 1], headway_s))
+            on[name].append(Reservation(number, times_s[k], times_s[k + 1], headway_s))
 
-    def lines_of(holds: list[Hold]) -> tuple[str, ...]:
+    def lines_of(holds: list[Reservation]) -> tuple[str, ...]:
         numbers = sorted({network.routes[hold.route][0] for hold in holds})
         return tuple(dict.fromkeys(network.lines[k].name for k in numbers))
 
@@ -86,7 +86,7 @@ def limits_of(network: Network) -> list[Limit]:
     ]
 
 
-def _in_block(hold: Hold, block: int, blocks: int) -> Hold:
+def _in_block(hold: Reservation, block: int, blocks: int) -> Reservation:
     each_s = (hold.leaves_s - hold.enters_s) / blocks
     return hold._replace(
         enters_s=hold.enters_s + block * each_s, leaves_s=hold.enters_s + (block + 1) * each_s

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vcplan.analyses.network.records import limit_records, line_records
-from vcplan.analyses.network.run import Capacity, Place
+from vcplan.analyses.network.run import Constriction, NetworkFindings
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
 from vcplan.report.figures.style import Spec, axis, label, layout, line_of, shortened
@@ -18,7 +18,7 @@ _TERMS = (
 )
 
 
-def brief(found: Capacity) -> list[Block]:
+def brief(found: NetworkFindings) -> list[Block]:
     return [
         Heading(found.network.name),
         _lines(found),
@@ -27,7 +27,7 @@ def brief(found: Capacity) -> list[Block]:
     ]
 
 
-def full(found: Capacity) -> list[Block]:
+def full(found: NetworkFindings) -> list[Block]:
     fullest = sorted(found.places, key=lambda place: -place.load)[:20]
     loads = bars(
         [shortened(_title(p), 48) for p in fullest],
@@ -52,11 +52,11 @@ def full(found: Capacity) -> list[Block]:
     ]
 
 
-def _title(place: Place) -> str:
+def _title(place: Constriction) -> str:
     return f"{place.name} ({place.kind})"
 
 
-def _answers(found: Capacity) -> Iterator[str]:
+def _answers(found: NetworkFindings) -> Iterator[str]:
     network, trains = found.network, len(found.starts)
     window = "an hour" if network.window_s == 3600 else f"{network.window_s / 60:g} min"
     yield (
@@ -98,7 +98,7 @@ def _answers(found: Capacity) -> Iterator[str]:
         yield f"Lifting one limit alone gave no more trains. The fullest: {listed(fullest)}."
 
 
-def _lines(found: Capacity) -> TextTable:
+def _lines(found: NetworkFindings) -> TextTable:
     columns = {
         "line": ("Line", ""),
         "direction": ("Direction", ""),
@@ -109,7 +109,7 @@ def _lines(found: Capacity) -> TextTable:
     return shown(line_records(found), columns)
 
 
-def _limits(found: Capacity, most: int) -> TextTable:
+def _limits(found: NetworkFindings, most: int) -> TextTable:
     def span(low: int | None, high: int | None) -> str:
         return "" if low is None else str(low) if low == high else f"{low}–{high}"
 
@@ -128,7 +128,7 @@ def _limits(found: Capacity, most: int) -> TextTable:
     )
 
 
-def _departures(found: Capacity) -> Spec:
+def _departures(found: NetworkFindings) -> Spec:
     network = found.network
     names = list(dict.fromkeys(line.name for line in network.lines))
     data = []

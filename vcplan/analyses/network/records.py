@@ -3,11 +3,11 @@
 from itertools import pairwise
 
 from vcplan.analyses.network.limits import clocks_s
-from vcplan.analyses.network.run import Capacity
+from vcplan.analyses.network.run import NetworkFindings
 from vcplan.formats.records import Records, rounded
 
 
-def train_records(found: Capacity) -> Records:
+def train_records(found: NetworkFindings) -> Records:
     network, trips_s, rows = found.network, clocks_s(found.network), []
     for number, slot in found.starts:
         k, route = network.routes[number]
@@ -26,7 +26,7 @@ def train_records(found: Capacity) -> Records:
     return rows
 
 
-def line_records(found: Capacity) -> Records:
+def line_records(found: NetworkFindings) -> Records:
     network, rows = found.network, []
     for k, line in enumerate(network.lines):
         times_s = found.departures_s(k)
@@ -45,7 +45,7 @@ def line_records(found: Capacity) -> Records:
     return rows
 
 
-def limit_records(found: Capacity) -> Records:
+def limit_records(found: NetworkFindings) -> Records:
     return [
         {
             "name": place.name,

@@ -6,7 +6,7 @@ from typing import Any
 
 from vcplan.analyses.common.result import Written
 from vcplan.analyses.network import page, records
-from vcplan.analyses.network.run import Capacity
+from vcplan.analyses.network.run import NetworkFindings
 from vcplan.formats.output import write_keeping_edits
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block
@@ -16,7 +16,9 @@ from vcplan.report.inputs import Inputs
 class NetworkCapacity(Written):
     """Its tables are `trains`, `lines` and `limits`."""
 
-    def __init__(self, found: Capacity, notes: list[str], inputs: Inputs, derived: str) -> None:
+    def __init__(
+        self, found: NetworkFindings, notes: list[str], inputs: Inputs, derived: str
+    ) -> None:
         self._found, self._inputs, self._derived = found, inputs, derived
         self.trains, self.bound, self.notes = len(found.starts), found.bound, tuple(notes)
         self.status = "optimal" if self.trains == self.bound else "feasible"

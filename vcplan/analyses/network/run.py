@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from vcplan.analyses.network.checker import faults
-from vcplan.analyses.network.grid import Grid, clashes_on
+from vcplan.analyses.network.grid import SlotGrid, clashes_on
 from vcplan.analyses.network.limits import Limit, limits_of
 from vcplan.analyses.network.model import Network, Start
 from vcplan.analyses.network.solver import Packing, most_trains
@@ -18,30 +18,30 @@ _SHARE = 0.7  # of the time for the network as it is
 
 
 @dataclass
-class Place:
+class Constriction:
     kind: str
     name: str
     lines: tuple[str, ...]
     tightest: str  # its fullest section
     load: float  # the share of the slots that its trains take
-    grids: tuple[Grid, Grid]  # eased, and lifted
+    grids: tuple[SlotGrid, SlotGrid]  # eased, and lifted
     eased: Packing | None = None
     lifted: Packing | None = None
 
 
 @dataclass(frozen=True)
-class Capacity:
+class NetworkFindings:
     network: Network
     starts: list[Start]
     bound: int
-    places: list[Place]  # those that gain most first, then the fullest
+    places: list[Constriction]  # those that gain most first, then the fullest
     without_ratios: int | None  # the trains found if lines may run as often as they like
 
     def departures_s(self, line: int) -> list[int]:
         routes, step_s = self.network.routes, self.network.step_s
         return [slot * step_s for route, slot in self.starts if routes[route][0] == line]
 
-    def binds(self, place: Place) -> str:
+    def binds(self, place: Constriction) -> str:
         """Whether more trains would fit without this one limit."""
         if place.lifted and len(place.lifted.starts) > self.bound:
             return "yes"
@@ -51,9 +51,9 @@ class Capacity:
         return "no" if proven else "unknown" if place.lifted else "not tried"
 
 
-def run_network(network: Network, limit_s: float, seed: int, quick: bool) -> Capacity:
+def run_network(network: Network, limit_s: float, seed: int, quick: bool) -> NetworkFindings:
     budget = Budget(0 if quick else 0.95 * limit_s)  # the rest is for reading and writing
-    grid = Grid(network, limits_of(network), network.termini, network.ratio_slack)
+    grid = SlotGrid(network, limits_of(network), network.termini, network.ratio_slack)
     with budget.ending_on_ctrl_c():
         starts, bound = most_trains(grid, budget, _SHARE * limit_s, seed)
         for fault in faults(network, starts):
@@ -78,10 +78,10 @@ def run_network(network: Network, limit_s: float, seed: int, quick: bool) -> Cap
                 starts=max(place.lifted.starts, place.eased.starts, key=len)
             )
     places.sort(key=lambda place: -len(place.lifted.starts if place.lifted else starts))
-    return Capacity(network, starts, bound, places, free)
+    return NetworkFindings(network, starts, bound, places, free)
 
 
-def _places(grid: Grid, starts: list[Start]) -> Iterator[Place]:
+def _places(grid: SlotGrid, starts: list[Start]) -> Iterator[Constriction]:
     network, counts = grid.network, Counter(start.route for start in starts)
     most = 1 if starts else math.inf  # trains that run on past the window can add up to more
     if not starts:  # what would be overfull with one train on each route tells why none runs
@@ -108,7 +108,7 @@ def _places(grid: Grid, starts: list[Start]) -> Iterator[Place]:
             replace(grid, limits=[*others, limit.with_headways(0.5)]),
             replace(grid, limits=others),
         )
-        yield Place(limit.kind, limit.name, limit.lines, name, min(most, load), grids)
+        yield Constriction(limit.kind, limit.name, limit.lines, name, min(most, load), grids)
     for terminus, turning in zip(grid.termini, grid.turnings, strict=True):
         taken = sum((ready - there + 1) * counts[route] for route, there, ready in turning.arriving)
         rest = [other for other in grid.termini if other is not terminus]
@@ -118,4 +118,6 @@ def _places(grid: Grid, starts: list[Start]) -> Iterator[Place]:
         )
         lines = dict.fromkeys(network.lines[network.routes[r][0]].name for r in turning.leaving)
         load = min(most, taken / (turning.tracks * network.slots))
-        yield Place("terminus", terminus.name, tuple(lines), terminus.name, load, (eased, lifted))
+        yield Constriction(
+            "terminus", terminus.name, tuple(lines), terminus.name, load, (eased, lifted)
+        )

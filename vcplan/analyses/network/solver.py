@@ -7,9 +7,9 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from vcplan.analyses.network.greedy import greedy
-from vcplan.analyses.network.grid import Grid
+from vcplan.analyses.network.grid import SlotGrid
 from vcplan.analyses.network.model import Start
-from vcplan.analyses.network.solver_models import Counts, Timetable
+from vcplan.analyses.network.solver_models import Counts, SlotModel
 from vcplan.planning.search.budget import Budget
 from vcplan.planning.solver.model import new_solver
 
@@ -23,10 +23,10 @@ class Packing(NamedTuple):
 
 
 def most_trains(
-    grid: Grid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start] = ()
+    grid: SlotGrid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start] = ()
 ) -> Packing:
     """With no time it is the greedy pass alone. `known` is a timetable that is sure to fit."""
-    search = _Search(grid, budget, limit_s, seed, known)
+    search = _TrainSearch(grid, budget, limit_s, seed, known)
     whole, shares = grid.network.slots, [line.share for line in grid.network.lines]
     hopes = {period: _counted(grid, period) for period in grid.periods() if search.open}
     # Exact ratios in a short pattern leave little choice, and are the easiest to find or refute.
@@ -45,9 +45,9 @@ def most_trains(
     return Packing(sorted(search.best, key=lambda start: start[::-1]), search.bound)
 
 
-class _Search:
+class _TrainSearch:
     def __init__(
-        self, grid: Grid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start]
+        self, grid: SlotGrid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start]
     ) -> None:
         self._grid, self._budget, self._seed = grid, budget, seed
         self._spare_s = max(0.0, budget.left_s - limit_s)  # which belongs to later work
@@ -59,15 +59,15 @@ class _Search:
         return len(self.best) < self.bound and self._budget.left_s > self._spare_s
 
     def exactly(self, period: int, rounds: int) -> None:
-        lines, laps = self._grid.network.lines, self._grid.network.slots // period
+        lines, repeats = self._grid.network.lines, self._grid.network.slots // period
         trains = rounds * sum(line.share for line in lines)
-        even = [period * laps // (rounds * line.share) for line in lines]
+        even = [period * repeats // (rounds * line.share) for line in lines]
         # Evenly spaced trains suit the termini, so those are tried first.
         for gaps in dict.fromkeys(
             tuple(int(share * gap) for gap in even) for share in (1, 0.75, 0)
         ):
             if self.open and len(self.best) < trains:
-                model = Timetable(self._grid, period)
+                model = SlotModel(self._grid, period)
                 model.add(model.rounds == rounds)
                 model.add(model.trains == trains)
                 for line, gap in enumerate(gaps):
@@ -76,7 +76,7 @@ class _Search:
                 self._plainly(model, period, 1 / 10)
 
     def at_least(self, period: int, trains: int, share: float) -> None:
-        model = Timetable(self._grid, period)
+        model = SlotModel(self._grid, period)
         model.add_linear_constraint(model.trains, trains, self.bound)
         status = self._plainly(model, period, share)
         if status == cp_model.INFEASIBLE and period == self._grid.network.slots:
@@ -84,7 +84,7 @@ class _Search:
 
     def improve(self) -> None:
         period, chosen = self._grid.network.slots, set(self.best)
-        model = Timetable(self._grid, period)
+        model = SlotModel(self._grid, period)
         model.add(model.trains <= self.bound)
         for route, row in enumerate(model.runs):
             for slot, runs in enumerate(row):
@@ -100,13 +100,13 @@ class _Search:
         if self._solve(solver, model, period, 1) in _FOUND:
             self.bound = min(self.bound, math.floor(solver.best_objective_bound + 1e-6))
 
-    def _plainly(self, model: Timetable, period: int, share: float) -> cp_model.CpSolverStatus:
+    def _plainly(self, model: SlotModel, period: int, share: float) -> cp_model.CpSolverStatus:
         model.start_at_zero()
         solver = _solver(self._seed, 1, 0)  # the counts hold all that the relaxation knows
         return self._solve(solver, model, period, share)
 
     def _solve(
-        self, solver: cp_model.CpSolver, model: Timetable, period: int, share: float
+        self, solver: cp_model.CpSolver, model: SlotModel, period: int, share: float
     ) -> cp_model.CpSolverStatus:
         limit_s = max(1e-3, share * (self._budget.left_s - self._spare_s))
         status = self._budget.solve(solver, model, limit_s=limit_s)
@@ -127,7 +127,7 @@ def _solver(seed: int, workers: int, linearization: int = 1) -> cp_model.CpSolve
     return solver
 
 
-def _counted(grid: Grid, period: int) -> int:
+def _counted(grid: SlotGrid, period: int) -> int:
     solver = new_solver()
     solver.parameters.max_deterministic_time = 1.0
     if solver.solve(Counts(grid, period)) not in _FOUND:

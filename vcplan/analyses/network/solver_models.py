@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from vcplan.analyses.network.grid import Clash, Grid, Turning
+from vcplan.analyses.network.grid import Clash, SlotGrid, Turning
 
 Row = list[cp_model.IntVar]  # by slot
 
@@ -13,9 +13,9 @@ Row = list[cp_model.IntVar]  # by slot
 class Counts(cp_model.CpModel):
     """Only how many trains take each route. Every rule is summed over the period's slots."""
 
-    def __init__(self, grid: Grid, period: int) -> None:
+    def __init__(self, grid: SlotGrid, period: int) -> None:
         super().__init__()
-        network, laps = grid.network, grid.network.slots // period
+        network, repeats = grid.network, grid.network.slots // period
         self.counts = counts = [self.new_int_var(0, period, "") for _ in network.routes]
         self._totals: dict[tuple[int, ...], cp_model.IntVar] = {
             (route,): count for route, count in enumerate(counts)
@@ -35,10 +35,10 @@ class Counts(cp_model.CpModel):
         for k, line in enumerate(network.lines):
             routes = tuple(r for r, (of, _) in enumerate(network.routes) if of == k)
             self._by_line.append(self.total(routes))
-            own = laps * self._by_line[-1]
+            own = repeats * self._by_line[-1]
             self.add(own >= line.share * self.rounds)
             self.add(own <= line.share * (self.rounds + grid.ratio_slack))
-        self.trains = laps * cp_model.LinearExpr.sum(self._by_line)
+        self.trains = repeats * cp_model.LinearExpr.sum(self._by_line)
         self.maximize(self.trains)
 
     def total(self, routes: tuple[int, ...]) -> cp_model.IntVar:
@@ -48,8 +48,8 @@ class Counts(cp_model.CpModel):
         return self._totals[routes]
 
 
-class Timetable(Counts):
-    def __init__(self, grid: Grid, period: int) -> None:
+class SlotModel(Counts):
+    def __init__(self, grid: SlotGrid, period: int) -> None:
         super().__init__(grid, period)
         self._repeats, self._line_of = grid.network.repeats, [k for k, _ in grid.network.routes]
         self._rows: dict[tuple[int, ...], Row] = {}

@@ -3,7 +3,7 @@
 from vcplan.analyses.optimise.run import Verdict
 from vcplan.analyses.study import advice, variant_page
 from vcplan.analyses.study import page as study_page
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
 from vcplan.report.words import level_title, trains_an_hour
 
@@ -28,7 +28,7 @@ def basis(verdict: Verdict) -> str:
     )
 
 
-def answers(findings: Findings, found: Row) -> list[str]:
+def answers(findings: Findings, found: VariantRow) -> list[str]:
     advised, score = findings.best, found.outcome.score
     sentences = [" ".join(advice.advice(findings, advised))]
     if found is not advised:
@@ -45,7 +45,7 @@ def answers(findings: Findings, found: Row) -> list[str]:
     return [*sentences, *advice.plainer_services(findings)]
 
 
-def brief(findings: Findings, found: Row, verdict: Verdict) -> list[Block]:
+def brief(findings: Findings, found: VariantRow, verdict: Verdict) -> list[Block]:
     advised = findings.best
     title = f"{findings.corridor.name} under {level_title(found.level)}"
     return [

@@ -9,7 +9,14 @@ from vcplan.analyses.study.assess import Entry
 from vcplan.analyses.study.at_frequency import AtFrequency
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.design import Designer
-from vcplan.analyses.study.findings import Findings, Row, caveats, names_of, ranked, shortest_of
+from vcplan.analyses.study.findings import (
+    Findings,
+    VariantRow,
+    caveats,
+    names_of,
+    ranked,
+    shortest_of,
+)
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
@@ -119,7 +126,7 @@ def _advised(by_name: dict[str, Outcome]) -> str:
     return quickest if (unreachable, mean_min * (1 + AS_GOOD)) < found.travel else FOUND
 
 
-def _best_by_frequency(rows: Sequence[Row]) -> list[Row]:
+def _best_by_frequency(rows: Sequence[VariantRow]) -> list[VariantRow]:
     rising = sorted(rows, key=lambda row: (-row.outcome.period_s, row.outcome.score.travel))
     return [next(alike) for _, alike in groupby(rising, key=lambda row: row.outcome.period_s)]
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vcplan.analyses.station.model import Line, conflicts_of, members
+from vcplan.analyses.station.model import StationLine, conflicts_of, members
 
 MAX_SUMS = 150_000  # for one order of branching, which keeps it to a few seconds
 
@@ -35,7 +35,7 @@ _EMPTY = Sum(1, 0.0, 0.0)
 class Sums:
     """Numbers all routes of all lines in a row, so that assignments share their partial sums."""
 
-    def __init__(self, lines: Sequence[Line], sweep: bool) -> None:
+    def __init__(self, lines: Sequence[StationLine], sweep: bool) -> None:
         self._owners = [line for line in lines for _ in line.routes]
         self._conflicts = conflicts_of([route for line in lines for route in line.routes])
         self._ranks = self._sweep_ranks() if sweep else None
@@ -132,12 +132,12 @@ class Sums:
         return ranks
 
 
-class Solved(NamedTuple):
+class SteadyState(NamedTuple):
     states: int
     accepted: list[float]  # by line; times its load, this is the chance that it is busy
 
 
-def chosen(lines: Sequence[Line], choice: Sequence[int]) -> int:
+def chosen(lines: Sequence[StationLine], choice: Sequence[int]) -> int:
     """The set of routes in which each line takes the one of this number."""
     routes = first = 0
     for line, number in zip(lines, choice, strict=True):
@@ -146,7 +146,7 @@ def chosen(lines: Sequence[Line], choice: Sequence[int]) -> int:
     return routes
 
 
-def sums_for(lines: Sequence[Line]) -> Sums:
+def sums_for(lines: Sequence[StationLine]) -> Sums:
     """Branching on the most conflicts suits a compact station, and a sweep a long or wide one."""
     given = chosen(lines, [0] * len(lines))
     try:
@@ -156,7 +156,7 @@ def sums_for(lines: Sequence[Line]) -> Sums:
     return sums
 
 
-def solve(lines: Sequence[Line], sums: Sums, choice: Sequence[int]) -> Solved:
+def solve(lines: Sequence[StationLine], sums: Sums, choice: Sequence[int]) -> SteadyState:
     routes = chosen(lines, choice)
     accepted = [busy / line.load for line, busy in zip(lines, sums.busy(routes), strict=True)]
-    return Solved(sums.states(routes), accepted)
+    return SteadyState(sums.states(routes), accepted)

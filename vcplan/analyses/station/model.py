@@ -7,7 +7,7 @@ Route = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Line:
+class StationLine:
     """Each of its trains holds every element of one route for the whole occupation."""
 
     name: str
@@ -53,6 +53,6 @@ def members(bits: int) -> Iterator[int]:
         bits ^= lowest
 
 
-def mean_by_train(lines: Sequence[Line], values: Sequence[float]) -> float:
+def mean_by_train(lines: Sequence[StationLine], values: Sequence[float]) -> float:
     total = sum(value / line.interval_s for line, value in zip(lines, values, strict=True))
     return total / sum(1 / line.interval_s for line in lines)

@@ -6,7 +6,7 @@ from typing import Any
 from vcplan.analyses.station.model import mean_by_train
 from vcplan.analyses.station.records import tables
 from vcplan.analyses.station.routing import Routing
-from vcplan.analyses.station.run import Assessment
+from vcplan.analyses.station.run import StationFindings
 from vcplan.analyses.station.simulation import RUNS, Setting, Simulated
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
@@ -34,7 +34,7 @@ _HEADS = {
 }
 
 
-def brief(found: Assessment) -> list[Block]:
+def brief(found: StationFindings) -> list[Block]:
     made = tables(found)
     return [
         Heading(_title(found)),
@@ -45,7 +45,7 @@ def brief(found: Assessment) -> list[Block]:
     ]
 
 
-def full(found: Assessment) -> list[Block]:
+def full(found: StationFindings) -> list[Block]:
     made = tables(found)
     lines, worst = made["lines"], made["elements"][:_CHARTED_ELEMENTS]
     blocks: list[Block] = [
@@ -84,11 +84,11 @@ def full(found: Assessment) -> list[Block]:
     return blocks
 
 
-def _title(found: Assessment) -> str:
+def _title(found: StationFindings) -> str:
     return f"{found.name}: route conflicts of {counted(len(found.lines), 'line')}"
 
 
-def _answers(found: Assessment) -> Iterator[str]:
+def _answers(found: StationFindings) -> Iterator[str]:
     accepted, elements = mean_by_train(found.lines, found.accepted), found.elements()
     worst = min(range(len(found.lines)), key=lambda k: round(found.accepted[k], 9))
     basis = "estimated" if found.states is None else f"exact, over {_many(found.states)} states"
@@ -108,7 +108,7 @@ def _answers(found: Assessment) -> Iterator[str]:
         yield _routing(found, found.routing)
 
 
-def _simulation(found: Assessment, simulated: Simulated) -> Iterator[str]:
+def _simulation(found: StationFindings, simulated: Simulated) -> Iterator[str]:
     _, accepted, delay_s, settles = simulated.overall
     if accepted is None or delay_s is None:
         yield "No train arrived in the simulation. Raise --hours."
@@ -129,7 +129,7 @@ def _simulation(found: Assessment, simulated: Simulated) -> Iterator[str]:
         )
 
 
-def _routing(found: Assessment, routing: Routing) -> str:
+def _routing(found: StationFindings, routing: Routing) -> str:
     moved = sum(map(bool, routing.choice))
     text = "No assignment that was tried beats the given routes."
     if moved:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vcplan.analyses.station.model import Line, Route
+from vcplan.analyses.station.model import Route, StationLine
 from vcplan.formats.tables.grid import Number, TableSource
 from vcplan.formats.tables.numbers import is_clock
-from vcplan.formats.tables.table import Layout, Row, Table, read_table
+from vcplan.formats.tables.table import Row, Table, TableLayout, read_table
 from vcplan.formats.yaml.documents import locate
 from vcplan.model.errors import InputError
 
@@ -28,7 +28,7 @@ _WORDS = {
     "occupation": ("occupation", "occupation time", "handling", "handling time"),
     "arrival": ("arrival", "arrival time"),
 }
-_LAYOUT = Layout(
+_LAYOUT = TableLayout(
     {
         "line": ("name", "line name", "service", "train"),
         **{
@@ -53,7 +53,7 @@ _DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d( 00:00:00)?")
 
 def read_station(
     source: TableSource, notes: list[str], encoding: str | None = None, scheduled: bool = False
-) -> tuple[str, list[Line]]:
+) -> tuple[str, list[StationLine]]:
     """The station's name, which is its file's, and its lines."""
     name = "Station"
     if isinstance(source, str | os.PathLike):
@@ -101,7 +101,7 @@ def _column(table: Table, group: Sequence[str], notes: list[str]) -> str:
     return column
 
 
-def _line(row: Row, columns: Sequence[str], dashed: bool, scheduled: bool) -> Line:
+def _line(row: Row, columns: Sequence[str], dashed: bool, scheduled: bool) -> StationLine:
     if not (name := " ".join(row.text("line").split())):
         raise InputError("the line has no name.", "Fill in the column line.", row.place)
     interval, occupation, arrival = columns
@@ -127,7 +127,7 @@ def _line(row: Row, columns: Sequence[str], dashed: bool, scheduled: bool) -> Li
             "Leave out unlikely routes, and join elements that are always used together.",
             row.place,
         )
-    return Line(name, interval_s, occupation_s, tuple(distinct.values()), arrival_s)
+    return StationLine(name, interval_s, occupation_s, tuple(distinct.values()), arrival_s)
 
 
 def _seconds(row: Row, column: str) -> float | None:
@@ -199,7 +199,7 @@ def _routes(row: Row, column: str, dashed: bool) -> list[Route]:
     return [route for route in routes if route]
 
 
-def _note_lookalikes(file: str, lines: Sequence[Line], notes: list[str]) -> None:
+def _note_lookalikes(file: str, lines: Sequence[StationLine], notes: list[str]) -> None:
     """A slip in an element's name would silently remove a conflict."""
     names = dict.fromkeys(name for line in lines for route in line.routes for name in route)
     first: dict[str, str] = {}

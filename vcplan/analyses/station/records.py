@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from vcplan.analyses.common.chance import Estimate
-from vcplan.analyses.station.model import Line, Route, mean_by_train
+from vcplan.analyses.common.chance import SampleMean
+from vcplan.analyses.station.model import Route, StationLine, mean_by_train
 from vcplan.analyses.station.routing import Routing
-from vcplan.analyses.station.run import Assessment
+from vcplan.analyses.station.run import StationFindings
 from vcplan.analyses.station.simulation import Observed
 from vcplan.formats.records import Records
 
 
-def headline(found: Assessment) -> dict[str, Any]:
+def headline(found: StationFindings) -> dict[str, Any]:
     record: dict[str, Any] = {
         "station": found.name,
         "exact": found.states is not None,
@@ -35,12 +35,12 @@ def headline(found: Assessment) -> dict[str, Any]:
     return record
 
 
-def tables(found: Assessment) -> dict[str, Records]:
+def tables(found: StationFindings) -> dict[str, Records]:
     made = {"lines": _lines(found), "elements": _elements(found)}
     return made | ({"best_routes": _routes(found, found.routing)} if found.routing else {})
 
 
-def _lines(found: Assessment) -> Records:
+def _lines(found: StationFindings) -> Records:
     records: Records = []
     for number, (line, accepted) in enumerate(zip(found.lines, found.accepted, strict=True)):
         record = _given(line, line.route)
@@ -54,7 +54,7 @@ def _lines(found: Assessment) -> Records:
     return records
 
 
-def _elements(found: Assessment) -> Records:
+def _elements(found: StationFindings) -> Records:
     simulated = found.simulated
     return [
         {
@@ -73,7 +73,7 @@ def _elements(found: Assessment) -> Records:
     ]
 
 
-def _routes(found: Assessment, routing: Routing) -> Records:
+def _routes(found: StationFindings, routing: Routing) -> Records:
     """A station table itself, so that the best routes can be simulated in turn."""
     timed = any(line.arrival_s is not None for line in found.lines)
     records: Records = []
@@ -92,7 +92,7 @@ def _routes(found: Assessment, routing: Routing) -> Records:
     return records
 
 
-def _given(line: Line, route: Route) -> dict[str, Any]:
+def _given(line: StationLine, route: Route) -> dict[str, Any]:
     return {
         "line": line.name,
         "interval_min": _figure(line.interval_s / 60),
@@ -106,7 +106,7 @@ def _waiting(observed: Observed) -> dict[str, Any]:
     return {"delay_s": delay_s, "delay_ci_s": ci_s, "settles": observed.settles}
 
 
-def _estimate(name: str, estimate: Estimate | None, digits: int = 5) -> dict[str, Any]:
+def _estimate(name: str, estimate: SampleMean | None, digits: int = 5) -> dict[str, Any]:
     mean, ci = (round(value, digits) for value in estimate) if estimate else (None, None)
     return {name: mean, f"{name}_ci": ci}
 

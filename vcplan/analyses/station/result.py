@@ -4,7 +4,7 @@ from typing import Any
 
 from vcplan.analyses.common.result import Written
 from vcplan.analyses.station import page, records
-from vcplan.analyses.station.run import Assessment
+from vcplan.analyses.station.run import StationFindings
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
@@ -15,7 +15,7 @@ class StationConflicts(Written):
 
     _outdated = ("best_routes.csv",)
 
-    def __init__(self, found: Assessment, notes: list[str], inputs: Inputs) -> None:
+    def __init__(self, found: StationFindings, notes: list[str], inputs: Inputs) -> None:
         self._found, self.notes, self._inputs = found, tuple(notes), inputs
 
     @property

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vcplan.analyses.station.exact import Sums, TooEntangledError, chosen, solve
-from vcplan.analyses.station.model import Line
+from vcplan.analyses.station.model import StationLine
 
 MAX_LISTED = 20_000  # assignments; beyond it the search is local
 _IDLE_RESTARTS = 30  # in a row without gain end the local search
@@ -31,8 +31,10 @@ class Routing:
         return self.tried == self.assignments
 
 
-def best_routing(lines: Sequence[Line], sums: Sums, time_limit_s: float, seed: int) -> Routing:
-    search, timed_out = _Search(lines, sums), False
+def best_routing(
+    lines: Sequence[StationLine], sums: Sums, time_limit_s: float, seed: int
+) -> Routing:
+    search, timed_out = _RouteSearch(lines, sums), False
     assignments = math.prod(len(line.routes) for line in lines)
     search.deadline_s = time.monotonic() + time_limit_s
     try:
@@ -49,8 +51,8 @@ def best_routing(lines: Sequence[Line], sums: Sums, time_limit_s: float, seed: i
     return Routing(search.best, accepted, assignments, tried, timed_out)
 
 
-class _Search:
-    def __init__(self, lines: Sequence[Line], sums: Sums) -> None:
+class _RouteSearch:
+    def __init__(self, lines: Sequence[StationLine], sums: Sums) -> None:
         self.lines, self.sums, self.deadline_s = lines, sums, math.inf
         self.best: Choice = (0,) * len(lines)
         self.values = {self.best: sums.total(chosen(lines, self.best)).trains_per_s}

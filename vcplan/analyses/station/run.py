@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from vcplan.analyses.station.exact import TooEntangledError, solve, sums_for
-from vcplan.analyses.station.model import Line, conflicts_of, members, users_of
+from vcplan.analyses.station.model import StationLine, conflicts_of, members, users_of
 from vcplan.analyses.station.routing import Routing, best_routing
 from vcplan.analyses.station.simulation import Setting, Simulated, simulate
 from vcplan.model.errors import InputError
@@ -25,9 +25,9 @@ class Element(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Assessment:
+class StationFindings:
     name: str
-    lines: Sequence[Line]
+    lines: Sequence[StationLine]
     states: int | None  # None if `accepted` had to be estimated
     accepted: list[float]
     simulated: Simulated | None
@@ -54,13 +54,13 @@ class Assessment:
 
 def assess(
     name: str,
-    lines: Sequence[Line],
+    lines: Sequence[StationLine],
     setting: Setting,
     simulating: bool,
     time_limit_s: float,
     notes: list[str],
     progress: Callable[[int, int], None] | None = None,
-) -> Assessment:
+) -> StationFindings:
     simulated = _simulated(lines, setting, progress) if simulating else None
     has_choice = any(len(line.routes) > 1 for line in lines)
     try:
@@ -76,14 +76,14 @@ def assess(
             + " Alternative routes are not searched."
             * has_choice
         )
-        return Assessment(name, lines, None, accepted, simulated, None)
+        return StationFindings(name, lines, None, accepted, simulated, None)
     states, accepted = solve(lines, sums, [0] * len(lines))
     routing = best_routing(lines, sums, time_limit_s, setting.seed) if has_choice else None
-    return Assessment(name, lines, states, accepted, simulated, routing)
+    return StationFindings(name, lines, states, accepted, simulated, routing)
 
 
 def _simulated(
-    lines: Sequence[Line], setting: Setting, progress: Callable[[int, int], None] | None
+    lines: Sequence[StationLine], setting: Setting, progress: Callable[[int, int], None] | None
 ) -> Simulated:
     if (trains := setting.trains(lines)) > MAX_SIMULATED_TRAINS:
         raise InputError(
@@ -94,7 +94,7 @@ def _simulated(
     return simulate(lines, setting, progress)
 
 
-def _estimated(lines: Sequence[Line], simulated: Simulated) -> tuple[list[float], float]:
+def _estimated(lines: Sequence[StationLine], simulated: Simulated) -> tuple[list[float], float]:
     """Each line's acceptance, and the widest of their confidence intervals."""
     estimates = []
     for line, observed in zip(lines, simulated.lines, strict=True):

@@ -9,9 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.analyses.common.chance import DISTRIBUTIONS, WARM_UP_H, Disturbance, Estimate, estimate
+from vcplan.analyses.common.chance import (
+    DISTRIBUTIONS,
+    WARM_UP_H,
+    Disturbance,
+    SampleMean,
+    estimate,
+)
 from vcplan.analyses.station.dispatch import dispatch
-from vcplan.analyses.station.model import Line, members, users_of
+from vcplan.analyses.station.model import StationLine, members, users_of
 from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
 
@@ -26,7 +32,7 @@ class Setting:
     entry: Disturbance | None = None  # lateness against the schedule; None for random arrivals
     wait: bool = False
 
-    def window_s(self, lines: Sequence[Line]) -> tuple[float, float, float]:
+    def window_s(self, lines: Sequence[StationLine]) -> tuple[float, float, float]:
         """When each run starts to count, when it stops counting, and when its arrivals end."""
         run_s, longest_s = self.hours * HOUR_S / RUNS, max(line.occupation_s for line in lines)
         late_s = self.entry.mean_s if self.entry else 0
@@ -35,16 +41,16 @@ class Setting:
         from_s = max(margin_s, run_s / 4 * self.wait)
         return from_s, from_s + run_s, from_s + run_s + margin_s * self.wait
 
-    def trains(self, lines: Sequence[Line]) -> float:
+    def trains(self, lines: Sequence[StationLine]) -> float:
         return RUNS * self.window_s(lines)[2] * sum(1 / line.interval_s for line in lines)
 
 
 class Observed(NamedTuple):
     """Of one line or of all. Figures by train are None if none arrived."""
 
-    busy: Estimate
-    accepted: Estimate | None  # found the route free
-    delay_s: Estimate | None
+    busy: SampleMean
+    accepted: SampleMean | None  # found the route free
+    delay_s: SampleMean | None
     settles: bool
 
 
@@ -54,7 +60,7 @@ class Simulated:
     trains: int
     overall: Observed
     lines: list[Observed]
-    blocking: dict[str, Estimate | None]  # by element
+    blocking: dict[str, SampleMean | None]  # by element
 
 
 class _Tally(NamedTuple):
@@ -69,7 +75,9 @@ class _Tally(NamedTuple):
 
 
 def simulate(
-    lines: Sequence[Line], setting: Setting, progress: Callable[[int, int], None] | None = None
+    lines: Sequence[StationLine],
+    setting: Setting,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Simulated:
     runs = []
     for run in range(RUNS):
@@ -99,7 +107,7 @@ def simulate(
     )
 
 
-def _overloaded(sharing: Sequence[Line], setting: Setting) -> bool:
+def _overloaded(sharing: Sequence[StationLine], setting: Setting) -> bool:
     """A full element copes only with clockwork."""
     clockwork = setting.entry is not None and setting.distribution == "fixed"
     return sum(line.load for line in sharing) > 1 + (1e-9 if clockwork else -1e-9)
@@ -113,15 +121,15 @@ def _observed(tally: _Tally, lines: list[int]) -> Observed:
     return Observed(estimate(busy), _ratio(accepted, trains), _ratio(delay_s, trains), not grows)
 
 
-def _ratio(sums: FloatArray, trains: FloatArray) -> Estimate | None:
+def _ratio(sums: FloatArray, trains: FloatArray) -> SampleMean | None:
     """Runs differ in their number of trains; the error follows by the delta method."""
     if not trains.any():
         return None
     mean = float(sums.sum() / trains.sum())
-    return Estimate(mean, estimate((sums - mean * trains) / trains.mean()).ci)
+    return SampleMean(mean, estimate((sums - mean * trains) / trains.mean()).ci)
 
 
-def _run(lines: Sequence[Line], setting: Setting, run: int) -> _Tally:
+def _run(lines: Sequence[StationLine], setting: Setting, run: int) -> _Tally:
     from_s, to_s, end_s = setting.window_s(lines)
     drawn = [_trains(line, setting, end_s, (run, k)) for k, line in enumerate(lines)]
     arrival_s, occupation_s = np.concatenate(drawn, axis=1)
@@ -150,7 +158,7 @@ def _run(lines: Sequence[Line], setting: Setting, run: int) -> _Tally:
     )
 
 
-def _trains(line: Line, setting: Setting, end_s: float, key: tuple[int, int]) -> FloatArray:
+def _trains(line: StationLine, setting: Setting, end_s: float, key: tuple[int, int]) -> FloatArray:
     """Arrivals and occupations. A stream for each line gives reroutings the same trains."""
     stream = np.random.default_rng([setting.seed, *key])
     if setting.entry is None:

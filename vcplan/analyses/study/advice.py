@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vcplan.analyses.study.all_stop import expresses
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
 from vcplan.model.service import services_of
 from vcplan.report.words import counted, level_title, listed, minutes, percent, trains_an_hour
@@ -29,7 +29,7 @@ def answers(findings: Findings) -> Iterator[str]:
         yield " ".join([*_like_for_like(findings, before, after), _gain(findings, before, after)])
 
 
-def advice(findings: Findings, row: Row) -> Iterator[str]:
+def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
     score = row.outcome.score
     text = (
         f"Under {level_title(row.level)}, run {trains_an_hour(score)} (variant {row.name}, "
@@ -87,7 +87,7 @@ def plainer_services(findings: Findings) -> Iterator[str]:
         yield under + " ".join(parts)
 
 
-def closed_stations(findings: Findings, row: Row) -> str:
+def closed_stations(findings: Findings, row: VariantRow) -> str:
     stations = findings.corridor.stations
     return listed([stations[k].label for k in row.outcome.closed(len(stations))])
 
@@ -105,7 +105,7 @@ def difference(score: Score, other: Score) -> str:
     return f"takes {score.gtt_min:.1f} min, which {verb} passengers {amount}"
 
 
-def _skips(findings: Findings, row: Row) -> Iterator[str]:
+def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
     """The expresses, and what the other trains skip if that is quickly said."""
     stations = findings.corridor.stations
     services = services_of(findings.corridor, findings.patterns)
@@ -124,7 +124,7 @@ def _skips(findings: Findings, row: Row) -> Iterator[str]:
         yield "; ".join(f"{name} skips {listed(own)}" for name, own in skipped.items() if own) + "."
 
 
-def _other_frequencies(findings: Findings, level: str, advised: Row | None) -> Iterator[str]:
+def _other_frequencies(findings: Findings, level: str, advised: VariantRow | None) -> Iterator[str]:
     """The most trains, and the lowest travel time if that was not what was asked for."""
     highest = findings.highest(level)
     if advised is None:
@@ -139,7 +139,7 @@ def _other_frequencies(findings: Findings, level: str, advised: Row | None) -> I
         yield f"The best for passengers is {_described(findings, quickest, score)}."
 
 
-def _described(findings: Findings, row: Row, against: Score) -> str:
+def _described(findings: Findings, row: VariantRow, against: Score) -> str:
     score, closed = row.outcome.score, closed_stations(findings, row)
     closing = f", closing {closed}" if closed else ""
     return f"{trains_an_hour(score)} (variant {row.name}{closing}); it {difference(score, against)}"

@@ -45,7 +45,7 @@ class Entry(NamedTuple):
         return cls(outcome.stops, period_s, (outcome.sketch, capacity.fastest, capacity.shortest))
 
 
-class Estimate(NamedTuple):
+class Prospect(NamedTuple):
     """A quick search's verdict on an entry. Its timetable has not been checked."""
 
     entry: Entry
@@ -125,11 +125,11 @@ class Assessor:
                 (schedules[number],) = timetabler.schedules([self._ask(helped)], effort)
         return self._any_outcomes([capacity for _, capacity in entries], schedules)
 
-    def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Estimate]:
+    def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Prospect]:
         """Without the solver, only plans that can be listed or are likely are tried."""
         found = []
         for entry, mean_min in zip(entries, self._estimates_min(entries), strict=True):
-            estimate = Estimate(entry, mean_min, False)
+            estimate = Prospect(entry, mean_min, False)
             if mean_min is None and with_solver:
                 estimate = self._helped(entry)
                 if estimate.entry != entry:
@@ -171,14 +171,14 @@ class Assessor:
         for mean_s in self._timetabler.estimates_s(map(self._ask, entries), effort):
             yield None if mean_s is None else mean_s / 60
 
-    def _helped(self, entry: Entry) -> Estimate:
+    def _helped(self, entry: Entry) -> Prospect:
         """For an entry whose pool has no plan: the solver's, if the pool may lack some."""
         if self.planner.listed(entry.stops):
-            return Estimate(entry, None, True)
+            return Prospect(entry, None, True)
         solved = self.planner.for_period(entry.stops, entry.period_s, self.solver_limit_s)
         if solved.plan is None:
-            return Estimate(entry, None, solved.proven)
-        return Estimate(entry._replace(known=(solved.plan.sketch, *entry.known)), None, False)
+            return Prospect(entry, None, solved.proven)
+        return Prospect(entry._replace(known=(solved.plan.sketch, *entry.known)), None, False)
 
     def _adopted(self, outcome: Outcome) -> Schedule | None:
         sketch, problem = outcome.sketch, self.problem

@@ -12,7 +12,7 @@ from vcplan.analyses.study.crew import Crew
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.base import HOUR_S
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.search.anneal import Calls, Cost, Estimate
+from vcplan.planning.search.anneal import Appraisal, Calls, Cost
 from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.rough import rough_travel_s
@@ -131,7 +131,7 @@ class AtFrequency:
     def _rough_cost(self) -> Cost:
         rules, demand = self.problem.rules, self.assessor.demand
 
-        def cost(calls: Calls, estimate: Estimate) -> tuple[FloatArray, np.ndarray]:
+        def cost(calls: Calls, estimate: Appraisal) -> tuple[FloatArray, np.ndarray]:
             over_s = np.maximum(
                 estimate.cycle_s - self.period_s,
                 estimate.occupation_s - rules.max_occupancy * self.period_s,

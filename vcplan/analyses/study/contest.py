@@ -8,7 +8,7 @@ search.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from vcplan.analyses.study.assess import Assessor, Entry, Estimate
+from vcplan.analyses.study.assess import Assessor, Entry, Prospect
 from vcplan.analyses.study.crew import Crew
 from vcplan.planning.requirements import Variant
 from vcplan.scoring.score import TravelTime
@@ -29,7 +29,7 @@ class Contest:
     def enter(self, entry: Entry, bound: TravelTime) -> None:
         self.entries[entry.stops], self.bounds[entry.stops] = entry, bound
 
-    def record(self, estimate: Estimate) -> None:
+    def record(self, estimate: Prospect) -> None:
         stops, mean_min = estimate.entry.stops, estimate.mean_min
         self.entries[stops] = estimate.entry
         self.estimates[stops] = (

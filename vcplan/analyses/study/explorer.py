@@ -3,7 +3,7 @@
 import json
 from itertools import zip_longest
 
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.page import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
@@ -16,7 +16,7 @@ _MOST_FEATURED = 80
 _MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
 
 
-def featured(findings: Findings) -> list[Row]:
+def featured(findings: Findings) -> list[VariantRow]:
     """By importance: the recommended, the most trains, the base, the named, and then the best at
     each frequency and the fronts, level by level."""
     names = dict.fromkeys((findings.base, *findings.named))
@@ -28,14 +28,14 @@ def featured(findings: Findings) -> list[Row]:
     fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
     for by_level in (tables, fronts):
         rows += [row for turn in zip_longest(*by_level) for row in turn if row]
-    unique: dict[tuple[str, str, float], Row] = {}
+    unique: dict[tuple[str, str, float], VariantRow] = {}
     for row in rows:
         unique.setdefault(row.key, row)
     return list(unique.values())
 
 
 def explorer(findings: Findings) -> list[Block]:
-    wanted, details, size = featured(findings), list[tuple[Row, list[Block]]](), 0
+    wanted, details, size = featured(findings), list[tuple[VariantRow, list[Block]]](), 0
     for row in wanted[:_MOST_FEATURED]:
         if size < _DETAIL_BYTES or row.recommended:
             details.append((row, blocks := in_detail(findings, row)))
@@ -71,7 +71,7 @@ def explorer(findings: Findings) -> list[Block]:
     ]
 
 
-def _title(findings: Findings, row: Row) -> str:
+def _title(findings: Findings, row: VariantRow) -> str:
     if row.recommended:
         why = "recommended"
     elif row.key == findings.highest(row.level).key:

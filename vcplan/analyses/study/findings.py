@@ -17,7 +17,7 @@ from vcplan.scoring.score import Prefer, pareto, recommended
 
 
 @dataclass(frozen=True)
-class Row:
+class VariantRow:
     """A variant's plan under one level."""
 
     name: str
@@ -47,8 +47,8 @@ class Gain(NamedTuple):
 class Findings:
     assessors: Assessors
     levels: tuple[str, ...]
-    rows: list[Row]  # by level, the recommended one first and the rest by rank
-    table: list[Row]  # by level and rising frequency, the best plan at each
+    rows: list[VariantRow]  # by level, the recommended one first and the rest by rank
+    table: list[VariantRow]  # by level and rising frequency, the best plan at each
     named: tuple[str, ...]
     base: str | None  # the variant with the most stops, if the requirements allow it
     all_stop: AllStop | None  # under the level of the best plan
@@ -72,16 +72,16 @@ class Findings:
     def variant_count(self) -> int:
         return len({row.name for row in self.rows})
 
-    def of_level(self, level: str) -> list[Row]:
+    def of_level(self, level: str) -> list[VariantRow]:
         return [row for row in self.rows if row.level == level]
 
-    def table_of(self, level: str) -> list[Row]:
+    def table_of(self, level: str) -> list[VariantRow]:
         return [row for row in self.table if row.level == level]
 
-    def row(self, level: str, name: str | None) -> Row | None:
+    def row(self, level: str, name: str | None) -> VariantRow | None:
         return self._by_name.get((level, name or ""))
 
-    def highest(self, level: str) -> Row:
+    def highest(self, level: str) -> VariantRow:
         """The plan with the most trains an hour."""
         return recommended(self.table_of(level), lambda row: row.outcome.score, "frequency")
 
@@ -98,25 +98,25 @@ class Findings:
         )
 
     @cached_property
-    def _by_name(self) -> dict[tuple[str, str], Row]:
+    def _by_name(self) -> dict[tuple[str, str], VariantRow]:
         return {(row.level, row.name): row for row in self.rows}
 
     @cached_property
-    def recommended(self) -> list[Row]:
+    def recommended(self) -> list[VariantRow]:
         return [row for row in self.rows if row.recommended]
 
     @property
-    def best(self) -> Row:
+    def best(self) -> VariantRow:
         """The best of the levels' recommendations by the same rule; of equals, the first."""
         return recommended(self.recommended, lambda row: row.outcome.score, self.prefer)
 
-    def loads(self, row: Row) -> dict[Call, float] | None:
+    def loads(self, row: VariantRow) -> dict[Call, float] | None:
         """Passengers on board as each train leaves each call, if demand gives real counts."""
         if (demand := self.assessors.demand) is None or not self.counted:
             return None
         return loads(self.detail(row).journeys, demand)
 
-    def detail(self, row: Row) -> Assessment:
+    def detail(self, row: VariantRow) -> Assessment:
         if row.key not in self._details:
             self._details[row.key] = self.assessors[row.level].in_full(row.outcome)
         return self._details[row.key]
@@ -134,17 +134,17 @@ def shortest_of(outcomes: Sequence[Outcome]) -> Capacity:
 
 def ranked(
     level: str, outcomes: Mapping[str, Outcome], advised: str | None, prefer: Prefer
-) -> list[Row]:
+) -> list[VariantRow]:
     """From outcomes by name."""
     front = pareto([outcome.score for outcome in outcomes.values()]) if outcomes else []
     rows = [
-        Row(name, level, outcome, on_front, name == advised)
+        VariantRow(name, level, outcome, on_front, name == advised)
         for (name, outcome), on_front in zip(outcomes.items(), front, strict=True)
     ]
     return sorted(rows, key=lambda row: (not row.recommended, row.outcome.score.rank(prefer)))
 
 
-def caveats(rows: Sequence[Row], solver: bool = True) -> list[str]:
+def caveats(rows: Sequence[VariantRow], solver: bool = True) -> list[str]:
     counts = {
         "are not proven to have the shortest cycle and the highest frequency that their stops "
         "allow: the solver ran out of time (see status)": sum(

@@ -78,7 +78,7 @@ def arrangement_of(schedule: Schedule) -> Arrangement:
     overtakes = [
         Overtake(names[fast], names[slow], station)
         for station in problem.overtaking_at
-        for slow, fast in meeting_at(problem, plan.laps, station).overtakes
+        for slow, fast in meeting_at(problem, plan.precedences, station).overtakes
     ]
     return Arrangement(
         tuple(names[k] for k in order),

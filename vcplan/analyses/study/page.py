@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vcplan.analyses.study import variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
 from vcplan.report.words import counted, level_short, level_title, listed, minutes, percent
 from vcplan.scoring.score import RULES
@@ -157,7 +157,7 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     return TextTable(head, rows, 1 + len(free))
 
 
-def _figures(row: Row | None, mark: bool) -> list[str]:
+def _figures(row: VariantRow | None, mark: bool) -> list[str]:
     if row is None:
         return [""] * 4
     score, most = row.outcome.score, len(row.outcome.stops) * row.outcome.capacity.cycles_per_hour

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise, starmap
 from typing import Any
 
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.formats.records import Records, rounded
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
@@ -15,7 +15,7 @@ from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Score
 
 
-def variant_record(corridor: Corridor, patterns: Patterns, row: Row) -> dict[str, Any]:
+def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> dict[str, Any]:
     outcome, codes = row.outcome, corridor.codes
     score, capacity, arrangement = outcome.score, outcome.capacity, outcome.arrangement
     return {
@@ -124,7 +124,7 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
     ]
 
 
-def load_records(findings: Findings, row: Row) -> Records:
+def load_records(findings: Findings, row: VariantRow) -> Records:
     loads, codes, records = findings.loads(row) or {}, findings.corridor.codes, []
     for call, passengers in sorted(loads.items()):
         path = findings.detail(row).paths[call.train]

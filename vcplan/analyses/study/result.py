@@ -11,7 +11,7 @@ from vcplan.analyses.study import page, records
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.assess import Assessment
 from vcplan.analyses.study.explorer import explorer
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.trade_off_chart import trade_off
 from vcplan.analyses.study.variant_page import figures
@@ -164,13 +164,13 @@ class Study(Written):
     def _basis(self) -> str:
         return RULES[self._findings.prefer]
 
-    def _record(self, row: Row) -> dict[str, Any]:
+    def _record(self, row: VariantRow) -> dict[str, Any]:
         return records.variant_record(self._findings.corridor, self._findings.patterns, row)
 
     def _detail(self, signalling: str | None, variant: str | None) -> Assessment:
         return self._findings.detail(self._row(signalling, variant))
 
-    def _row(self, signalling: str | None, variant: str | None) -> Row:
+    def _row(self, signalling: str | None, variant: str | None) -> VariantRow:
         findings = self._findings
         level = findings.best.level if signalling is None else level_from(signalling)
         if not (rows := findings.of_level(level)):

@@ -8,7 +8,14 @@ from vcplan.analyses.common.workers import cores
 from vcplan.analyses.study.all_stop import all_stop
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
-from vcplan.analyses.study.findings import Findings, Row, caveats, names_of, ranked, shortest_of
+from vcplan.analyses.study.findings import (
+    Findings,
+    VariantRow,
+    caveats,
+    names_of,
+    ranked,
+    shortest_of,
+)
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError, suggestion
@@ -70,7 +77,9 @@ def run_study(
 
     comparison = _compared(assessors, levels, variants, list(named), brief, progress)
     rows = [row for level in levels for row in _rows(comparison, level, names, brief)]
-    table = [Row(names[o.stops], level, o) for level in levels for o in comparison.table(level)]
+    table = [
+        VariantRow(names[o.stops], level, o) for level in levels for o in comparison.table(level)
+    ]
     if brief.cycles:
         notes.extend(_cannot_run(rows, table, len(variants), brief.cycles))
     notes.extend(caveats(rows))
@@ -164,7 +173,7 @@ def _compared(
 
 def _rows(
     comparison: Comparison, level: str, names: Mapping[Variant, str], brief: Brief
-) -> list[Row]:
+) -> list[VariantRow]:
     """Each variant at the frequency asked for, or its highest; the advised one as it is advised."""
     if (advised := comparison.recommended(level, brief.prefer, brief.period_s)) is None:
         return []
@@ -177,7 +186,9 @@ def _rows(
     return ranked(level, outcomes | {name: advised}, name, brief.prefer)
 
 
-def _cannot_run(rows: Sequence[Row], table: Sequence[Row], variants: int, cycles: int) -> list[str]:
+def _cannot_run(
+    rows: Sequence[VariantRow], table: Sequence[VariantRow], variants: int, cycles: int
+) -> list[str]:
     most = {row.level: row.outcome.score.applied_cycles for row in table}
     if not rows:
         raise InfeasibleError(

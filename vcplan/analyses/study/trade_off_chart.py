@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.figures.style import COLOURS, Spec, axis, label, layout
 from vcplan.report.words import level_title, trains_an_hour
 
@@ -72,7 +72,7 @@ def star(number: int) -> Spec:
     return level_marker(number) | {"symbol": "star", "size": 18, "line": outline}
 
 
-def dots(rows: Sequence[Row], keys: Keys, marker: Spec, aside: float = 0.0) -> Spec:
+def dots(rows: Sequence[VariantRow], keys: Keys, marker: Spec, aside: float = 0.0) -> Spec:
     return {
         "x": [round(row.outcome.score.trains_per_hour + aside, 3) for row in rows],
         "y": [row.outcome.score.gtt_min for row in rows],
@@ -88,7 +88,7 @@ def dots(rows: Sequence[Row], keys: Keys, marker: Spec, aside: float = 0.0) -> S
     }
 
 
-def _thinned(rows: list[Row], most: int) -> list[Row]:
+def _thinned(rows: list[VariantRow], most: int) -> list[VariantRow]:
     """Of dots that would cover each other, one is drawn."""
     points = [
         (row.outcome.score.trains_per_hour, row.outcome.score.travel.mean_min) for row in rows

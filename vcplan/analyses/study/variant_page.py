@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vcplan.analyses.study.advice import closed_stations
-from vcplan.analyses.study.findings import Findings, Row
+from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
 from vcplan.model.timetable import Visit
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
@@ -17,7 +17,7 @@ from vcplan.report.words import clock, level_title, listed, minutes, trains_an_h
 _MOST_HOLDS = 4  # that are named one by one
 
 
-def figures(findings: Findings, row: Row) -> dict[str, Figure]:
+def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
     detail, base = findings.detail(row), findings.row(row.level, findings.base)
     level = detail.shortest.timing.problem.level
     base_minutes = findings.detail(base).minutes if base and base.key != row.key else None
@@ -36,7 +36,7 @@ def figures(findings: Findings, row: Row) -> dict[str, Figure]:
     }
 
 
-def in_detail(findings: Findings, row: Row) -> list[Block]:
+def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
     drawn = figures(findings, row)
     blocks: list[Block] = [
         Heading(
@@ -64,13 +64,13 @@ def in_detail(findings: Findings, row: Row) -> list[Block]:
     return [*blocks, Heading("Timetable", 4), *_timetable(findings, row)]
 
 
-def calls(findings: Findings, row: Row) -> Iterator[str]:
+def calls(findings: Findings, row: VariantRow) -> Iterator[str]:
     for train, stops in zip(findings.patterns.trains, row.outcome.stops, strict=True):
         names = [findings.corridor.stations[station].label for station in stops]
         yield f"{train.name} calls at {listed(names) or 'no station'}."
 
 
-def arrangement(findings: Findings, row: Row) -> Iterator[str]:
+def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
     detail, stations = findings.detail(row), findings.corridor.stations
     arrangement = row.outcome.arrangement
     if closed := closed_stations(findings, row):
@@ -93,7 +93,7 @@ def arrangement(findings: Findings, row: Row) -> Iterator[str]:
     yield f"Station pairs without a direct train: {row.outcome.score.transfer_pairs}."
 
 
-def chain(findings: Findings, row: Row) -> list[Block]:
+def chain(findings: Findings, row: VariantRow) -> list[Block]:
     records = chain_records(findings.detail(row).chain)
     for record in records:
         record["pair"] = (
@@ -123,7 +123,7 @@ def chain(findings: Findings, row: Row) -> list[Block]:
     return [Paragraph(text), shown(records, columns)]
 
 
-def _scores(row: Row) -> TextTable:
+def _scores(row: VariantRow) -> TextTable:
     score = row.outcome.score
     figures = {
         "Trains an hour": f"{score.trains_per_hour:g}",
@@ -135,7 +135,7 @@ def _scores(row: Row) -> TextTable:
     return TextTable(list(figures), [list(figures.values())], 0)
 
 
-def _timetable(findings: Findings, row: Row) -> list[Block]:
+def _timetable(findings: Findings, row: VariantRow) -> list[Block]:
     def cell(visit: Visit | None) -> str:
         if visit is None or not visit.calls:
             return f"({clock(visit.arrival_s)})" if visit else ""

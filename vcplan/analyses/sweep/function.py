@@ -19,7 +19,7 @@ from vcplan.analyses.common.arguments import (
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
 from vcplan.analyses.sweep import page
-from vcplan.analyses.sweep.grid import Grid
+from vcplan.analyses.sweep.grid import SweepGrid
 from vcplan.analyses.sweep.result import Sweep
 from vcplan.analyses.what_if.bench import Bench, failure_notes, inputs_key
 from vcplan.analyses.what_if.cases import BestVariant, Failure
@@ -34,7 +34,7 @@ from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import count_variants, named_variants
 from vcplan.report.inputs import Inputs
 
-_PLANS_PER_LANE = 300  # fewer do not repay starting a process
+_PLANS_PER_PROCESS = 300  # fewer do not repay starting a process
 
 
 def sweep(
@@ -91,9 +91,9 @@ def sweep(
         )
     question = BestVariant(tuple(levels), among, tuple(named_variants(wanted)), preference)
     cases = bench.cases(files, levels, trips, question)
-    found = bench.run(cases, 1, math.ceil(_PLANS_PER_LANE / len(among or known)))
+    found = bench.run(cases, 1, math.ceil(_PLANS_PER_PROCESS / len(among or known)))
     shown = {key: [_cell(value) for value in own] for key, own in values.items()}
-    grid = Grid(
+    grid = SweepGrid(
         shown, levels, _rows(wanted, known, list(product(points, levels)), found), preference
     )
     notes += [*bench.notes(), *failure_notes(found, "sweep.csv")]

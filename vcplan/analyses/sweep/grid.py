@@ -12,7 +12,7 @@ Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Step:
+class GridStep:
     """Two neighbouring cases, which differ in one key."""
 
     key: str
@@ -24,23 +24,23 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     values: Mapping[str, Sequence[object]]  # by key, as they stand in the rows
     levels: Sequence[str]
     rows: Sequence[Record]  # by case and then level; the last key varies fastest
     prefer: Prefer
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[GridStep]:
         sizes = [*map(len, self.values.values()), len(self.levels)]
         at = dict(zip(product(*map(range, sizes)), self.rows, strict=True))
         for axis, key in enumerate(self.values):
             for place in sorted(at, key=lambda place: place[-1]):
                 after = (*place[:axis], place[axis] + 1, *place[axis + 1 :])
                 if after in at:
-                    yield Step(key, at[place], at[after])
+                    yield GridStep(key, at[place], at[after])
 
     @cached_property
-    def turning_points(self) -> list[Step]:
+    def turning_points(self) -> list[GridStep]:
         return [step for step in self.steps() if step.changes("variant", "applied_cycles")]
 
     @cached_property

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, product
 
-from vcplan.analyses.sweep.grid import Grid, Record, Step
+from vcplan.analyses.sweep.grid import GridStep, Record, SweepGrid
 from vcplan.analyses.sweep.winner_map import winner_map
 from vcplan.analyses.what_if.value_lists import as_text
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
@@ -24,11 +24,11 @@ COLUMNS = {
 _MOST_MAPS = 24
 
 
-def brief(grid: Grid, title: str) -> list[Block]:
+def brief(grid: SweepGrid, title: str) -> list[Block]:
     return [Heading(title), *_cases(grid, 30), *map(Paragraph, _answers(grid))]
 
 
-def full(grid: Grid, title: str) -> list[Block]:
+def full(grid: SweepGrid, title: str) -> list[Block]:
     turns = [_turn(grid, step) for step in grid.turning_points]
     turns = turns if len(turns) <= 30 else [*turns[:30], "changes.csv lists the rest."]
     failed = [
@@ -54,15 +54,15 @@ def full(grid: Grid, title: str) -> list[Block]:
     ]
 
 
-def others(grid: Grid, step: Step) -> str:
+def others(grid: SweepGrid, step: GridStep) -> str:
     return _setting(grid, step.before, step.key)
 
 
-def _setting(grid: Grid, row: Record, *but: str) -> str:
+def _setting(grid: SweepGrid, row: Record, *but: str) -> str:
     return ", ".join(f"{key} = {as_text(row[key])}" for key in grid.values if key not in but)
 
 
-def _answers(grid: Grid) -> Iterator[str]:
+def _answers(grid: SweepGrid) -> Iterator[str]:
     for level in grid.levels:
         rows = grid.of_level(level)
         if not (planned := [row for row in rows if row["variant"]]):
@@ -83,7 +83,7 @@ def _answers(grid: Grid) -> Iterator[str]:
         )
 
 
-def _turn(grid: Grid, step: Step) -> str:
+def _turn(grid: SweepGrid, step: GridStep) -> str:
     was, now = (
         f"{row['variant']} at {row['applied_cycles']}/h" if row["variant"] else "no plan"
         for row in (step.before, step.after)
@@ -96,7 +96,7 @@ def _turn(grid: Grid, step: Step) -> str:
     )
 
 
-def _maps(grid: Grid) -> Iterator[Figure]:
+def _maps(grid: SweepGrid) -> Iterator[Figure]:
     """Over the two keys with an effect and the most values, for each setting of the rest."""
     idle = grid.idle_keys
     across, *more = sorted(grid.values, key=lambda key: (key in idle, -len(grid.values[key])))
@@ -125,7 +125,7 @@ def _maps(grid: Grid) -> Iterator[Figure]:
         )
 
 
-def _curves(grid: Grid) -> Iterator[Figure]:
+def _curves(grid: SweepGrid) -> Iterator[Figure]:
     """Along each key, with the others at their middle value."""
     middle = {key: values[(len(values) - 1) // 2] for key, values in grid.values.items()}
     idle = grid.idle_keys
@@ -149,13 +149,13 @@ def _curves(grid: Grid) -> Iterator[Figure]:
             yield Figure(f"{what} against {key}{where}", lines(series, key, f"{what} ({unit})"))
 
 
-def _winners(grid: Grid) -> TextTable:
+def _winners(grid: SweepGrid) -> TextTable:
     stops = {key: (f"{key[6:]} calls at", "") for key in grid.rows[0] if key.startswith("stops_")}
     winners = {row["variant"]: row for row in grid.rows if row["variant"]}
     return shown(list(winners.values()), {"variant": ("Variant", ""), **stops})
 
 
-def _cases(grid: Grid, most: int) -> list[Block]:
+def _cases(grid: SweepGrid, most: int) -> list[Block]:
     rows = [
         {
             **row,

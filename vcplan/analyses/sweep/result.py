@@ -4,7 +4,7 @@ from typing import Any
 
 from vcplan.analyses.common.result import Written
 from vcplan.analyses.sweep import page
-from vcplan.analyses.sweep.grid import Grid
+from vcplan.analyses.sweep.grid import SweepGrid
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
@@ -13,7 +13,7 @@ from vcplan.report.inputs import Inputs
 class Sweep(Written):
     """Its tables are `sweep` and `changes`."""
 
-    def __init__(self, grid: Grid, title: str, notes: list[str], inputs: Inputs) -> None:
+    def __init__(self, grid: SweepGrid, title: str, notes: list[str], inputs: Inputs) -> None:
         self._grid, self._title, self._inputs, self.notes = grid, title, inputs, tuple(notes)
         self.cases = len(grid.rows) // len(grid.levels)
 

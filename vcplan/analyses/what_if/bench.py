@@ -74,7 +74,9 @@ class Bench:
                 cases += [Case(*found, level, trips, question) for level in levels]
         return cases
 
-    def run(self, cases: Sequence[Case | Failure], batch_size: int, per_lane: int) -> list[Any]:
+    def run(
+        self, cases: Sequence[Case | Failure], batch_size: int, least_per_process: int
+    ) -> list[Any]:
         """Each case's answer as plain data, or its failure."""
         valid = {k: case for k, case in enumerate(cases) if isinstance(case, Case)}
         question = repr(next(iter(valid.values())).question)  # the same in all
@@ -100,9 +102,9 @@ class Bench:
         if self._cluster is not None and batches:
             on_cluster(self._cluster, answers, batches, done, _lost)
         elif batches:
-            lanes = self._workers or min(cores(), len(pending) // per_lane)
+            processes = self._workers or min(cores(), len(pending) // least_per_process)
             try:
-                with Workers(answers, max(1, min(lanes, len(batches)))) as workers:
+                with Workers(answers, max(1, min(processes, len(batches)))) as workers:
                     workers.map(batches, done)
             finally:
                 forget()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from vcplan.analyses.study.assess import Assessor
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
-from vcplan.analyses.study.findings import Row, shortest_of
+from vcplan.analyses.study.findings import VariantRow, shortest_of
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
@@ -38,7 +38,7 @@ class Failure(NamedTuple):
 
 
 class Best(NamedTuple):
-    row: Row
+    row: VariantRow
     highest_cycles_per_hour: float
 
 
@@ -82,7 +82,7 @@ class BestVariant:
         assert best is not None  # every variant has a plan at its highest frequency
         assessor.check_compressed(assessor.in_full(best))
         shortest = shortest_of(comparison.fastest(case.level))
-        return Best(Row("", case.level, best), shortest.cycles_per_hour)
+        return Best(VariantRow("", case.level, best), shortest.cycles_per_hour)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, pairwise
 import numpy as np
 
 from vcplan.formats.gtfs.geometry import straight_m
-from vcplan.formats.gtfs.trips import Place, StopTime, Trip
+from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip
 from vcplan.model.errors import InputError
 
 _START_LOSS_S = 30  # about what a train loses in starting from a call, or in braking for one
@@ -17,7 +17,9 @@ _START_LOSS_S = 30  # about what a train loses in starting from a call, or in br
 class Cutter:
     """`counts` gathers what was done to how many trips."""
 
-    def __init__(self, line: Sequence[Place], at_m: Sequence[float], trips: Sequence[Trip]) -> None:
+    def __init__(
+        self, line: Sequence[FeedStop], at_m: Sequence[float], trips: Sequence[Trip]
+    ) -> None:
         self.counts = Counter[str]()
         self._first, self._last = line[0], line[-1]
         self._at_m = dict(zip(line, at_m, strict=True))
@@ -58,8 +60,8 @@ class Cutter:
             replace(part, ends=part.ends and part.stops[-1] is last) for part in trip.split(runs)
         ]
 
-    def _along_m(self, stations: Iterable[Place]) -> list[float]:
-        def length_m(a: Place, b: Place) -> float:
+    def _along_m(self, stations: Iterable[FeedStop]) -> list[float]:
+        def length_m(a: FeedStop, b: FeedStop) -> float:
             if a in self._at_m and b in self._at_m:
                 return self._at_m[b] - self._at_m[a]
             return (
@@ -102,11 +104,11 @@ class Cutter:
         return found
 
 
-def _reached(start: Place, links: Iterable[tuple[Place, Place]]) -> set[Place]:
+def _reached(start: FeedStop, links: Iterable[tuple[FeedStop, FeedStop]]) -> set[FeedStop]:
     onward = defaultdict(list)
     for a, b in links:
         onward[a].append(b)
-    found, waiting = set[Place](), [start]
+    found, waiting = set[FeedStop](), [start]
     while waiting:
         new = set(onward[waiting.pop()]) - found
         found |= new

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from vcplan.formats.gtfs.geometry import straight_m
-from vcplan.formats.gtfs.trips import Place, Trip
+from vcplan.formats.gtfs.trips import FeedStop, Trip
 
-Pattern = tuple[Place, ...]
+Pattern = tuple[FeedStop, ...]
 
 
 def directions(trips: Sequence[Trip], stated: Mapping[str, str], notes: list[str]) -> list[int]:

@@ -15,7 +15,7 @@ from vcplan.formats.gtfs.frequencies import with_frequencies
 from vcplan.formats.gtfs.line import positions_m, stations_in_order, with_rings_opened
 from vcplan.formats.gtfs.selection import read_trips
 from vcplan.formats.gtfs.timetable import trains_on, with_overtakes
-from vcplan.formats.gtfs.trips import Place, Trip, number, too_many
+from vcplan.formats.gtfs.trips import FeedStop, Trip, number, too_many
 from vcplan.formats.output import csv_text
 from vcplan.formats.tables.names import station_names
 from vcplan.formats.tables.timetable_writer import timetable_records
@@ -56,7 +56,7 @@ def import_feed(
     with placed(source):
         if own:
             places = {place.id: place for trip in trips for place in trip.pattern}
-            line = [places.get(s.code, Place(s.code, s.label, None)) for s in own[1].stations]
+            line = [places.get(s.code, FeedStop(s.code, s.label, None)) for s in own[1].stations]
             at_m, sources = [station.at_m for station in own[1].stations], list[str]()
         else:
             trips = with_rings_opened(trips, origin, destination, feed.notes)
@@ -108,7 +108,7 @@ def _read(text: str, source: str) -> Corridor:
     return validated(Corridor, *parse_yaml(text, source))
 
 
-def _fit_note(fit: Fit, line: list[Place]) -> str:
+def _fit_note(fit: Fit, line: list[FeedStop]) -> str:
     start, end = (line[station].name for station in fit.worst.stations)
     written = " to ".join(dict.fromkeys(f"{time_s:.0f}" for time_s in fit.worst.written_s))
     return (
@@ -161,7 +161,7 @@ def _restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> 
 
 
 def _stations(
-    line: list[Place],
+    line: list[FeedStop],
     at_m: list[float],
     sources: list[str],
     trains: list[TimedTrain],
@@ -188,7 +188,7 @@ def _stations(
 
 
 def _corridor_text(
-    heading: list[str], line: list[Place], stations: list[Any], fit: Fit | None, source: str
+    heading: list[str], line: list[FeedStop], stations: list[Any], fit: Fit | None, source: str
 ) -> str:
     top_kmh = max(fit.speeds_kmh) if fit else _FASTEST_KMH
     at_m = [getattr(station, "value", station)["at_m"] for station in stations]

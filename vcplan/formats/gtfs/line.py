@@ -9,7 +9,7 @@ from statistics import median
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.geometry import along_shape_m, straight_m
-from vcplan.formats.gtfs.trips import Place, StopTime, Trip, number
+from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip, number
 from vcplan.formats.tables.names import Names
 from vcplan.model.corridor import MIN_SPACING_M
 from vcplan.model.errors import InputError
@@ -47,22 +47,22 @@ def with_rings_opened(
     return opened or trips
 
 
-def _predecessors(trips: Sequence[Trip]) -> dict[Place, set[Place]]:
-    graph: dict[Place, set[Place]] = defaultdict(set)
+def _predecessors(trips: Sequence[Trip]) -> dict[FeedStop, set[FeedStop]]:
+    graph: dict[FeedStop, set[FeedStop]] = defaultdict(set)
     for pattern in sorted({trip.pattern for trip in trips}):
         for before, station in pairwise(pattern):
             graph[station].add(before)
     return graph
 
 
-def _names(stations: Iterable[Place]) -> Names[Place]:
+def _names(stations: Iterable[FeedStop]) -> Names[FeedStop]:
     places = sorted(stations)
     return Names("station", ((s.id, s) for s in places), ((s.name, s) for s in places))
 
 
 def stations_in_order(
     trips: Sequence[Trip], origin: str | None, destination: str | None, notes: list[str]
-) -> list[Place]:
+) -> list[FeedStop]:
     graph = _predecessors(trips)
     try:
         order = list(TopologicalSorter({s: sorted(graph[s]) for s in sorted(graph)}).static_order())
@@ -74,7 +74,7 @@ def stations_in_order(
         ) from None
     if not order:
         raise InputError("no trip has two stops.", "Check stop_times.txt.")
-    earlier: dict[Place, set[Place]] = {}
+    earlier: dict[FeedStop, set[FeedStop]] = {}
     for station in order:
         earlier[station] = set().union(graph[station], *(earlier[s] for s in graph[station]))
     names = _names(order)
@@ -90,11 +90,11 @@ def stations_in_order(
         if (first is None or s == first or first in earlier[s])
         and (last is None or s == last or s in earlier[last])
     ]
-    callers: dict[Place, set[int]] = defaultdict(set)
+    callers: dict[FeedStop, set[int]] = defaultdict(set)
     for k, trip in enumerate(trips):
         for station in trip.pattern:
             callers[station].add(k)
-    chains: dict[Place, list[Place]] = {}
+    chains: dict[FeedStop, list[FeedStop]] = {}
     for station in inside:
         ways = (chains[s] for s in sorted(graph[station]) if s in chains)
         chains[station] = [*_most_used(ways, callers), station]
@@ -125,13 +125,15 @@ def stations_in_order(
     return line
 
 
-def _most_used(ways: Iterable[list[Place]], callers: Mapping[Place, set[int]]) -> list[Place]:
+def _most_used(
+    ways: Iterable[list[FeedStop]], callers: Mapping[FeedStop, set[int]]
+) -> list[FeedStop]:
     """Ways are compared where they differ, so one that only skips stations never wins."""
 
-    def use(way: list[Place], other: list[Place]) -> tuple[int, int]:
+    def use(way: list[FeedStop], other: list[FeedStop]) -> tuple[int, int]:
         return len({trip for s in set(way) - set(other) for trip in callers[s]}), len(way)
 
-    best: list[Place] = []
+    best: list[FeedStop] = []
     for way in ways:
         if use(way, best) > use(best, way):
             best = way
@@ -139,7 +141,10 @@ def _most_used(ways: Iterable[list[Place]], callers: Mapping[Place, set[int]]) -
 
 
 def _fitted_in(
-    line: list[Place], station: Place, earlier: dict[Place, set[Place]], notes: list[str]
+    line: list[FeedStop],
+    station: FeedStop,
+    earlier: dict[FeedStop, set[FeedStop]],
+    notes: list[str],
 ) -> bool:
     """Where trips leave its place open, as under skip-stop working, the map decides."""
     after = max((k for k, s in enumerate(line) if s in earlier[station]), default=-1)
@@ -168,7 +173,7 @@ def _fitted_in(
 
 
 def positions_m(
-    feed: Feed, line: Sequence[Place], trips: Sequence[Trip]
+    feed: Feed, line: Sequence[FeedStop], trips: Sequence[Trip]
 ) -> tuple[list[float], list[str]]:
     """Each station's position, and where the distance up to it comes from."""
     links = list(pairwise(line))
@@ -203,7 +208,10 @@ def positions_m(
 
 
 def _stated_m(
-    feed: Feed, links: list[tuple[Place, Place]], crow_m: list[float | None], trips: Sequence[Trip]
+    feed: Feed,
+    links: list[tuple[FeedStop, FeedStop]],
+    crow_m: list[float | None],
+    trips: Sequence[Trip],
 ) -> dict[int, float]:
     found: dict[int, list[float]] = defaultdict(list)
     index = {link: k for k, link in enumerate(links)}
@@ -229,7 +237,7 @@ def _stated_m(
     return {k: value * (_UNITS_M[unit] if unit else guess_m) for k, value in stated.items()}
 
 
-def _shaped_m(feed: Feed, line: Sequence[Place], trips: Sequence[Trip]) -> dict[int, float]:
+def _shaped_m(feed: Feed, line: Sequence[FeedStop], trips: Sequence[Trip]) -> dict[int, float]:
     rank, spans = {station: k for k, station in enumerate(line)}, dict[str, set[int]]()
     for trip in trips:
         spans.setdefault(trip.shape, set()).update(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from vcplan.formats.gtfs.cutting import Cutter
-from vcplan.formats.gtfs.trips import Place, Trip
+from vcplan.formats.gtfs.trips import FeedStop, Trip
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Visit
 
@@ -16,7 +16,7 @@ _FASTEST_MPS = 45  # for stops that a feed's whole minutes give the same time
 
 
 def trains_on(
-    line: Sequence[Place],
+    line: Sequence[FeedStop],
     at_m: Sequence[float],
     trips: Sequence[Trip],
     stock: str,

@@ -27,14 +27,14 @@ TRIP_EXTRAS = (
 STOP_EXTRAS = ("vcplan_arrival_s", "vcplan_departure_s", "vcplan_track", "vcplan_berth_m")
 
 
-class Place(NamedTuple):
+class FeedStop(NamedTuple):
     id: str
     name: str
     point: Point | None
 
 
 class StopTime(NamedTuple):
-    station: Place
+    station: FeedStop
     arrival_s: float | None
     departure_s: float | None
     calls: bool
@@ -54,7 +54,7 @@ class Trip:
     ends: bool = True  # at the last of these stops, rather than being cut there
 
     @property
-    def pattern(self) -> tuple[Place, ...]:
+    def pattern(self) -> tuple[FeedStop, ...]:
         return tuple(stop.station for stop in self.stops)
 
     def split(self, runs: Sequence[Sequence[StopTime]]) -> list["Trip"]:
@@ -145,19 +145,19 @@ def with_stops(feed: Feed, rows: pd.DataFrame) -> list[Trip]:
     return trips
 
 
-def _stations(feed: Feed, used: set[str]) -> dict[str, Place]:
+def _stations(feed: Feed, used: set[str]) -> dict[str, FeedStop]:
     """By stop. Platforms without a parent are one station if they have one name and lie close."""
     table = feed.table(
         "stops.txt", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"]
     )
     rows = {row[1]: row for row in table.itertuples()}
-    places: dict[str, Place] = {}
+    places: dict[str, FeedStop] = {}
     for stop in sorted(used & rows.keys()):
         row = rows[stop]
         for _ in range(2):  # a boarding area lies in a platform, and that in a station
             row = rows.get(row[5], row)
         lat, lon = (number(text, feed.place("stops.txt", row[0])) for text in row[3:5])
-        place = Place(
+        place = FeedStop(
             row[1],
             " ".join(row[2].split()) or row[1],
             None if lat is None or lon is None else (lat, lon),
@@ -166,7 +166,7 @@ def _stations(feed: Feed, used: set[str]) -> dict[str, Place]:
     return places
 
 
-def namesake(place: Place, others: Iterable[Place]) -> Place:
+def namesake(place: FeedStop, others: Iterable[FeedStop]) -> FeedStop:
     """The first of `others` with its name that lies close to it, or else itself."""
     for other in (other for other in others if other.name == place.name):
         if (

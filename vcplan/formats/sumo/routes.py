@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from vcplan.formats.sumo.cruising import add_cruising
 from vcplan.formats.sumo.layout import Edge, Layout
 from vcplan.formats.sumo.markup import add, ids_for, number, xml_text
-from vcplan.formats.sumo.trips import Trip
+from vcplan.formats.sumo.trips import SumoTrip
 from vcplan.formats.sumo.vehicles import add_type
 from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.running.leg import Leg, Stop
@@ -59,7 +59,7 @@ def types_xml(
 
 def routes_xml(
     layout: Layout,
-    trips: Sequence[Trip],
+    trips: Sequence[SumoTrip],
     train_ids: Mapping[str, str],
     type_ids: Mapping[str, str],
     offset_s: float,

@@ -11,7 +11,7 @@ SUMO_MARGIN_M = 50.0  # fixed in its Rail model, from 30 km/h up
 
 
 @dataclass(frozen=True)
-class Trip:
+class SumoTrip:
     path: Path
     cycle: int
     depart_s: float
@@ -20,10 +20,10 @@ class Trip:
     leave_m: float
 
 
-def trips_of(paths: Sequence[Path], period_s: float, cycles: int) -> list[Trip]:
+def trips_of(paths: Sequence[Path], period_s: float, cycles: int) -> list[SumoTrip]:
     trips = [
-        _trip(replace(path, starts_s=tuple(s + lap * period_s for s in path.starts_s)), lap + 1)
-        for lap in range(cycles)
+        _trip(replace(path, starts_s=tuple(s + cycle * period_s for s in path.starts_s)), cycle + 1)
+        for cycle in range(cycles)
         for path in paths
     ]
     # Track past the end counts for a pair while it does for either train. So the fastest trains,
@@ -36,11 +36,11 @@ def trips_of(paths: Sequence[Path], period_s: float, cycles: int) -> list[Trip]:
     ]
 
 
-def _final_mps(trip: Trip) -> float:
+def _final_mps(trip: SumoTrip) -> float:
     return trip.path.run.legs[-1].profile.nodes_mps[-1]
 
 
-def _trip(path: Path, cycle: int) -> Trip:
+def _trip(path: Path, cycle: int) -> SumoTrip:
     """Beyond the corridor a train runs only as far as its track counts there."""
     first, last = path.run.legs[0], path.run.legs[-1]
     enter_m = first.from_m
@@ -55,4 +55,4 @@ def _trip(path: Path, cycle: int) -> Trip:
     depart_s = math.ceil(round(enter_s / STEP_S, 6)) * STEP_S
     depart_m, depart_mps = first.profile.state(depart_s - path.starts_s[0])
     leave_m = min(last.to_m, last.counts_to_m + last.length_m)
-    return Trip(path, cycle, depart_s, depart_m, depart_mps, leave_m)
+    return SumoTrip(path, cycle, depart_s, depart_m, depart_mps, leave_m)

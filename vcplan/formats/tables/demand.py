@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from vcplan.formats.tables.demand_matrix import Flow, matrix_flows
-from vcplan.formats.tables.grid import Grid, TableSource, read_grids
+from vcplan.formats.tables.grid import CellGrid, TableSource, read_grids
 from vcplan.formats.tables.names import Names, station_names
-from vcplan.formats.tables.table import Layout, find_header, is_total, table_of
+from vcplan.formats.tables.table import TableLayout, find_header, is_total, table_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.running.profile import FloatArray
 
-_LONG = Layout(
+_LONG = TableLayout(
     {
         "origin": (
             "from",
@@ -146,7 +146,7 @@ def _aliases(
     return aliases
 
 
-def _long(grid: Grid, names: Names[int], notes: list[str]) -> Iterator[Flow]:
+def _long(grid: CellGrid, names: Names[int], notes: list[str]) -> Iterator[Flow]:
     for row in table_of(grid, _LONG, notes).rows:
         ends = row.text("origin"), row.text("destination")
         if any(is_total(end) and names.find(end) is None for end in ends):

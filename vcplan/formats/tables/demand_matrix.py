@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vcplan.formats.tables.grid import Grid, Line
+from vcplan.formats.tables.grid import CellGrid, CellRow
 from vcplan.formats.tables.names import Names
 from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import is_total
@@ -23,7 +23,7 @@ Flow = tuple[str, str, float, str]  # origin, destination, trips, and the place 
 
 
 def matrix_flows(
-    grid: Grid, names: Names[int], rows_are: str | None, notes: list[str]
+    grid: CellGrid, names: Names[int], rows_are: str | None, notes: list[str]
 ) -> Iterator[Flow]:
     top, side = _corner(grid, names)
     header = grid.lines[top].cells
@@ -88,7 +88,7 @@ def matrix_flows(
             yield *pair, float(values[r, c]), grid.place(lines[r].number)
 
 
-def _is_heading(line: Line, header: list[str], side: int, names: Names[int]) -> bool:
+def _is_heading(line: CellRow, header: list[str], side: int, names: Names[int]) -> bool:
     """Whether the line names the header's stations again, as names under codes do."""
     pairs = [
         (above, cell)
@@ -102,7 +102,7 @@ def _is_heading(line: Line, header: list[str], side: int, names: Names[int]) -> 
     return same > 1 or not any(looks_numeric(cell) for _, cell in pairs)
 
 
-def _rows_are(grid: Grid, top: int, side: int) -> tuple[str, str]:
+def _rows_are(grid: CellGrid, top: int, side: int) -> tuple[str, str]:
     """From the labels in the corner, above the columns and beside the rows; and the reason."""
     found: dict[bool, str] = {}
     first = max(0, top - 2)
@@ -130,7 +130,7 @@ def _rows_are(grid: Grid, top: int, side: int) -> tuple[str, str]:
     return "origins", "as nothing says otherwise; --rows destinations turns that round"
 
 
-def _corner(grid: Grid, names: Names[int]) -> tuple[int, int]:
+def _corner(grid: CellGrid, names: Names[int]) -> tuple[int, int]:
     """The header row, and the column of row names: those in which the most names are the same."""
     best = (1, 0, 0, 0)
     for top, line in enumerate(grid.lines[:20]):

@@ -28,17 +28,17 @@ class Number(str):
     """A workbook's numeric cell, whose decimal mark is beyond doubt."""
 
 
-class Line(NamedTuple):
+class CellRow(NamedTuple):
     number: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """Cells are trimmed, and rows that hold nothing are left out."""
 
     file: str
-    lines: list[Line]
+    lines: list[CellRow]
     delimiter: str = ""  # empty for a worksheet
 
     def place(self, line: int) -> str:
@@ -47,7 +47,7 @@ class Grid:
 
 def read_grids(
     source: TableSource, notes: list[str], encoding: str | None = None, sheet: str | None = None
-) -> list[Grid]:
+) -> list[CellGrid]:
     """One for a text file; for a workbook, the sheet asked for or all that hold something."""
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "to_csv"):
@@ -66,7 +66,7 @@ def read_grids(
     return grids
 
 
-def _delimited(text: str, file: str) -> Grid:
+def _delimited(text: str, file: str) -> CellGrid:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
@@ -76,7 +76,7 @@ def _delimited(text: str, file: str) -> Grid:
     try:
         for cells in reader:
             if any(cleaned := [_clean(cell) for cell in cells]):
-                lines.append(Line(number, cleaned))
+                lines.append(CellRow(number, cleaned))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -84,7 +84,7 @@ def _delimited(text: str, file: str) -> Grid:
             "Check that every opening quote is closed.",
             f"{file}:{number}",
         ) from None
-    return Grid(file, lines, delimiter)
+    return CellGrid(file, lines, delimiter)
 
 
 def _evenness(sample: str, delimiter: str) -> tuple[int, bool, int]:
@@ -102,7 +102,7 @@ def _clean(cell: str) -> str:
     return cell[1:] if _QUOTED_FORMULA.match(cell) else cell
 
 
-def _sheets(data: bytes, file: str, sheet: str | None) -> list[Grid]:
+def _sheets(data: bytes, file: str, sheet: str | None) -> list[CellGrid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -131,8 +131,8 @@ def _sheets(data: bytes, file: str, sheet: str | None) -> list[Grid]:
                     file,
                 )
             rows = enumerate(cells.to_python(skip_empty_area=False), 1)
-            lines = [Line(number, [_text(cell) for cell in row]) for number, row in rows]
-            grids.append(Grid(f"{file}[{name}]", [line for line in lines if any(line.cells)]))
+            lines = [CellRow(number, [_text(cell) for cell in row]) for number, row in rows]
+            grids.append(CellGrid(f"{file}[{name}]", [line for line in lines if any(line.cells)]))
         return grids
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(

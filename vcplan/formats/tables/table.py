@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from vcplan.formats.tables.grid import Grid, Line, TableSource, read_grids
+from vcplan.formats.tables.grid import CellGrid, CellRow, TableSource, read_grids
 from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
 from vcplan.model.errors import InputError, suggestion
@@ -39,7 +39,7 @@ def is_total(text: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The columns of one kind of table, each with the other headings it may go by."""
 
     columns: Mapping[str, Sequence[str]]
@@ -100,7 +100,7 @@ class Table:
 
 
 def read_table(
-    source: TableSource, layout: Layout, notes: list[str], encoding: str | None = None
+    source: TableSource, layout: TableLayout, notes: list[str], encoding: str | None = None
 ) -> Table:
     grids = read_grids(source, notes, encoding)
     fitting = [grid for grid in grids if find_header(grid, layout) is not None]
@@ -109,7 +109,7 @@ def read_table(
     return table_of((fitting or grids)[0], layout, notes)
 
 
-def find_header(grid: Grid, layout: Layout) -> int | None:
+def find_header(grid: CellGrid, layout: TableLayout) -> int | None:
     for position, line in enumerate(grid.lines[:_HEADER_WITHIN]):
         found = set(_headings(line, layout).values())
         if all(found.intersection(group) for group in layout.required):
@@ -117,7 +117,7 @@ def find_header(grid: Grid, layout: Layout) -> int | None:
     return None
 
 
-def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
+def table_of(grid: CellGrid, layout: TableLayout, notes: list[str]) -> Table:
     position = find_header(grid, layout)
     if position is None:
         raise no_header(grid, layout)
@@ -155,7 +155,7 @@ def table_of(grid: Grid, layout: Layout, notes: list[str]) -> Table:
     return Table(grid.file, tuple(headings.values()), rows)
 
 
-def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
+def _with_units(grid: CellGrid, position: int, layout: TableLayout) -> CellGrid:
     """A row of units under the header becomes part of the headings."""
     header, *rest = grid.lines[position:]
     if not rest or not all(_UNIT.fullmatch(cell) for cell in rest[0].cells if cell):
@@ -166,7 +166,7 @@ def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
             header.cells, [*rest[0].cells, *[""] * len(header.cells)], strict=False
         )
     ]
-    plain, joined = _headings(header, layout), _headings(Line(0, both), layout)
+    plain, joined = _headings(header, layout), _headings(CellRow(0, both), layout)
     for k, column in plain.items():
         unit = _heading(rest[0].cells[k]) if k < len(rest[0].cells) else ""
         if (
@@ -180,10 +180,10 @@ def _with_units(grid: Grid, position: int, layout: Layout) -> Grid:
                 grid.place(rest[0].number),
             )
     cells = [both[k] if k in joined else cell for k, cell in enumerate(header.cells)]
-    return replace(grid, lines=[*grid.lines[:position], Line(header.number, cells), *rest[1:]])
+    return replace(grid, lines=[*grid.lines[:position], CellRow(header.number, cells), *rest[1:]])
 
 
-def _headings(line: Line, layout: Layout) -> dict[int, str]:
+def _headings(line: CellRow, layout: TableLayout) -> dict[int, str]:
     known = {
         _heading(name): column
         for column, names in layout.columns.items()
@@ -192,19 +192,21 @@ def _headings(line: Line, layout: Layout) -> dict[int, str]:
     return {k: known[text] for k, text in enumerate(map(_heading, line.cells)) if text in known}
 
 
-def _data_lines(grid: Grid, position: int, layout: Layout, notes: list[str]) -> list[Line]:
+def _data_lines(
+    grid: CellGrid, position: int, layout: TableLayout, notes: list[str]
+) -> list[CellRow]:
     """Without titles, repeated headers, totals, comments and footnotes, which the notes list."""
     header, lines = grid.lines[position], grid.lines[position + 1 :]
     headings, left_out = _headings(header, layout), grid.lines[:position]
 
-    def filled(line: Line) -> set[str]:
+    def filled(line: CellRow) -> set[str]:
         return {column for k, column in headings.items() if any(line.cells[k : k + 1])}
 
     while lines and sum(map(bool, header.cells)) > 1:
         if not _is_remark(lines[-1], may_be_name=not filled(lines[-1]).isdisjoint(layout.names)):
             break
         left_out.append(lines.pop())
-    kept: list[Line] = []
+    kept: list[CellRow] = []
     for line in reversed(lines):
         first, *rest = (cell for cell in line.cells if cell)
         total = is_total(first) and all(looks_numeric(cell) or is_clock(cell) for cell in rest)
@@ -226,13 +228,13 @@ def _data_lines(grid: Grid, position: int, layout: Layout, notes: list[str]) -> 
     return kept[::-1]
 
 
-def _is_remark(line: Line, may_be_name: bool) -> bool:
+def _is_remark(line: CellRow, may_be_name: bool) -> bool:
     """A lone cell of several words; a lone code is more likely a row that was cut short."""
     first, *rest = (cell for cell in line.cells if cell)
     return not rest and " " in first and (not may_be_name or bool(_PROSE.search(first)))
 
 
-def no_header(grid: Grid, layout: Layout) -> InputError:
+def no_header(grid: CellGrid, layout: TableLayout) -> InputError:
     line = max(grid.lines[:_HEADER_WITHIN], key=lambda line: len(_headings(line, layout)))
     found = set(_headings(line, layout).values())
     missing = next(list(group) for group in layout.required if not found.intersection(group))

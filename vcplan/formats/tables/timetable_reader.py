@@ -8,7 +8,7 @@ from typing import Any
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.names import Names, station_names
 from vcplan.formats.tables.numbers import is_clock
-from vcplan.formats.tables.table import Layout, Row, read_table
+from vcplan.formats.tables.table import Row, TableLayout, read_table
 from vcplan.model.base import Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
@@ -18,7 +18,7 @@ from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.model.validation import argument
 
 _DAY_S = 86_400
-_LAYOUT = Layout(
+_LAYOUT = TableLayout(
     {
         "train": ("train name", "train id", "train number", "trip", "trip id", "service"),
         "station": ("station code", "station name", "stop", "code"),

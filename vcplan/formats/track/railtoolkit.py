@@ -17,23 +17,23 @@ _PER_MPS, _WIND = 0.036, 0.15
 Positive = Annotated[float, Field(gt=0)]
 
 
-class _Foreign(BaseModel):
+class _RailtoolkitPart(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
 
-class _Path(_Foreign):
+class _Path(_RailtoolkitPart):
     id: str
     name: str = ""
     characteristic_sections: list[tuple[float, Positive, float]] = Field(min_length=2)
     points_of_interest: list[Any] = []
 
 
-class _Paths(_Foreign):
+class _Paths(_RailtoolkitPart):
     schema_version: Literal["2022.05"]
     paths: list[_Path] = Field(min_length=1)
 
 
-class _Vehicle(_Foreign):
+class _Vehicle(_RailtoolkitPart):
     id: str
     vehicle_type: Literal["traction unit", "multiple unit", "passenger", "freight"]
     length: Positive
@@ -53,12 +53,12 @@ class _Vehicle(_Foreign):
         return self.vehicle_type.endswith("unit")
 
 
-class _Train(_Foreign):
+class _Train(_RailtoolkitPart):
     id: str
     formation: list[str] = Field(min_length=1)
 
 
-class _Fleet(_Foreign):
+class _Fleet(_RailtoolkitPart):
     schema_version: Literal["2022.05"]
     trains: list[_Train] = Field(min_length=1)
     vehicles: list[_Vehicle] = Field(min_length=1)

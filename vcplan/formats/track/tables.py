@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import Any
 
-from vcplan.formats.tables.grid import Grid
-from vcplan.formats.tables.table import Layout, Row, Table, find_header, no_header, table_of
+from vcplan.formats.tables.grid import CellGrid
+from vcplan.formats.tables.table import Row, Table, TableLayout, find_header, no_header, table_of
 from vcplan.formats.track.posts import Posts, label
 from vcplan.formats.yaml.writer import assumed, safe_codes
 from vcplan.model.errors import InputError
@@ -56,26 +56,26 @@ _SLOPE = {
     "percent": [f"{name} percent" for name in (*_GRADIENT, "percent")],
 }
 LAYOUTS = {
-    "stations": Layout(
+    "stations": TableLayout(
         {**_NAMES, **_AT, **_SPEED, **_FIGURES, "major": ()},
         (list(_NAMES), list(_AT)),
         # Coordinates are pasted in with points, so they say nothing of the table's decimal mark.
         [*_AT, "kmh", *(column for column in _FIGURES if column not in _DEGREES)],
         _NAMES,
     ),
-    "speeds": Layout({**_AT, **_SPAN, **_SPEED}, (_STARTS, ["kmh"]), [*_AT, *_SPAN, "kmh"]),
-    "gradients": Layout(
+    "speeds": TableLayout({**_AT, **_SPAN, **_SPEED}, (_STARTS, ["kmh"]), [*_AT, *_SPAN, "kmh"]),
+    "gradients": TableLayout(
         {**_AT, **_SPAN, **_SLOPE}, (_STARTS, list(_SLOPE)), [*_AT, *_SPAN, *_SLOPE]
     ),
-    "signals": Layout(
+    "signals": TableLayout(
         {**_AT, "signal": ("name", "id", "signal name", "signal id")}, (list(_AT),), _AT
     ),
 }
 
 
-def sorted_out(grids: list[Grid], notes: list[str]) -> dict[str, Grid]:
+def sorted_out(grids: list[CellGrid], notes: list[str]) -> dict[str, CellGrid]:
     """Which sheet is which table, by its name or else by its columns."""
-    found: dict[str, Grid] = {}
+    found: dict[str, CellGrid] = {}
     for by_name in (True, False):
         for kind, layout in LAYOUTS.items():
             for grid in grids:
@@ -99,11 +99,11 @@ def sorted_out(grids: list[Grid], notes: list[str]) -> dict[str, Grid]:
     return found
 
 
-def _is_named(grid: Grid, kind: str) -> bool:
+def _is_named(grid: CellGrid, kind: str) -> bool:
     return kind[:-1] in grid.file.rpartition("[")[2].lower()
 
 
-def line_from(name: str, grids: dict[str, Grid], notes: list[str]) -> dict[str, Any]:
+def line_from(name: str, grids: dict[str, CellGrid], notes: list[str]) -> dict[str, Any]:
     tables = {kind: table_of(grid, LAYOUTS[kind], notes) for kind, grid in grids.items()}
     rows, posts = tables["stations"].rows, Posts(tables["stations"], notes)
     stations = []

@@ -12,22 +12,22 @@ from vcplan.model.validation import checked
 _METRES = {"m": 1, "km": 1000}
 
 
-class _Foreign(BaseModel):
+class _TtobenchPart(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
 
-class _Stops(_Foreign):
+class _Stops(_TtobenchPart):
     unit: Literal["m", "km"]
     values: list[float] = Field(min_length=2)
 
 
-class _Units(_Foreign):
+class _Units(_TtobenchPart):
     position: Literal["m", "km"]
     velocity: Literal["km/h", "m/s"] = "km/h"
     slope: Literal["permil"] = "permil"
 
 
-class _Sections(_Foreign):
+class _Sections(_TtobenchPart):
     units: _Units
     values: list[tuple[float, float]] = Field(min_length=1)
 
@@ -42,7 +42,7 @@ class _Sections(_Foreign):
         return [(_METRES[self.units.position] * at, scale * value) for at, value in self.values]
 
 
-class _Track(_Foreign):
+class _Track(_TtobenchPart):
     metadata: dict[str, Any] = {}
     stops: _Stops
     speeds: _Sections = Field(alias="speed limits")

@@ -98,11 +98,12 @@ def _matrices(
     stretches: Stretches, choice: Choice, max_occupancy: float
 ) -> tuple[FloatArray, FloatArray]:
     arcs, period_s = choice.arcs, float(choice.period_s)
-    own_s, headways_s, buffers_s, laps = (values.take(choice.which, -1) for values in arcs[:4])
+    tying = arcs.own_s, arcs.headways_s, arcs.buffers_s, arcs.periods
+    own_s, headways_s, buffers_s, periods = (values.take(choice.which, -1) for values in tying)
     diagonal = np.diag_indices(len(own_s))
     own_s[diagonal] = 0.0
-    running_s = (headways_s - laps * period_s).max(axis=0) + buffers_s
-    compressed_s = (headways_s - laps * (max_occupancy * period_s)).max(axis=0)
+    running_s = (headways_s - periods * period_s).max(axis=0) + buffers_s
+    compressed_s = (headways_s - periods * (max_occupancy * period_s)).max(axis=0)
     nodes = stretches.nodes(choice.plans.options)
     square = nodes[:, None], nodes
     return np.maximum(own_s, running_s)[square], np.maximum(own_s, compressed_s)[square]

@@ -83,7 +83,7 @@ def _worth_trying_s(problem: Problem, plans: PlanSet, arcs: PlanArcs) -> FloatAr
     The search tries the fullest platoons, and undoes the couplings that its result leaves idle.
     """
     is_fullest: list[bool] = []
-    for _, alike in groupby(plans.formations, key=lambda formation: formation.laps):
+    for _, alike in groupby(plans.formations, key=lambda formation: formation.precedences):
         ways = [formation.coupled_to for formation in alike]
         is_fullest += map(set(fullest(problem, ways)).__contains__, ways)
     return np.where(np.array(is_fullest)[plans.formation] & ~arcs.too_slow, 0.0, np.inf)

@@ -28,7 +28,7 @@ _MOST_CELLS = 3_000_000  # in the matrices of one choice's connected starts
 
 def best_drafts(costs: Costs, choices: Sequence[Choice], effort: Effort) -> list[list[Draft]]:
     """For each choice the best draft, then the runners-up, then every other plan that fits."""
-    search = _Search(costs, choices, effort)
+    search = _TimeSearch(costs, choices, effort)
     finalists = search.finalists()
     frames, found = costs.frames, [list[Draft]() for _ in choices]
     for trials, order in (
@@ -43,7 +43,7 @@ def best_drafts(costs: Costs, choices: Sequence[Choice], effort: Effort) -> list
     return found
 
 
-class _Search:
+class _TimeSearch:
     def __init__(self, costs: Costs, choices: Sequence[Choice], effort: Effort) -> None:
         self.costs, self.choices, self.effort = costs, choices, effort
         self.frames, self.stretches, self.choice = (
@@ -57,7 +57,9 @@ class _Search:
         for number, choice in enumerate(choices):
             own, plans = self.choice == number, choice.plans
             first_alike: dict[object, int] = {}
-            ordering = [first_alike.setdefault(f.laps, k) for k, f in enumerate(plans.formations)]
+            ordering = [
+                first_alike.setdefault(f.precedences, k) for k, f in enumerate(plans.formations)
+            ]
             formation = plans.formation[self.frames.plan[own]]
             self.extras[own] = plans.extras()[self.frames.plan[own]]
             self.formation[own] = before + formation

@@ -44,10 +44,10 @@ def connections(stretches: Stretches, frames: Frames, rules: Rules, among: IntAr
     )
     least_s, most_s = frames.running_s[u, v, frame], -frames.running_s[v, u, frame]
     # Of the cycles in which it could be made, take the one nearest the middle of that range.
-    laps = np.round(((least_s + most_s) / 2 - exact_s) / period_s)
-    laps = np.minimum(laps, np.floor((most_s - exact_s) / period_s))
-    apart_s = np.maximum(least_s, exact_s + laps * period_s)
-    near = apart_s - exact_s - laps * period_s < rules.min_transfer_s
+    periods = np.round(((least_s + most_s) / 2 - exact_s) / period_s)
+    periods = np.minimum(periods, np.floor((most_s - exact_s) / period_s))
+    apart_s = np.maximum(least_s, exact_s + periods * period_s)
+    near = apart_s - exact_s - periods * period_s < rules.min_transfer_s
     kind = np.ravel_multi_index(found[:4], (2, trains, trains, stations))
     return Connections(frame, kind, u, v, apart_s).take(np.flatnonzero(near))
 

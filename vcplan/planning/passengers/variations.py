@@ -7,7 +7,7 @@ from itertools import islice
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import MOST_ORDERS, Order, neighbours, orders, passed
-from vcplan.planning.plan import Couplings, Laps, Sketch, laps_of
+from vcplan.planning.plan import Couplings, Precedence, Sketch, precedence_of
 from vcplan.planning.platoons import filled, possible_links
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
@@ -31,30 +31,30 @@ class Variations:
         """Each order without overtakes, with the trains at the stop marks or sharing platforms."""
         zones = len(self.problem.overtaking_at) + 1
         for order in self._orders():
-            laps = (laps_of(order),) * zones
-            for coupled_to in self._couplings(laps):
+            precedences = (precedence_of(order),) * zones
+            for coupled_to in self._couplings(precedences):
                 followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
                 for rear in ((), followers, order[1:], order[1::2], order[2::2]):
-                    yield from self._mended(laps, coupled_to, _behind(self._plain, rear))
-                yield from self._mended(laps, coupled_to, self._alternating(order))
+                    yield from self._mended(precedences, coupled_to, _behind(self._plain, rear))
+                yield from self._mended(precedences, coupled_to, self._alternating(order))
 
     def around(self, sketch: Sketch) -> Iterator[Sketch]:
         """Plans that differ from this one in one thing."""
         halts = {(k, stop.station): stop for k, own in enumerate(sketch.halts) for stop in own}
-        for coupled_to in self._couplings(sketch.laps):
-            yield from self._mended(sketch.laps, coupled_to, halts)
-        for laps in self._swaps(sketch.laps):
-            for coupled_to in self._couplings(laps):
-                yield from self._mended(laps, coupled_to, halts)
+        for coupled_to in self._couplings(sketch.precedences):
+            yield from self._mended(sketch.precedences, coupled_to, halts)
+        for precedences in self._swaps(sketch.precedences):
+            for coupled_to in self._couplings(precedences):
+                yield from self._mended(precedences, coupled_to, halts)
         for train in range(len(self.options)):
             plain = {call: stop for call, stop in self._plain.items() if call[0] == train}
             for changed in (_behind(halts, [train]), halts | plain):
-                yield from self._mended(sketch.laps, sketch.coupled_to, changed)
+                yield from self._mended(sketch.precedences, sketch.coupled_to, changed)
         for (train, station), made in halts.items():
             for stop in self.options[train].stops[station]:
                 if stop != made:
                     changed = halts | {(train, station): stop}
-                    yield from self._mended(sketch.laps, sketch.coupled_to, changed)
+                    yield from self._mended(sketch.precedences, sketch.coupled_to, changed)
 
     def _orders(self) -> list[Order]:
         """The listed one, one that spreads like trains evenly, and some more."""
@@ -67,26 +67,29 @@ class Variations:
         more = islice(orders(self.problem, self.options), MOST_ORDERS)
         return list(dict.fromkeys((listed, spread, *more)))
 
-    def _couplings(self, laps: tuple[Laps, ...]) -> list[Couplings]:
+    def _couplings(self, precedences: tuple[Precedence, ...]) -> list[Couplings]:
         """As many links as the rules allow, starting from each in turn."""
-        links = possible_links(self.problem, laps)
+        links = possible_links(self.problem, precedences)
         ways = [filled(self.problem, links[k:] + links[:k]) for k in range(len(links))]
         if not (ways and self.problem.rules.coupling_never_costs):
             ways.append(filled(self.problem, []))
         return list(dict.fromkeys(ways))
 
-    def _swaps(self, laps: tuple[Laps, ...]) -> Iterator[tuple[Laps, ...]]:
+    def _swaps(self, precedences: tuple[Precedence, ...]) -> Iterator[tuple[Precedence, ...]]:
         """Two neighbours change places, all the way or from an overtaking station on."""
         problem = self.problem
-        for zone in range(problem.rules.order == "listed", len(laps)):
+        for zone in range(problem.rules.order == "listed", len(precedences)):
             trains = (
                 problem.trains_after(problem.overtaking_at[zone - 1])
                 if zone
                 else range(len(self.options))
             )
-            for pair in neighbours(laps[zone], trains):
-                if all(pair in neighbours(later, trains) for later in laps[zone + 1 :]):
-                    swapped = (*laps[:zone], *(passed(later, *pair) for later in laps[zone:]))
+            for pair in neighbours(precedences[zone], trains):
+                if all(pair in neighbours(later, trains) for later in precedences[zone + 1 :]):
+                    swapped = (
+                        *precedences[:zone],
+                        *(passed(later, *pair) for later in precedences[zone:]),
+                    )
                     if (
                         abs(
                             swapped[zone][pair[0]][pair[1]]
@@ -104,16 +107,18 @@ class Variations:
             halts[train, station] = fronts[order.index(train) % len(fronts)]
         return halts
 
-    def _mended(self, laps: tuple[Laps, ...], coupled_to: Couplings, halts: Halts) -> list[Sketch]:
+    def _mended(
+        self, precedences: tuple[Precedence, ...], coupled_to: Couplings, halts: Halts
+    ) -> list[Sketch]:
         """The plan with these halts or the nearest that go together; none if it cannot be had."""
         by_station = []
         for station in range(len(self.problem.corridor.stations)):
             made = [halts.get((train, station)) for train in range(len(self.options))]
-            if not self._mend(meeting_at(self.problem, laps, station), made):
+            if not self._mend(meeting_at(self.problem, precedences, station), made):
                 return []
             by_station.append(made)
         by_train = tuple(tuple(filter(None, own)) for own in zip(*by_station, strict=True))
-        return [Sketch(by_train, laps, coupled_to)]
+        return [Sketch(by_train, precedences, coupled_to)]
 
     def _mend(self, meeting: Meeting, made: list[Stop | None]) -> bool:
         """Moves passed trains off the others' track, and rear berths to where there is one."""

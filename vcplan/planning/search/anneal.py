@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vcplan.planning.berths import berth_behind_m
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.search.ring import Course, IntArray, Ring
+from vcplan.planning.search.ring import IntArray, LegNetwork, Ring
 from vcplan.running.profile import FloatArray
 
 Calls = NDArray[np.bool_]  # [candidate, train, station]
@@ -16,7 +16,7 @@ Calls = NDArray[np.bool_]  # [candidate, train, station]
 _CHAINS, _PROPOSALS = 6, 40
 
 
-class Estimate(NamedTuple):
+class Appraisal(NamedTuple):
     """By candidate."""
 
     cycle_s: FloatArray
@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
 
 
 # What to minimise, in about seconds of cycle time, and whether each candidate is acceptable.
-Cost = Callable[[Calls, Estimate], tuple[FloatArray, NDArray[np.bool_]]]
+Cost = Callable[[Calls, Appraisal], tuple[FloatArray, NDArray[np.bool_]]]
 
 
 class Annealer:
@@ -92,7 +92,7 @@ class Annealer:
         variants = (tuple(tuple(np.flatnonzero(row).tolist()) for row in calls) for calls in ranked)
         return list(dict.fromkeys(variants))
 
-    def estimate(self, calls: Calls) -> Estimate:
+    def estimate(self, calls: Calls) -> Appraisal:
         ring, count = self.ring, len(calls)
         steps = np.arange(ring.stations + 1)
         starts_s, moves, breaches = {}, {}, np.zeros(count)
@@ -138,7 +138,7 @@ class Annealer:
         served = calls.astype(np.float32)
         direct = served.transpose(0, 2, 1) @ served
         breaches += self._breaches(calls, times_s, direct)
-        return Estimate(
+        return Appraisal(
             cycles_s.min(axis=0), cycles_s.min(axis=0) - buffers_s, times_s, direct, breaches
         )
 
@@ -210,7 +210,7 @@ class Annealer:
         return nodes
 
 
-def _legs(course: Course, node: IntArray) -> IntArray:
+def _legs(course: LegNetwork, node: IntArray) -> IntArray:
     """By candidate and step, from the node at each station, which is 0 where the train passes."""
     last = len(course.stops) - 1
     before, after = (

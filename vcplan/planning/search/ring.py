@@ -19,7 +19,7 @@ IntArray = NDArray[np.intp]
 UNTIED_S = -1e7
 
 
-class Course:
+class LegNetwork:
     """One train's legs. Step `s` ends at station `s`, and the last one leaves the corridor."""
 
     def __init__(self, options: Options) -> None:
@@ -63,8 +63,10 @@ class Ring:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.stations = len(problem.corridor.stations)
-        course = cache(Course)
-        self.courses: list[Course] = [course(own) for own in problem.options(every_station=True)]
+        course = cache(LegNetwork)
+        self.courses: list[LegNetwork] = [
+            course(own) for own in problem.options(every_station=True)
+        ]
         self._needs = cache(self._needs_of)
 
     @staticmethod

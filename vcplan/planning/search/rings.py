@@ -1,4 +1,4 @@
-"""Annealing and the exact sweep, over the orders and platoons that a problem allows."""
+"""Annealing and the exact labelling search, over the orders and platoons that a problem allows."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -12,8 +12,8 @@ from vcplan.planning.platoons import fullest_by_place
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Annealer, Cost
+from vcplan.planning.search.labelling import Labelling
 from vcplan.planning.search.ring import Ring
-from vcplan.planning.search.sweep import Sweep
 
 _MOST_TRAINS = 12  # past this, listing the platoons takes too long
 
@@ -49,12 +49,12 @@ class Rings:
             own_s = partial(lambda kept_s: max(0.0, left_s() - kept_s), kept_s)
             yield from annealer.search(start, cost, math.ceil(effort * cells), own_s, rng)[:2]
 
-    def sweeps(self, wanted: Requirements) -> list[Sweep]:
+    def labellings(self, wanted: Requirements) -> list[Labelling]:
         """Together they cover every plan; there are none if that cannot be said."""
         if not (self.suits and len(self._orders) <= MOST_ORDERS and Ring.bounds(self.problem)):
             return []
         return [
-            Sweep(self.ring, wanted, order, coupled)
+            Labelling(self.ring, wanted, order, coupled)
             for order in self._orders
             for coupled in fullest_by_place(self.problem, order)
         ]

@@ -3,12 +3,16 @@
 import numpy as np
 
 from vcplan.model.patterns import Patterns
-from vcplan.planning.search.anneal import Calls, Estimate
+from vcplan.planning.search.anneal import Appraisal, Calls
 from vcplan.running.profile import FloatArray
 
 
 def rough_travel_s(
-    calls: Calls, estimate: Estimate, period_s: float, patterns: Patterns, demand: FloatArray | None
+    calls: Calls,
+    estimate: Appraisal,
+    period_s: float,
+    patterns: Patterns,
+    demand: FloatArray | None,
 ) -> FloatArray:
     """Direct trains are taken as evenly spaced, and a change as costing half a period."""
     weights, direct = patterns.weights, estimate.direct

@@ -11,10 +11,10 @@ from ortools.sat.python import cp_model
 
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.search.anneal import Calls, Estimate
+from vcplan.planning.search.anneal import Appraisal, Calls
 from vcplan.planning.search.budget import Budget
+from vcplan.planning.search.labelling import TooLargeError
 from vcplan.planning.search.rings import Rings
-from vcplan.planning.search.sweep import TooLargeError
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
@@ -27,7 +27,7 @@ _STEP_S = ticks.PERIOD_STEP / ticks.TICKS_PER_S
 Report = Callable[[float | None, float | None], None]  # the best so far, and the bound
 
 
-def _ring_cost(calls: Calls, estimate: Estimate) -> tuple[FloatArray, np.ndarray]:
+def _ring_cost(calls: Calls, estimate: Appraisal) -> tuple[FloatArray, np.ndarray]:
     # Most changes leave the cycle as it is; a pull towards fewer calls gives them a direction.
     return estimate.cycle_s + calls.sum(axis=(1, 2)), np.ones(len(calls), dtype=bool)
 
@@ -72,7 +72,7 @@ class Shortest:
             self._anneal(start, 4, 0.5 if thorough else 0.9)
             if not thorough:
                 return
-            self._sweep()
+            self._label()
             self._anneal(start, 25, 0.3)
         with self.budget.stage(self.problem, 0.97):
             if not self.proven and not self._solve(lean=True):
@@ -116,21 +116,21 @@ class Shortest:
             for stops in found:
                 self._try(stops)
 
-    def _sweep(self) -> None:
+    def _label(self) -> None:
         """First the bound that needs no search, then the exact one if it stays small enough."""
         assert self.best is not None
         with self.budget.stage(self.problem, 0.4), suppress(TooLargeError):
-            sweeps = self.rings.sweeps(self.wanted)
-            quick_s = [sweep.quick_bound_s() for sweep in sweeps]
+            labellings = self.rings.labellings(self.wanted)
+            quick_s = [labelling.quick_bound_s() for labelling in labellings]
             self._raise_bound(min(quick_s, default=0.0))
-            if not sweeps or self.proven:
+            if not labellings or self.proven:
                 return
             ring_s, stops = self.best.cycle_s - PROVEN_S / 2, None
             # A low ceiling prunes far more, and an empty result still raises the bound.
             for share in (0.25, 1.0):
                 ceiling_s = self.bound_s + share * (ring_s - self.bound_s)
-                for sweep, least_s in zip(sweeps, quick_s, strict=True):
-                    if least_s < ceiling_s and (found := sweep.shortest(ceiling_s)):
+                for labelling, least_s in zip(labellings, quick_s, strict=True):
+                    if least_s < ceiling_s and (found := labelling.shortest(ceiling_s)):
                         ceiling_s, stops = found
                 if stops:
                     self._try(stops)

@@ -27,8 +27,8 @@ class Clock:
         self.period = ticks.PERIOD_STEP * self.period_steps
         self._longest = ticks.PERIOD_STEP * steps
         runs_s = sum(_run_s(train.options) for train in v.trains)
-        laps = 2 * (len(problem.overtaking_at) + 1) + len(v.trains)
-        self._horizon = laps * self._longest + ticks.at_least(runs_s)
+        periods = 2 * (len(problem.overtaking_at) + 1) + len(v.trains)
+        self._horizon = periods * self._longest + ticks.at_least(runs_s)
         self.starts = [
             [model.new_int_var(-self._horizon, self._horizon, "") for _ in train.options.steps]
             for train in v.trains
@@ -113,8 +113,8 @@ class Clock:
                 require(self.model, gap >= least, when, applies)
 
     def _lag(self, leader: int, follower: int, zone: int) -> Expr:
-        """The lap times the period."""
-        whole, terms = self.v.lap_terms(leader, follower, zone)
+        """The time of the whole periods between two trains."""
+        whole, terms = self.v.precedence_terms(leader, follower, zone)
         return whole * self.period + sum(sign * self._times_period(c) for sign, c in terms)
 
     def _times_period(self, choice: IntVar) -> IntVar:

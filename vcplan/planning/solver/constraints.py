@@ -50,8 +50,10 @@ class Constraints:
         for (leader, follower), link in self.v.links.items():
             shared = sorted(self.zones[leader] & self.zones[follower])
             for zone in shared[1:]:
-                lap = self.v.lap(leader, follower, zone)
-                require(self.model, lap == self.v.lap(leader, follower, zone - 1), link)
+                periods = self.v.periods_apart(leader, follower, zone)
+                require(
+                    self.model, periods == self.v.periods_apart(leader, follower, zone - 1), link
+                )
             for other in set(self.trains) - {leader, follower}:
                 if self.problem.run_together(leader, other, follower):
                     for zone in self.zones[other].intersection(shared):

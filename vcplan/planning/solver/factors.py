@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from vcplan.planning.solver import ticks
-from vcplan.planning.tables import Table
+from vcplan.planning.tables import HeadwayTable
 from vcplan.running.profile import FloatArray
 
 Factor = tuple[list[int], list[int]]
@@ -18,7 +18,7 @@ _TRIALS = 6
 
 
 @lru_cache(maxsize=20_000)
-def factors(table: Table, lowest_s: float) -> list[Factor]:
+def factors(table: HeadwayTable, lowest_s: float) -> list[Factor]:
     """In ticks. No sum exceeds its cell, and some sum is within a tick or two of it."""
     cells = np.maximum(table.offsets_s, lowest_s)
     open_ = table.offsets_s > lowest_s

@@ -71,12 +71,15 @@ class CycleModel:
             self.problem.run(number, [stop for stop, taken in train.stops.items() if value(taken)])
             for number, train in enumerate(v.trains)
         )
-        laps = tuple(
-            tuple(tuple(value(v.lap(one, other, zone)) for other in trains) for one in trains)
+        precedences = tuple(
+            tuple(
+                tuple(value(v.periods_apart(one, other, zone)) for other in trains)
+                for one in trains
+            )
             for zone in range(len(self.problem.overtaking_at) + 1)
         )
         ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
-        return Plan(runs, laps, tuple(map(ahead.get, trains)))
+        return Plan(runs, precedences, tuple(map(ahead.get, trains)))
 
 
 def new_solver(seed: int = 0) -> cp_model.CpSolver:

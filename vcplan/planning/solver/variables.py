@@ -76,7 +76,7 @@ class TrainVariables:
 
 
 # A whole number, and literals to add or take away.
-LapTerms = tuple[int, tuple[tuple[int, IntVar], ...]]
+PrecedenceTerms = tuple[int, tuple[tuple[int, IntVar], ...]]
 
 
 class Variables:
@@ -86,11 +86,11 @@ class Variables:
         self.trains = [TrainVariables(model, own) for own in options]
         self.overtakes: list[IntVar] = []
         self._same_track: dict[tuple[int, int, int], Choice] = {}
-        self._laps: dict[tuple[int, int, int], LapTerms] = {}
+        self._precedences: dict[tuple[int, int, int], PrecedenceTerms] = {}
         self._successors: dict[tuple[Sequence[int], int], dict[tuple[int, int], IntVar]] = {}
         for one, other in combinations(range(count), 2):
             self._add_order(one, other)
-        self.order_is_settled = not any(terms for _, terms in self._laps.values())
+        self.order_is_settled = not any(terms for _, terms in self._precedences.values())
         pairs = [(a, b) for a, b in permutations(range(count), 2) if problem.can_couple(a, b)]
         self.links: dict[tuple[int, int], IntVar] = {  # directly coupled
             pair: model.new_bool_var("") for pair in pairs if not self.never_neighbours(*pair)
@@ -99,17 +99,17 @@ class Variables:
         if problem.rules.max_platoon > 2:
             self.platoon = {pair: model.new_bool_var("") for pair in pairs}
 
-    def lap_terms(self, leader: int, follower: int, zone: int) -> LapTerms:
+    def precedence_terms(self, leader: int, follower: int, zone: int) -> PrecedenceTerms:
         if leader == follower:
             return 1, ()
         if leader < follower:
-            return self._laps[leader, follower, zone]
-        whole, terms = self._laps[follower, leader, zone]
+            return self._precedences[leader, follower, zone]
+        whole, terms = self._precedences[follower, leader, zone]
         return 1 - whole, tuple((-sign, choice) for sign, choice in terms)
 
-    def lap(self, leader: int, follower: int, zone: int) -> Expr:
+    def periods_apart(self, leader: int, follower: int, zone: int) -> Expr:
         """The cycle whose `follower` is the first to come after `leader` of cycle 0."""
-        whole, terms = self.lap_terms(leader, follower, zone)
+        whole, terms = self.precedence_terms(leader, follower, zone)
         return whole + sum(sign * choice for sign, choice in terms)
 
     def successors(self, present: tuple[int, ...], zone: int) -> dict[tuple[int, int], IntVar]:
@@ -129,8 +129,10 @@ class Variables:
 
     def between(self, leader: int, other: int, follower: int, zone: int) -> Expr:
         """1 if `other` runs between `leader` and the next `follower`, else 0."""
-        laps = self.lap(leader, follower, zone) + self.lap(follower, other, zone)
-        return laps - self.lap(leader, other, zone)
+        periods = self.periods_apart(leader, follower, zone) + self.periods_apart(
+            follower, other, zone
+        )
+        return periods - self.periods_apart(leader, other, zone)
 
     def never_neighbours(self, leader: int, follower: int) -> bool:
         """Whether another train runs between the two, on their track, all the way."""
@@ -167,7 +169,7 @@ class Variables:
         return same
 
     def _add_order(self, one: int, other: int) -> None:
-        """The pair's lap where they first meet, and its change at each overtaking station."""
+        """The pair's precedence where they first meet, and its change where trains overtake."""
         problem, model = self._problem, self._model
         services = problem.services[one], problem.services[other]
         first_zone = max(problem.zones_of(service)[0] for service in services)
@@ -181,7 +183,7 @@ class Variables:
             for step, next_step in pairwise(steps):
                 model.add_implication(next_step, step)
             whole, terms = -first_zone, [(1, step) for step in steps]
-        self._laps[one, other, 0] = whole, tuple(terms)
+        self._precedences[one, other, 0] = whole, tuple(terms)
         for zone, station in enumerate(problem.overtaking_at, 1):
             meet = all(service.first <= station <= service.last for service in services)
             same = self.same_track(one, other, station) if meet else 1
@@ -190,4 +192,4 @@ class Variables:
                 model.add_at_most_one(gains, loses, same)
                 self.overtakes += [gains, loses]
                 terms += [(1, loses), (-1, gains)]
-            self._laps[one, other, zone] = whole, tuple(terms)
+            self._precedences[one, other, zone] = whole, tuple(terms)

@@ -22,13 +22,13 @@ def time_distance(
     until_s = max(
         from_s + 2 * (period_s or 0), max(course.time_s[-1] for _, course in courses.values()) + 60
     )
-    laps = math.ceil((until_s - from_s) / period_s) if period_s else 0
+    cycles = math.ceil((until_s - from_s) / period_s) if period_s else 0
 
     if period_s:  # more cycles than this run together on a screen
         until_s = min(until_s, from_s + 6 * period_s)
 
     def drawn(times_s: FloatArray, at_m: FloatArray) -> Spec:
-        repeat = {"repeat": {"every": period_s / 60, "laps": laps}} if period_s else {}
+        repeat = {"repeat": {"every": period_s / 60, "cycles": cycles}} if period_s else {}
         return {
             "x": np.round(times_s / 60, 3).tolist(),
             "y": np.round(at_m / 1000, 3).tolist(),

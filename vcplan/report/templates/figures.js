@@ -10,9 +10,9 @@ function element(tag, text, properties = {}) {
 // A cycle and the names of station pairs are stored once, to keep the page small.
 function writtenOut({ meta = {}, ...trace }) {
   if (meta.repeat) {
-    const { every, laps } = meta.repeat, x = [], y = [];
-    for (let lap = -laps; lap <= laps; lap++) {
-      x.push(...trace.x.map(time => time + lap * every), null);
+    const { every, cycles } = meta.repeat, x = [], y = [];
+    for (let cycle = -cycles; cycle <= cycles; cycle++) {
+      x.push(...trace.x.map(time => time + cycle * every), null);
       y.push(...trace.y, null);
     }
     return { ...trace, x, y };

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.search.ring import UNTIED_S, Course, IntArray, Ring
+from vcplan.planning.search.ring import UNTIED_S, IntArray, LegNetwork, Ring
 from vcplan.running.profile import FloatArray
 
 MAX_LABELS = 500_000
@@ -33,13 +33,13 @@ class _Labels(NamedTuple):
     # without a direct train, and a hash of how many stations each set of trains serves.
     served: IntArray
     missing: IntArray
-    census: IntArray
+    call_sets: IntArray
 
     def take(self, which: IntArray) -> "_Labels":
         return _Labels._make(values[..., which] for values in self)
 
 
-class Sweep:
+class Labelling:
     """For one order and one set of couplings. It leaves out named pairs and journey times."""
 
     def __init__(
@@ -186,7 +186,7 @@ class Sweep:
             labels = labels._replace(
                 served=labels.served | (calls.astype(np.intp) << step),
                 missing=labels.missing + np.bitwise_count(others) * (kinds > 0),
-                census=labels.census + _HASHES[kinds],
+                call_sets=labels.call_sets + _HASHES[kinds],
             )
             fine &= labels.missing <= self._limit
         return labels.take(np.flatnonzero(fine))
@@ -220,7 +220,7 @@ class Sweep:
             _futures(course, step)[legs]
             for course, legs in zip(self.courses, labels.legs, strict=True)
         ]
-        key = labels.closed + self.steps * np.unique(labels.census, return_inverse=True)[1]
+        key = labels.closed + self.steps * np.unique(labels.call_sets, return_inverse=True)[1]
         for kind in kinds:
             key = key * (kind.max(initial=0) + 1) + kind
             if key.max(initial=0) > 2**40:
@@ -242,7 +242,7 @@ class Sweep:
         one, other = self.courses[k], self.courses[(k + 1) % len(self.trains)]
         needs, least_s = self.needs[k], UNTIED_S
 
-        def times_s(course: Course, step: int) -> FloatArray:
+        def times_s(course: LegNetwork, step: int) -> FloatArray:
             moves = course.options.steps[step].moves
             return np.array([m.running_s + course.options.dwells_s[step] * m.stops for m in moves])
 
@@ -260,13 +260,13 @@ class Sweep:
         return least_s
 
 
-def _onward(course: Course) -> tuple[IntArray, IntArray]:
+def _onward(course: LegNetwork) -> tuple[IntArray, IntArray]:
     """Legs sorted by their start, and where each node's begin."""
     onward = np.argsort(course.start, kind="stable")
     return onward, course.start[onward].searchsorted(np.arange(len(course.stops) + 1))
 
 
-def _rest_s(course: Course, slowest: bool = False) -> FloatArray:
+def _rest_s(course: LegNetwork, slowest: bool = False) -> FloatArray:
     """By node and m, the least time from there to the end with m or more optional calls."""
     sign, optional = -1 if slowest else 1, course.options.service.optional
     rest_s = np.full((len(course.stops), len(optional) + 1), np.inf)
@@ -280,7 +280,7 @@ def _rest_s(course: Course, slowest: bool = False) -> FloatArray:
     return np.asarray(sign * np.minimum.accumulate(rest_s[:, ::-1], axis=1)[:, ::-1])
 
 
-def _futures(course: Course, step: int) -> IntArray:
+def _futures(course: LegNetwork, step: int) -> IntArray:
     """The same number for legs that are alike from this step on."""
     rows = np.vstack([course.end, course.move[step:], np.round(course.time_s[step:] * 200)])
     return np.unique(rows, axis=1, return_inverse=True)[1].ravel()
