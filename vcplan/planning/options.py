@@ -96,8 +96,8 @@ class Options:
 class StepBuilder:
     """Hands out one Step for equal choices, so that what is known of it can be reused."""
 
-    def __init__(self, reach_m: Callable[[Leg], float], pulse: Callable[[], None]) -> None:
-        self._reach_m, self._pulse = cache(reach_m), pulse
+    def __init__(self, reach_m: Callable[[Leg], float], check_deadline: Callable[[], None]) -> None:
+        self._reach_m, self._check_deadline = cache(reach_m), check_deadline
         self._steps: dict[tuple[Leg, ...], Step] = {}
         self._moves: dict[Leg, Move] = {}
 
@@ -128,7 +128,7 @@ class StepBuilder:
                     and marks[last] - marks[first] > most_skips + 1
                 ):
                     break
-                self._pulse()
+                self._check_deadline()
                 legs = [
                     runner.leg(start, end, tracks, service.first, service.last)
                     for start in ends[first]

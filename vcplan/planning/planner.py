@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from vcplan.model.service import Stops
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.exhaustive import Listed
 from vcplan.planning.listing import Lister
 from vcplan.planning.plan import Plan, Sketch, Solved
@@ -46,7 +47,7 @@ class Planner:
         return self.timed(self.problem.drawn(sketch), proven)
 
     def plain(self, stops: Sequence[Stops]) -> Cycle:
-        with self.problem.unhurried():
+        with self.problem.until(Deadline()):
             cycle = self.timed(self.problem.plain_plan(stops))
         assert cycle is not None  # trains that keep their order always fit some period
         return cycle

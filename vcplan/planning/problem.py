@@ -1,6 +1,6 @@
 """One planning problem: a corridor, the trains of a cycle and a signalling level."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service, Stops, services_of
 from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.options import Options, StepBuilder
 from vcplan.planning.plan import Plan, Sketch, precedence_of
 from vcplan.planning.tables import Tables
@@ -33,10 +34,9 @@ class Problem:
         self.services = services_of(corridor, patterns)
         self.separation = Separation(self.level)
         self.overtaking_at = self._overtaking_at()
-        # Called all through long preparations; a search with a time limit makes it raise.
-        self.pulse: Callable[[], None] = lambda: None
-        self.tables = Tables(corridor, self.separation, self.overtaking_at, lambda: self.pulse())
-        self.steps = StepBuilder(self._reach_m, lambda: self.pulse())
+        self.deadline = Deadline()  # long preparations check it as they go
+        self.tables = Tables(corridor, self.separation, self.overtaking_at, self._check_deadline)
+        self.steps = StepBuilder(self._reach_m, self._check_deadline)
         runners = {
             (s.stock, s.units, s.cruise_kmh): runner_for(
                 corridor, level, s.stock, s.units, s.cruise_kmh, self.rules.supplement
@@ -53,13 +53,22 @@ class Problem:
         self._stops: dict[tuple[int, int, tuple[int, ...]], tuple[Stop, ...]] = {}
 
     @contextmanager
-    def unhurried(self) -> Iterator[None]:
-        """For short work that must finish even when a search's time is up."""
-        pulse, self.pulse = self.pulse, lambda: None
+    def until(self, deadline: Deadline) -> Iterator[None]:
+        """Work under another deadline; a bare `Deadline()` is for short work that must finish."""
+        before, self.deadline = self.deadline, deadline
         try:
             yield
         finally:
-            self.pulse = pulse
+            self.deadline = before
+
+    @contextmanager
+    def stage(self, deadline: Deadline, share: float = 1.0) -> Iterator[None]:
+        """Work on this problem that is dropped when its share of the time left is up."""
+        with deadline.stage(share), self.until(deadline):
+            yield
+
+    def _check_deadline(self) -> None:
+        self.deadline.check()
 
     def options(
         self, stops: Sequence[Stops] | None = None, every_station: bool = False

@@ -44,10 +44,10 @@ class Tables:
         corridor: Corridor,
         separation: Separation,
         overtaking_at: Collection[int],
-        pulse: Callable[[], None],
+        check_deadline: Callable[[], None],
     ) -> None:
         self._corridor, self._separation = corridor, separation
-        self._overtaking_at, self._pulse = overtaking_at, pulse
+        self._overtaking_at, self._check_deadline = overtaking_at, check_deadline
         self._slack_m = separation.slack_m + corridor.longest_switch_m
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
         self._tables: dict[tuple[Step, Step, int, bool], tuple[HeadwayTable, ...]] = {}
@@ -90,7 +90,7 @@ class Tables:
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
     ) -> tuple[HeadwayTable, ...]:
         merged: dict[tuple[int, int | None, bool], FloatArray] = {}
-        self._pulse()
+        self._check_deadline()
         slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
         from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
         for place in places:

@@ -10,10 +10,10 @@ from pytest import approx
 
 import vcplan
 from vcplan.headway.places import Place
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, transfer_pairs
-from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.shortest import Shortest
 from vcplan.planning.variants import all_variants
@@ -70,7 +70,7 @@ def test_the_solver_alone_equals_listing_every_variant(seed):
     problem, wanted = Problem(corridor, patterns, level), Requirements(corridor, patterns)
     rings = Rings(problem)
     rings.suits = False
-    search = Shortest(Planner(problem), rings, wanted, Budget(300), 0)
+    search = Shortest(Planner(problem), rings, wanted, Deadline(300), 0)
     search.run()
     assert search.proven
     assert wanted.met_by(search.best.plan.stops)

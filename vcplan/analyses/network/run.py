@@ -11,7 +11,7 @@ from vcplan.analyses.network.limits import Limit, limits_of
 from vcplan.analyses.network.model import Network, Start
 from vcplan.analyses.network.solver import Packing, most_trains
 from vcplan.model.errors import UnsafePlanError
-from vcplan.planning.search.budget import Budget
+from vcplan.planning.deadline import Deadline
 
 _MOST_TRIED = 5
 _SHARE = 0.7  # of the time for the network as it is
@@ -52,26 +52,26 @@ class NetworkFindings:
 
 
 def run_network(network: Network, limit_s: float, seed: int, quick: bool) -> NetworkFindings:
-    budget = Budget(0 if quick else 0.95 * limit_s)  # the rest is for reading and writing
+    deadline = Deadline(0 if quick else 0.95 * limit_s)  # the rest is for reading and writing
     grid = SlotGrid(network, limits_of(network), network.termini, network.ratio_slack)
-    with budget.ending_on_ctrl_c():
-        starts, bound = most_trains(grid, budget, _SHARE * limit_s, seed)
+    with deadline.ending_on_ctrl_c():
+        starts, bound = most_trains(grid, deadline, _SHARE * limit_s, seed)
         for fault in faults(network, starts):
             raise UnsafePlanError(f"a network's timetable failed the check: {fault}")
         places = sorted(_places(grid, starts), key=lambda place: -place.load)
         tried, free = places[:_MOST_TRIED], None
         if network.lines[1:]:
             unbound = replace(grid, ratio_slack=network.slots * len(network.routes))
-            free = len(most_trains(unbound, budget, budget.left_s / 10, seed, starts).starts)
+            free = len(most_trains(unbound, deadline, deadline.left_s / 10, seed, starts).starts)
         for number, place in enumerate(tried):
-            share_s = budget.left_s / (len(tried) - number) / 2
-            if budget.interrupted or not (quick or share_s):
+            share_s = deadline.left_s / (len(tried) - number) / 2
+            if deadline.interrupted or not (quick or share_s):
                 break
-            place.lifted = most_trains(place.grids[1], budget, share_s, seed, starts)
+            place.lifted = most_trains(place.grids[1], deadline, share_s, seed, starts)
             place.eased = (
                 place.lifted
                 if place.lifted.bound == len(starts)
-                else most_trains(place.grids[0], budget, share_s, seed, starts)
+                else most_trains(place.grids[0], deadline, share_s, seed, starts)
             )
             # Whatever fits when it is eased fits when it is lifted.
             place.lifted = place.lifted._replace(

@@ -10,8 +10,9 @@ from vcplan.analyses.network.greedy import greedy
 from vcplan.analyses.network.grid import SlotGrid
 from vcplan.analyses.network.model import Start
 from vcplan.analyses.network.solver_models import Counts, SlotModel
-from vcplan.planning.search.budget import Budget
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.solver.model import new_solver
+from vcplan.planning.solver.timed import solve_by
 
 _WORKERS = 4  # fewer leave CP-SAT without its neighbourhood searches, even on two cores
 _FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
@@ -23,10 +24,10 @@ class Packing(NamedTuple):
 
 
 def most_trains(
-    grid: SlotGrid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start] = ()
+    grid: SlotGrid, deadline: Deadline, limit_s: float, seed: int, known: Sequence[Start] = ()
 ) -> Packing:
     """With no time it is the greedy pass alone. `known` is a timetable that is sure to fit."""
-    search = _TrainSearch(grid, budget, limit_s, seed, known)
+    search = _TrainSearch(grid, deadline, limit_s, seed, known)
     whole, shares = grid.network.slots, [line.share for line in grid.network.lines]
     hopes = {period: _counted(grid, period) for period in grid.periods() if search.open}
     # Exact ratios in a short pattern leave little choice, and are the easiest to find or refute.
@@ -47,16 +48,16 @@ def most_trains(
 
 class _TrainSearch:
     def __init__(
-        self, grid: SlotGrid, budget: Budget, limit_s: float, seed: int, known: Sequence[Start]
+        self, grid: SlotGrid, deadline: Deadline, limit_s: float, seed: int, known: Sequence[Start]
     ) -> None:
-        self._grid, self._budget, self._seed = grid, budget, seed
-        self._spare_s = max(0.0, budget.left_s - limit_s)  # which belongs to later work
+        self._grid, self._deadline, self._seed = grid, deadline, seed
+        self._spare_s = max(0.0, deadline.left_s - limit_s)  # which belongs to later work
         self.best = max(list(known), greedy(grid, seed), key=len)
         self.bound = _counted(grid, grid.network.slots)
 
     @property
     def open(self) -> bool:
-        return len(self.best) < self.bound and self._budget.left_s > self._spare_s
+        return len(self.best) < self.bound and self._deadline.left_s > self._spare_s
 
     def exactly(self, period: int, rounds: int) -> None:
         lines, repeats = self._grid.network.lines, self._grid.network.slots // period
@@ -108,8 +109,8 @@ class _TrainSearch:
     def _solve(
         self, solver: cp_model.CpSolver, model: SlotModel, period: int, share: float
     ) -> cp_model.CpSolverStatus:
-        limit_s = max(1e-3, share * (self._budget.left_s - self._spare_s))
-        status = self._budget.solve(solver, model, limit_s=limit_s)
+        limit_s = max(1e-3, share * (self._deadline.left_s - self._spare_s))
+        status = solve_by(self._deadline, solver, model, limit_s=limit_s)
         if status in _FOUND:
             found = (
                 Start(route, slot)

@@ -21,8 +21,8 @@ from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
 from vcplan.model.patterns import Patterns
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements
-from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.shortest import Report
 from vcplan.planning.solver.clash import any_variant
 from vcplan.running.profile import FloatArray
@@ -63,20 +63,20 @@ def run_optimise(
     report: Report | None,
     demand: FloatArray | None = None,
 ) -> Found:
-    budget, wanted = Budget(limit_s), Requirements(corridor, patterns, [level])
+    deadline, wanted = Deadline(limit_s), Requirements(corridor, patterns, [level])
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
-    designer = Designer(assessors, level, wanted, budget, seed)
+    designer = Designer(assessors, level, wanted, deadline, seed)
     cycles, others = cycles or (patterns.goal.cycles_per_hour if patterns.goal else None), []
-    with budget.ending_on_ctrl_c():
+    with deadline.ending_on_ctrl_c():
         if front:
-            with budget.stage(designer.problem, 0.6):
+            with designer.problem.stage(deadline, 0.6):
                 others = designer.front()
         best, verdict = (
             _at_frequency(designer, cycles, report) if cycles else _shortest(designer, report)
         )
-    if budget.interrupted:
+    if deadline.interrupted:
         notes.append("The search was interrupted; this is the best plan it had found.")
     if best is None:
         return Found(None, verdict)
@@ -146,7 +146,7 @@ def _shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None
     search, aim = designer.shortest(report), "the shortest cycle"
     if search.best is None:
         return None, Verdict(aim, False)
-    designer.assessor.solver_limit_s = max(_SOLVER_S, min(5.0, designer.budget.left_s))
+    designer.assessor.solver_limit_s = max(_SOLVER_S, min(5.0, designer.deadline.left_s))
     (best,) = designer.assessor.from_cycles([search.best], thorough=True)
     cycle_s = best.capacity.cycle_s
     bound_s = cycle_s if search.proven else min(search.bound_s, cycle_s)
@@ -160,7 +160,7 @@ def _at_frequency(
     weights = _call_weights(wanted)
     what = "the most weighted calls" if weights else "the lowest generalized travel time"
     aim = f"{what} at {cycles} cycle{'s' * (cycles > 1)} an hour"
-    if start := any_variant(wanted, max(1.0, designer.budget.left_s)):
+    if start := any_variant(wanted, max(1.0, designer.deadline.left_s)):
         best = search.for_calls(weights) if weights else search.for_travel_time(start)
     if best is None and search.none_fits:
         keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})

@@ -3,12 +3,12 @@
 import itertools
 import math
 import random
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vcplan.analyses.station.exact import Sums, TooEntangledError, chosen, solve
 from vcplan.analyses.station.model import StationLine
+from vcplan.planning.deadline import Deadline, OutOfTimeError
 
 MAX_LISTED = 20_000  # assignments; beyond it the search is local
 _IDLE_RESTARTS = 30  # in a row without gain end the local search
@@ -34,9 +34,8 @@ class Routing:
 def best_routing(
     lines: Sequence[StationLine], sums: Sums, time_limit_s: float, seed: int
 ) -> Routing:
-    search, timed_out = _RouteSearch(lines, sums), False
+    search, timed_out = _RouteSearch(lines, sums, Deadline(time_limit_s)), False
     assignments = math.prod(len(line.routes) for line in lines)
-    search.deadline_s = time.monotonic() + time_limit_s
     try:
         search.climb(search.best)  # first, so that a listing cut short still leaves a good answer
         if assignments <= MAX_LISTED:
@@ -44,7 +43,7 @@ def best_routing(
                 search.value(choice)
         else:
             search.restart(random.Random(seed))
-    except TimeoutError:
+    except OutOfTimeError:
         timed_out = True
     accepted = solve(lines, search.sums, search.best).accepted
     tried = sum(value > 0 for value in search.values.values())
@@ -52,8 +51,8 @@ def best_routing(
 
 
 class _RouteSearch:
-    def __init__(self, lines: Sequence[StationLine], sums: Sums) -> None:
-        self.lines, self.sums, self.deadline_s = lines, sums, math.inf
+    def __init__(self, lines: Sequence[StationLine], sums: Sums, deadline: Deadline) -> None:
+        self.lines, self.sums, self.deadline = lines, sums, deadline
         self.best: Choice = (0,) * len(lines)
         self.values = {self.best: sums.total(chosen(lines, self.best)).trains_per_s}
         self._free = [k for k, line in enumerate(lines) if len(line.routes) > 1]
@@ -61,8 +60,7 @@ class _RouteSearch:
     def value(self, choice: Choice) -> float:
         """Accepted trains a second. Of equals, the best is the one that moves the fewest lines."""
         if choice not in self.values:
-            if time.monotonic() > self.deadline_s:
-                raise TimeoutError
+            self.deadline.check()
             try:
                 self.values[choice] = self.sums.total(chosen(self.lines, choice)).trains_per_s
             except TooEntangledError:

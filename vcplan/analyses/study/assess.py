@@ -14,6 +14,7 @@ from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink, critical_chain
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.passengers.bound import least_travel_times
 from vcplan.planning.passengers.effort import effort_for
 from vcplan.planning.passengers.highest import Fastest, at_highest
@@ -149,7 +150,7 @@ class Assessor:
         return self._any_outcomes([capacity for _, capacity in pairs], schedules)
 
     def in_full(self, outcome: Outcome) -> Assessment:
-        with self.problem.unhurried():
+        with self.problem.until(Deadline()):
             shortest = self.planner.redrawn(outcome.capacity.shortest, outcome.capacity.proven)
             timing = Timing(self.problem, self.problem.drawn(outcome.sketch))
         assert shortest is not None  # it was timed before

@@ -1,6 +1,7 @@
 """The best stops at a given frequency."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,14 +12,15 @@ from vcplan.analyses.study.contest import Contest, run_wave
 from vcplan.analyses.study.crew import Crew
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.base import HOUR_S
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Appraisal, Calls, Cost
-from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.rough import rough_travel_s
 from vcplan.planning.search.shortest import Report
 from vcplan.planning.solver.call_weights import WholeWeights
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
+from vcplan.planning.solver.timed import solve_by
 from vcplan.planning.variants import all_variants, count_variants
 from vcplan.running.profile import FloatArray
 
@@ -34,16 +36,16 @@ class AtFrequency:
         crew: Crew,
         rings: Rings,
         wanted: Requirements,
-        budget: Budget,
+        deadline: Deadline,
         seed: int,
         cycles: int,
         report: Report | None = None,
     ) -> None:
-        self.crew, self.rings, self.wanted, self.budget, self.seed = (
+        self.crew, self.rings, self.wanted, self.deadline, self.seed = (
             crew,
             rings,
             wanted,
-            budget,
+            deadline,
             seed,
         )
         self.problem, self.period_s, self._report = rings.problem, HOUR_S / cycles, report
@@ -56,25 +58,25 @@ class AtFrequency:
 
     def for_travel_time(self, start: Variant) -> Outcome | None:
         if count_variants(self.wanted) <= LISTED:
-            with self.budget.stage(self.problem, 0.9):
+            with self.problem.stage(self.deadline, 0.9):
                 self._enter(all_variants(self.wanted))
                 self.listed = True
                 while self._wave(with_solver=True):
                     pass
             self.none_fits = self.listed and self.contest.bound is None
         else:
-            with self.budget.stage(self.problem, 0.5):
+            with self.problem.stage(self.deadline, 0.5):
                 self.improve([start], effort=15)
-            with self.budget.stage(self.problem, 0.7):
+            with self.problem.stage(self.deadline, 0.7):
                 if not self.contest.ranking():  # the most calls that fit are a start for the climb
                     self._solve(WholeWeights.of(dict.fromkeys(self.wanted.stations, 1.0)))
-            with self.budget.stage(self.problem, 0.9):
+            with self.problem.stage(self.deadline, 0.9):
                 self.climb()
         return self._finished(self.contest.finalists())
 
     def for_calls(self, call_weights: Mapping[int, float]) -> Outcome | None:
         weights = self.weights = WholeWeights.of(call_weights)
-        with self.budget.stage(self.problem, 0.95):
+        with self.problem.stage(self.deadline, 0.95):
             self._solve(weights)
         found = [stops for _, stops in self.contest.ranking()]
         for stops in sorted(found, key=weights.total, reverse=True):
@@ -85,8 +87,8 @@ class AtFrequency:
     def improve(self, starts: Sequence[Variant], effort: float) -> None:
         """Anneal on a rough travel time, then judge the results by the real one."""
         rng, found = np.random.default_rng([self.seed, round(self.period_s)]), list[Variant]()
-        with self.budget.stage(self.problem, 0.6):
-            cost, left_s = self._rough_cost(), lambda: self.budget.left_s
+        with self.problem.stage(self.deadline, 0.6):
+            cost, left_s = self._rough_cost(), lambda: self.deadline.left_s
             found.extend(self.rings.annealed(self.wanted, starts[0], cost, rng, effort, left_s))
         self._enter([*found, *starts, self.wanted.full_stop()])
         while self._wave(with_solver=False):
@@ -107,8 +109,8 @@ class AtFrequency:
             self.contest.enter(Entry(stops, self.period_s), bound)
 
     def _wave(self, with_solver: bool) -> bool:
-        self.budget.check()
-        self.assessor.solver_limit_s = max(0.2, min(3.0, self.budget.left_s / 10))
+        self.deadline.check()
+        self.assessor.solver_limit_s = max(0.2, min(3.0, self.deadline.left_s / 10))
         any_left = run_wave(self.crew, [self.contest], _WAVE, with_solver)
         if self._report and (ranking := self.contest.ranking()):
             bound = self.contest.bound if self.listed else None
@@ -119,10 +121,10 @@ class AtFrequency:
         """Each gets a thorough search while there is time. One is finished whatever the time."""
         assessor, found = self.assessor, list[Outcome]()
         for entry in finalists:
-            if found and not self.budget.left_s:
+            if found and not self.deadline.left_s:
                 break
-            assessor.solver_limit_s = max(0.2, min(3.0, self.budget.left_s / 10))
-            with self.problem.unhurried():
+            assessor.solver_limit_s = max(0.2, min(3.0, self.deadline.left_s / 10))
+            with self.problem.until(Deadline()):
                 (fastest,) = assessor.at_highest([entry.stops], thorough=False)
                 (outcome,) = assessor.at_periods([(entry, fastest.capacity)], thorough=True)
             found += [outcome] if outcome else []
@@ -151,10 +153,10 @@ class AtFrequency:
                 for station, calls in train.calls.items()
             )
         )
-        solver = portfolio_solver(cycle, None, self.budget.solve, self.seed)
+        solver = portfolio_solver(cycle, None, partial(solve_by, self.deadline), self.seed)
 
         def found(solution: cp_model.CpSolverSolutionCallback) -> None:
-            with self.problem.unhurried():
+            with self.problem.until(Deadline()):
                 plan = cycle.plan(solution.value)
                 self._enter([plan.stops])
                 if plan.stops in self.contest.entries:
@@ -166,7 +168,7 @@ class AtFrequency:
                     solution.best_objective_bound * float(weights.step),
                 )
 
-        status = self.budget.solve(solver, cycle.model, found)
+        status = solve_by(self.deadline, solver, cycle.model, found)
         self.none_fits = status == cp_model.INFEASIBLE
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.most_calls = round(solver.best_objective_bound)

@@ -7,9 +7,9 @@ import numpy as np
 from vcplan.analyses.study.at_frequency import LISTED, AtFrequency
 from vcplan.analyses.study.comparison import round_steps
 from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant, transfer_pairs
 from vcplan.planning.schedule import cycles_at, periods_s
-from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.shortest import Report, Shortest
 from vcplan.planning.variants import all_variants, count_variants
@@ -19,11 +19,11 @@ _TRANSFER_LIMITS = 3
 
 class Designer:
     def __init__(
-        self, assessors: Assessors, level: str, wanted: Requirements, budget: Budget, seed: int
+        self, assessors: Assessors, level: str, wanted: Requirements, deadline: Deadline, seed: int
     ) -> None:
         self.crew, self.assessor = Crew(assessors), assessors[level]
         self.planner, self.problem = self.assessor.planner, self.assessor.problem
-        self.wanted, self.budget, self.seed = wanted, budget, seed
+        self.wanted, self.deadline, self.seed = wanted, deadline, seed
         self.rings = Rings(self.problem)
 
     def shortest(
@@ -33,14 +33,14 @@ class Designer:
         thorough: bool = True,
     ) -> Shortest:
         search = Shortest(
-            self.planner, self.rings, wanted or self.wanted, self.budget, self.seed, report
+            self.planner, self.rings, wanted or self.wanted, self.deadline, self.seed, report
         )
         search.run(thorough)
         return search
 
     def at_frequency(self, cycles: int, report: Report | None = None) -> AtFrequency:
         return AtFrequency(
-            self.crew, self.rings, self.wanted, self.budget, self.seed, cycles, report
+            self.crew, self.rings, self.wanted, self.deadline, self.seed, cycles, report
         )
 
     def front(self, known: Sequence[Variant] = (), asked: int | None = None) -> list[Variant]:
@@ -48,7 +48,7 @@ class Designer:
         if count_variants(self.wanted) <= LISTED // 5:
             return all_variants(self.wanted)
         fastest = None
-        with self.budget.stage(self.problem, 0.3):
+        with self.problem.stage(self.deadline, 0.3):
             fastest = self.shortest(thorough=False).best
         if fastest is None:
             return []
@@ -56,12 +56,12 @@ class Designer:
         least_s = max(fastest.cycle_s, fastest.occupation_s / self.problem.rules.max_occupancy)
         highest = cycles_at(next(periods_s(least_s)))
         frequencies = sorted({*round_steps(highest), highest, asked or highest} - {0}, reverse=True)
-        with self.budget.stage(self.problem, 0.85):
+        with self.problem.stage(self.deadline, 0.85):
             found += self._for_passengers(frequencies, [*found, *known], asked)
         self.assessor.solver_limit_s = limit_s
         limits = _spread(transfer_pairs(self.wanted.full_stop()), transfer_pairs(found[0]) - 1)
         for left, limit in zip(range(len(limits), 0, -1), limits, strict=True):
-            with self.budget.stage(self.problem, 1 / left):
+            with self.problem.stage(self.deadline, 1 / left):
                 wanted = self.wanted.with_transfer_limit(limit)
                 if wanted.met_by(wanted.full_stop()):
                     best = self.shortest(wanted=wanted, thorough=False).best
@@ -77,14 +77,14 @@ class Designer:
         def leaders() -> list[Variant]:
             return [stops for s in searches.values() for _, stops in s.contest.ranking()[:2]]
 
-        with self.budget.stage(self.problem, 0.6):
+        with self.problem.stage(self.deadline, 0.6):
             for done, search in enumerate(searches.values()):
-                with self.budget.stage(self.problem, min(1.0, 2 / (len(searches) - done + 1))):
+                with self.problem.stage(self.deadline, min(1.0, 2 / (len(searches) - done + 1))):
                     search.improve([*leaders()[::-1], *starts], effort=3)
         hopeful = [cycles for cycles, search in searches.items() if search.contest.ranking()]
         hopeful.sort(key=lambda k: (k != asked, searches[k].contest.ranking()[0][0]))
         for cycles in hopeful:
-            with self.budget.stage(self.problem, 1.0 if cycles == hopeful[-1] else 0.5):
+            with self.problem.stage(self.deadline, 1.0 if cycles == hopeful[-1] else 0.5):
                 searches[cycles].climb()
         return leaders()
 

@@ -21,6 +21,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError, suggestion
 from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import all_variants, count_variants, named_variants
 from vcplan.running.profile import FloatArray
@@ -127,15 +128,14 @@ def _searched(
     brief: Brief,
     progress: Progress | None,
 ) -> list[Variant]:
-    from vcplan.analyses.study.design import Designer
-    from vcplan.planning.search.budget import Budget  # these load the solver, which is slow
+    from vcplan.analyses.study.design import Designer  # loads the solver, which is slow
 
-    budget, found = Budget(brief.limit_s), list(filter(wanted.met_by, named))
+    deadline, found = Deadline(brief.limit_s), list(filter(wanted.met_by, named))
     for number, level in enumerate(levels):
         if progress:
             progress(number, len(levels))
-        designer = Designer(assessors, level, wanted, budget, brief.seed)
-        with budget.stage(designer.problem, 1 / (len(levels) - number)):
+        designer = Designer(assessors, level, wanted, deadline, brief.seed)
+        with designer.problem.stage(deadline, 1 / (len(levels) - number)):
             found += designer.front(found, brief.cycles)
     if not found:
         raise InfeasibleError(

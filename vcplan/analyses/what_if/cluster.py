@@ -1,12 +1,12 @@
 """Batches of work on a Dask cluster that the user runs."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any, TypeVar
 
 from vcplan.model.errors import InputError
+from vcplan.planning.deadline import Deadline
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
@@ -27,7 +27,7 @@ def on_cluster(
         from distributed import KilledWorker, wait
 
         waiting = dict(zip(client.map(work, batches, pure=False), batches, strict=True))
-        seen_s = time.monotonic()
+        for_a_worker = Deadline(_NO_WORKERS_S)
         while waiting:
             with suppress(TimeoutError):
                 wait(list(waiting), timeout=1, return_when="FIRST_COMPLETED")
@@ -39,8 +39,8 @@ def on_cluster(
                     result = lost(batch, error)
                 done(result)
             if client.nthreads():
-                seen_s = time.monotonic()
-            elif time.monotonic() > seen_s + _NO_WORKERS_S:
+                for_a_worker = Deadline(_NO_WORKERS_S)
+            elif not for_a_worker.left_s:
                 raise TimeoutError(f"no worker for {_NO_WORKERS_S} s")
 
 

@@ -37,7 +37,7 @@ class Costs:
         """By column of `times_s`, each in the frame that `frame` names."""
         cost_s = np.empty(len(frame))
         for start in range(0, len(frame), self._batch):
-            self._problem.pulse()
+            self._problem.deadline.check()
             part = slice(start, start + self._batch)
             cost_s[part] = self._costs_s(frame[part], times_s[:, part])
         return cost_s

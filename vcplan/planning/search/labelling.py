@@ -99,7 +99,7 @@ class Labelling:
             parts, total = [], 0
             labels = labels._replace(parent=np.arange(len(labels.parent)))
             for start in range(0, len(labels.parent), _CHUNK):
-                self.ring.problem.pulse()
+                self.ring.problem.deadline.check()
                 part = labels.take(np.arange(start, min(start + _CHUNK, len(labels.parent))))
                 parts.append(self._undominated(step, self._advance(step, part, below_s)))
                 if (total := total + len(parts[-1].parent)) > MAX_LABELS:

@@ -4,20 +4,22 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Appraisal, Calls
-from vcplan.planning.search.budget import Budget
 from vcplan.planning.search.labelling import TooLargeError
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
+from vcplan.planning.solver.timed import solve_by
 from vcplan.planning.variants import taking_turns
 from vcplan.running.profile import FloatArray
 
@@ -40,12 +42,12 @@ class Shortest:
         planner: Planner,
         rings: Rings,
         wanted: Requirements,
-        budget: Budget,
+        deadline: Deadline,
         seed: int,
         report: Report | None = None,
     ) -> None:
         self.planner, self.problem, self.rings = planner, planner.problem, rings
-        self.wanted, self.budget, self.seed, self._report = wanted, budget, seed, report
+        self.wanted, self.deadline, self.seed, self._report = wanted, deadline, seed, report
         self.best: Cycle | None = None
         self.bound_s = 0.0
 
@@ -55,30 +57,30 @@ class Shortest:
 
     def run(self, thorough: bool = True) -> None:
         """Unless `thorough`, it makes do with annealing where that applies."""
-        if (start := any_variant(self.wanted, max(1.0, self.budget.left_s))) is None:
+        if (start := any_variant(self.wanted, max(1.0, self.deadline.left_s))) is None:
             return
         self._offer(self.planner.plain(start))
         for stops in islice(filter(self.wanted.met_by, taking_turns(self.wanted)), 1):
             self._offer(self.planner.plain(stops))
-        with self.budget.stage(self.problem, 0.15):
+        with self.problem.stage(self.deadline, 0.15):
             self._try((self.best or self.planner.plain(start)).plan.stops)
         if not any(service.optional for service in self.wanted.services):
-            with self.budget.stage(self.problem):
-                self._offer(cycle := self.planner.best(start, min(2.0, self.budget.left_s / 4)))
+            with self.problem.stage(self.deadline):
+                self._offer(cycle := self.planner.best(start, min(2.0, self.deadline.left_s / 4)))
                 self._raise_bound(cycle.cycle_s if cycle.proven else 0.0)
         elif self.rings.suits:
-            with self.budget.stage(self.problem, 0.9):
+            with self.problem.stage(self.deadline, 0.9):
                 self.rings.ring  # noqa: B018 - the legs come first, out of all the time
             self._anneal(start, 4, 0.5 if thorough else 0.9)
             if not thorough:
                 return
             self._label()
             self._anneal(start, 25, 0.3)
-        with self.budget.stage(self.problem, 0.97):
+        with self.problem.stage(self.deadline, 0.97):
             if not self.proven and not self._solve(lean=True):
                 self._solve(lean=False)
         if self.best is not None and not self.best.proven:
-            with self.budget.stage(self.problem):
+            with self.problem.stage(self.deadline):
                 self._try(self.best.plan.stops, ties=True)  # the plainest of equal plans
         if self.best is not None:
             self.best = replace(self.best, proven=self.proven)
@@ -92,7 +94,7 @@ class Shortest:
 
     def _try(self, stops: Variant, ties: bool = False) -> None:
         if self.wanted.met_by(stops):
-            self._offer(self.planner.best(stops, min(3.0, self.budget.left_s / 2)), ties)
+            self._offer(self.planner.best(stops, min(3.0, self.deadline.left_s / 2)), ties)
 
     def _raise_bound(self, bound_s: float) -> None:
         assert self.best is not None
@@ -103,23 +105,23 @@ class Shortest:
     def _anneal(self, start: Variant, effort: float, share: float) -> None:
         found: list[Variant] = []
         rng = np.random.default_rng([self.seed, int(effort)])
-        with self.budget.stage(self.problem, 0 if self.proven else share):
-            self.budget.check()
+        with self.problem.stage(self.deadline, 0 if self.proven else share):
+            self.deadline.check()
             found.extend(
                 self.rings.annealed(
-                    self.wanted, start, _ring_cost, rng, effort, lambda: self.budget.left_s
+                    self.wanted, start, _ring_cost, rng, effort, lambda: self.deadline.left_s
                 )
             )
         for stops in filter(self.wanted.met_by, found[:1]):
             self._offer(self.planner.plain(stops))
-        with self.budget.stage(self.problem, 0.5):
+        with self.problem.stage(self.deadline, 0.5):
             for stops in found:
                 self._try(stops)
 
     def _label(self) -> None:
         """First the bound that needs no search, then the exact one if it stays small enough."""
         assert self.best is not None
-        with self.budget.stage(self.problem, 0.4), suppress(TooLargeError):
+        with self.problem.stage(self.deadline, 0.4), suppress(TooLargeError):
             labellings = self.rings.labellings(self.wanted)
             quick_s = [labelling.quick_bound_s() for labelling in labellings]
             self._raise_bound(min(quick_s, default=0.0))
@@ -145,17 +147,19 @@ class Shortest:
         period_steps = cycle.clock.period_steps
         cycle.model.add(period_steps >= math.floor((self.bound_s - PROVEN_S) / _STEP_S))
         cycle.model.minimize(period_steps)
-        solver = portfolio_solver(cycle, self.best.plan, self.budget.solve, self.seed)
+        solver = portfolio_solver(
+            cycle, self.best.plan, partial(solve_by, self.deadline), self.seed
+        )
         solver.parameters.absolute_gap_limit = PROVEN_S / 4 / _STEP_S
         solver.best_bound_callback = lambda steps: self._raise_bound(steps * _STEP_S - PROVEN_S / 4)
 
         def found(solution: cp_model.CpSolverSolutionCallback) -> None:
-            with self.problem.unhurried():
+            with self.problem.until(Deadline()):
                 self._offer(self.planner.timed(cycle.plan(solution.value)))
             if self.proven:
                 solution.stop_search()
 
-        if self.budget.solve(solver, cycle.model, found) != cp_model.OPTIMAL:
+        if solve_by(self.deadline, solver, cycle.model, found) != cp_model.OPTIMAL:
             return True
         self._raise_bound(solver.objective_value * _STEP_S)
         if not lean:

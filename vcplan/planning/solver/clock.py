@@ -101,7 +101,7 @@ class Clock:
         lowest_s = -3 * self._horizon / ticks.TICKS_PER_S
         links = self.problem.tables.links(ahead.options, behind.options, coupled)
         for step, next_step, table in links:
-            self.problem.pulse()
+            self.problem.deadline.check()
             applies: LiteralT = 1
             if table.depends_on is not None:
                 same = self.v.same_track(leader, follower, table.depends_on)
