@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vcplan.checker.replay import Replay, State
+from vcplan.checker.replay import Replay, State, stopping_m
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import (
     ETCS_LEVELS,
@@ -29,14 +29,16 @@ class Claims:
     def reach_m(self, train: Replay) -> float:
         """How far ahead of its head a train can claim."""
         return float(
-            self._gap_m(train, np.array(train.top_mps), train.top_mps**2 / (2 * _weakest(train)))
+            self._gap_m(
+                train, np.array(train.top_mps), stopping_m(np.array(train.top_mps), _weakest(train))
+            )
         )
 
     def claimed_m(
         self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
     ) -> FloatArray:
         return self._capped_m(
-            follower, state, state.speed_mps**2 / (2 * follower.stock.service_brake_mps2)
+            follower, state, stopping_m(state.speed_mps, follower.stock.service_brake_mps2)
         )
 
     def held_m(self, tail_m: FloatArray) -> FloatArray:
@@ -81,7 +83,7 @@ class CoupledClaims(Claims):
         b = min(follower.stock.service_brake_mps2, e)
         gap_m = (
             (p.release_s + p.setup_s + p.reaction_s) * v
-            + np.maximum(0, v**2 / (2 * b) - u**2 / (2 * e))
+            + np.maximum(0, stopping_m(v, b) - stopping_m(u, e))
             + (p.communication_s + p.control_s) * np.maximum(0, v - u)
         )
         return np.minimum(claim_m, np.minimum(head_m + gap_m, stop_m) + p.static_margin_m)
@@ -92,11 +94,11 @@ class OhdmbClaims(Claims):
         self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
     ) -> FloatArray:
         v, stock = state.speed_mps, follower.stock
-        relative_m = v**2 / (2 * stock.service_brake_mps2) - u**2 / (
-            2 * leader.stock.hardest_brake_mps2
+        relative_m = stopping_m(v, stock.service_brake_mps2) - stopping_m(
+            u, leader.stock.hardest_brake_mps2
         )
         return self._capped_m(
-            follower, state, np.maximum(v**2 / (2 * stock.emergency_brake_mps2), relative_m)
+            follower, state, np.maximum(stopping_m(v, stock.emergency_brake_mps2), relative_m)
         )
 
 

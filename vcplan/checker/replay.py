@@ -61,3 +61,8 @@ class Replay:
 
     def passes_s(self, at_m: float) -> float:
         return float(np.interp(at_m, self._head_m, self._time_s))
+
+
+def stopping_m(speed_mps: FloatArray, rate_mps2: float) -> FloatArray:
+    """The checker's own, so that a fault in the planner's braking model shows."""
+    return speed_mps**2 / (2 * rate_mps2)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.checker.replay import STEP_S, Replay
+from vcplan.checker.replay import STEP_S, Replay, stopping_m
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import Parameters
 from vcplan.running.leg import Leg
@@ -53,12 +53,12 @@ def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
 def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float) -> float | None:
     profile, rate_mps2 = leg.profile, leg.stock.emergency_brake_mps2
     top_mps = max(profile.nodes_mps)
-    longest_m = build_up_s * top_mps + top_mps**2 / (2 * rate_mps2)
+    longest_m = build_up_s * top_mps + float(stopping_m(np.array(top_mps), rate_mps2))
     from_s, until_s = profile.passing(block_m - longest_m - 1)[0], profile.passing(block_m)[0]
     times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
     v = np.interp(times_s, profile.time_s, profile.speed_mps)
     reach_m = np.interp(times_s, profile.time_s, profile.at_m) + build_up_s * v
-    touches = reach_m + v**2 / (2 * rate_mps2) >= block_m
+    touches = reach_m + stopping_m(v, rate_mps2) >= block_m
     return float(times_s[touches.argmax()]) if touches.any() else None
 
 

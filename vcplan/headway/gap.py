@@ -160,7 +160,3 @@ class GapRule(ABC):
             credits_m = self.credits_m(np.array(v), leader.leg.stock)
             self._releases[key] = [Curve(times_s, tail_m + credit_m) for credit_m in credits_m]
         return self._releases[key]
-
-
-def stopping_m(speed_mps: float, rate_mps2: float) -> float:
-    return speed_mps**2 / (2 * rate_mps2)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from vcplan.headway.places import Place, places_between
 from vcplan.headway.rule import Bound, Cause
 from vcplan.headway.separation import Separation
+from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
 
 
@@ -154,7 +155,9 @@ def _manoeuvre(tie: Tie) -> str:
     behind = tie.follower.run.legs[tie.follower_leg]
     ahead = tie.leader.run.legs[tie.leader_leg]
     head_m, speed_mps = ahead.profile.state(tie.bound.leader_s)
-    braking = ahead.to_m - head_m <= speed_mps**2 / (2 * ahead.stock.service_brake_mps2) + 1
+    braking = (
+        ahead.to_m - head_m <= braking_distance_m(speed_mps, ahead.stock.service_brake_mps2) + 1
+    )
     for stop in (ahead.start, ahead.end if braking else None):
         if stop and behind.end and stop[:2] == behind.end[:2]:
             apart = behind.end.berth_m >= stop.berth_m + ahead.length_m

@@ -6,6 +6,7 @@ from vcplan.headway.overlap import TOUCH_M, Curve
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.model.signalling import Parameters
+from vcplan.running.braking import braking_distance_m
 from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
 
@@ -49,4 +50,6 @@ class SwitchRule:
         return float(stop_m.max()) + self.parameters.switch_margin_m
 
     def _stop_m(self, leg: Leg, v: FloatArray) -> FloatArray:
-        return self.parameters.switch_build_up_s * v + v * v / (2 * leg.stock.emergency_brake_mps2)
+        return self.parameters.switch_build_up_s * v + braking_distance_m(
+            v, leg.stock.emergency_brake_mps2
+        )

@@ -9,6 +9,7 @@ from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import Key
 from vcplan.model.signalling import HYBRID_L3, aspects_of
+from vcplan.running.braking import braking_distance_m
 
 _BEYOND_M = 15_000  # blocks go on at least this far past the ends, as the line does
 _ROUNDING_M = 0.5
@@ -21,14 +22,14 @@ class Blocks:
     source: str
 
 
-def braking_m(corridor: Corridor, at_m: float | None = None) -> float:
+def worst_braking_m(corridor: Corridor, at_m: float | None = None) -> float:
     """The worst service braking distance of any stock, from the limit at a point or the line's."""
     limits = (
         s.kmh for s in corridor.speed_limits if at_m is not None and s.from_m <= at_m <= s.to_m
     )
     kmh = min([corridor.line_speed_kmh, *limits])
     return max(
-        (min(kmh, stock.max_kmh) / KMH_PER_MPS) ** 2 / (2 * stock.service_brake_mps2)
+        braking_distance_m(min(kmh, stock.max_kmh) / KMH_PER_MPS, stock.service_brake_mps2)
         for stock in corridor.stock.values()
     )
 
@@ -36,7 +37,7 @@ def braking_m(corridor: Corridor, at_m: float | None = None) -> float:
 def blocks_of(corridor: Corridor, level: str) -> Blocks:
     p, aspects = corridor.parameters(level), aspects_of(level)
     back = max(1, (aspects or 0) - 2)
-    block_m = p.block_m or max(10.0, braking_m(corridor) / back)
+    block_m = p.block_m or max(10.0, worst_braking_m(corridor) / back)
     first_m, last_m = corridor.stations[0].at_m, corridor.stations[-1].at_m
     key: Key = ("signalling", level, "signals_m" if p.signals_m else "block_m")
     if p.signals_m:
@@ -75,11 +76,13 @@ def blocks_of(corridor: Corridor, level: str) -> Blocks:
 
 def _distant_m(corridor: Corridor, at_m: float) -> float:
     """How far before a main signal its distant signal stands: no train passes it too fast."""
-    from_m = at_m - braking_m(corridor)
+    from_m = at_m - worst_braking_m(corridor)
     edges_m = [
         m + side for s in corridor.speed_limits for m, side in ((s.from_m, -1e-3), (s.to_m, 1e-3))
     ]
-    needs_m = [(m, braking_m(corridor, m)) for m in (from_m, at_m, *edges_m) if from_m <= m <= at_m]
+    needs_m = [
+        (m, worst_braking_m(corridor, m)) for m in (from_m, at_m, *edges_m) if from_m <= m <= at_m
+    ]
     return max(need_m for _, need_m in needs_m)
 
 
@@ -88,7 +91,7 @@ def _require_room_to_stop(
 ) -> None:
     first_m, last_m = corridor.stations[0].at_m, corridor.stations[-1].at_m
     for warning_m, stop_m in zip(signals_m, signals_m[back:], strict=False):
-        need_m = braking_m(corridor, warning_m)
+        need_m = worst_braking_m(corridor, warning_m)
         # Signals added beyond the given ones are not the user's to answer for.
         own = (
             given[0] <= warning_m and stop_m <= given[-1]

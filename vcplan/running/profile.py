@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vcplan.running.braking import braking_distance_m, braking_speed_mps
 from vcplan.running.traction import Acceleration
 
 FloatArray = NDArray[np.float64]
@@ -86,16 +87,15 @@ def drive(
     step_s: float = STEP_S,
 ) -> Profile:
     """Full power up to the ceiling, and service braking as late as each lower one allows."""
-    ceilings = _ceilings_squared(start_m, sections, brake_mps2, cruise_mps, to_rest)
-    x, v, t = start_m, 0.0 if from_rest else math.sqrt(ceilings[0]), 0.0
+    ceilings = _ceilings_mps(start_m, sections, brake_mps2, cruise_mps, to_rest)
+    x, v, t = start_m, 0.0 if from_rest else ceilings[0], 0.0
     at_m, speed_mps, time_s = [x], [v], [t]
-    for (end_m, limit_mps, permille), exit_squared in zip(sections, ceilings[1:], strict=True):
+    for (end_m, limit_mps, permille), exit_mps in zip(sections, ceilings[1:], strict=True):
         top_mps = min(limit_mps, cruise_mps)
         while (left_m := end_m - x) > _TINY:
-            spare_m = left_m - (v * v - exit_squared) / (2 * brake_mps2)  # before it must brake
+            spare_m = left_m - braking_distance_m(v, brake_mps2, exit_mps)  # before it must brake
             a = acceleration(v, permille)
             if spare_m <= _TINY and a > -brake_mps2:
-                exit_mps = math.sqrt(exit_squared)
                 braking_s = 2 * left_m / (v + exit_mps)
                 pieces = math.ceil(braking_s / step_s)
                 speeds = [v + (exit_mps - v) * k / pieces for k in range(1, pieces + 1)]
@@ -129,7 +129,7 @@ def drive(
                 dx = left_m
             after_mps = math.sqrt(abs(v * v + 2 * a * dx))
             if ends:
-                after_mps = min(after_mps, math.sqrt(exit_squared))
+                after_mps = min(after_mps, exit_mps)
             t += 2 * dx / (v + after_mps)
             x, v = end_m if ends else x + dx, after_mps
             at_m.append(x)
@@ -138,17 +138,17 @@ def drive(
     return Profile(at_m, speed_mps, time_s)
 
 
-def _ceilings_squared(
+def _ceilings_mps(
     start_m: float,
     sections: Sequence[ProfileSection],
     brake_mps2: float,
     cruise_mps: float,
     stop: bool,
 ) -> list[float]:
-    """The highest speed² at each section boundary from which all that follows can be met."""
-    ceilings = [0.0 if stop else min(sections[-1].limit_mps, cruise_mps) ** 2]
+    """The highest speed at each section boundary from which all that follows can be met."""
+    ceilings = [0.0 if stop else min(sections[-1].limit_mps, cruise_mps)]
     starts_m = [start_m, *(section.end_m for section in sections[:-1])]
     for from_m, section in zip(reversed(starts_m), reversed(sections), strict=True):
-        braking = ceilings[-1] + 2 * brake_mps2 * (section.end_m - from_m)
-        ceilings.append(min(braking, min(section.limit_mps, cruise_mps) ** 2))
+        braking_mps = braking_speed_mps(section.end_m - from_m, brake_mps2, ceilings[-1])
+        ceilings.append(min(braking_mps, section.limit_mps, cruise_mps))
     return ceilings[::-1]

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.running.braking import braking_distance_m
 from vcplan.running.cruise import cruise_for, keeping_times
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
@@ -95,7 +96,7 @@ class Runner:
         run_in = end is not None and end.station == 0
         run_out = start is not None and start.station == len(stations) - 1
         top_mps = min(self.corridor.line_speed_kmh, self.stock.max_kmh) / KMH_PER_MPS
-        beyond_m = _RUN_ON_M + top_mps**2 / (2 * self.stock.service_brake_mps2)
+        beyond_m = _RUN_ON_M + braking_distance_m(top_mps, self.stock.service_brake_mps2)
         from_m = self.stop_m(start) if start else stations[0].at_m - beyond_m
         to_m = self.stop_m(end) if end else stations[-1].at_m + beyond_m
         timed_from_m = from_m if start else to_m if run_in else stations[0].at_m

@@ -9,7 +9,8 @@ from vcplan.model.corridor import Corridor, SpeedLimit
 from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
 from vcplan.planning.problem import Problem
-from vcplan.running.blocks import blocks_of, braking_m
+from vcplan.running.blocks import blocks_of, worst_braking_m
+from vcplan.running.braking import braking_distance_m
 
 _SHARE = 0.25  # by which dwell and train length are cut
 _SLOWEST_KMH = 30
@@ -36,7 +37,10 @@ class Levers:
             self.approach_m = (warning_m, self.block_m[1])
         else:
             end_m = max(self.station.at_m, spot.headway.at_m) if self.block_m else self.station.at_m
-            self.approach_m = (self.station.at_m - braking_m(self.corridor) - self.longest_m, end_m)
+            self.approach_m = (
+                self.station.at_m - worst_braking_m(self.corridor) - self.longest_m,
+                end_m,
+            )
 
     def each(self) -> Iterator[tuple[str, list[Change]]]:
         """By lever, the changes worth trying; none where it does not apply."""
@@ -134,7 +138,11 @@ class Levers:
             return []
         from_m, to_m = self.block_m
         rate_mps2 = min(stock.service_brake_mps2 for stock in self.corridor.stock.values())
-        stop_m = (kmh / 3.6) ** 2 / (2 * rate_mps2) if kmh else braking_m(self.corridor, to_m - 1)
+        stop_m = (
+            braking_distance_m(kmh / 3.6, rate_mps2)
+            if kmh
+            else worst_braking_m(self.corridor, to_m - 1)
+        )
         end_m = min(to_m, self.station.at_m) if from_m < self.station.at_m else to_m
         places_m = (
             end_m - self.longest_m,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from vcplan.formats.sumo.vehicles import STEP_S
+from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
 
 SUMO_MARGIN_M = 50.0  # fixed in its Rail model, from 30 km/h up
@@ -46,7 +47,7 @@ def _trip(path: Path, cycle: int) -> SumoTrip:
     enter_m = first.from_m
     if math.isfinite(first.counts_from_m):
         speed_mps = first.profile.passing(first.counts_from_m)[1]
-        claim_m = speed_mps**2 / (2 * first.stock.service_brake_mps2) + SUMO_MARGIN_M
+        claim_m = braking_distance_m(speed_mps, first.stock.service_brake_mps2) + SUMO_MARGIN_M
         enter_m = first.counts_from_m - claim_m
     enter_s = path.reaches_s(enter_m)
     if first.end:  # a call takes SUMO two steps, even where a train starts without a dwell
