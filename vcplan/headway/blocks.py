@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 
 from vcplan.headway.places import Place
-from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.rule import Band, Bound, Cause, Move
 from vcplan.running.blocks import Blocks
 from vcplan.running.leg import Leg
+from vcplan.running.run import Course, Path
 
 
 class BlockRule(ABC):
@@ -41,7 +42,7 @@ class BlockRule(ABC):
             max(0, first, own.start),
             min(own.stop, bisect_left(signals_m, place.to_m), len(signals_m) - 1),
         ):
-            clear_m = min(signals_m[block + 1] + self.overlap_m, place.ends_m) + leader.leg.length_m
+            clear_m = min(self._clear_m(block), place.ends_m) + leader.leg.length_m
             if leader.leaves:
                 holds = signals_m[block] < leader.to_m < clear_m and place.starts_m < leader.to_m
             else:
@@ -57,6 +58,24 @@ class BlockRule(ABC):
                 if best is None or offset_s > best.offset_s + 1e-7:
                     best = Bound(offset_s, leader_s, follower_s, signals_m[block], self)
         return best
+
+    def band(self, path: Path, course: Course) -> Band:
+        """The blocking-time stairway."""
+        run, signals_m = path.run, self.signals_m
+        first_m, last_m = (run.runner.corridor.stations[end].at_m for end in (run.first, run.last))
+        blocks = range(bisect_left(signals_m, first_m) - 1, bisect_right(signals_m, last_m))
+        ends_m, claims_s, releases_s = [leg.to_m for leg in run.legs], [], []
+        for block in blocks:
+            leg = min(bisect_right(ends_m, signals_m[block]), len(ends_m) - 1)
+            claims_s.append(path.starts_s[leg] + self.claim_s(run.legs[leg], block) - self.lead_s)
+            clear_m = self._clear_m(block) + run.runner.length_m
+            releases_s.append(path.reaches_s(clear_m) + self.release_s)
+        edges_m = np.repeat(signals_m[blocks.start : blocks.stop + 1], 2)[1:-1]
+        return Band(np.repeat(claims_s, 2), edges_m, np.repeat(releases_s, 2), edges_m)
+
+    def _clear_m(self, block: int) -> float:
+        """What a train's tail must pass to release the block."""
+        return self.signals_m[block + 1] + self.overlap_m
 
     def span_m(self, bound: Bound) -> tuple[float, float]:
         return bound.at_m, self.signals_m[bisect_right(self.signals_m, bound.at_m)]

@@ -8,11 +8,12 @@ import numpy as np
 
 from vcplan.headway.overlap import TOUCH_M, Curve, tightest, tightest_offsets_s
 from vcplan.headway.places import Place
-from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.rule import Band, Bound, Cause, Move
 from vcplan.model.signalling import Parameters
 from vcplan.model.stock import Stock
 from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
+from vcplan.running.run import Course, Path
 
 
 class GapRule(ABC):
@@ -105,13 +106,20 @@ class GapRule(ABC):
         gap_m["not_claimed"] = min(0.0, head_m - behind_m - sum(gap_m.values()))
         return Cause(bound.at_m, p.setup_s, p.reaction_s, p.release_s, True, gap_m, margin_m)
 
-    def ahead_m(self, v: FloatArray, u: FloatArray, follower: Stock, leader: Stock) -> FloatArray:
-        """How far past its head the follower claims, before any cap."""
-        terms = zip(self.needs_m(v, follower, leader), self.credits_m(u, leader), strict=True)
-        return np.asarray(
-            np.max([need - credit for need, credit in terms], axis=0)
-            + self.parameters.static_margin_m
-        )
+    def band(self, path: Path, course: Course) -> Band:
+        runner = path.run.runner
+        claims_m = self.claimed_m(course, course.speed_mps, runner.stock, runner.stock)
+        return Band(course.time_s, claims_m, course.time_s, course.at_m - runner.length_m)
+
+    def claimed_m(
+        self, course: Course, u: FloatArray, follower: Stock, leader: Stock
+    ) -> FloatArray:
+        """Up to where the follower claims along its course, behind a leader at these speeds."""
+        needs_m = self.needs_m(course.speed_mps, follower, leader)
+        terms = zip(needs_m, self.credits_m(u, leader), strict=True)
+        ahead_m = np.max([need - credit for need, credit in terms], axis=0)
+        stop_m = np.minimum(course.at_m + ahead_m, course.next_stop_m)
+        return np.asarray(stop_m + self.parameters.static_margin_m)
 
     def reach_m(self, leg: Leg) -> float:
         top_mps = leg.profile.speed_mps.max(keepdims=True)

@@ -4,23 +4,30 @@ from dataclasses import dataclass
 
 from vcplan.headway.aspects import Aspects
 from vcplan.headway.etcs import Etcs
+from vcplan.headway.gap import GapRule
 from vcplan.headway.moving_block import MovingBlock
 from vcplan.headway.norms import Norms
 from vcplan.headway.ohdmb import Ohdmb
-from vcplan.headway.rule import Rule
+from vcplan.headway.rule import LineRule, Rule
 from vcplan.headway.switch import SwitchRule
 from vcplan.headway.virtual_coupling import VirtualCoupling
 from vcplan.model.corridor import Corridor
-from vcplan.model.signalling import ETCS_LEVELS, MOVING_BLOCK, NORMS, OHDMB, VIRTUAL_COUPLING
+from vcplan.model.signalling import (
+    ETCS_LEVELS,
+    MOVING_BLOCK,
+    NORMS,
+    OHDMB,
+    VIRTUAL_COUPLING,
+)
 from vcplan.running.blocks import Blocks, blocks_of
 
 
 @dataclass(frozen=True)
 class Level:
     name: str
-    plain: Rule
+    plain: LineRule
     switch: Rule | None
-    coupled: Rule | None = None  # between the members of a platoon
+    coupled: GapRule | None = None  # between the members of a platoon
     berth_gap_m: float | None = None  # None where trains cannot share a platform
     blocks: Blocks | None = None
 

@@ -1,9 +1,10 @@
 """Planning norms: a follower gets to each point a fixed time after the leader has left it."""
 
 from vcplan.headway.places import Place
-from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.rule import Band, Bound, Cause, Move
 from vcplan.model.signalling import NORMS, Parameters
 from vcplan.running.leg import Leg
+from vcplan.running.run import Course, Path
 
 
 class Norms:
@@ -31,6 +32,9 @@ class Norms:
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         return Cause(bound.at_m, 0.0, 0.0, self.headway_s)
+
+    def band(self, path: Path, course: Course) -> Band:
+        return Band(course.time_s - self.headway_s, course.at_m, course.time_s, course.at_m)
 
     def reach_m(self, leg: Leg) -> float:
         return 1.0

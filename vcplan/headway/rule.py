@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 from vcplan.headway.places import Place
 from vcplan.running.leg import Leg
-from vcplan.running.profile import Profile
+from vcplan.running.profile import FloatArray, Profile
+from vcplan.running.run import Course, Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,18 @@ class Cause:
     block_m: tuple[float, float] | None = None
 
 
+class Band(NamedTuple):
+    """The track that a train holds, as its front and rear edge in time and distance."""
+
+    claims_s: FloatArray
+    claims_m: FloatArray
+    releases_s: FloatArray
+    releases_m: FloatArray
+
+
 class Rule(Protocol):
+    """How far apart two trains must keep."""
+
     name: str
     slack_m: float  # moves further apart than this and a train's length never bind each other
 
@@ -77,3 +89,10 @@ class Rule(Protocol):
 
     def reach_m(self, leg: Leg) -> float:
         """How far ahead of its head a train on this leg can claim."""
+
+
+class LineRule(Rule, Protocol):
+    """A rule for plain track, which holds all along the line."""
+
+    def band(self, path: Path, course: Course) -> Band:
+        """What a train claims and has not yet released, behind a train like itself."""
