@@ -29,9 +29,7 @@ class Claims:
     def reach_m(self, train: Replay) -> float:
         """How far ahead of its head a train can claim."""
         return float(
-            self._gap_m(
-                train, np.array(train.top_mps), stopping_m(np.array(train.top_mps), _weakest(train))
-            )
+            self._gap_m(train, np.array(train.top_mps), stopping_m(train.top_mps, _weakest(train)))
         )
 
     def claimed_m(
@@ -157,5 +155,14 @@ def claims_of(corridor: Corridor, level: str) -> list[Claims]:
     """All that apply, the one that reaches furthest first."""
     if level in ETCS_LEVELS:
         return [BlockClaims(corridor, level), Claims(corridor, level)]
-    kinds = {VIRTUAL_COUPLING: CoupledClaims, OHDMB: OhdmbClaims, NORMS: NormClaims}
-    return [kinds.get(level, BlockClaims if aspects_of(level) else Claims)(corridor, level)]
+    if aspects_of(level):
+        return [BlockClaims(corridor, level)]
+    kinds = {
+        MOVING_BLOCK: Claims,
+        VIRTUAL_COUPLING: CoupledClaims,
+        OHDMB: OhdmbClaims,
+        NORMS: NormClaims,
+    }
+    if level not in kinds:  # another level's rules would pass plans that nobody has checked
+        raise NotImplementedError(f"the checker has no rules for {level}")
+    return [kinds[level](corridor, level)]

@@ -1,11 +1,13 @@
 """Where a train is at any moment."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
+
+_Speed = TypeVar("_Speed", float, FloatArray)
 
 STEP_S = 0.1
 GLANCE_S = 4.0
@@ -63,6 +65,6 @@ class Replay:
         return float(np.interp(at_m, self._head_m, self._time_s))
 
 
-def stopping_m(speed_mps: FloatArray, rate_mps2: float) -> FloatArray:
+def stopping_m(speed_mps: _Speed, rate_mps2: float) -> _Speed:
     """The checker's own, so that a fault in the planner's braking model shows."""
     return speed_mps**2 / (2 * rate_mps2)

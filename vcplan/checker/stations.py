@@ -53,7 +53,7 @@ def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
 def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float) -> float | None:
     profile, rate_mps2 = leg.profile, leg.stock.emergency_brake_mps2
     top_mps = max(profile.nodes_mps)
-    longest_m = build_up_s * top_mps + float(stopping_m(np.array(top_mps), rate_mps2))
+    longest_m = build_up_s * top_mps + stopping_m(top_mps, rate_mps2)
     from_s, until_s = profile.passing(block_m - longest_m - 1)[0], profile.passing(block_m)[0]
     times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
     v = np.interp(times_s, profile.time_s, profile.speed_mps)

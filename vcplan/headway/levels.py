@@ -18,6 +18,7 @@ from vcplan.model.signalling import (
     NORMS,
     OHDMB,
     VIRTUAL_COUPLING,
+    aspects_of,
 )
 from vcplan.running.blocks import Blocks, blocks_of
 
@@ -47,6 +48,8 @@ def level_of(corridor: Corridor, name: str) -> Level:
     if name in (MOVING_BLOCK, OHDMB):
         gap = Ohdmb if name == OHDMB else MovingBlock
         return Level(name, gap(own, name), switch, berth_gap_m=own.berth_gap_m)
-    blocks = blocks_of(corridor, name)
-    rule = Etcs(name, own, blocks) if name in ETCS_LEVELS else Aspects(name, own, blocks)
-    return Level(name, rule, switch, blocks=blocks)
+    if name in ETCS_LEVELS or aspects_of(name):
+        blocks = blocks_of(corridor, name)
+        rule = Etcs(name, own, blocks) if name in ETCS_LEVELS else Aspects(name, own, blocks)
+        return Level(name, rule, switch, blocks=blocks)
+    raise NotImplementedError(f"no headway rule is written for {name}")

@@ -12,7 +12,7 @@ from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.findings import VariantRow, shortest_of
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError, InputError
+from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Requirements, Variant
@@ -122,7 +122,9 @@ def answers(batch: Sequence[tuple[int, Case]]) -> list[tuple[int, Answer]]:
     for number, case in batch:
         try:
             found.append((number, case.question(case)))
-        except Exception as error:  # whatever it is, the other cases go on
+        except UnsafePlanError:  # no answer of this run can be trusted
+            raise
+        except Exception as error:  # whatever else it is, the other cases go on
             forget()
             found.append((number, Failure.of(error)))
     return found
