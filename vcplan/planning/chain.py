@@ -21,21 +21,21 @@ def critical_chain(timing: Timing) -> list[ChainLink]:
     """Headways and buffers add up to the period, less any holds that are at their limit."""
     problem, chain = timing.problem, []
     found = timing.shortest(buffered=True)
-    spacings = found[1] if found else []
-    opening = min(range(len(spacings)), key=lambda k: spacings[k].leader, default=0)
-    for spacing in spacings[opening:] + spacings[:opening]:
-        leader, follower = timing.own_clock(spacing.leader), timing.own_clock(spacing.follower)
-        every = ties(problem.separation, leader, follower, spacing.coupled, problem.overtaking_at)
+    _, arcs = found or (0.0, [])
+    opening = min(range(len(arcs)), key=lambda k: arcs[k].tail.train, default=0)
+    for arc in arcs[opening:] + arcs[:opening]:
+        leader, follower = timing.own_clock(arc.tail.train), timing.own_clock(arc.head.train)
+        every = ties(problem.separation, leader, follower, arc.coupled, problem.overtaking_at)
         tie = max(
             (
                 tie
                 for tie in every
                 if (tie.leader_leg, tie.follower_leg, tie.place.zone)
-                == (spacing.leader_leg, spacing.follower_leg, spacing.zone)
+                == (arc.tail.leg, arc.head.leg, arc.zone)
             ),
             key=lambda tie: tie.shift_s,
         )
-        extra_s = problem.rules.buffer_between(spacing.coupled)
-        headway = explain(tie, spacing.offset_s)
-        chain.append(ChainLink(leader.name, follower.name, spacing.coupled, extra_s, headway))
+        extra_s = problem.rules.buffer_between(arc.coupled)
+        headway = explain(tie, arc.least_s)
+        chain.append(ChainLink(leader.name, follower.name, arc.coupled, extra_s, headway))
     return chain

@@ -61,6 +61,12 @@ class Options:
         return tuple(filter(None, (self.service.max_hold_s[s] for s in self.stations)))
 
     @cached_property
+    def holds_s(self) -> dict[int, float]:
+        """The same by the number of the stop."""
+        limits_s = (self.service.max_hold_s[station] for station in self.stations)
+        return {stop: limit_s for stop, limit_s in enumerate(limits_s) if limit_s}
+
+    @cached_property
     def running_s(self) -> FloatArray:
         """By step and move."""
         running_s = np.zeros((len(self.steps), max(len(step.moves) for step in self.steps)))

@@ -1,74 +1,95 @@
 """Longest paths through difference constraints, which is all it takes to time a fixed plan."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from vcplan.running.profile import FloatArray
 
-# (u, v, w, k) says: time[v] - time[u] >= w - k * parameter
-Arc = tuple[int, int, float, float]
-
 EPSILON_S = 1e-7
 
 
-def least_parameter(
-    nodes: int, arcs: Sequence[Arc], start: float
-) -> tuple[float, list[int]] | None:
-    """The least parameter from `start` up at which all arcs hold, and the loop that sets it.
+class Difference(NamedTuple):
+    """time[head] - time[tail] >= least_s - periods * parameter.
+
+    The parameter is mostly the period. To share out spare time, it is minus the time to share.
+    """
+
+    tail: int
+    head: int
+    least_s: float
+    periods: float
+
+    def slack_s(self, times_s: Sequence[float], value: float) -> float:
+        return times_s[self.head] - times_s[self.tail] + self.periods * value - self.least_s
+
+
+class Critical(NamedTuple):
+    """The least parameter, and by number the arcs of the loop that sets it."""
+
+    value: float
+    loop: list[int]
+
+
+def least_parameter(nodes: int, arcs: Sequence[Difference], start: float) -> Critical | None:
+    """The least parameter from `start` up at which all arcs hold.
 
     Each loop that is too long raises the parameter to just fit it. None if no value will do.
     """
     value, critical = start, list[int]()
     while loop := too_long_loop(nodes, arcs, value):
-        periods = sum(arcs[arc][3] for arc in loop)
+        periods = sum(arcs[arc].periods for arc in loop)
         if periods <= 0:
             return None
-        value, critical = sum(arcs[arc][2] for arc in loop) / periods, loop
-    return value, critical
+        value, critical = sum(arcs[arc].least_s for arc in loop) / periods, loop
+    return Critical(value, critical)
 
 
-def too_long_loop(nodes: int, arcs: Sequence[Arc], value: float) -> list[int]:
+def too_long_loop(nodes: int, arcs: Sequence[Difference], value: float) -> list[int]:
     return _relax(nodes, arcs, value)[1]
 
 
-def earliest(nodes: int, arcs: Sequence[Arc], value: float) -> list[float]:
+def earliest(nodes: int, arcs: Sequence[Difference], value: float) -> list[float]:
     """The earliest times from zero on, at a parameter for which the arcs can hold."""
     return _relax(nodes, arcs, value + EPSILON_S)[0]
 
 
-def _relax(nodes: int, arcs: Sequence[Arc], value: float) -> tuple[list[float], list[int]]:
+def _relax(nodes: int, arcs: Sequence[Difference], value: float) -> tuple[list[float], list[int]]:
     """Bellman-Ford, stopped as soon as the arcs that set the times close a loop."""
-    weighted = [(arc, u, v, w - k * value) for arc, (u, v, w, k) in enumerate(arcs)]
+    weighted = [
+        (number, arc.tail, arc.head, arc.least_s - arc.periods * value)
+        for number, arc in enumerate(arcs)
+    ]
     times, set_by = [0.0] * nodes, [-1] * nodes
     while True:
         changed = []
-        for arc, u, v, w in weighted:
-            if times[u] + w > times[v] + EPSILON_S:
-                times[v], set_by[v] = times[u] + w, arc
-                changed.append(v)
+        for number, tail, head, least_s in weighted:
+            if times[tail] + least_s > times[head] + EPSILON_S:
+                times[head], set_by[head] = times[tail] + least_s, number
+                changed.append(head)
         if not changed:
             return times, []
         walk_of: dict[int, int] = {}
         for walk, node in enumerate(reversed(changed)):
             while node not in walk_of and set_by[node] >= 0:
-                walk_of[node], node = walk, arcs[set_by[node]][0]
+                walk_of[node], node = walk, arcs[set_by[node]].tail
             if walk_of.get(node) == walk:
                 loop = [set_by[node]]
-                while arcs[loop[-1]][0] != node:
-                    loop.append(set_by[arcs[loop[-1]][0]])
+                while arcs[loop[-1]].tail != node:
+                    loop.append(set_by[arcs[loop[-1]].tail])
                 return times, loop[::-1]
 
 
 class Closure:
     """The least difference between any two times that the arcs imply."""
 
-    def __init__(self, nodes: int, arcs: Sequence[Arc], value: float) -> None:
+    def __init__(self, nodes: int, arcs: Sequence[Difference], value: float) -> None:
         least: FloatArray = np.full((nodes, nodes), -np.inf)
         np.fill_diagonal(least, 0.0)
-        for u, v, w, k in arcs:
-            if u != v:
-                least[u, v] = max(least[u, v], w - k * value - EPSILON_S)
+        for tail, head, least_s, periods in arcs:
+            if tail != head:
+                least[tail, head] = max(least[tail, head], least_s - periods * value - EPSILON_S)
         for node in range(nodes):
             np.maximum(least, least[:, node, None] + least[node], out=least)
         self._least = least

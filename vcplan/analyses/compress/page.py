@@ -15,7 +15,7 @@ _MOST_DRAWN = 60
 
 
 def brief(found: Occupation) -> list[Block]:
-    names = [spacing.tie.leader.name for spacing, _ in found.whole.chain]
+    names = [tie.leader.name for tie, _ in found.whole.chain]
     chain = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if names[12:] else "")
     return [
         Heading(_title(found)),

@@ -36,12 +36,12 @@ def call_records(found: Occupation) -> Records:
 def critical_records(found: Occupation) -> Records:
     return [
         {
-            "leader": spacing.tie.leader.name,
-            "follower": spacing.tie.follower.name,
+            "leader": tie.leader.name,
+            "follower": tie.follower.name,
             "local_headway_s": rounded(headway.local_headway_s),
             "at_m": round(headway.at_m, 1),
             "station": headway.station,
             "manoeuvre": headway.manoeuvre,
         }
-        for spacing, headway in found.whole.chain
+        for tie, headway in found.whole.chain
     ]

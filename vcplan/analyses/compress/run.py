@@ -108,11 +108,10 @@ def run_compress(
             f"As written, {len(close)} pair(s) of trains are too close under {level}, such as "
             f"{' and '.join(min(close))}; check lists them."
         )
-    if compression.swaps:
+    if swaps := compression.order.swaps:
         notes.append(
-            f"{len(compression.swaps)} pair(s) of trains change order on one track, the first "
-            "being "
-            f"{' and '.join(min(compression.swaps))}. They keep the order in which they meet."
+            f"{len(swaps)} pair(s) of trains change order on one track, the first being "
+            f"{' and '.join(min(swaps))}. They keep the order in which they meet."
         )
     usual = _usual(paths)
     alone = Compressor(separation, [replace(usual, coupled_to=None)], None).compress()
@@ -210,7 +209,7 @@ def _sections(corridor: Corridor, compression: Compressor, whole: Compressed) ->
     runs, last = [path.run for path in compression.paths], len(corridor.stations) - 1
     cuts = {0, last, *filter(corridor.is_major, range(last))}
     cuts |= {end for run in runs for end in (run.first, run.last)}
-    cuts |= {station for _, station in compression.overtaken}
+    cuts |= {station for _, station in compression.order.overtaken}
     sections = []
     for first, end in pairwise(sorted(cuts)):
         if trains := sum(run.first < end and first < run.last for run in runs):

@@ -1,12 +1,13 @@
-"""A timed plan as events at stations, with the slack between them."""
+"""The slack in a timed plan's event graph, told at every station that a train reaches."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from vcplan.planning.graph import Arc, ArcKind, Event
 from vcplan.planning.schedule import Schedule
-from vcplan.planning.timing import Spacing, Timing
+from vcplan.planning.timing import Timing
 
 
 class StationEvent(NamedTuple):
@@ -44,63 +45,54 @@ class Reserves:
 
 def network_of(schedule: Schedule, reserves: Reserves) -> DelayNetwork:
     timing, period_s = schedule.timing, schedule.period_s
-    shifts_s = [[schedule.times_s[node] for node in nodes] for nodes in timing.node]
-    events: list[StationEvent] = []
+    graph, events = timing.graph, list[StationEvent]()
     on_leg: dict[tuple[int, int], dict[int, int]] = {}  # event numbers by station
-    for train, own_s in enumerate(shifts_s):
-        for leg, event in _events(timing, train, own_s, reserves):
+    for train in range(len(graph.paths)):
+        for leg, event in _events(schedule, train, reserves):
             on_leg.setdefault((train, leg), {})[event.station] = len(events)
             events.append(event)
     least_s: dict[tuple[int, int, int], float] = {}
-    for s in timing.all_spacings():
-        apart_s = shifts_s[s.follower][s.follower_leg] - shifts_s[s.leader][s.leader_leg]
-        slack_s = max(
-            0.0, apart_s + s.periods * period_s - s.offset_s
-        )  # rounding can dip below zero
-        ahead, behind = on_leg[s.leader, s.leader_leg], on_leg[s.follower, s.follower_leg]
-        for pair in _meetings(timing, s, ahead, behind):
-            key = (*pair, s.periods)
+    for arc in graph.between:
+        slack_s = max(0.0, graph.slack_s(arc, schedule.times_s, period_s))  # rounding can dip below
+        ahead, behind = (on_leg[end.train, end.leg] for end in (arc.tail, arc.head))
+        for pair in _meetings(timing, arc, ahead, behind):
+            key = (*pair, arc.periods)
             least_s[key] = min(slack_s, least_s.get(key, slack_s))
-    return DelayNetwork(
-        period_s, tuple(events), tuple(KnockOn(*key, s) for key, s in least_s.items())
-    )
+    ties = tuple(KnockOn(*key, slack_s) for key, slack_s in least_s.items())
+    return DelayNetwork(period_s, tuple(events), ties)
 
 
 def _events(
-    timing: Timing, train: int, shifts_s: list[float], reserves: Reserves
+    schedule: Schedule, train: int, reserves: Reserves
 ) -> Iterator[tuple[int, StationEvent]]:
-    path, stations = timing.own_clock(train), timing.problem.corridor.stations
-    run, arrived_s = path.run, 0.0
-    for number, leg in enumerate(run.legs):
-        start_s = path.starts_s[number] + shifts_s[number]
+    """Each with the number of its leg."""
+    graph, problem = schedule.timing.graph, schedule.timing.problem
+    run, stations = graph.paths[train].run, problem.corridor.stations
+    for arc in graph.along(train):
+        number, leg = arc.head.leg, run.legs[arc.head.leg]
+        start_s = graph.written_s(Event(train, number)) + schedule.times_s[graph.node_of(arc.head)]
         first = leg.start.station if leg.start else run.first
         last = leg.end.station if leg.end else run.last
-        if leg.start:
-            dwell_s = timing.problem.services[train].dwell_s[first]
+        if arc.kind is ArcKind.DWELL:
+            spare_s = graph.slack_s(arc, schedule.times_s, schedule.period_s)  # its hold
             if reserves.min_dwell_s is not None:
-                dwell_s = min(dwell_s, reserves.min_dwell_s)
-            spare_s = max(0.0, start_s - arrived_s - dwell_s)
-            yield number, StationEvent(train, first, start_s, True, True, spare_s)
-        else:
+                spare_s += max(0.0, problem.services[train].dwell_s[first] - reserves.min_dwell_s)
+            yield number, StationEvent(train, first, start_s, True, True, max(0.0, spare_s))
+            continue
+        if not leg.start:
             calls = leg.end is not None and first == last
-            yield (
-                number,
-                StationEvent(train, first, start_s + calls * leg.running_s, calls, False, None),
-            )
+            due_s = start_s + leg.running_s if calls else start_s
+            yield number, StationEvent(train, first, due_s, calls, False, None)
         passings_s = [leg.profile.passing(stations[s].at_m)[0] for s in range(first + 1, last)]
         times_s = [0.0, *passings_s, leg.running_s] if last > first else []
         for station, (from_s, to_s) in enumerate(pairwise(times_s), first + 1):
             share = reserves.recoverable * max(0.0, 1 - leg.technical_s / leg.running_s)
-            calls = leg.end is not None and station == last
-            yield (
-                number,
-                StationEvent(train, station, start_s + to_s, calls, False, share * (to_s - from_s)),
-            )
-        arrived_s = start_s + leg.running_s
+            calls, spare_s = leg.end is not None and station == last, share * (to_s - from_s)
+            yield number, StationEvent(train, station, start_s + to_s, calls, False, spare_s)
 
 
 def _meetings(
-    timing: Timing, spacing: Spacing, ahead: dict[int, int], behind: dict[int, int]
+    timing: Timing, arc: Arc, ahead: dict[int, int], behind: dict[int, int]
 ) -> Iterator[tuple[int, int]]:
     """The events at which two legs' headway is enforced.
 
@@ -109,7 +101,7 @@ def _meetings(
     """
     # Order, and so this headway, holds only from one overtaking station to the next.
     bounds = (0, *timing.problem.overtaking_at, len(timing.problem.corridor.stations) - 1)
-    low, high = bounds[spacing.zone : spacing.zone + 2]
+    low, high = bounds[arc.zone : arc.zone + 2]
     first = min(max(min(ahead), min(behind), low), high)
     last = max(min(max(ahead), max(behind), high), low)
     # Legs with no station in common can still be within a claim's reach of each other.
