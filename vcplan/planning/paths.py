@@ -37,17 +37,24 @@ def least_parameter(nodes: int, arcs: Sequence[Difference], start: float) -> Cri
 
     Each loop that is too long raises the parameter to just fit it. None if no value will do.
     """
+    found, feasible = _raised(nodes, arcs, start)
+    return found if feasible else None
+
+
+def impossible_loop(nodes: int, arcs: Sequence[Difference], start: float) -> Critical | None:
+    """Where `least_parameter` finds none: how far it got, and the loop that no more will fit."""
+    found, feasible = _raised(nodes, arcs, start)
+    return None if feasible else found
+
+
+def _raised(nodes: int, arcs: Sequence[Difference], start: float) -> tuple[Critical, bool]:
     value, critical = start, list[int]()
-    while loop := too_long_loop(nodes, arcs, value):
+    while loop := _relax(nodes, arcs, value)[1]:
         periods = sum(arcs[arc].periods for arc in loop)
         if periods <= 0:
-            return None
+            return Critical(value, loop), False
         value, critical = sum(arcs[arc].least_s for arc in loop) / periods, loop
-    return Critical(value, critical)
-
-
-def too_long_loop(nodes: int, arcs: Sequence[Difference], value: float) -> list[int]:
-    return _relax(nodes, arcs, value)[1]
+    return Critical(value, critical), True
 
 
 def earliest(nodes: int, arcs: Sequence[Difference], value: float) -> list[float]:

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from builders import SIMPLE, cycle, line, loop, random_cycle, random_line, save
+from builders import QUICK, SIMPLE, cycle, line, loop, random_cycle, random_line, save
 from pytest import approx
 
 import vcplan
@@ -137,3 +137,23 @@ def test_a_window_across_midnight(corridor):
         corridor, through(85_800, 87_300, 95_000), "mb", from_time="23:30", to_time="00:30"
     )
     assert found.occupancy == approx(2 * OPEN_S / 3600, abs=1e-4)
+
+
+@pytest.mark.parametrize("cycles", [None, 8])
+def test_a_train_that_is_overtaken_at_two_stations_compresses_as_it_was_planned(tmp_path, cycles):
+    places = [0, 4000, loop(8000, 60), 12000, loop(16000, 60), 20000, 24000]
+    corridor = save(tmp_path, "line.yaml", line(*places, kmh=140, stock={"simple": QUICK}))
+    patterns = save(tmp_path, "trains.yaml", cycle(["A", "G"], "all", overtaking=True))
+    study = vcplan.study(corridor, patterns, "mb", prefer="frequency", cycles=cycles)
+    study.write(tmp_path / "out")
+    best = study.best.iloc[0]
+    assert cycles or best["overtakes"].count(">") == 2
+    for decompress in ("add", "scale"):
+        found = vcplan.compress(
+            corridor, tmp_path / "out" / "timetable.csv", "mb", decompress=decompress
+        )
+        assert found.to_dict()["occupation_s"] == approx(best["occupation_s"], abs=0.5)
+        found.write(tmp_path / decompress)
+        assert vcplan.check(
+            corridor, tmp_path / decompress / "decompressed.csv", "mb"
+        ).conflicts.empty

@@ -9,7 +9,7 @@ from vcplan.headway.minimum import MinimumHeadway, Tie, explain, ties
 from vcplan.headway.separation import Separation
 from vcplan.model.errors import InputError
 from vcplan.planning.graph import Arc, ArcKind, Event, EventGraph, separating
-from vcplan.planning.paths import Difference, earliest, least_parameter, too_long_loop
+from vcplan.planning.paths import Difference, earliest, impossible_loop, least_parameter
 from vcplan.running.run import Path
 
 
@@ -37,7 +37,7 @@ class Compressor:
         self.order = WrittenOrder(paths, period_s, more_pairs)
         self.corridor = self.order.corridor
         self._ahead = {path.name: path.coupled_to for path in paths}
-        self._waits_s = [
+        waits_s = [
             {
                 k: 0.0
                 for k, s in enumerate(path.run.stops)
@@ -45,13 +45,13 @@ class Compressor:
             }
             for train, path in enumerate(paths)
         ]
-        self._graph = EventGraph(paths, self._waits_s)
+        self._graph = EventGraph(paths, waits_s)
         self._ties = self._binding(-math.inf, math.inf)
-        self._make_room()
+        self._graph = self._with_room(0.0)
 
     @property
     def longer_dwells_s(self) -> list[float]:
-        return [wait_s for waits_s in self._waits_s for wait_s in waits_s.values() if wait_s]
+        return [wait_s for waits_s in self._graph.holds_s for wait_s in waits_s.values() if wait_s]
 
     @property
     def too_close(self) -> set[tuple[str, str]]:
@@ -67,7 +67,7 @@ class Compressor:
         binding = self._ties if whole else self._binding(from_m, to_m)
         arcs = [*binding, *self._graph.within_trains()]
         found = least_parameter(self._graph.nodes, list(map(self._graph.difference, arcs)), 0.0)
-        assert found is not None  # _make_room has seen to that
+        assert found is not None  # _with_room has seen to that
         chain = [binding[arcs[number]] for number in found.loop if arcs[number] in binding]
         start = min(range(len(chain)), key=lambda k: chain[k].leader.starts_s[0], default=0)
         chain = chain[start:] + chain[:start]
@@ -75,7 +75,7 @@ class Compressor:
 
     def spread(self, period_s: float, scale: bool = False) -> tuple[list[Path], float]:
         """Over a period, with the same time or the same share added to each headway; and that."""
-        graph = self._graph
+        graph = self._with_room(period_s)
         widened = [
             Difference(
                 graph.node_of(arc.tail),
@@ -132,14 +132,19 @@ class Compressor:
             yield name
             name = self._ahead[name]
 
-    def _make_room(self) -> None:
-        """Lengthen overtaken trains' dwells until no loop of headways is impossible."""
+    def _with_room(self, least_period_s: float) -> EventGraph:
+        """With overtaken trains' dwells lengthened until some period from this one up will do.
+
+        A train that is overtaken by two cycles' trains must wait longer as the period grows.
+        """
+        waits_s = [dict(own_s) for own_s in self._graph.holds_s]
         while True:
-            arcs = [*self._ties, *self._graph.within_trains()]
-            differences = list(map(self._graph.difference, arcs))
-            numbers = too_long_loop(self._graph.nodes, differences, self.order.period_s * 1e3)
-            if not numbers:
-                return
+            graph = EventGraph(self.paths, waits_s)
+            arcs = [*self._ties, *graph.within_trains()]
+            found = impossible_loop(graph.nodes, list(map(graph.difference, arcs)), least_period_s)
+            if found is None:
+                return graph
+            period_s, numbers = found
             loop = [arcs[number] for number in numbers]
             waiting = next((arc.head for arc in loop if arc.kind is ArcKind.HOLD), None)
             if waiting is None:
@@ -152,4 +157,5 @@ class Compressor:
                     f"times under {self.separation.level.name}, near {near.code}.",
                     "Run check to see their conflicts, and mend those first.",
                 )
-            self._waits_s[waiting.train][waiting.leg] += sum(arc.least_s for arc in loop) + 1e-3
+            short_s = sum(arc.least_s - arc.periods * period_s for arc in loop)
+            waits_s[waiting.train][waiting.leg] += short_s + 1e-3
