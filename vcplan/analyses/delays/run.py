@@ -70,6 +70,7 @@ def chosen_plans(
     """The variant of this name in `study`, or else the one it recommends for each level."""
     if variant is None:
         found = run_study(corridor, patterns, levels, notes, progress, brief=Brief(prefer))
+        found.finish(found.recommended)
         return [
             Chosen(row.level, row.name, found.detail(row).schedule) for row in found.recommended
         ]

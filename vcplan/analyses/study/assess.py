@@ -13,7 +13,6 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
-from vcplan.planning.chain import ChainLink, critical_chain
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.passengers.bound import least_travel_times
 from vcplan.planning.passengers.effort import effort_for
@@ -68,18 +67,8 @@ class Assessment:
         return self.schedule.paths
 
     @cached_property
-    def minutes(self) -> FloatArray:
-        """Generalized travel time by [origin, destination]."""
-        minutes: FloatArray = self.journeys.minutes()[0]
-        return minutes
-
-    @cached_property
     def timetable(self) -> Timetable:
         return Timetable(tuple(path.timed_train() for path in self.paths), self.schedule.period_s)
-
-    @cached_property
-    def chain(self) -> list[ChainLink]:
-        return critical_chain(self.shortest.timing)
 
 
 class Assessor:

@@ -1,8 +1,8 @@
 """The part of a study's page in which a reader picks, sorts and compares variants."""
 
 import json
-from itertools import zip_longest
 
+from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.page import frequency_table
@@ -12,31 +12,12 @@ from vcplan.report.blocks import Block, Explorer, Figure, Heading, Paragraph
 from vcplan.report.words import level_title, trains_an_hour
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
-_MOST_FEATURED = 80
 _MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
-
-
-def featured(findings: Findings) -> list[VariantRow]:
-    """By importance: the recommended, the most trains, the base, the named, and then the best at
-    each frequency and the fronts, level by level."""
-    names = dict.fromkeys((findings.base, *findings.named))
-    named = [
-        row for name in names for level in findings.levels if (row := findings.row(level, name))
-    ]
-    rows = [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
-    tables = [findings.table_of(level)[::-1] for level in findings.levels]
-    fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
-    for by_level in (tables, fronts):
-        rows += [row for turn in zip_longest(*by_level) for row in turn if row]
-    unique: dict[tuple[str, str, float], VariantRow] = {}
-    for row in rows:
-        unique.setdefault(row.key, row)
-    return list(unique.values())
 
 
 def explorer(findings: Findings) -> list[Block]:
     wanted, details, size = featured(findings), list[tuple[VariantRow, list[Block]]](), 0
-    for row in wanted[:_MOST_FEATURED]:
+    for row in filter(findings.is_finished, wanted):
         if size < _DETAIL_BYTES or row.recommended:
             details.append((row, blocks := in_detail(findings, row)))
             # One is measured, as all of a level weigh about the same.

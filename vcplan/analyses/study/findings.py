@@ -1,18 +1,17 @@
 """Scored variants under one or more levels, ranked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from vcplan.analyses.study.all_stop import AllStop
-from vcplan.analyses.study.assess import Assessment
 from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.outcome import Capacity, Outcome
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Variant
-from vcplan.scoring.loads import Call, loads
 from vcplan.scoring.score import Prefer, pareto, recommended
 
 
@@ -58,7 +57,7 @@ class Findings:
     cycles: int | None = None  # an hour, if every variant was to run at so many
     searched: bool = False  # whether the variants come from a search, not a full list
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
-    _details: dict[tuple[str, str, float], Assessment] = field(default_factory=dict)
+    _details: dict[tuple[str, str, float], Detail] = field(default_factory=dict)
 
     @property
     def corridor(self) -> Corridor:
@@ -110,20 +109,24 @@ class Findings:
         """The best of the levels' recommendations by the same rule; of equals, the first."""
         return recommended(self.recommended, lambda row: row.outcome.score, self.prefer)
 
-    def loads(self, row: VariantRow) -> dict[Call, float] | None:
-        """Passengers on board as each train leaves each call, if demand gives real counts."""
-        if (demand := self.assessors.demand) is None or not self.counted:
-            return None
-        return loads(self.detail(row).journeys, demand)
+    def finish(self, rows: Iterable[VariantRow]) -> None:
+        """Work these plans out in full. Reports draw on no others."""
+        trips_per_hour = self.assessors.demand if self.counted else None
+        for row in rows:
+            if row.key not in self._details:
+                assessment = self.assessors[row.level].in_full(row.outcome)
+                self._details[row.key] = Detail.of(assessment, trips_per_hour)
 
-    def detail(self, row: VariantRow) -> Assessment:
-        if row.key not in self._details:
-            self._details[row.key] = self.assessors[row.level].in_full(row.outcome)
+    def is_finished(self, row: VariantRow) -> bool:
+        return row.key in self._details
+
+    def detail(self, row: VariantRow) -> Detail:
         return self._details[row.key]
 
     def check_compressed(self) -> None:
         for row in self.recommended:
-            self.assessors[row.level].check_compressed(self.detail(row))
+            assessor = self.assessors[row.level]
+            assessor.check_compressed(assessor.in_full(row.outcome))
 
 
 def shortest_of(outcomes: Sequence[Outcome]) -> Capacity:

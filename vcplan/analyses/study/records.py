@@ -125,7 +125,7 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
 
 
 def load_records(findings: Findings, row: VariantRow) -> Records:
-    loads, codes, records = findings.loads(row) or {}, findings.corridor.codes, []
+    loads, codes, records = findings.detail(row).loads or {}, findings.corridor.codes, []
     for call, passengers in sorted(loads.items()):
         path = findings.detail(row).paths[call.train]
         runner = path.run.runner

@@ -9,8 +9,9 @@ from vcplan.analyses.common.arguments import (
 from vcplan.analyses.common.result import Written, frame
 from vcplan.analyses.study import page, records
 from vcplan.analyses.study.advice import answers
-from vcplan.analyses.study.assess import Assessment
+from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.explorer import explorer
+from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.trade_off_chart import trade_off
@@ -37,6 +38,7 @@ class Study(Written):
     _outdated = ("loads.csv", "timetable-best.csv", *(f"timetable-{level}.csv" for level in LEVELS))
 
     def __init__(self, findings: Findings, command: str) -> None:
+        finish_featured(findings)
         self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
         self._findings, self.notes = findings, tuple(findings.notes)
 
@@ -167,7 +169,7 @@ class Study(Written):
     def _record(self, row: VariantRow) -> dict[str, Any]:
         return records.variant_record(self._findings.corridor, self._findings.patterns, row)
 
-    def _detail(self, signalling: str | None, variant: str | None) -> Assessment:
+    def _detail(self, signalling: str | None, variant: str | None) -> Detail:
         return self._findings.detail(self._row(signalling, variant))
 
     def _row(self, signalling: str | None, variant: str | None) -> VariantRow:
@@ -179,4 +181,5 @@ class Study(Written):
         if (row := rows[0] if variant is None else findings.row(level, variant)) is None:
             remedy = suggestion(str(variant), (row.name for row in rows))
             raise InputError(f"unknown variant {variant!r}.", remedy)
+        findings.finish([row])  # a study does this beforehand only for those in its report
         return row

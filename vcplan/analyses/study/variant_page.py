@@ -19,7 +19,6 @@ _MOST_HOLDS = 4  # that are named one by one
 
 def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
     detail, base = findings.detail(row), findings.row(row.level, findings.base)
-    level = detail.shortest.timing.problem.level
     base_minutes = findings.detail(base).minutes if base and base.key != row.key else None
     travel = "Generalized travel time by station pair"
     if base and base_minutes is not None:
@@ -29,7 +28,7 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
         "stops": Figure("Stopping pattern", line_map(detail.paths)),
         "time-distance": Figure(
             "Time–distance diagram; drag to zoom",
-            time_distance(detail.paths, detail.schedule.period_s, level),
+            time_distance(detail.paths, detail.schedule.period_s, detail.level),
         ),
         "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
         "travel-times": Figure(travel, heat_map(findings.corridor, detail.minutes, base_minutes)),

@@ -1,0 +1,34 @@
+"""Which plans of a study its report shows in detail."""
+
+from itertools import zip_longest
+
+from vcplan.analyses.study.findings import Findings, VariantRow
+
+_MOST_FEATURED, _LEAST_FEATURED = 80, 12
+_MOST_VISITS = 3000  # of a train to a station, in all featured plans: about what a page can hold
+
+
+def featured(findings: Findings) -> list[VariantRow]:
+    """By importance: the recommended, the most trains, the base, the named, and then the best at
+    each frequency and the fronts, level by level."""
+    names = dict.fromkeys((findings.base, *findings.named))
+    named = [
+        row for name in names for level in findings.levels if (row := findings.row(level, name))
+    ]
+    rows = [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
+    tables = [findings.table_of(level)[::-1] for level in findings.levels]
+    fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
+    for by_level in (tables, fronts):
+        rows += [row for turn in zip_longest(*by_level) for row in turn if row]
+    unique: dict[tuple[str, str, float], VariantRow] = {}
+    for row in rows:
+        unique.setdefault(row.key, row)
+    return list(unique.values())
+
+
+def finish_featured(findings: Findings) -> None:
+    """As many as a page holds, and always the recommended ones and the base beside them."""
+    visits = len(findings.patterns.trains) * len(findings.corridor.stations)
+    count = min(_MOST_FEATURED, max(_LEAST_FEATURED, _MOST_VISITS // visits))
+    rows = featured(findings)
+    findings.finish([*rows[:count], *(r for r in rows if r.recommended or r.name == findings.base)])
