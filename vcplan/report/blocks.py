@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.resources.abc import Traversable
 from typing import Any
 
 
@@ -50,11 +51,12 @@ class Folded:
 
 
 @dataclass(frozen=True)
-class Explorer:
-    """Only pages show it: the table of all variants, and the featured ones in detail."""
+class Widget:
+    """Only pages show it: an analysis's own controls. Its files are code, and its values text."""
 
-    table: dict[str, Any]
-    details: Sequence[tuple[str, Sequence["Block"]]]
+    template: Traversable  # Jinja, which may render blocks of its own
+    script: Traversable
+    values: dict[str, Any]
 
 
-Block = Heading | Paragraph | Bullets | TextTable | Figure | Verbatim | Folded | Explorer
+Block = Heading | Paragraph | Bullets | TextTable | Figure | Verbatim | Folded | Widget

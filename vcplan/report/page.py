@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from vcplan.report.blocks import Block, Figure, Heading
+from vcplan.report.blocks import Block, Figure, Heading, Widget
 
 if TYPE_CHECKING:
     import plotly.graph_objects
@@ -24,17 +24,21 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["markup"] = _markup
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
+
+
+def _markup(widget: Widget) -> Markup:
+    template = _templates().from_string(widget.template.read_text(encoding="utf-8"))
+    return Markup(template.render(widget.values))
 
 
 def as_page(blocks: Sequence[Block]) -> str:
     own = files("vcplan.report") / "templates"
     sources = {
         "plotly_js": files("plotly") / "package_data" / "plotly.min.js",
-        **{
-            name.replace(".", "_"): own / name for name in ("page.css", "figures.js", "explorer.js")
-        },
+        **{name.replace(".", "_"): own / name for name in ("page.css", "figures.js")},
     }
     return (
         _templates()
@@ -42,6 +46,11 @@ def as_page(blocks: Sequence[Block]) -> str:
         .render(
             title=next(block.text for block in blocks if isinstance(block, Heading)),
             blocks=blocks,
+            scripts=[
+                Markup(b.script.read_text(encoding="utf-8"))
+                for b in blocks
+                if isinstance(b, Widget)
+            ],
             **{
                 name: Markup(source.read_text(encoding="utf-8")) for name, source in sources.items()
             },

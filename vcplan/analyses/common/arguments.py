@@ -110,11 +110,9 @@ def command(job: str, *sources: object, **flags: object) -> str:
     words = ["vcplan", job, *(text(source) for source in sources if source is not None)]
     for name, value in flags.items():
         for item in value if isinstance(value, list) else [value]:
+            flag = f"--{name.rstrip('_').replace('_', '-')}"
             if item is not None and item is not False:
-                words += [
-                    f"--{name.rstrip('_').replace('_', '-')}",
-                    *[text(item)] * (item is not True),
-                ]
+                words += [flag] if item is True else [flag, text(item)]
     return shlex.join(words)
 
 

@@ -1,6 +1,7 @@
 """The part of a study's page in which a reader picks, sorts and compares variants."""
 
 import json
+from importlib.resources import files
 
 from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
@@ -8,7 +9,7 @@ from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.page import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
-from vcplan.report.blocks import Block, Explorer, Figure, Heading, Paragraph
+from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
 from vcplan.report.words import level_title, trains_an_hour
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
@@ -46,8 +47,13 @@ def explorer(findings: Findings) -> list[Block]:
         Heading("Every variant"),
         Paragraph(text),
         Figure("All variants", trade_off(findings, keys)),
-        Explorer(
-            _table(findings, keys), [(_title(findings, row), blocks) for row, blocks in details]
+        Widget(
+            files(__package__) / "explorer.html",
+            files(__package__) / "explorer.js",
+            {
+                "table": _table(findings, keys),
+                "details": [(_title(findings, row), blocks) for row, blocks in details],
+            },
         ),
     ]
 

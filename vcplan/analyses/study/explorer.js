@@ -2,7 +2,6 @@
 // The table of all variants, and the two panels of detail. Text only ever goes in as text.
 
 (function explorer(section) {
-  if (!section) return;
   const PAGE_ROWS = 15, $ = id => document.getElementById(id);
   const { levels, trains, patterns, strips, variants, rows } = JSON.parse(section.querySelector("script").textContent);
   const [VARIANT, LEVEL, FRONT, DETAIL] = [0, 1, 8, 9];
