@@ -12,7 +12,7 @@ from vcplan.scoring.journeys import Journeys
 
 JOBS = {
     "study": lambda *files: vcplan.study(*files[:2]),
-    "optimise": lambda *files: vcplan.optimise(*files[:2], time_limit_s=5),
+    "optimise": lambda *files: vcplan.optimise(*files[:2], signalling="mb", time_limit_s=5),
     "bottlenecks": lambda *files: vcplan.bottlenecks(*files[:2]),
     "delays": lambda *files: vcplan.delays(*files[:2], runs=20),
     "sweep": lambda *files: vcplan.sweep(*files[:2], vary=["rules.buffer_s=0,30"], workers=1),

@@ -11,7 +11,7 @@ from typing import Any
 
 from vcplan.analyses.network.model import Network
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.selection import read_trips, route_choices
+from vcplan.formats.gtfs.selection import NoTripsError, read_trips, route_choices
 from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip, namesake
 from vcplan.formats.yaml.writer import assumed, yaml_text
 from vcplan.model.errors import InputError
@@ -134,9 +134,7 @@ def _usual_trips(
         for direction in (0, 1):
             try:
                 trips = read_trips(feed, [route], direction, date)
-            except InputError as error:
-                if not error.cause.startswith("no trip"):
-                    raise
+            except NoTripsError as error:
                 trips, refusal = [], error
             by_direction.append(
                 [replace(t, stops=tuple(map(joined, t.stops))) for t in trips if t.stops[1:]]

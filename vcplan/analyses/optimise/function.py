@@ -6,7 +6,8 @@ from dataclasses import replace
 from vcplan.analyses.common.arguments import command, level_from, note_blocks, search_limits
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.optimise.result import Optimum
-from vcplan.analyses.optimise.run import run_optimise
+from vcplan.analyses.optimise.run import FOUND, run_optimise
+from vcplan.analyses.study.featured import finish_featured
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
 from vcplan.model.base import Cycles
@@ -57,4 +58,7 @@ def optimise(
         seed=seed,
         encoding=encoding,
     )
-    return Optimum(replace(found.findings, counted=counted), found.verdict, repeat)
+    findings = replace(found.findings, counted=counted)
+    finish_featured(findings)
+    findings.finish(row for row in findings.rows if row.name == FOUND)
+    return Optimum(findings, found.verdict, repeat)

@@ -14,6 +14,7 @@ from vcplan.analyses.common.arguments import (
     wants_all,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.result import Study
 from vcplan.analyses.study.run import Brief, run_study
 from vcplan.formats.tables.grid import TableSource
@@ -63,4 +64,6 @@ def study(
         **search,
         encoding=encoding,
     )
-    return Study(replace(findings, counted=counted), repeat)
+    findings = replace(findings, counted=counted)
+    finish_featured(findings)
+    return Study(findings, repeat)

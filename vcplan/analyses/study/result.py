@@ -11,7 +11,6 @@ from vcplan.analyses.study import page, records
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.explorer import explorer
-from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.trade_off_chart import trade_off
@@ -38,7 +37,6 @@ class Study(Written):
     _outdated = ("loads.csv", "timetable-best.csv", *(f"timetable-{level}.csv" for level in LEVELS))
 
     def __init__(self, findings: Findings, command: str) -> None:
-        finish_featured(findings)
         self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
         self._findings, self.notes = findings, tuple(findings.notes)
 

@@ -15,6 +15,10 @@ from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
 
 
+class NoTripsError(InputError):
+    """The routes exist, but none of their trips runs that way on that day."""
+
+
 def route_choices(feed: Feed) -> list[dict[str, object]]:
     routes = feed.table(
         "routes.txt", ["route_id"], ["route_short_name", "route_long_name", "route_type"]
@@ -67,7 +71,7 @@ def read_trips(
     services = calendar.services_on(date)
     today = wanted[wanted.service_id.isin(services)]
     if today.empty:
-        raise InputError(
+        raise NoTripsError(
             f"no trip of {', '.join(routes)} runs in direction {direction} on {date}.",
             f"The feed covers {calendar.first} to {calendar.last}; try --date "
             f"{_busiest(feed, calendar, wanted)}."
@@ -84,7 +88,7 @@ def read_trips(
     trips = with_stops(feed, today)
     ways = directions(trips, dict(zip(today.trip_id, today.direction_id, strict=True)), feed.notes)
     if not (chosen := [trip for trip, way in zip(trips, ways, strict=True) if way == direction]):
-        raise InputError(
+        raise NoTripsError(
             f"no trip runs in direction {direction}.", "Try the other.", str(feed.path)
         )
     return chosen
