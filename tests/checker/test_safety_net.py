@@ -32,7 +32,7 @@ def careless_planner(monkeypatch):
 @pytest.mark.parametrize(
     "command",
     [
-        "study saal --signalling mb --workers 1",
+        "study saal --signalling mb",
         "optimise saal --signalling mb --time-limit 3",
         "sweep saal --signalling mb --vary rules.buffer_s=0,30 --variants base --workers 1",
     ],

@@ -13,10 +13,10 @@ from vcplan.scoring.journeys import Journeys
 JOBS = {
     "study": lambda *files: vcplan.study(*files[:2]),
     "optimise": lambda *files: vcplan.optimise(*files[:2], signalling="mb", time_limit_s=5),
-    "bottlenecks": lambda *files: vcplan.bottlenecks(*files[:2]),
-    "delays": lambda *files: vcplan.delays(*files[:2], runs=20),
-    "sweep": lambda *files: vcplan.sweep(*files[:2], vary=["rules.buffer_s=0,30"], workers=1),
-    "compress": lambda *files: vcplan.compress(files[0], files[2], "mb"),
+    "bottlenecks": lambda *files: vcplan.bottlenecks(*files[:2], signalling="mb"),
+    "delays": lambda *files: vcplan.delays(*files[:2], runs=30),
+    "sweep": lambda *files: vcplan.sweep(*files[:2], vary={"rules.buffer_s": [0, 30]}, workers=1),
+    "compress": lambda *files: vcplan.compress(files[0], files[2], signalling="mb"),
 }
 
 
@@ -24,7 +24,9 @@ JOBS = {
 def test_showing_a_result_plans_times_and_checks_nothing(tmp_path, monkeypatch, job):
     corridor = save(tmp_path, "line.yaml", line(0, 3000, 6000, 9000))
     patterns = save(tmp_path, "trains.yaml", cycle("all", "choose"))
-    timetable = vcplan.study(corridor, patterns, "mb").timetable() if job == "compress" else None
+    timetable = (
+        vcplan.study(corridor, patterns, signalling="mb").timetable() if job == "compress" else None
+    )
     result = JOBS[job](corridor, patterns, timetable)
 
     def refuse(*arguments, **keywords):

@@ -145,7 +145,11 @@ def _manoeuvre(tie: Tie) -> str:
     corridor = tie.leader.run.runner.corridor
     stations = corridor.stations
     if tie.place.switch:
-        return "diverge" if any(s.entry_switch_m == tie.place[:2] for s in stations) else "merge"
+        return (
+            "diverge"
+            if any(s.entry_switch_m == (tie.place.from_m, tie.place.to_m) for s in stations)
+            else "merge"
+        )
     for index, tracks in enumerate(
         zip(tie.leader.run.tracks, tie.follower.run.tracks, strict=True)
     ):
@@ -159,10 +163,10 @@ def _manoeuvre(tie: Tie) -> str:
         ahead.to_m - head_m <= braking_distance_m(speed_mps, ahead.stock.service_brake_mps2) + 1
     )
     for stop in (ahead.start, ahead.end if braking else None):
-        if stop and behind.end and stop[:2] == behind.end[:2]:
+        if stop and behind.end and stop.platform == behind.end.platform:
             apart = behind.end.berth_m >= stop.berth_m + ahead.length_m
             return "simultaneous arrival" if apart else "sequential stop"
-    if ahead.start and behind.start and ahead.start[:2] == behind.start[:2]:
+    if ahead.start and behind.start and ahead.start.platform == behind.start.platform:
         now_mps, next_mps = (behind.profile.state(tie.bound.follower_s + s)[1] for s in (-0.5, 0))
         starting = tie.bound.follower_s <= 0 or next_mps > now_mps
         if starting and behind.start.berth_m >= ahead.start.berth_m + ahead.length_m:

@@ -42,7 +42,7 @@ def pair_headway(
         )
     for station in rear:
         halts = [
-            {stop[:2] for stop in run.stops if stop.station == station}
+            {stop.platform for stop in run.stops if stop.station == station}
             for run in (leader, follower)
         ]
         if not halts[0] & halts[1]:

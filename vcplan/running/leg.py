@@ -13,6 +13,11 @@ class Stop(NamedTuple):
     track: int = 0
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts
 
+    @property
+    def platform(self) -> tuple[int, int]:
+        """The station and track, whichever the berth."""
+        return self.station, self.track
+
 
 @dataclass(frozen=True, eq=False)
 class Leg:

@@ -144,16 +144,16 @@ def test_a_train_that_is_overtaken_at_two_stations_compresses_as_it_was_planned(
     places = [0, 4000, loop(8000, 60), 12000, loop(16000, 60), 20000, 24000]
     corridor = save(tmp_path, "line.yaml", line(*places, kmh=140, stock={"simple": QUICK}))
     patterns = save(tmp_path, "trains.yaml", cycle(["A", "G"], "all", overtaking=True))
-    study = vcplan.study(corridor, patterns, "mb", prefer="frequency", cycles=cycles)
+    study = vcplan.study(corridor, patterns, signalling="mb", prefer="frequency", cycles=cycles)
     study.write(tmp_path / "out")
     best = study.best.iloc[0]
     assert cycles or best["overtakes"].count(">") == 2
     for decompress in ("add", "scale"):
         found = vcplan.compress(
-            corridor, tmp_path / "out" / "timetable.csv", "mb", decompress=decompress
+            corridor, tmp_path / "out" / "timetable.csv", signalling="mb", decompress=decompress
         )
         assert found.to_dict()["occupation_s"] == approx(best["occupation_s"], abs=0.5)
         found.write(tmp_path / decompress)
         assert vcplan.check(
-            corridor, tmp_path / decompress / "decompressed.csv", "mb"
+            corridor, tmp_path / decompress / "decompressed.csv", signalling="mb"
         ).conflicts.empty

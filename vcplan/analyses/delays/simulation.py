@@ -47,7 +47,8 @@ class Tally(NamedTuple):
 
     def measures(self, events: Sequence[int]) -> Measures:
         delay_s, primary_s, late, recovery_s = (
-            part[list(events)].mean(axis=0) for part in self[:4]
+            part[list(events)].mean(axis=0)
+            for part in (self.delay_s, self.primary_s, self.late, self.recovery_s)
         )
         recovery = None
         if recovery_s.any():
