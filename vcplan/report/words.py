@@ -30,6 +30,11 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
+def sentence(text: str) -> str:
+    """With one full stop, even after a name such as "Powell St."."""
+    return text if text.endswith(".") else f"{text}."
+
+
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(round(abs(time_s)), 60)
     return f"{'-' * (time_s <= -0.5)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -25,7 +25,12 @@ def sections_between(
         for slope in corridor.gradients
         if slope.from_m < to_m and slope.to_m > from_m
     ]
-    cuts = {at_m for span in limits + slopes for at_m in span[:2] if from_m < at_m < to_m - 1e-3}
+    cuts = {
+        at_m
+        for start_m, end_m, _ in limits + slopes
+        for at_m in (start_m, end_m)
+        if from_m < at_m < to_m - 1e-3
+    }
     ends_m = np.array([*sorted(cuts), to_m])
     middles_m = (ends_m + np.concatenate(([from_m], ends_m[:-1]))) / 2
     speeds_kmh = np.full(len(ends_m), min(corridor.line_speed_kmh, max_kmh), dtype=float)

@@ -37,7 +37,13 @@ def answers(findings: Findings, found: VariantRow) -> list[str]:
             f"gains no train: at {trains_an_hour(score)} it "
             f"{advice.difference(score, advised.outcome.score)}."
         )
-    if findings.cycles is None and (cycles := advised.outcome.score.applied_cycles):
+    chosen = any(train.stops == "choose" for train in findings.patterns.trains)
+    if (
+        chosen
+        and found is advised
+        and findings.cycles is None
+        and (cycles := advised.outcome.score.applied_cycles)
+    ):
         sentences.append(
             "The stops were chosen for a short cycle. For the lowest travel time at this "
             f"frequency, ask for --cycles {cycles}."

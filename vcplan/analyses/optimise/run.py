@@ -10,6 +10,7 @@ from vcplan.analyses.study.at_frequency import AtFrequency
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.design import Designer
 from vcplan.analyses.study.findings import (
+    OVERTAKES_SET_THE_CYCLE,
     Findings,
     VariantRow,
     caveats,
@@ -164,10 +165,11 @@ def _at_frequency(
         best = search.for_calls(weights) if weights else search.for_travel_time(start)
     if best is None and search.none_fits:
         keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})
+        why = f" {OVERTAKES_SET_THE_CYCLE}" if wanted.patterns.rules.overtaking else ""
         raise InfeasibleError(
             f"no stops that meet {', '.join(keys)} fit {cycles} cycles an hour within "
-            f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).\n"
-            "Ask for fewer; study gives the most that fit.",
+            f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).{why}\n"
+            "Ask for a number that study lists as fitting.",
             ("cycles_per_hour", "max_occupancy", *keys),
         )
     if best is None:

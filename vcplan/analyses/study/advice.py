@@ -6,8 +6,17 @@ from itertools import pairwise
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
+from vcplan.model.base import HOUR_S
 from vcplan.model.service import services_of
-from vcplan.report.words import counted, level_title, listed, minutes, percent, trains_an_hour
+from vcplan.planning.schedule import cycles_at
+from vcplan.report.words import (
+    counted,
+    level_title,
+    listed,
+    percent,
+    sentence,
+    trains_an_hour,
+)
 from vcplan.scoring.score import AS_GOOD, Score, recommended
 
 _MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
@@ -33,16 +42,18 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
     score = row.outcome.score
     text = (
         f"Under {level_title(row.level)}, run {trains_an_hour(score)} (variant {row.name}, "
-        f"{_cycles(score)}) at {score.occupancy:.0%} occupancy"
+        f"{_cycles(row.outcome.period_s)}) at {score.occupancy:.0%} occupancy"
     )
     if score.gtt_min is None:
         pairs = counted(score.travel.unreachable_pairs, "pair")
         yield f"{text}, leaving {pairs} of stations with no journey."
+        yield f"The other pairs take {score.travel.mean_min:.1f} min of generalized travel time."
     else:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
+    yield from _busiest_section(findings, score)
     yield from _skips(findings, row)
     if closed := closed_stations(findings, row):
-        yield f"No train calls at {closed}."
+        yield sentence(f"No train calls at {closed}")
     if loads := load_records(findings, row):
         load = max(loads, key=lambda load: (load["load_factor"] or 0, load["passengers"]))
         start, end = (findings.corridor.named(load[key]).label for key in ("from", "to"))
@@ -63,7 +74,7 @@ def plainer_services(findings: Findings) -> Iterator[str]:
         parts.append(
             f"With every stop that the pattern file allows (variant {base.name}, in which "
             f"{listed(fast)} still {'passes' if len(fast) == 1 else 'pass'} stations), "
-            f"{trains_an_hour(was)} take {minutes(was.gtt_min, ' min')}."
+            f"{trains_an_hour(was)} take {_time(was)}."
         )
     plain = findings.all_stop
     if plain and expresses(services, row.outcome.stops):
@@ -76,12 +87,10 @@ def plainer_services(findings: Findings) -> Iterator[str]:
         verb = "beats the recommendation, with" if _clearly_quicker(alike, score) else "takes"
         parts.append(
             f"All-stop, in which every train stops everywhere{without}, {verb} "
-            f"{minutes(alike.gtt_min, ' min')} at {trains_an_hour(alike)}."
+            f"{_time(alike)} at {trains_an_hour(alike)}."
         )
         if highest != alike:
-            parts.append(
-                f"It can run {trains_an_hour(highest)}, at {minutes(highest.gtt_min, ' min')}."
-            )
+            parts.append(f"It can run {trains_an_hour(highest)}, at {_time(highest)}.")
     if parts:
         under = f"Plainer services under {level_title(row.level)}. " * (len(findings.levels) > 1)
         yield under + " ".join(parts)
@@ -95,7 +104,7 @@ def closed_stations(findings: Findings, row: VariantRow) -> str:
 def difference(score: Score, other: Score) -> str:
     """What the one costs or saves passengers against the other."""
     if score.gtt_min is None or other.gtt_min is None:
-        return f"takes {minutes(score.gtt_min, ' min')}"
+        return f"takes {_time(score)}"
     more_min = score.gtt_min - other.gtt_min
     if abs(more_min) < 0.05:
         return f"takes about as long, {score.gtt_min:.1f} min"
@@ -103,6 +112,20 @@ def difference(score: Score, other: Score) -> str:
     share = abs(more_min) / other.gtt_min
     amount = f"{abs(more_min):.1f} min ({share:.1%})"
     return f"takes {score.gtt_min:.1f} min, which {verb} passengers {amount}"
+
+
+def _time(score: Score) -> str:
+    unreachable, mean_min = score.travel
+    apart = f" ({counted(unreachable, 'pair')} with no journey left out)" if unreachable else ""
+    return f"{mean_min:.1f} min{apart}"
+
+
+def _busiest_section(findings: Findings, score: Score) -> Iterator[str]:
+    """If no section sees all the trains, their number overstates the frequency."""
+    services = services_of(findings.corridor, findings.patterns)
+    most = max(sum(s.first <= own.first < s.last for s in services) for own in services)
+    if most < len(services):
+        yield f"The busiest section carries {score.trains_per_hour * most / len(services):.3g}."
 
 
 def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
@@ -117,11 +140,12 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
     passing = expresses(services, row.outcome.stops)
     fixed = [s.name for s in services if s.name in passing and not s.optional]
     if not passing:
-        yield "Every train stops everywhere."
+        yield f"Every train stops everywhere{' on its way' if closed else ''}."
     if fixed:
-        yield f"{listed(fixed)} {'runs as an express' if len(fixed) == 1 else 'run as expresses'}."
+        verb = "passes" if len(fixed) == 1 else "pass"
+        yield f"{listed(fixed)} {verb} some stations, as the pattern file says."
     if 0 < sum(map(len, skipped.values())) <= _MOST_NAMES:
-        yield "; ".join(f"{name} skips {listed(own)}" for name, own in skipped.items() if own) + "."
+        yield sentence("; ".join(f"{name} skips {listed(s)}" for name, s in skipped.items() if s))
 
 
 def _other_frequencies(findings: Findings, level: str, advised: VariantRow | None) -> Iterator[str]:
@@ -131,9 +155,9 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
         return
     score = advised.outcome.score
     if highest.outcome.score.trains_per_hour <= score.trains_per_hour:
-        yield "No more trains fit."
+        yield "No more of these trains fit."
     else:
-        yield f"The most that fit is {_described(findings, highest, score)}."
+        yield f"The most of these trains that fit is {_described(findings, highest, score)}."
     quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")
     if quickest is not highest and _clearly_quicker(quickest.outcome.score, score):
         yield f"The best for passengers is {_described(findings, quickest, score)}."
@@ -163,27 +187,30 @@ def _like_for_like(findings: Findings, before: str, after: str) -> Iterator[str]
     for period_s in [own for own in shared_s if own in advised_s] or shared_s[-1:]:
         yield (
             f"At {trains_an_hour(old[period_s])}, the best plan takes "
-            f"{minutes(old[period_s].gtt_min, ' min')} under {level_title(before)} and "
-            f"{minutes(new[period_s].gtt_min, ' min')} under {level_title(after)}."
+            f"{_time(old[period_s])} under {level_title(before)} and "
+            f"{_time(new[period_s])} under {level_title(after)}."
         )
 
 
 def _gain(findings: Findings, before: str, after: str) -> str:
     gain, trains = findings.gain(before, after), len(findings.patterns.trains)
     old, new = (trains * findings.capacities[level].cycles_per_hour for level in (before, after))
-    text = (
-        f"From {level_title(before)} to {level_title(after)}, the shortest cycle goes from "
-        f"{old:.1f} to {new:.1f} trains an hour ({percent(gain.share)})."
+    old_s, new_s = (findings.capacities[level].cycle_s for level in (before, after))
+    text = f"From {level_title(before)} to {level_title(after)}, the shortest cycle"
+    if abs(gain.share) < 5e-4:
+        return f"{text} stays at {old_s:.1f} s, or {old:.1f} trains an hour."
+    text += (
+        f" goes from {old_s:.1f} to {new_s:.1f} s, or from {old:.1f} to {new:.1f} trains an hour "
+        f"({percent(gain.share)})."
     )
     if abs(gain.buffers_s) < 0.5:
-        return (
-            f"{text} That is all due to the headways: the buffers stay the same."
-            if abs(gain.share) > 5e-4
-            else text
-        )
+        return f"{text} That is all due to the headways: the buffers stay the same."
+    bare = f"without any buffers the gain is {percent(gain.bare_share)}."
+    if min(gain.buffers_s, gain.headways_s) < 0:
+        return f"{text} The two plans differ in the buffers that they need; {bare}"
     return (
-        f"{text} Headways save {gain.headways_s:.1f} s of it and buffers that are waived "
-        f"{gain.buffers_s:.1f} s; without any buffers the gain is {percent(gain.bare_share)}."
+        f"{text} Shorter headways save {gain.headways_s:.1f} s and waived buffers "
+        f"{gain.buffers_s:.1f} s; {bare}"
     )
 
 
@@ -192,5 +219,7 @@ def _clearly_quicker(score: Score, other: Score) -> bool:
     return (unreachable, mean_min * (1 + AS_GOOD)) < other.travel
 
 
-def _cycles(score: Score) -> str:
-    return counted(score.applied_cycles, "cycle") if score.applied_cycles else "less than a cycle"
+def _cycles(period_s: float) -> str:
+    if cycles := cycles_at(period_s):
+        return counted(cycles, "cycle")
+    return f"one cycle every {period_s / HOUR_S:g} hours"

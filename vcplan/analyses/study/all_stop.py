@@ -6,11 +6,11 @@ from typing import NamedTuple
 from vcplan.analyses.study.assess import Assessor, Entry
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.outcome import Outcome
-from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service
 from vcplan.planning.requirements import Variant
+from vcplan.planning.schedule import periods_s
 from vcplan.scoring.score import Score
 
 
@@ -50,9 +50,9 @@ def all_stop(
         assessor.solver_limit_s = assessors[level].solver_limit_s
         stops = tuple(service.calls for service in assessor.problem.services)
         (highest,) = assessor.at_highest([stops], thorough=True)
-    cycles, alike = max(1, int(against.score.trains_per_hour / len(fitting))), None
-    if cycles < highest.score.applied_cycles:
-        entry = Entry.of(highest, HOUR_S / cycles)
+    period_s, alike = next(periods_s(against.period_s * len(fitting) / len(services))), None
+    if period_s > highest.period_s:
+        entry = Entry.of(highest, period_s)
         (alike,) = assessor.at_periods([(entry, highest.capacity)], thorough=True)
     left_out = tuple(service.name for service in services if service not in fitting)
     return AllStop(left_out, (alike or highest).score, highest.score)

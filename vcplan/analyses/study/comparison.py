@@ -92,6 +92,11 @@ class Comparison:
                 best[outcome.period_s] = min(rival, outcome, key=lambda own: own.score.travel)
         return [best[period_s] for period_s in sorted(best, reverse=True)]
 
+    def without_a_plan_s(self, level: str) -> list[float]:
+        """Periods that were compared in vain, though a shorter one has a plan."""
+        planned_s = {outcome.period_s for outcome in self.table(level)}
+        return sorted(self._compared_s[level] - planned_s, reverse=True)
+
     def recommended(self, level: str, prefer: Prefer, period_s: float | None) -> Outcome | None:
         plans = [own for own in self._in_order(level) if period_s in (None, own.period_s)]
         return recommended(plans, lambda own: own.score, prefer) if plans else None

@@ -14,6 +14,11 @@ from vcplan.model.patterns import Patterns
 from vcplan.planning.requirements import Variant
 from vcplan.scoring.score import Prefer, pareto, recommended
 
+OVERTAKES_SET_THE_CYCLE = (
+    "A train that is overtaken must wait longer as the cycle grows, which max_hold_s and "
+    "max_journey_s can forbid."
+)
+
 
 @dataclass(frozen=True)
 class VariantRow:

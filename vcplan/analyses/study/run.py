@@ -9,6 +9,7 @@ from vcplan.analyses.study.all_stop import all_stop
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.findings import (
+    OVERTAKES_SET_THE_CYCLE,
     Findings,
     VariantRow,
     caveats,
@@ -23,7 +24,9 @@ from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.schedule import cycles_at
 from vcplan.planning.variants import all_variants, count_variants, named_variants
+from vcplan.report.words import listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Prefer, recommended
 
@@ -83,6 +86,12 @@ def run_study(
     ]
     if brief.cycles:
         notes.extend(_cannot_run(rows, table, len(variants), brief.cycles))
+    for level in levels:
+        if gaps := [str(cycles_at(period_s)) for period_s in comparison.without_a_plan_s(level)]:
+            notes.append(
+                f"Under {level}, no plan was found at {listed(gaps)} cycles an hour, though more "
+                f"fit. {OVERTAKES_SET_THE_CYCLE}"
+            )
     notes.extend(caveats(rows))
     most_stops = wanted.full_stop()
     best = recommended([r for r in rows if r.recommended], lambda r: r.outcome.score, brief.prefer)
@@ -109,8 +118,8 @@ def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
     """As a study names them. Where there are too many to list, only the named ones."""
     named = named_variants(wanted)
     variants = all_variants(wanted) if count_variants(wanted) <= MAX_VARIANTS else []
-    listed = dict(zip(names_of(variants, named), variants, strict=True))
-    return {name: stops for stops, name in named.items()} | listed
+    numbered = dict(zip(names_of(variants, named), variants, strict=True))
+    return {name: stops for stops, name in named.items()} | numbered
 
 
 def variant_named(known: dict[str, Variant], name: str) -> Variant:
@@ -190,6 +199,14 @@ def _cannot_run(
     rows: Sequence[VariantRow], table: Sequence[VariantRow], variants: int, cycles: int
 ) -> list[str]:
     most = {row.level: row.outcome.score.applied_cycles for row in table}
+    if not rows and cycles < max(most.values()):
+        fitting = sorted({row.outcome.score.applied_cycles for row in table} - {0})
+        raise InfeasibleError(
+            f"no variant runs {cycles} cycles an hour, though plans were found for "
+            f"{listed(list(map(str, fitting)))}. {OVERTAKES_SET_THE_CYCLE}\n"
+            "Ask for one of those, or raise those limits.",
+            ("cycles_per_hour", "max_hold_s", "max_journey_s"),
+        )
     if not rows:
         raise InfeasibleError(
             f"no variant reaches {cycles} cycles an hour; the most is {max(most.values())}.\n"

@@ -12,7 +12,7 @@ from vcplan.report.figures.line_map import line_map
 from vcplan.report.figures.speeds import speeds
 from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.tables import shown
-from vcplan.report.words import clock, level_title, listed, minutes, trains_an_hour
+from vcplan.report.words import clock, level_title, listed, minutes, sentence, trains_an_hour
 
 _MOST_HOLDS = 4  # that are named one by one
 
@@ -66,21 +66,22 @@ def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
 def calls(findings: Findings, row: VariantRow) -> Iterator[str]:
     for train, stops in zip(findings.patterns.trains, row.outcome.stops, strict=True):
         names = [findings.corridor.stations[station].label for station in stops]
-        yield f"{train.name} calls at {listed(names) or 'no station'}."
+        yield sentence(f"{train.name} calls at {listed(names) or 'no station'}")
 
 
 def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
     detail, stations = findings.detail(row), findings.corridor.stations
     arrangement = row.outcome.arrangement
     if closed := closed_stations(findings, row):
-        yield f"No train calls at {closed}."
+        yield sentence(f"No train calls at {closed}")
     yield f"The order is {', '.join(arrangement.order)}."
     for platoon in arrangement.platoons:
         least_s, most_s = detail.schedule.apart_s(platoon)
         apart = f"{least_s:.0f}" + f" to {most_s:.0f}" * (most_s - least_s >= 1)
         yield f"{listed(platoon)} run as one platoon, {apart} s apart between stations."
     for overtake in arrangement.overtakes:
-        yield f"{overtake.fast} overtakes {overtake.slow} at {stations[overtake.station].label}."
+        place = stations[overtake.station].label
+        yield sentence(f"{overtake.fast} overtakes {overtake.slow} at {place}")
     holds = [
         f"{hold.train} is held {hold.hold_s:.0f} s at {stations[hold.station].label}"
         for hold in detail.schedule.holds()
@@ -88,7 +89,7 @@ def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
     if len(holds) > _MOST_HOLDS:
         yield f"Trains are held at {len(holds)} calls, {arrangement.hold_s:.0f} s a cycle in all."
     elif holds:
-        yield f"{listed(holds)}."
+        yield sentence(listed(holds))
     yield f"Station pairs without a direct train: {row.outcome.score.transfer_pairs}."
 
 

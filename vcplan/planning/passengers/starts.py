@@ -35,7 +35,7 @@ def connections(stretches: Stretches, frames: Frames, rules: Rules, among: IntAr
     brings, takes = calls & (before > 0), calls & (before + 1 < calls.sum(axis=1, keepdims=True))
     changes = brings[:, None] & takes & ~np.eye(trains, dtype=bool)[:, :, None, None]
     on_one_track = changes & (times.track[:, None] == times.track)
-    together, one, other, station, column = found = np.nonzero([changes, on_one_track])
+    together, one, other, station, column = np.nonzero([changes, on_one_track])
     frame, period_s = among[column], times.period_s[column]
     u, v = stretches.arriving[one, station], stretches.leaving[other, station]
     unheld_s = times.departure_s[other, station, column] - times.arrival_s[one, station, column]
@@ -48,7 +48,7 @@ def connections(stretches: Stretches, frames: Frames, rules: Rules, among: IntAr
     periods = np.minimum(periods, np.floor((most_s - exact_s) / period_s))
     apart_s = np.maximum(least_s, exact_s + periods * period_s)
     near = apart_s - exact_s - periods * period_s < rules.min_transfer_s
-    kind = np.ravel_multi_index(found[:4], (2, trains, trains, stations))
+    kind = np.ravel_multi_index((together, one, other, station), (2, trains, trains, stations))
     return Connections(frame, kind, u, v, apart_s).take(np.flatnonzero(near))
 
 
