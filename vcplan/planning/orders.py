@@ -1,6 +1,7 @@
 """The orders in which trains can follow each other, and how overtakes change them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from vcplan.planning.plan import Precedence
 from vcplan.planning.problem import Problem
@@ -21,6 +22,20 @@ def orders(problem: Problem, kinds: Sequence[object]) -> Iterator[Order]:
                 yield from extended((*order, train), rest[:place] + rest[place + 1 :])
 
     return extended((0,), tuple(range(1, len(kinds))))
+
+
+def rearranged(order: Order) -> Iterator[Order]:
+    """With two trains exchanged, or one train or two neighbours moved. The first stays first."""
+    first, *rest = order
+    for one, other in combinations(rest, 2):
+        yield first, *({one: other, other: one}.get(train, train) for train in rest)
+    for count in (1, 2):
+        for start in range(len(order)):
+            turned = order[start:] + order[:start]
+            moved, others = turned[:count], turned[count:]
+            for place in range(1, len(others)):
+                changed = (*others[:place], *moved, *others[place:])
+                yield first, *behind(changed, first)
 
 
 def behind(order: Order, train: int) -> Order:

@@ -15,7 +15,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.passengers.bound import least_travel_times
-from vcplan.planning.passengers.effort import effort_for
+from vcplan.planning.passengers.effort import Effort, effort_for
 from vcplan.planning.passengers.highest import Fastest, at_highest
 from vcplan.planning.passengers.pool import pool_of
 from vcplan.planning.passengers.timetabler import Ask, Timetabler
@@ -109,10 +109,12 @@ class Assessor:
     ) -> list[Outcome | None]:
         """None for an entry for which no plan is found."""
         timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
-        schedules = list(timetabler.schedules((self._ask(entry) for entry, _ in entries), effort))
+        schedules = list(
+            timetabler.schedules((self._ask(entry, effort) for entry, _ in entries), effort)
+        )
         for number, (entry, _) in enumerate(entries):
             if schedules[number] is None and (helped := self._helped(entry).entry) != entry:
-                (schedules[number],) = timetabler.schedules([self._ask(helped)], effort)
+                (schedules[number],) = timetabler.schedules([self._ask(helped, effort)], effort)
         return self._any_outcomes([capacity for _, capacity in entries], schedules)
 
     def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Prospect]:
@@ -153,12 +155,16 @@ class Assessor:
         assert paths is not None
         self._require_safe(paths, cycle.occupation_s)
 
-    def _ask(self, entry: Entry) -> Ask:
-        return Ask(pool_of(self.planner, entry.stops, entry.known), entry.period_s)
+    def _ask(self, entry: Entry, effort: Effort) -> Ask:
+        return Ask(
+            pool_of(self.planner, entry.stops, entry.known, effort.picked_plans), entry.period_s
+        )
 
     def _estimates_min(self, entries: Sequence[Entry]) -> Iterator[float | None]:
         effort = effort_for(self.problem, thorough=False)
-        for mean_s in self._timetabler.estimates_s(map(self._ask, entries), effort):
+        for mean_s in self._timetabler.estimates_s(
+            (self._ask(own, effort) for own in entries), effort
+        ):
             yield None if mean_s is None else mean_s / 60
 
     def _helped(self, entry: Entry) -> Prospect:

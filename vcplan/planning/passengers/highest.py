@@ -30,7 +30,7 @@ def at_highest(
 
     def asks() -> Iterator[Ask]:
         for cycle in cycles:
-            attempts.append(_Attempt(timetabler, cycle, limit_s))
+            attempts.append(_Attempt(timetabler, cycle, effort, limit_s))
             yield attempts[-1].ask()
 
     for schedule in timetabler.schedules(asks(), effort):
@@ -44,11 +44,13 @@ def at_highest(
 class _Attempt:
     """Goes up through the clock-face periods until one fits."""
 
-    def __init__(self, timetabler: Timetabler, shortest: Cycle, limit_s: float) -> None:
+    def __init__(
+        self, timetabler: Timetabler, shortest: Cycle, effort: Effort, limit_s: float
+    ) -> None:
         self.planner, self.shortest, self._limit_s = timetabler.planner, shortest, limit_s
         self.stops, self.proven = shortest.plan.stops, shortest.proven
-        self._known = [shortest.plan.sketch]
-        self._pool = pool_of(self.planner, self.stops, self._known)
+        self._known, self._most = [shortest.plan.sketch], effort.picked_plans
+        self._pool = pool_of(self.planner, self.stops, self._known, self._most)
         self._solved_s: list[float] = []  # the periods at which the solver has helped
         least_s = max(shortest.cycle_s - _ROUNDING_S, float(self._pool.least_s.min()), 1.0)
         self.period_s = next(periods_s(least_s))
@@ -81,4 +83,4 @@ class _Attempt:
         self.proven &= solved.proven
         if solved.plan:
             self._known.insert(0, solved.plan.sketch)
-            self._pool = pool_of(self.planner, self.stops, self._known)
+            self._pool = pool_of(self.planner, self.stops, self._known, self._most)

@@ -18,8 +18,7 @@ from vcplan.planning.platoons import fullest
 from vcplan.planning.problem import Problem
 from vcplan.running.profile import FloatArray
 
-_MOST_PLANS = 120  # of those that are picked, not listed
-_MOST_WORK = 30_000_000  # their number times the cube of their nodes
+_MOST_WORK = 30_000_000  # the number of picked plans times the cube of their nodes
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,8 @@ class Pool:
         return Choice(self.plans, self.arcs, which, period_s)
 
 
-def pool_of(planner: Planner, stops: Sequence[Stops], known: Sequence[Sketch]) -> Pool:
-    """Every plan if they can be listed; else the `known` ones and some likely others."""
+def pool_of(planner: Planner, stops: Sequence[Stops], known: Sequence[Sketch], most: int) -> Pool:
+    """Every plan if they can be listed; else the `known` ones and likely others, `most` in all."""
     problem = planner.problem
     if listed := planner.listed(tuple(stops)):
         least_s = _worth_trying_s(problem, listed.plans, listed.arcs)
@@ -51,20 +50,20 @@ def pool_of(planner: Planner, stops: Sequence[Stops], known: Sequence[Sketch]) -
     if problem.overtaking_at and (plain := planner.lister.without_overtakes(options)):
         plans = PlanSet.of(options, known).plus(plain)
     else:
-        plans = _picked(options, chain(known, Variations(problem, options).first()))
+        plans = _picked(options, chain(known, Variations(problem, options).first()), most)
     return _incomplete(planner, plans)
 
 
-def pool_around(planner: Planner, options: tuple[Options, ...], sketch: Sketch) -> Pool:
+def pool_around(planner: Planner, options: tuple[Options, ...], sketch: Sketch, most: int) -> Pool:
     """This plan first, and then those that differ little from it."""
     plans = planner.lister.near(options, sketch)
     around = Variations(planner.problem, options).around(sketch)
-    return _incomplete(planner, plans or _picked(options, chain([sketch], around)))
+    return _incomplete(planner, plans or _picked(options, chain([sketch], around), most))
 
 
-def _picked(options: tuple[Options, ...], sketches: Iterable[Sketch]) -> PlanSet:
+def _picked(options: tuple[Options, ...], sketches: Iterable[Sketch], limit: int) -> PlanSet:
     nodes = sum(own.stretches[-1] + 1 for own in options)
-    most, picked = min(_MOST_PLANS, max(4, _MOST_WORK // nodes**3)), dict[Sketch, None]()
+    most, picked = min(limit, max(4, _MOST_WORK // nodes**3)), dict[Sketch, None]()
     for sketch in sketches:
         picked[sketch] = None
         if len(picked) == most:

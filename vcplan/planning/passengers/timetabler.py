@@ -75,7 +75,7 @@ class Timetabler:
     def _around(self, best: _Finished, ask: Ask, effort: Effort) -> _Finished | None:
         """The best of the plans that differ from this one in one thing, if that gains."""
         sketch = best.schedule.timing.plan.sketch
-        pool = pool_around(self.planner, ask.pool.plans.options, sketch)
+        pool = pool_around(self.planner, ask.pool.plans.options, sketch, effort.picked_plans)
         wider = Ask(pool, ask.period_s, [_draft(self._inner, pool, best._replace(plan=0))])
         (drafts,) = self._searched(self._inner, [wider], effort)
         found = self._finished(wider, drafts, effort)

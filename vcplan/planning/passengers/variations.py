@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
-from vcplan.planning.orders import MOST_ORDERS, Order, neighbours, orders, passed
+from vcplan.planning.orders import Order, neighbours, order_of, orders, passed, rearranged
 from vcplan.planning.plan import Couplings, Precedence, Sketch, precedence_of
 from vcplan.planning.platoons import filled, possible_links
 from vcplan.planning.problem import Problem
@@ -14,6 +14,8 @@ from vcplan.running.leg import Stop
 
 Halts = Mapping[tuple[int, int], Stop]  # by train and station
 _REAR_M = 1.0  # asks for a rear berth, wherever that turns out to be
+
+_MOST_ORDERS = 120  # every one of six trains
 
 
 class Variations:
@@ -30,13 +32,27 @@ class Variations:
     def first(self) -> Iterator[Sketch]:
         """Each order without overtakes, with the trains at the stop marks or sharing platforms."""
         zones = len(self.problem.overtaking_at) + 1
-        for order in self._orders():
-            precedences = (precedence_of(order),) * zones
-            for coupled_to in self._couplings(precedences):
+        by_order = [self._in_order(order, zones) for order in self._orders()]
+        # Turn by turn, so that a pool that is cut short still holds every order.
+        for turn in zip_longest(*by_order):
+            yield from filter(None, turn)
+
+    def _in_order(self, order: Order, zones: int) -> Iterator[Sketch]:
+        precedences = (precedence_of(order),) * zones
+        ways = self._couplings(precedences)
+        for coupled_to in ways:
+            followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
+            yield from self._mended(precedences, coupled_to, _behind(self._plain, followers))
+        # Both ways round, so that it does not matter which train is listed first.
+        for turn in (order, (*order[1:], order[0])):
+            for coupled_to in ways:
                 followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
-                for rear in ((), followers, order[1:], order[1::2], order[2::2]):
-                    yield from self._mended(precedences, coupled_to, _behind(self._plain, rear))
-                yield from self._mended(precedences, coupled_to, self._alternating(order))
+                for rear in dict.fromkeys(((), tuple(followers))):
+                    halts = _behind(self._alternating(turn), rear)
+                    yield from self._mended(precedences, coupled_to, halts)
+        for rear in ((), order[1:], order[1::2], order[::2]):
+            for coupled_to in ways:
+                yield from self._mended(precedences, coupled_to, _behind(self._plain, rear))
 
     def around(self, sketch: Sketch) -> Iterator[Sketch]:
         """Plans that differ from this one in one thing."""
@@ -56,6 +72,24 @@ class Variations:
                     changed = halts | {(train, station): stop}
                     yield from self._mended(sketch.precedences, sketch.coupled_to, changed)
 
+        if len(set(sketch.precedences)) == 1 and self.problem.rules.order == "free":
+            yield from self._reordered(sketch, halts)
+
+    def _reordered(self, sketch: Sketch, halts: Halts) -> Iterator[Sketch]:
+        """Two trains change places, or one or two move elsewhere; platoons form anew."""
+        order = order_of(sketch.precedences[0], range(len(self.options)))
+        fronts = {call: stop._replace(berth_m=0.0) for call, stop in halts.items()}
+        for other in dict.fromkeys(rearranged(order)):
+            precedences = (precedence_of(other),) * len(sketch.precedences)
+            for coupled_to in self._couplings(precedences):
+                followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
+                for changed in (
+                    _behind(self._plain, followers),
+                    _behind(fronts, followers),
+                    fronts,
+                ):
+                    yield from self._mended(precedences, coupled_to, changed)
+
     def _orders(self) -> list[Order]:
         """The listed one, one that spreads like trains evenly, and some more."""
         listed = tuple(range(len(self.options)))
@@ -64,7 +98,7 @@ class Variations:
         counts = Counter(self.options)
         places = [self.options[:k].count(own) / counts[own] for k, own in enumerate(self.options)]
         spread = tuple(sorted(listed, key=places.__getitem__))
-        more = islice(orders(self.problem, self.options), MOST_ORDERS)
+        more = islice(orders(self.problem, self.options), _MOST_ORDERS)
         return list(dict.fromkeys((listed, spread, *more)))
 
     def _couplings(self, precedences: tuple[Precedence, ...]) -> list[Couplings]:
