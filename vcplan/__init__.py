@@ -36,26 +36,45 @@ if TYPE_CHECKING:
     from vcplan.analyses.sumo_export.result import SumoExport
     from vcplan.analyses.sweep.function import sweep
     from vcplan.analyses.sweep.result import Sweep
+    from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
     from vcplan.model.errors import InfeasibleError, InputError
+    from vcplan.model.patterns import Goal, Patterns, Require, Rules, Train, Weights
+    from vcplan.model.signalling import Parameters
+    from vcplan.model.station import Station, Track
+    from vcplan.model.stock import Resistance, Stock
 
 __all__ = [
     "Bottlenecks",
     "Check",
     "Compression",
     "Converted",
+    "Corridor",
     "Delays",
     "Demand",
+    "Goal",
+    "Gradient",
     "Headway",
     "InfeasibleError",
     "InputError",
     "NetworkCapacity",
     "Optimum",
+    "Parameters",
+    "Patterns",
+    "Require",
+    "Resistance",
+    "Rules",
     "RunningTimes",
     "Sensitivity",
+    "SpeedLimit",
+    "Station",
     "StationConflicts",
+    "Stock",
     "Study",
     "SumoExport",
     "Sweep",
+    "Track",
+    "Train",
+    "Weights",
     "bottlenecks",
     "check",
     "compress",
@@ -104,6 +123,11 @@ _HOMES = {
     "analyses.sweep.function": ("sweep",),
     "analyses.sweep.result": ("Sweep",),
     "analyses.common.demand": ("Demand",),
+    "model.corridor": ("Corridor", "Gradient", "SpeedLimit"),
+    "model.station": ("Station", "Track"),
+    "model.stock": ("Resistance", "Stock"),
+    "model.signalling": ("Parameters",),
+    "model.patterns": ("Goal", "Patterns", "Require", "Rules", "Train", "Weights"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

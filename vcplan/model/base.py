@@ -1,8 +1,10 @@
 """What all records of the input files have in common."""
 
+import os
 import unicodedata
-from collections.abc import Iterable
-from typing import Annotated, Any
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -19,6 +21,7 @@ from pydantic import (
 )
 
 from vcplan.model.errors import InputError, Key, Origin, suggestion
+from vcplan.model.validation import first_problem
 
 KMH_PER_MPS = 3.6
 HOUR_S = 3600
@@ -63,8 +66,34 @@ class Record(BaseModel):
     """A frozen record that refuses unknown keys with a suggestion."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        populate_by_name=True,
     )
+
+    if not TYPE_CHECKING:  # type checkers take the keywords from the fields
+
+        def __init__(self, /, **values: Any) -> None:
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                raise first_problem(error, Origin(built=type(self).__name__)) from None
+
+        __init__.__pydantic_base_init__ = True  # so that reading a file does not pass through it
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if not name.startswith("_"):
+                remedy = f"Make a copy with .replace({name}=...)."
+                raise InputError("it cannot be changed.", remedy, f"{type(self).__name__}.{name}")
+            super().__setattr__(name, value)
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A checked copy in which each key given is replaced as a whole."""
+        names = {field.alias: name for name, field in type(self).model_fields.items()}
+        values = {names.get(key, key): value for key, value in plain(self).items()}
+        return type(self)(**values | {names.get(key, key): new for key, new in changes.items()})
 
     @model_validator(mode="before")
     @classmethod
@@ -73,7 +102,9 @@ class Record(BaseModel):
             return data
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key, value in data.items():
-            if key not in known:
+            if key in cls.model_fields and (alias := cls.model_fields[key].alias) in data:
+                raise InputError(f"{key} and {alias} are the same key.", "Keep one.", key=(key,))
+            if key not in known and key not in cls.model_fields:
                 # In {at_m: 1,5} YAML reads the 5 as a key of its own.
                 comma = value is None and str(key).isdigit()
                 remedy = "Write numbers with a decimal point and no commas."
@@ -101,6 +132,25 @@ class Document(Record):
             )
         return version
 
+    @classmethod
+    def load(cls, source: str | os.PathLike[str], encoding: str | None = None) -> Self:
+        """Read a file, or the bundled one of this name."""
+        from vcplan.formats.yaml.documents import read_document
+
+        return read_document(cls, source, [], encoding)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the file that `load` reads. A different one already there is kept as `.1.bak`."""
+        from vcplan.formats.yaml.documents import write_document
+
+        return write_document(self, Path(path))
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A checked copy in which each key given is replaced as a whole."""
+        changed = super().replace(**changes)
+        changed.remember(Origin(self.origin.file, built=type(self).__name__))
+        return changed
+
     @property
     def origin(self) -> Origin:
         return self._origin
@@ -110,6 +160,20 @@ class Document(Record):
 
     def error(self, key: Key, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self._origin.place(key), key)
+
+
+def plain(value: Any) -> Any:
+    """As a file would hold it: dicts and lists, without the defaults that nobody asked for."""
+    if isinstance(value, Record):
+        return {
+            field.alias or name: plain(getattr(value, name))
+            for name, field in type(value).model_fields.items()
+            if name in value.model_fields_set
+            or getattr(value, name) != field.get_default(call_default_factory=True)
+        }
+    if isinstance(value, Mapping):
+        return {key: plain(inner) for key, inner in value.items()}
+    return list(map(plain, value)) if isinstance(value, list | tuple) else value
 
 
 def require_unique(names: Iterable[str], what: str, key: str) -> None:

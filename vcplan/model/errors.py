@@ -42,9 +42,13 @@ class Origin:
     file: str = field(default="", compare=False)
     lines: Mapping[Key, int] = field(default_factory=dict, compare=False)
     text: str = field(default="", compare=False, repr=False)
+    built: str = field(default="", compare=False)  # its class, if it was made or changed in code
 
     def place(self, key: Key) -> str:
         """`file:line` of the key, or of the nearest thing around it that was written down."""
+        if self.built:
+            steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
+            return self.built + "".join(steps)
         while key and key not in self.lines:
             key = key[:-1]
         return f"{self.file}:{self.lines[key]}" if key in self.lines else self.file

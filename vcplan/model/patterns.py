@@ -32,8 +32,8 @@ class Train(Record):
     ]
     units: Units = 1
     cruise_kmh: Speed | None = None
-    origin: Text | None = Field(default=None, alias="from")
-    destination: Text | None = Field(default=None, alias="to")
+    origin: Annotated[Text | None, Field(alias="from")] = None
+    destination: Annotated[Text | None, Field(alias="to")] = None
     tracks: dict[Text, Text] = Field(default_factory=dict)
     dwell_s: Duration | None = None
     max_hold_s: Duration | None = None

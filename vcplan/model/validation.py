@@ -1,15 +1,17 @@
 """Pydantic's complaints as errors that name place, cause and remedy."""
 
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from vcplan.model.base import Document
 from vcplan.model.errors import InputError, Key, Origin, suggestion
 
+if TYPE_CHECKING:
+    from vcplan.model.base import Document
+
 M = TypeVar("M", bound=BaseModel)
-D = TypeVar("D", bound=Document)
+D = TypeVar("D", bound="Document")
 
 _EXPECTED = {
     "float": "a number, with a decimal point and no unit",
@@ -29,7 +31,7 @@ def checked(kind: type[M], data: Any, origin: Origin) -> M:
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        raise _first(error, origin) from None
+        raise first_problem(error, origin) from None
 
 
 def validated(kind: type[D], data: Any, origin: Origin) -> D:
@@ -47,7 +49,7 @@ def argument(kind: Any, value: Any, name: str) -> Any:
         raise InputError(problem.cause, problem.remedy, name) from None
 
 
-def _first(error: ValidationError, origin: Origin) -> InputError:
+def first_problem(error: ValidationError, origin: Origin) -> InputError:
     details = error.errors()[0]
     key: Key = tuple(part for part in details["loc"] if part != "[key]")
     name = next((part for part in reversed(key) if isinstance(part, str)), "the file")
@@ -60,7 +62,7 @@ def _explained(details: ErrorDetails, name: str) -> InputError:
     kind, context, value = details["type"], details.get("ctx", {}), details["input"]
     if isinstance(own := context.get("error"), InputError):
         return own
-    shown = "empty" if value in (None, "") else f"{value!r:.60}"
+    shown = "empty" if value is None or (isinstance(value, str) and not value) else f"{value!r:.60}"
     if kind == "missing":
         if isinstance(details["loc"][-1], int):
             return InputError(

@@ -67,9 +67,8 @@ def closing_blocks(inputs: Inputs, notes: Sequence[str], in_full: bool) -> list[
         )
     for name, document in _documents(inputs) if in_full else ():
         if document.origin.text:
-            blocks.append(
-                Folded(f"The {name} file as it was read", [Verbatim(document.origin.text)])
-            )
+            how = "for what was built in code" if document.origin.built else "as it was read"
+            blocks.append(Folded(f"The {name} file {how}", [Verbatim(document.origin.text)]))
     return [
         *blocks,
         Paragraph(f"Made with vcplan {version()}. To reproduce it:"),

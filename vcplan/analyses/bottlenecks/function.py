@@ -3,13 +3,18 @@
 from vcplan.analyses.bottlenecks.result import Bottlenecks
 from vcplan.analyses.bottlenecks.run import run_bottlenecks
 from vcplan.analyses.common.arguments import command, level_from, note_blocks
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.report.inputs import Inputs
 
 
 def bottlenecks(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     signalling: str,
     encoding: str | None = None,
@@ -20,7 +25,12 @@ def bottlenecks(
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
-    repeat = command("bottlenecks", corridor, patterns, signalling=level, encoding=encoding)
+    repeat = command(
+        "bottlenecks",
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
+        signalling=level,
+        encoding=encoding,
+    )
     return Bottlenecks(
         run_bottlenecks(line, trains, level, notes), notes, Inputs(repeat, line, trains, [level])
     )

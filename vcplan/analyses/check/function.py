@@ -1,21 +1,21 @@
 """`vcplan.check`."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from vcplan.analyses.check.result import Check
 from vcplan.analyses.check.run import conflicts_in
 from vcplan.analyses.common.arguments import level_from, note_blocks
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
-from vcplan.formats.yaml.documents import Source, read_corridor
-
-if TYPE_CHECKING:
-    pass
+from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 
 
 def check(
-    corridor: Source, timetable: TableSource, signalling: str, *, encoding: str | None = None
+    corridor: CorridorSource,
+    timetable: TableSource,
+    signalling: str,
+    *,
+    encoding: str | None = None,
 ) -> Check:
     """Replay a timetable, file or data frame, against the separation rules of one level."""
     notes: list[str] = []

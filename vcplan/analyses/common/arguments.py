@@ -99,17 +99,24 @@ def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:
     return limit_s, seed_from(seed)
 
 
-def command(job: str, *sources: object, **flags: object) -> str:
-    """The command line that repeats a call. Flags that are None or False are left out."""
+def command(job: str, sources: Mapping[str, object], **flags: object) -> str:
+    """The command line that repeats a call. Flags that are None or False are left out.
 
-    def text(value: object) -> str:
+    What did not come from a file is shown by its key in `sources`, or as TABLE.
+    """
+
+    def text(value: object, instead: str = "TABLE") -> str:
         if isinstance(value, str | os.PathLike | int | float):
             return f"{value:.10g}" if isinstance(value, float) else str(value)
-        return "TABLE"  # it came as a data frame
+        return instead
 
-    words = ["vcplan", job, *(text(source) for source in sources if source is not None)]
+    words = [
+        "vcplan",
+        job,
+        *(text(source, name) for name, source in sources.items() if source is not None),
+    ]
     for name, value in flags.items():
-        for item in value if isinstance(value, list) else [value]:
+        for item in value if name == "vary" and isinstance(value, list) else [value]:
             flag = f"--{name.rstrip('_').replace('_', '-')}"
             if item is not None and item is not False:
                 words += [flag] if item is True else [flag, text(item)]

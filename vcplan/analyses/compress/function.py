@@ -8,14 +8,14 @@ from vcplan.analyses.compress.run import run_compress
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.numbers import NumberReader
 from vcplan.formats.tables.timetable_reader import read_timetable
-from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.model.errors import placed
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
 
 def compress(
-    corridor: Source,
+    corridor: CorridorSource,
     timetable: TableSource,
     signalling: str,
     *,
@@ -39,8 +39,7 @@ def compress(
     found = run_compress(line, times, level, notes, (window[0], window[1]), line_type, scale)
     repeat = command(
         "compress",
-        corridor,
-        timetable,
+        {"CORRIDOR": corridor, "TIMETABLE": timetable},
         signalling=level,
         from_=from_time,
         to=to_time,

@@ -12,11 +12,13 @@ from vcplan.analyses.convert.result import Converted
 from vcplan.formats.output import write_files, write_keeping_edits
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
-from vcplan.formats.text import decode, read_bytes
 from vcplan.formats.track.importer import corridor_text
-from vcplan.formats.yaml.documents import Source, locate, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    Source,
+    read_corridor,
+)
 from vcplan.model.errors import InputError
-from vcplan.model.limits import MAX_YAML_BYTES
 from vcplan.model.validation import argument
 
 
@@ -80,7 +82,7 @@ def import_track(
 
 
 def export_gtfs(
-    corridor: Source,
+    corridor: CorridorSource,
     timetable: TableSource,
     out: Source,
     *,
@@ -92,10 +94,10 @@ def export_gtfs(
 
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
-    source = locate(corridor, "corridors")
-    text = decode(read_bytes(source, MAX_YAML_BYTES), str(source), [], encoding)
     times = read_timetable(timetable, line, notes, encoding)
-    data = feed_bytes(line, text, times, date_from(date) or datetime.date.today(), notes)
+    data = feed_bytes(
+        line, line.origin.text, times, date_from(date) or datetime.date.today(), notes
+    )
     target = Path(out) if Path(out).suffix.lower() == ".zip" else Path(out, "gtfs.zip")
     counts = {"stations": len(line.stations), "trips": len(times.trains)}
     return Converted(tuple(write_files(target.parent, {target.name: data})), counts, tuple(notes))

@@ -22,7 +22,12 @@ from vcplan.analyses.delays.events import Reserves
 from vcplan.analyses.delays.result import Delays
 from vcplan.analyses.delays.run import Robustness, chosen_plans, trial_of
 from vcplan.analyses.delays.simulation import RUN_H, Experiment
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
@@ -30,8 +35,8 @@ _Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least f
 
 
 def delays(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
     variant: str | None = None,
@@ -78,8 +83,7 @@ def delays(
         trials.append(trial_of(plan, experiment, reserves, notes))
     repeat = command(
         "delays",
-        corridor,
-        patterns,
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=",".join(levels),
         variant=variant,
         **prefer_flag(preference),

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from vcplan.analyses.common.arguments import level_from, note_blocks, train_spec
 from vcplan.analyses.headway.result import Headway
 from vcplan.formats.records import rounded
-from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.headway.pair import pair_headway
 from vcplan.model.base import Duration, Supplement
 from vcplan.model.validation import argument
 
 
 def minimum_headway(
-    corridor: Source,
+    corridor: CorridorSource,
     leader: str,
     follower: str,
     signalling: str,

@@ -3,7 +3,7 @@
 import datetime
 import os
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from vcplan.report.inputs import Inputs
 
 
 def network(
-    source: Source,
+    source: Source | Mapping[str, Any],
     *,
     route: str | Sequence[str] = (),
     date: str | datetime.date | None = None,
@@ -41,14 +41,18 @@ def network(
     routes = (
         [name.strip() for name in route.split(",") if name] if isinstance(route, str) else route
     )
-    if _is_feed(Path(source)):
+    if isinstance(source, str | os.PathLike) and _is_feed(Path(source)):
         from vcplan.analyses.network.from_feed import network_text
         from vcplan.formats.gtfs.feed import Feed  # these load pandas, slowly
 
         derived = network_text(Feed(Path(source), notes, encoding), routes, day)
         lines = validated(Network, *parse_yaml(derived, "network.yaml"))
     elif routes or day:
-        raise InputError("--route and --date are for a GTFS feed.", "Drop them.", str(source))
+        raise InputError(
+            "--route and --date are for a GTFS feed.",
+            "Drop them.",
+            "network" if isinstance(source, Mapping) else str(source),
+        )
     else:
         lines = read_network(source, notes, encoding)
     lines = _with(lines, {"window_s": window_s, "step_s": step_s, "headway_s": headway_s})
@@ -58,7 +62,7 @@ def network(
     found = run_network(lines, *limits, quick)
     repeat = command(
         "network",
-        source,
+        {"NETWORK": source},
         route=",".join(routes) or None,
         date=day and str(day),
         window=window_s,

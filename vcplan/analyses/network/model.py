@@ -76,8 +76,8 @@ class Terminus(Record):
 class Route(Record):
     sections: tuple[Text, ...] = Field(min_length=1)
     name: Text | None = None
-    origin: Text | None = Field(default=None, alias="from")
-    destination: Text | None = Field(default=None, alias="to")
+    origin: Annotated[Text | None, Field(alias="from")] = None
+    destination: Annotated[Text | None, Field(alias="to")] = None
     times_s: dict[Text, Seconds] = Field(default_factory=dict)
 
 

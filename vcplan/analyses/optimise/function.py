@@ -9,15 +9,20 @@ from vcplan.analyses.optimise.result import Optimum
 from vcplan.analyses.optimise.run import FOUND, run_optimise
 from vcplan.analyses.study.featured import finish_featured
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.model.base import Cycles
 from vcplan.model.errors import InfeasibleError
 from vcplan.model.validation import argument
 
 
 def optimise(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     signalling: str,
     demand: "Demand | TableSource | None" = None,
@@ -48,8 +53,7 @@ def optimise(
         )
     repeat = command(
         "optimise",
-        corridor,
-        patterns,
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=level,
         **demand_flags(demand),
         cycles=cycles,

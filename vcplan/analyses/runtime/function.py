@@ -1,22 +1,18 @@
 """`vcplan.running_times`."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from vcplan.analyses.runtime.result import RunningTimes
 from vcplan.formats.records import rounded
-from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
 from vcplan.model.errors import placed
 from vcplan.model.validation import argument
 from vcplan.running.train_spec import TrainSpec, run_of
 
-if TYPE_CHECKING:
-    pass
-
 
 def running_times(
-    corridor: Source,
+    corridor: CorridorSource,
     stock: str | None = None,
     stops: str | Sequence[str] = "all",
     *,
@@ -36,7 +32,7 @@ def running_times(
         argument(Speed | None, cruise_kmh, "cruise_kmh"),
         tracks or {},
     )
-    with placed(line.origin.file):
+    with placed(line.origin.built or line.origin.file):
         run = run_of(line, spec, argument(Supplement, supplement, "supplement"))
     legs = []
     for leg in (leg for leg in run.legs if leg.running_s > 0):

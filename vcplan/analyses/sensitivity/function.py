@@ -22,7 +22,12 @@ from vcplan.analyses.what_if.value_lists import range_from
 from vcplan.analyses.what_if.varying import Varying
 from vcplan.formats.records import Records
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, require_extra
 from vcplan.model.limits import MAX_RUNS
@@ -36,8 +41,8 @@ _COLUMNS = {"headway": "headway_s", "cycle": "cycle_s", "travel-time": "gtt_min"
 
 
 def sensitivity(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     vary: Mapping[str, object],
     signalling: str,
@@ -130,8 +135,7 @@ def sensitivity(
     keys.sort(key=lambda row: -row["total"])
     repeat = command(
         "sensitivity",
-        corridor,
-        patterns,
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
         vary=[f"{key}={low:.10g}:{high:.10g}" for key, (low, high) in ranges.ends.items()],
         signalling=level,
         of=of,

@@ -64,7 +64,7 @@ def station(
     found = assess(name, lines, setting, simulate, time_limit_s, notes, progress)
     repeat = command(
         "station",
-        file,
+        {"TABLE": file},
         simulate=simulate,
         hours=hours,
         occupation_distribution=occupation_distribution,

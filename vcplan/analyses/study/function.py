@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from vcplan.analyses.common.arguments import (
     command,
@@ -18,17 +17,19 @@ from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.result import Study
 from vcplan.analyses.study.run import Brief, run_study
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.model.base import Cycles
 from vcplan.model.validation import argument
 
-if TYPE_CHECKING:
-    pass
-
 
 def study(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
     demand: "Demand | TableSource | None" = None,
@@ -55,8 +56,7 @@ def study(
     search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
     repeat = command(
         "study",
-        corridor,
-        patterns,
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=",".join(levels),
         cycles=brief.cycles,
         **prefer_flag(brief.prefer),

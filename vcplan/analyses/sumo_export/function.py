@@ -13,7 +13,7 @@ from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
-from vcplan.formats.yaml.documents import Source, read_corridor
+from vcplan.formats.yaml.documents import CorridorSource, Source, read_corridor
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
@@ -26,7 +26,7 @@ Cycles = Annotated[int, Field(ge=1)]
 
 
 def export_sumo(
-    corridor: Source,
+    corridor: CorridorSource,
     timetable: TableSource,
     out: Source,
     *,

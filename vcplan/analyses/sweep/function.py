@@ -27,7 +27,12 @@ from vcplan.analyses.what_if.value_lists import as_text, values_from
 from vcplan.analyses.what_if.varying import Varying
 from vcplan.formats.records import Records
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.yaml.documents import Source, patterns_for, read_corridor
+from vcplan.formats.yaml.documents import (
+    CorridorSource,
+    PatternSource,
+    patterns_for,
+    read_corridor,
+)
 from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
 from vcplan.planning.requirements import Requirements, Variant
@@ -38,8 +43,8 @@ _PLANS_PER_PROCESS = 300  # fewer do not repay starting a process
 
 
 def sweep(
-    corridor: Source,
-    patterns: Source | None = None,
+    corridor: CorridorSource,
+    patterns: PatternSource | None = None,
     *,
     vary: Mapping[str, object],
     signalling: str | Sequence[str] = "mb,vc",
@@ -103,8 +108,7 @@ def sweep(
     ]
     repeat = command(
         "sweep",
-        corridor,
-        patterns,
+        {"CORRIDOR": corridor, "PATTERNS": patterns},
         vary=[f"{key}={','.join(map(as_text, own))}" for key, own in values.items()],
         signalling=",".join(levels),
         variants=",".join(variants) or None,

@@ -7,9 +7,10 @@ import os
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 from vcplan.formats.text import decode, read_bytes
 from vcplan.model.errors import InputError, suggestion
@@ -18,8 +19,11 @@ from vcplan.model.limits import MAX_TABLE_BYTES, MAX_WORKBOOK_BYTES
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TableSource: TypeAlias = Union[str, os.PathLike[str], "DataFrame"]
+TableSource: TypeAlias = Union[
+    str, os.PathLike[str], "DataFrame", Mapping[str, Any], Sequence[Mapping[str, Any]]
+]
 
+_TABLE_FORMS = "Give a path, a data frame, a dict of columns, or a list with a dict for each row."
 _DELIMITERS = ",;\t|"
 _QUOTED_FORMULA = re.compile(r"'+[=+\-@]")
 
@@ -49,9 +53,11 @@ def read_grids(
     source: TableSource, notes: list[str], encoding: str | None = None, sheet: str | None = None
 ) -> list[CellGrid]:
     """One for a text file; for a workbook, the sheet asked for or all that hold something."""
+    if isinstance(source, Mapping | Sequence) and not isinstance(source, str):
+        return [_from_code(source)]
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "to_csv"):
-            raise InputError(f"{source!r:.60} is no table.", "Give a path or a pandas data frame.")
+            raise InputError(f"{source!r:.60} is no table.", _TABLE_FORMS)
         return [_delimited(source.to_csv(index=any(source.index.names)), "the data frame")]
     path = Path(source)
     data = read_bytes(path, MAX_TABLE_BYTES)
@@ -64,6 +70,24 @@ def read_grids(
     if not (grids := [grid for grid in grids if grid.lines]):
         raise InputError("the table is empty.", "Give a header row and data below it.", str(path))
     return grids
+
+
+def _from_code(source: Mapping[str, Any] | Sequence[Any]) -> CellGrid:
+    """A dict of columns, or a list of rows by column name. The heading counts as row 1."""
+    if isinstance(source, Mapping):
+        lists = all(
+            isinstance(c, Sized) and not isinstance(c, str | Mapping) for c in source.values()
+        )
+        if not lists or len({len(column) for column in source.values()}) != 1:
+            raise InputError("its columns are not lists of one length.", _TABLE_FORMS, "the table")
+        source = [dict(zip(source, row, strict=True)) for row in zip(*source.values(), strict=True)]
+    if not source or not all(isinstance(row, Mapping) for row in source):
+        raise InputError("it has no rows with named columns.", _TABLE_FORMS, "the table")
+    names = list(dict.fromkeys(name for row in source for name in row))
+    rows = [names, *([row.get(name) for name in names] for row in source)]
+    # A cell that is None, or not a number and so unequal to itself, is empty.
+    cells = (["" if cell is None or cell != cell else _text(cell) for cell in row] for row in rows)
+    return CellGrid("the table", [CellRow(k, own) for k, own in enumerate(cells, 1) if any(own)])
 
 
 def _delimited(text: str, file: str) -> CellGrid:

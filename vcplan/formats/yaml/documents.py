@@ -1,11 +1,16 @@
-"""Corridor and pattern files, by path or by the name of a bundled one."""
+"""Corridors and patterns: from a path, the name of a bundled file, an object or a dict."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from vcplan.formats.output import write_keeping_edits
 from vcplan.formats.text import decode, read_bytes
 from vcplan.formats.yaml.tree import parse_yaml
+from vcplan.formats.yaml.writer import document_text
+from vcplan.model.base import Document, plain
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
@@ -13,6 +18,9 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.validation import validated
 
 Source = str | os.PathLike[str]
+CorridorSource = Source | Corridor | Mapping[str, Any]
+PatternSource = Source | Patterns | Mapping[str, Any]
+D = TypeVar("D", bound=Document)
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 
@@ -47,29 +55,63 @@ def read_yaml(path: Path, notes: list[str], encoding: str | None = None) -> tupl
     return data, origin
 
 
-def read_corridor(source: Source, notes: list[str], encoding: str | None = None) -> Corridor:
-    data, origin = read_yaml(locate(source, "corridors"), notes, encoding)
-    _refuse_other_kind(data, origin, "trains", "pattern", "corridor")
-    corridor = validated(Corridor, data, origin)
+def read_document(
+    kind: type[D], source: object, notes: list[str], encoding: str | None = None
+) -> D:
+    if not isinstance(source, str | os.PathLike):
+        return from_code(kind, source)
+    is_corridor = issubclass(kind, Corridor)
+    data, origin = read_yaml(
+        locate(source, "corridors" if is_corridor else "patterns"), notes, encoding
+    )
+    if is_corridor:
+        _refuse_other_kind(data, origin, "trains", "pattern", "corridor")
+    else:
+        _refuse_other_kind(data, origin, "stations", "corridor", "pattern")
+    return validated(kind, data, origin)
+
+
+def from_code(kind: type[D], source: object) -> D:
+    """A checked copy, since the dicts inside an object can have been changed after it was made."""
+    if not isinstance(source, kind | Mapping):
+        raise InputError(
+            f"got a {type(source).__name__} where a {kind.__name__} is needed.",
+            f"Give a {kind.__name__}, a dict with the keys of its file, or the path of one.",
+            kind.__name__.lower(),
+        )
+    origin = Origin(source.origin.file if isinstance(source, kind) else "", built=kind.__name__)
+    document = validated(kind, plain(source), origin)
+    document.remember(replace(origin, text=document_text(document)))
+    return document
+
+
+def write_document(document: Document, path: Path) -> Path:
+    text = from_code(type(document), document).origin.text
+    (written,) = write_keeping_edits(path.parent, {path.name: text}, [])
+    return written
+
+
+def read_corridor(
+    source: CorridorSource, notes: list[str], encoding: str | None = None
+) -> Corridor:
+    corridor = read_document(Corridor, source, notes, encoding)
     notes.extend(corridor.notes())
     return corridor
 
 
-def read_patterns(source: Source, notes: list[str], encoding: str | None = None) -> Patterns:
-    data, origin = read_yaml(locate(source, "patterns"), notes, encoding)
-    _refuse_other_kind(data, origin, "stations", "corridor", "pattern")
-    return validated(Patterns, data, origin)
+def read_patterns(source: PatternSource, notes: list[str], encoding: str | None = None) -> Patterns:
+    return read_document(Patterns, source, notes, encoding)
 
 
 def patterns_for(
-    corridor: Corridor, source: Source | None, notes: list[str], encoding: str | None = None
+    corridor: Corridor, source: PatternSource | None, notes: list[str], encoding: str | None = None
 ) -> Patterns:
-    """The file given, else a bundled corridor's own, else a default that the notes state."""
-    path = Path(corridor.origin.file)
+    """Those given, else a bundled corridor's own, else a default that the notes state."""
+    path, known = Path(corridor.origin.file), bundled("patterns")
     if source is None and path.resolve() in bundled("corridors").values():
-        source = bundled("patterns").get(path.stem) or bundled("patterns").get(
-            path.stem.split("-")[0]
-        )
+        source = own = known.get(path.stem) or known.get(path.stem.split("-")[0])
+        if own and corridor.origin.built:
+            notes.append(f"No patterns were given, so the bundled ones called {own.stem} apply.")
     if source is not None:
         return read_patterns(source, notes, encoding)
     stock = next(iter(corridor.stock))

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from vcplan.formats.yaml.tree import parse_yaml
-from vcplan.model.base import Document
+from vcplan.model.base import Document, plain
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.validation import validated
 
 _PLAIN = re.compile(r"[^\W\d][\w-]*( [\w-]+)*")
+_UNSAFE = re.compile("[\xa0\ufeff\ufffe\uffff]")  # the reader would change or refuse these
 _RESERVED = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
 
 
@@ -40,6 +41,21 @@ def yaml_text(
     return text
 
 
+def document_text(document: Document) -> str:
+    """The file that reads back as this very document, with a line for each entry."""
+    lines = []
+    for key, value in {"format": document.format, **plain(document)}.items():
+        if value and isinstance(value, dict):
+            given = {name: inner for name, inner in value.items() if inner is not None}
+            lines.append(f"{key}:" if given else f"{key}: {{}}")
+            lines += [f"  {_flow(name)}: {_flow(inner, True)}" for name, inner in given.items()]
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            lines += [f"{key}:", *(f"  - {_flow(item, True)}" for item in value)]
+        elif value is not None:
+            lines.append(f"{key}: {_flow(value, True)}")
+    return "\n".join(lines) + "\n"
+
+
 def _block(data: Mapping[str, Any], indent: str) -> Iterable[str]:
     for key, entry in data.items():
         value, remark = _split(entry)
@@ -61,19 +77,21 @@ def _split(entry: Any) -> tuple[Any, str]:
     return entry, ""
 
 
-def _flow(value: Any) -> str:
+def _flow(value: Any, exact: bool = False) -> str:
+    """Unless `exact`, numbers lose the last digits that arithmetic leaves behind."""
     if isinstance(value, Mapping):
-        return (
-            "{"
-            + ", ".join(f"{_flow(k)}: {_flow(v)}" for k, v in value.items() if v is not None)
-            + "}"
-        )
+        pairs = (f"{_flow(k)}: {_flow(v, exact)}" for k, v in value.items() if v is not None)
+        return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(_flow(item, exact) for item in value) + "]"
     if isinstance(value, str):
-        plain = _PLAIN.fullmatch(value) and value.casefold() not in _RESERVED
-        return value if plain else json.dumps(value, ensure_ascii=False)
-    return json.dumps(value) if isinstance(value, bool) else f"{value:.12g}"
+        if _PLAIN.fullmatch(value) and value.casefold() not in _RESERVED:
+            return value
+        quoted = json.dumps(value, ensure_ascii=False)
+        return _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", quoted)
+    if isinstance(value, bool):
+        return json.dumps(value)
+    return repr(value).removesuffix(".0") if exact else f"{value:.12g}"
 
 
 def safe_codes(names: Iterable[str]) -> list[str]:
