@@ -62,7 +62,8 @@ def test_objects_and_dicts_give_what_files_give(tmp_path, monkeypatch, job):
 def test_a_network_and_a_station_come_as_dicts():
     sections = [{"name": "only", "running_s": 60, "headway_s": 120}]
     lines = [{"name": "L", "routes": [{"sections": ["only"]}]}]
-    assert vcplan.network({"name": "N", "sections": sections, "lines": lines}).trains == 30
+    # One train at a time, and the next a headway after it has left: 3600 / (60 + 120).
+    assert vcplan.network({"name": "N", "sections": sections, "lines": lines}).trains == 20
     rows = [{"line": "L", "interval_min": 10, "occupation_min": 10, "route": 1}]
     assert vcplan.station(rows).to_dict()["accepted"] == 0.5  # Erlang's 1 / (1 + load)
 
@@ -109,7 +110,7 @@ def test_a_dict_that_was_changed_inside_an_object_counts():
     before_s = vcplan.minimum_headway(corridor, "simple:none", "simple:none", "mb").headway_s
     corridor.signalling["mb"] = {"setup_s": 12}
     after_s = vcplan.minimum_headway(corridor, "simple:none", "simple:none", "mb").headway_s
-    assert after_s == pytest.approx(before_s + 10)
+    assert after_s == pytest.approx(before_s + 10, abs=0.002)  # both are rounded
 
 
 def test_the_report_holds_what_was_built_as_a_file(tmp_path):

@@ -23,6 +23,8 @@ from vcplan.running.run import Path
 
 
 class Checker:
+    """Replays timetables on one corridor under one level."""
+
     def __init__(self, corridor: Corridor, level: str) -> None:
         self.corridor, self.level = corridor, level
         self.parameters = corridor.parameters(level)

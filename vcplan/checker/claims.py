@@ -66,6 +66,8 @@ def _weakest(train: Replay) -> float:
 
 
 class CoupledClaims(Claims):
+    """Moving block, with a shorter claim behind a train of the same platoon."""
+
     def __init__(self, corridor: Corridor, level: str) -> None:
         super().__init__(corridor, MOVING_BLOCK)
         self._coupled = corridor.parameters(level)
@@ -88,6 +90,8 @@ class CoupledClaims(Claims):
 
 
 class OhdmbClaims(Claims):
+    """The longer of an emergency stop and a service stop behind a braking leader."""
+
     def claimed_m(
         self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
     ) -> FloatArray:

@@ -14,12 +14,16 @@ GLANCE_S = 4.0
 
 
 class State(NamedTuple):
+    """A train at many moments."""
+
     head_m: FloatArray
     speed_mps: FloatArray
     next_stop_m: FloatArray  # a standing train's next stop is the one it stands at
 
 
 class Replay:
+    """One train's motion as a function of time."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.name = path, path.name
         legs = path.run.legs

@@ -23,6 +23,8 @@ Overlaps = Callable[[FloatArray, FloatArray], tuple[NDArray[np.bool_], FloatArra
 
 
 class Stretch(NamedTuple):
+    """Track that two trains share."""
+
     from_m: float
     to_m: float
     parts_m: float  # where the routes part; a block that counts is held until then or to its end

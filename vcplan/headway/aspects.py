@@ -10,6 +10,8 @@ from vcplan.running.leg import Leg
 
 
 class Aspects(BlockRule):
+    """A block is claimed as the driver sights the first signal that would warn of it."""
+
     def __init__(self, name: str, p: Parameters, blocks: Blocks) -> None:
         super().__init__(name, blocks, p.overlap_m, p.setup_s + p.sighting_s, p.release_s)
         self.parameters = p

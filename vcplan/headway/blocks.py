@@ -14,6 +14,8 @@ from vcplan.running.run import Course, Path
 
 
 class BlockRule(ABC):
+    """A block is the leader's until its tail has cleared it, and the overlap beyond."""
+
     def __init__(
         self, name: str, blocks: Blocks, overlap_m: float, lead_s: float, release_s: float
     ) -> None:

@@ -14,6 +14,8 @@ from vcplan.running.leg import Leg
 
 
 class Etcs(BlockRule):
+    """Fixed blocks with braking supervised in the cab."""
+
     def __init__(self, name: str, p: Parameters, blocks: Blocks) -> None:
         super().__init__(name, blocks, 0.0, 0.0, 0.0)
         self._gap = MovingBlock(p, name)

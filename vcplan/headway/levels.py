@@ -25,6 +25,8 @@ from vcplan.running.blocks import Blocks, blocks_of
 
 @dataclass(frozen=True)
 class Level:
+    """The rules that keep trains apart under one kind of signalling."""
+
     name: str
     plain: LineRule
     switch: Rule | None

@@ -9,6 +9,8 @@ from vcplan.running.profile import FloatArray
 
 
 class MovingBlock(GapRule):
+    """The gap is the follower's whole braking distance, with delays and margins."""
+
     def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
         seconds = self.latency_s + self.parameters.brake_build_up_s + self.delay_s
         return (seconds * v + braking_distance_m(v, follower.service_brake_mps2),)

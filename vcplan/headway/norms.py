@@ -8,6 +8,8 @@ from vcplan.running.run import Course, Path
 
 
 class Norms:
+    """One headway everywhere, whatever the speeds."""
+
     name = NORMS
     slack_m = 1.0
 

@@ -13,6 +13,8 @@ from vcplan.running.profile import FloatArray
 
 
 class Ohdmb(GapRule):
+    """The gap is the longer of an emergency stop and the difference in stopping distance."""
+
     def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
         delays_m = (self.latency_s + self.parameters.brake_build_up_s + self.delay_s) * v
         rates = follower.emergency_brake_mps2, follower.service_brake_mps2

@@ -10,6 +10,8 @@ TrackChoices = tuple[frozenset[int], ...]  # by station, the tracks that a train
 
 
 class Place(NamedTuple):
+    """A stretch of track that two trains share, or a switch that they take differently."""
+
     from_m: float
     to_m: float
     zone: int  # the order of trains is the same all through a zone

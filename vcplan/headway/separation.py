@@ -13,6 +13,8 @@ from vcplan.running.profile import FloatArray
 
 
 class Separation:
+    """Applies a level's rules to pairs of moves, and remembers the answers."""
+
     def __init__(self, level: Level) -> None:
         self.level = level
         self.whole = cache(Move.whole)

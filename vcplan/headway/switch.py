@@ -12,6 +12,8 @@ from vcplan.running.profile import FloatArray
 
 
 class SwitchRule:
+    """The follower's emergency braking distance may reach a switch only once it is set."""
+
     name = "switch"
 
     def __init__(self, parameters: Parameters) -> None:

@@ -24,6 +24,8 @@ MIN_SPACING_M = 10
 
 
 class Span(Record):
+    """A stretch of the line."""
+
     from_m: Position
     to_m: Position
 
@@ -38,10 +40,14 @@ class Span(Record):
 
 
 class SpeedLimit(Span):
+    """A limit below the line speed, from `from_m` to `to_m`."""
+
     kmh: Speed
 
 
 class Gradient(Span):
+    """A slope, uphill positive in the direction of travel."""
+
     permille: float = Field(ge=-500, le=500)
 
 
@@ -52,6 +58,8 @@ def _safe_stock_name(name: str) -> str:
 
 
 class Corridor(Document):
+    """One direction of a line: its stations in running order, its stock by name, its signalling."""
+
     name: Text
     line_speed_kmh: Speed
     stations: tuple[Station, ...] = Field(min_length=2, max_length=MAX_STATIONS)

@@ -24,6 +24,8 @@ Codes = tuple[Text, ...]
 
 
 class Train(Record):
+    """One train of the cycle. In code, `origin` and `destination` stand for `from` and `to`."""
+
     name: Text
     stock: Text
     stops: Annotated[
@@ -41,6 +43,8 @@ class Train(Record):
 
 
 class Require(Record):
+    """What every choice of stops must offer."""
+
     calls_per_station: Annotated[
         Count | dict[Text, Count],
         one_of("a whole number, or numbers by station code as in {all: 1, B: 2}"),
@@ -53,6 +57,8 @@ class Require(Record):
 
 
 class Rules(Record):
+    """How timetables are made: dwells, supplements, buffers, holds and platoons."""
+
     dwell_s: Duration = 60
     supplement: Supplement = 0.05
     buffer_s: Duration = 30
@@ -103,6 +109,8 @@ NamedStops = Annotated[
 
 
 class Patterns(Document):
+    """The trains of one cycle, what is required of their stops, and the planning rules."""
+
     trains: tuple[Train, ...] = Field(min_length=1, max_length=MAX_TRAINS)
     require: Require = Require()
     rules: Rules = Rules()

@@ -22,12 +22,16 @@ def _safe_code(code: str) -> str:
 
 
 class Track(Record):
+    """One of a station's tracks, with the speeds over its switches."""
+
     name: Text
     entry_kmh: Speed | None = None
     exit_kmh: Speed | None = None
 
 
 class Station(Record):
+    """A place where trains can call; `at_m` is where their head halts."""
+
     code: Annotated[Text, AfterValidator(_safe_code)]
     at_m: Position
     name: Text | None = None

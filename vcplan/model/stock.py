@@ -24,6 +24,8 @@ class Resistance(Record):
 
 
 class Stock(Record):
+    """One unit of rolling stock. It accelerates at a constant rate, or by its mass and forces."""
+
     length_m: float = Field(ge=1, le=5000)
     max_kmh: Speed
     service_brake_mps2: Rate

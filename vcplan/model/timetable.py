@@ -17,6 +17,8 @@ class Visit:
 
 @dataclass(frozen=True)
 class TimedTrain:
+    """One train with its times at every station on its way."""
+
     name: str
     stock: str
     units: int
@@ -34,5 +36,7 @@ class TimedTrain:
 
 @dataclass(frozen=True)
 class Timetable:
+    """Trains with their times, which repeat if there is a period."""
+
     trains: tuple[TimedTrain, ...]
     period_s: float | None  # None runs it once

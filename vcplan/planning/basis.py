@@ -15,6 +15,8 @@ _NOT_MOTION = {
 
 
 class Basis(NamedTuple):
+    """Texts that are equal where the inputs behind some work are."""
+
     runs: str  # of any kind of train
     kinds: str
     headways: str  # beyond what the runs rest on

@@ -1,7 +1,9 @@
 """Times every plan of a small cycle at once, which is quicker than starting the solver.
 
 Without overtakes, a headway ties two trains of one cycle, or one train to another of the next.
-The shortest period of each plan then follows from its two matrices by Karp's theorem.
+The shortest period of each plan then follows from its two matrices by Karp's theorem: it is the
+greatest weight per cycle of any loop of arcs, since every loop must fit the cycles that it spans.
+The matrices are by [tail, head, plan], so one pass of array operations times all plans.
 """
 
 from dataclasses import dataclass

@@ -26,7 +26,7 @@ _MOST_ORDERINGS = 1000  # with overtakes
 
 
 class TooManyPlansError(Exception):
-    pass
+    """A cycle has more plans than it pays to list."""
 
 
 class Lister:

@@ -32,6 +32,8 @@ class Sketch(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """Each train's run, the order in each zone, and who is coupled to whom."""
+
     runs: tuple[Run, ...]
     precedences: tuple[Precedence, ...]  # by zone
     coupled_to: Couplings

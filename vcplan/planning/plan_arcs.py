@@ -21,6 +21,8 @@ from vcplan.running.profile import FloatArray
 
 
 class PlanArcs(NamedTuple):
+    """The arcs of the event graph, for many plans with the same stretches."""
+
     own_s: FloatArray  # [u, v, plan]: the limits on holds and on journey times
     headways_s: FloatArray  # [zone, u, v, plan], without buffers
     buffers_s: FloatArray  # [u, v, plan]

@@ -17,6 +17,8 @@ from vcplan.planning.timing import Timing
 
 @dataclass(frozen=True)
 class Cycle:
+    """A plan with its shortest period, with and without buffers."""
+
     problem: Problem
     plan: Plan
     cycle_s: float  # the shortest period with buffers
@@ -29,6 +31,8 @@ class Cycle:
 
 
 class Planner:
+    """Finds the shortest cycle: by listing every plan where it can, else by the solver."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.effort = 5.0  # for each solve, in deterministic seconds, the same on any machine

@@ -27,6 +27,8 @@ def transfer_pairs(variant: Sequence[Stops]) -> int:
 
 
 class Requirements:
+    """Says which choices of stops are allowed."""
+
     def __init__(self, corridor: Corridor, patterns: Patterns, levels: Sequence[str] = ()) -> None:
         # Trains move otherwise under norms, and a journey limit has to hold under every level.
         self._motions = {level if level == NORMS else None for level in levels} or {None}

@@ -33,12 +33,16 @@ class HeadwayTable:
 
 
 class Link(NamedTuple):
+    """The table that ties a step of the leader to a step of the follower."""
+
     leader_step: int
     follower_step: int
     table: HeadwayTable
 
 
 class Tables:
+    """Works out each headway table once."""
+
     def __init__(
         self,
         corridor: Corridor,

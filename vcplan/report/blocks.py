@@ -8,22 +8,30 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Heading:
+    """A title; level 1 is the report's own."""
+
     text: str
     level: int = 2
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Running text."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Bullets:
+    """A list."""
+
     items: Sequence[str]
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table whose cells are already formatted."""
+
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # from the left; the rest hold numbers
@@ -39,6 +47,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Verbatim:
+    """Text to be shown as it is, such as a command or a file."""
+
     text: str
 
 

@@ -13,6 +13,8 @@ from vcplan.report.blocks import Block, Bullets, Folded, Heading, Paragraph, Tex
 
 @dataclass(frozen=True)
 class Inputs:
+    """What a job was given, and the command that repeats it."""
+
     command: str
     corridor: Corridor | None = None
     patterns: Patterns | None = None

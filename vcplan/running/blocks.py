@@ -17,6 +17,8 @@ _ROUNDING_M = 0.5
 
 @dataclass(frozen=True)
 class Blocks:
+    """The signals of one level, and a sentence on where they come from."""
+
     signals_m: tuple[float, ...]  # block k lies between signals k and k + 1
     warnings_m: tuple[float, ...]  # by block, the first signal that would show it as occupied
     source: str

@@ -28,6 +28,8 @@ def runner_for(
 
 
 class NormRunner(Runner):
+    """A runner at line speed, which loses a fixed time for each call."""
+
     def _moving(
         self,
         start: Stop | None,

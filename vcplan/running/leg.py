@@ -9,6 +9,8 @@ from vcplan.running.profile import Profile
 
 
 class Stop(NamedTuple):
+    """Where a train halts at a station."""
+
     station: int
     track: int = 0
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts

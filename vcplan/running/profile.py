@@ -28,6 +28,8 @@ class ProfileSection(NamedTuple):
 
 
 class StallError(Exception):
+    """A train cannot climb a gradient."""
+
     def __init__(self, at_m: float, permille: float) -> None:
         self.at_m, self.permille = at_m, permille
 

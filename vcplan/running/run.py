@@ -14,6 +14,8 @@ from vcplan.running.runner import Runner
 
 
 class Course(NamedTuple):
+    """A run as points in time and distance."""
+
     time_s: FloatArray
     at_m: FloatArray
     speed_mps: FloatArray

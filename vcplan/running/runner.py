@@ -20,6 +20,8 @@ _MIN_RUN_OUT_M = 500
 
 
 class Runner:
+    """One kind of train on one corridor."""
+
     def __init__(
         self,
         corridor: Corridor,

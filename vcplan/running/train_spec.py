@@ -14,6 +14,8 @@ from vcplan.running.runner import Runner
 
 @dataclass(frozen=True)
 class TrainSpec:
+    """A stock, its stops and its tracks."""
+
     stock: str
     stops: str | Sequence[str]  # all, major, none, or codes
     units: int = 1

@@ -18,6 +18,8 @@ _SLOWEST_KMH = 30
 
 @dataclass(frozen=True)
 class Change:
+    """A corridor and its trains with one lever pulled."""
+
     lever: str
     text: str
     corridor: Corridor
@@ -25,6 +27,8 @@ class Change:
 
 
 class Levers:
+    """The changes that are worth trying at one station."""
+
     def __init__(self, problem: Problem, spot: Location) -> None:
         self.problem, self.corridor, self.patterns = problem, problem.corridor, problem.patterns
         self.level, self.index, self.spot = problem.level, spot.station, spot

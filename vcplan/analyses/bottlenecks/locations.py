@@ -13,6 +13,8 @@ _AROUND_M = (-3000, -1500, -700, -300, 0, 300, 700, 1500, 3000)
 
 @dataclass(frozen=True)
 class Location:
+    """The headway that one place imposes on two neighbouring trains."""
+
     station: int
     leader: str
     follower: str

@@ -17,6 +17,8 @@ from vcplan.planning.requirements import Requirements
 
 @dataclass(frozen=True)
 class Stage:
+    """The cycle and its tight places, before or after a change."""
+
     cycle: Cycle
     spots: list[Location]  # worst first
 
@@ -31,6 +33,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Effect:
+    """What one change does."""
+
     lever: str
     text: str
     state: Stage | None  # None where the lever does not apply or cannot help
@@ -38,6 +42,8 @@ class Effect:
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """A line's bottlenecks, and what each change would gain."""
+
     corridor: Corridor
     level: str
     now: Stage

@@ -18,6 +18,8 @@ _SHOWN = 30
 
 @dataclass(frozen=True)
 class Check(Result):
+    """The conflicts of a timetable under one level."""
+
     signalling: str
     trains: int
     notes: tuple[str, ...]

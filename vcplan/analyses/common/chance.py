@@ -26,6 +26,8 @@ DISTRIBUTIONS: dict[str, Callable[[Seconds], Seconds]] = {
 
 @dataclass(frozen=True)
 class Disturbance:
+    """Which share of trains or calls is delayed, and by how much."""
+
     share: float  # of the trains or calls
     mean_s: float  # among those
     distribution: str
@@ -41,6 +43,8 @@ class Disturbance:
 
 
 class SampleMean(NamedTuple):
+    """The mean of repeated runs, and half the width of its 95% interval."""
+
     mean: float
     ci: float  # half the width of its 95% confidence interval
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Result(ABC):
+    """What a job returns. It prints as the command does."""
+
     notes: Sequence[str]  # assumptions made, and warnings
 
     @abstractmethod

@@ -23,6 +23,8 @@ PEAK_S = 4 * 3600  # a longer window counts as a day
 
 @dataclass(frozen=True)
 class LineSection:
+    """Stations between which the same trains run, and the time that they occupy."""
+
     first: int
     last: int
     trains: int
@@ -31,6 +33,8 @@ class LineSection:
 
 @dataclass(frozen=True)
 class Occupation:
+    """All that compressing one timetable finds."""
+
     corridor: Corridor
     level: str
     line_type: str

@@ -32,6 +32,8 @@ class KnockOn(NamedTuple):
 
 @dataclass(frozen=True)
 class DelayNetwork:
+    """The events of one cycle, and how each passes delay on to others."""
+
     period_s: float
     events: tuple[StationEvent, ...]
     ties: tuple[KnockOn, ...]
@@ -39,6 +41,8 @@ class DelayNetwork:
 
 @dataclass(frozen=True)
 class Reserves:
+    """How much time a late train can make up."""
+
     recoverable: float  # the share of the running supplement that a late train uses
     min_dwell_s: float | None  # None keeps the planned dwell, so that only holds can be cut
 

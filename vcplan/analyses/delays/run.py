@@ -21,12 +21,16 @@ _MOST_STEPS = 10  # of the curve
 
 
 class Chosen(NamedTuple):
+    """The plan that is tried under one level."""
+
     level: str
     variant: str
     schedule: Schedule
 
 
 class Point(NamedTuple):
+    """How a plan fares at one frequency."""
+
     cycles_per_hour: float
     occupancy: float
     planned: bool
@@ -51,6 +55,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Robustness:
+    """One experiment, and how each level's plan fares in it."""
+
     corridor: Corridor
     patterns: Patterns
     experiment: Experiment

@@ -21,6 +21,8 @@ _ROUNDING_S = 0.01
 
 @dataclass(frozen=True)
 class Experiment:
+    """The delays to draw, and how often."""
+
     entry: Disturbance
     dwell: Disturbance
     punctual_s: float  # the most delay that counts as punctual
@@ -29,6 +31,8 @@ class Experiment:
 
 
 class Measures(NamedTuple):
+    """What the runs say of some events."""
+
     punctuality: SampleMean
     delay_s: SampleMean
     primary_s: SampleMean

@@ -12,6 +12,8 @@ from vcplan.report.words import level_title
 
 @dataclass(frozen=True)
 class Headway(Result):
+    """The least time between two trains, where it binds and what it is made of."""
+
     signalling: str
     headway_s: float  # between departures, or passings, at the first station
     at_m: float

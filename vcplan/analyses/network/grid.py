@@ -17,6 +17,8 @@ Clash = tuple[tuple[int, int, int], ...]
 
 
 class Turning(NamedTuple):
+    """The routes that leave and reach one terminus."""
+
     tracks: int
     leaving: list[int]
     arriving: list[tuple[int, int, int]]  # route; slots until it needs a track, and can leave
@@ -24,6 +26,8 @@ class Turning(NamedTuple):
 
 @dataclass(frozen=True)
 class SlotGrid:
+    """A network with its start times cut into slots."""
+
     network: Network
     limits: Sequence[Limit]
     termini: Sequence[Terminus]

@@ -19,6 +19,8 @@ class Reservation(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
+    """One stretch, crossing or one-train group that keeps trains apart."""
+
     kind: str
     name: str
     lines: tuple[str, ...]

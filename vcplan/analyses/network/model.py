@@ -28,6 +28,8 @@ Step = Annotated[int, Field(ge=1, le=3600)]
 
 
 class Section(Record):
+    """A piece of track that trains run over in one time."""
+
     name: Text
     running_s: Seconds | None = None
     length_m: float | None = Field(default=None, gt=0, le=100_000)
@@ -67,6 +69,8 @@ class Exclusive(Record):
 
 
 class Terminus(Record):
+    """Where trains turn, on so many tracks."""
+
     name: Text
     tracks: int = Field(default=2, ge=1, le=100)
     turning_s: Headway = 120
@@ -74,6 +78,8 @@ class Terminus(Record):
 
 
 class Route(Record):
+    """One way through the network, as sections in running order."""
+
     sections: tuple[Text, ...] = Field(min_length=1)
     name: Text | None = None
     origin: Annotated[Text | None, Field(alias="from")] = None
@@ -95,11 +101,15 @@ class Line(Record):
 
 
 class Start(NamedTuple):
+    """One train: its route, and the slot in which it sets out."""
+
     route: int  # among all the network's routes
     slot: int  # it leaves this many steps into the window
 
 
 class Network(Document):
+    """Sections, the lines that run over them, and what keeps their trains apart."""
+
     name: Text
     window_s: Window = 3600
     step_s: Step = 60

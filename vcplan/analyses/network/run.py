@@ -19,6 +19,8 @@ _SHARE = 0.7  # of the time for the network as it is
 
 @dataclass
 class Constriction:
+    """A tight place, and how many trains would fit if it were eased or lifted."""
+
     kind: str
     name: str
     lines: tuple[str, ...]
@@ -31,6 +33,8 @@ class Constriction:
 
 @dataclass(frozen=True)
 class NetworkFindings:
+    """A network's fullest timetable, its bound and its tight places."""
+
     network: Network
     starts: list[Start]
     bound: int

@@ -19,6 +19,8 @@ _FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
 class Packing(NamedTuple):
+    """The trains that were fitted in, and the most that could be."""
+
     starts: list[Start]
     bound: int
 

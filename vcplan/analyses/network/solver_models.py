@@ -49,6 +49,8 @@ class Counts(cp_model.CpModel):
 
 
 class SlotModel(Counts):
+    """For each route and slot, whether a train starts."""
+
     def __init__(self, grid: SlotGrid, period: int) -> None:
         super().__init__(grid, period)
         self._repeats, self._line_of = grid.network.repeats, [k for k, _ in grid.network.routes]

@@ -48,6 +48,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Found:
+    """The plans of a search, if it found any, and what is proven of the best."""
+
     findings: Findings | None  # None if time ran out first
     verdict: Verdict
 

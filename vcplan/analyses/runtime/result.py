@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RunningTimes(Result):
+    """How long one train takes, in all and leg by leg."""
+
     stock: str
     running_s: float  # without dwells
     technical_s: float  # flat out

@@ -11,6 +11,8 @@ Point = dict[str, float]
 
 
 class Index(NamedTuple):
+    """The shares of the variance that one input causes, alone and in all."""
+
     first_order: float
     first_order_ci: float  # half the width of the 95% interval
     total: float
@@ -19,6 +21,8 @@ class Index(NamedTuple):
 
 @dataclass(frozen=True)
 class Ranges:
+    """The low and high end of each input, and the points to try between them."""
+
     ends: Mapping[str, tuple[float, float]]
     whole: Collection[str]  # keys that take whole numbers
 
@@ -72,6 +76,8 @@ class Ranges:
 
 @dataclass(frozen=True)
 class Influence:
+    """How much each input moves one figure."""
+
     subject: str  # such as "the cycle of variant base"
     column: str  # the figure's name, with its unit
     level: str

@@ -133,6 +133,8 @@ class Sums:
 
 
 class SteadyState(NamedTuple):
+    """The long-run chances at a station under one assignment of routes."""
+
     states: int
     accepted: list[float]  # by line; times its load, this is the chance that it is busy
 

@@ -20,6 +20,8 @@ Choice = tuple[int, ...]  # for each line, the number of its route
 
 @dataclass(frozen=True)
 class Routing:
+    """The best assignment of routes that was found, and how many were tried."""
+
     choice: Choice
     accepted: list[float]
     assignments: int

@@ -14,6 +14,8 @@ MAX_SIMULATED_TRAINS = 20_000_000
 
 
 class Element(NamedTuple):
+    """A switch or track, and how much it is in the way."""
+
     name: str
     lines: int
     load: float  # the share of time it would be held if no train were blocked
@@ -26,6 +28,8 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True)
 class StationFindings:
+    """A station's exact figures, its simulation and its best routes."""
+
     name: str
     lines: Sequence[StationLine]
     states: int | None  # None if `accepted` had to be estimated

@@ -26,6 +26,8 @@ RUNS = 20
 
 @dataclass(frozen=True)
 class Setting:
+    """How trains arrive and occupy their routes in a simulation."""
+
     hours: float
     seed: int
     distribution: str = "exponential"  # of occupations
@@ -56,6 +58,8 @@ class Observed(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulated:
+    """What a simulation saw, in all and by line."""
+
     setting: Setting
     trains: int
     overall: Observed

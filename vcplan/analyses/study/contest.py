@@ -19,6 +19,8 @@ _FINALISTS, _WITHIN = 6, 1.03  # at most so many, within this factor of the best
 
 @dataclass
 class Contest:
+    """The variants that can run at one period, with a bound and an estimate for each."""
+
     level: str
     period_s: float
     entries: dict[Variant, Entry] = field(default_factory=dict)

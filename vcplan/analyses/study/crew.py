@@ -18,6 +18,8 @@ _SOLVED_BATCH = 2  # where each takes the solver
 
 
 class Task(NamedTuple):
+    """One call of an assessor's method on a batch of items."""
+
     level: str
     method: Callable[..., list[Any]]  # of Assessor
     items: Sequence[Any]

@@ -18,6 +18,8 @@ _TRANSFER_LIMITS = 3
 
 
 class Designer:
+    """The searches over stops under one level, which share their tables."""
+
     def __init__(
         self, assessors: Assessors, level: str, wanted: Requirements, deadline: Deadline, seed: int
     ) -> None:

@@ -49,6 +49,8 @@ class Gain(NamedTuple):
 
 @dataclass
 class Findings:
+    """All that a study has worked out. Reports only read it."""
+
     assessors: Assessors
     levels: tuple[str, ...]
     rows: list[VariantRow]  # by level, the recommended one first and the rest by rank

@@ -31,6 +31,8 @@ class Capacity(NamedTuple):
 
 
 class Overtake(NamedTuple):
+    """One train passes another at a station."""
+
     fast: str
     slow: str
     station: int

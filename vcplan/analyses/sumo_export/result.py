@@ -11,6 +11,8 @@ from vcplan.report.words import counted
 
 @dataclass(frozen=True)
 class SumoExport(Result):
+    """The files of a SUMO simulation, and how to find the timetable's trains in it."""
+
     trains: int  # in all cycles together
     cycles: int
     offset_s: float  # SUMO's clock less the timetable's

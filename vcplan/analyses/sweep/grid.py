@@ -25,6 +25,8 @@ class GridStep:
 
 @dataclass(frozen=True)
 class SweepGrid:
+    """The answer of each case, by its values and level."""
+
     values: Mapping[str, Sequence[object]]  # by key, as they stand in the rows
     levels: Sequence[str]
     rows: Sequence[Record]  # by case and then level; the last key varies fastest

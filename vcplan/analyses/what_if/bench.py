@@ -29,6 +29,8 @@ Files = tuple[Corridor, Patterns]
 
 
 class Bench:
+    """Runs cases, here or on workers, and keeps the answers for a later run."""
+
     def __init__(
         self,
         varying: Varying,

@@ -25,6 +25,8 @@ _last = threading.local()  # a cluster's worker runs several cases at once
 
 
 class Failure(NamedTuple):
+    """Why a case has no answer."""
+
     status: str  # infeasible or failed
     reason: str
 
@@ -38,6 +40,8 @@ class Failure(NamedTuple):
 
 
 class Best(NamedTuple):
+    """The recommended plan of one case."""
+
     row: VariantRow
     highest_cycles_per_hour: float
 
@@ -47,6 +51,8 @@ Answer = Best | float | Failure
 
 @dataclass(frozen=True)
 class Case:
+    """One version of the corridor and its trains, and the question put to it."""
+
     corridor: Corridor
     patterns: Patterns
     level: str
@@ -62,6 +68,8 @@ class Case:
 
 @dataclass(frozen=True)
 class BestVariant:
+    """Asks which plan a study would recommend."""
+
     levels: tuple[str, ...]
     among: tuple[Variant, ...] | None  # None lists them all
     named: tuple[Variant, ...]
@@ -87,6 +95,8 @@ class BestVariant:
 
 @dataclass(frozen=True)
 class VariantFigure:
+    """Asks for the cycle or the travel time of given stops."""
+
     stops: Variant
     travel_time: bool  # in minutes; otherwise the cycle in seconds
 
@@ -102,6 +112,8 @@ class VariantFigure:
 
 @dataclass(frozen=True)
 class PairHeadway:
+    """Asks for the minimum headway of two trains."""
+
     specs: tuple[TrainSpec, TrainSpec]
 
     def __call__(self, case: Case) -> float:

@@ -16,11 +16,15 @@ _FIXED = ("format", "name", "code", "variants", "goal")  # they name things, or 
 
 @dataclass(frozen=True)
 class Target:
+    """One value in a file that a dotted key stands for."""
+
     path: Key
     whole: bool  # whether it takes whole numbers only
 
 
 class Varying:
+    """A corridor and its trains, with some keys open to change."""
+
     def __init__(self, corridor: Corridor, patterns: Patterns, keys: Sequence[str]) -> None:
         self.corridor, self.patterns = corridor, patterns
         if not keys:

@@ -12,6 +12,8 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 
 
 class Calendar:
+    """A feed's weekly services with their exceptions."""
+
     def __init__(self, feed: Feed) -> None:
         self._weeks = feed.table(
             "calendar.txt", ["service_id", *WEEKDAYS, "start_date", "end_date"], needed=False

@@ -21,6 +21,8 @@ _WAIT_S, _WAIT_SHARE = 300, 0.5
 
 @dataclass(frozen=True)
 class LegFit:
+    """The time between two calls, as fitted and as written."""
+
     stations: tuple[int, int]
     fitted_s: float
     written_s: tuple[float, float]  # the least and the most
@@ -28,6 +30,8 @@ class LegFit:
 
 @dataclass(frozen=True)
 class Fit:
+    """The speeds and acceleration that were fitted, and how far off they are."""
+
     speeds_kmh: list[float]  # from each station to the next
     acceleration_mps2: float
     leg_error_s: float  # mean, without sign

@@ -36,6 +36,8 @@ _TURNING_SHARE = 0.1  # of the trips start or end at a station that is taken to 
 
 @dataclass(frozen=True)
 class Imported:
+    """The text of each file, and counts of what they hold."""
+
     files: dict[str, str]
     figures: dict[str, Any]
 

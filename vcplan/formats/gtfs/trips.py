@@ -28,12 +28,16 @@ STOP_EXTRAS = ("vcplan_arrival_s", "vcplan_departure_s", "vcplan_track", "vcplan
 
 
 class FeedStop(NamedTuple):
+    """A station of the feed, with its platforms joined."""
+
     id: str
     name: str
     point: Point | None
 
 
 class StopTime(NamedTuple):
+    """One trip at one station."""
+
     station: FeedStop
     arrival_s: float | None
     departure_s: float | None
@@ -45,6 +49,8 @@ class StopTime(NamedTuple):
 
 @dataclass(frozen=True)
 class Trip:
+    """One run of one train on the day."""
+
     id: str
     label: str
     route: str

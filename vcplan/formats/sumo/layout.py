@@ -15,6 +15,8 @@ _PAST_MERGE_M = 1.0
 
 @dataclass(frozen=True)
 class Node:
+    """A point at which edges meet."""
+
     id: str
     at_m: float
     track: int
@@ -24,6 +26,8 @@ class Node:
 
 @dataclass(frozen=True)
 class Edge:
+    """A piece of one track between two nodes."""
+
     id: str
     start: Node
     end: Node

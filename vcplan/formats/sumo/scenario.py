@@ -24,6 +24,8 @@ _SPARE_M = 100.0
 
 @dataclass(frozen=True)
 class Scenario:
+    """The files of a simulation, and how its trains and clock relate to the timetable's."""
+
     files: dict[str, str]
     train_ids: dict[str, str]  # by name; a vehicle's id adds a dot and its cycle, from 1
     offset_s: float  # SUMO's clock less the timetable's

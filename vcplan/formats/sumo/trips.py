@@ -13,6 +13,8 @@ SUMO_MARGIN_M = 50.0  # fixed in its Rail model, from 30 km/h up
 
 @dataclass(frozen=True)
 class SumoTrip:
+    """One train of one cycle, as a vehicle."""
+
     path: Path
     cycle: int
     depart_s: float

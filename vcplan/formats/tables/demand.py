@@ -55,6 +55,8 @@ _LONG = TableLayout(
 
 @dataclass(frozen=True)
 class DemandOptions:
+    """What the user has said about how to read a demand table."""
+
     aliases: TableSource | None = None
     sheet: str | None = None
     rows: str | None = None  # origins or destinations

@@ -33,6 +33,8 @@ class Number(str):
 
 
 class CellRow(NamedTuple):
+    """The cells of one row, with its number in the file."""
+
     number: int
     cells: list[str]
 

@@ -50,6 +50,8 @@ class TableLayout:
 
 @dataclass(frozen=True)
 class Row:
+    """One row of data, whose cells are read by column name."""
+
     place: str
     line: int
     cells: dict[str, str]
@@ -94,6 +96,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """The rows below a recognised header."""
+
     file: str
     columns: Collection[str]
     rows: list[Row]

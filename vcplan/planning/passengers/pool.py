@@ -23,6 +23,8 @@ _MOST_WORK = 30_000_000  # the number of picked plans times the cube of their no
 
 @dataclass(frozen=True)
 class Pool:
+    """Plans for one set of stops, with their constraints."""
+
     plans: PlanSet
     arcs: PlanArcs
     least_s: FloatArray  # by plan: it fits no shorter period. Infinite if it need not be tried

@@ -1,4 +1,11 @@
-"""Finds good stops fast, by simulated annealing on the ring, thousands of candidates at a time."""
+"""Finds good stops fast, by simulated annealing on the ring.
+
+The state is a few chains, each a set of calls by [train, station]. In a step every chain draws
+many neighbours, which add, drop or move calls, and all are appraised in one batch. It moves to
+the cheapest after noise is added to their costs; the noise lets it leave a local best, and fades.
+Broken requirements count as a cost, but only candidates that meet them are kept. Nothing here
+proves anything: what it finds is planned and checked like any other stops.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -31,6 +38,8 @@ Cost = Callable[[Calls, Appraisal], tuple[FloatArray, NDArray[np.bool_]]]
 
 
 class Annealer:
+    """Searches the stops for one order of the trains."""
+
     def __init__(
         self,
         ring: Ring,

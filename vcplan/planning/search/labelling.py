@@ -2,6 +2,11 @@
 
 A label holds each train's leg and its gap to the next. The gaps add up to the period and can only
 be pushed wider, so of two labels on the same legs, the one with no wider gap is enough.
+
+A step goes on by one station: each label branches into the legs that its trains can take next,
+widens its gaps to the headways there, and is dropped if it leaves the station short of calls or
+cannot beat the period to beat. No dropped label could have led to a shorter ring, so the best one
+left at the end is the shortest. The last axis of every array is the label.
 """
 
 from collections.abc import Sequence
@@ -21,7 +26,7 @@ _HASHES = np.random.default_rng(0).integers(2**56, size=2**12)
 
 
 class TooLargeError(Exception):
-    pass
+    """The labels would not fit in memory."""
 
 
 class _Labels(NamedTuple):

@@ -60,6 +60,8 @@ class Needs(NamedTuple):
 
 
 class Ring:
+    """The headways between neighbours, by step and by the moves of the two trains."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.stations = len(problem.corridor.stations)

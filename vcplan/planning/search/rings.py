@@ -19,6 +19,8 @@ _MOST_TRAINS = 12  # past this, listing the platoons takes too long
 
 
 class Rings:
+    """A ring for each order and set of couplings."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.suits = Ring.suits(problem) and len(problem.services) <= _MOST_TRAINS

@@ -16,6 +16,8 @@ from vcplan.running.leg import Stop
 
 
 class Constraints:
+    """Adds the rules on legs, order, platoons and berths to a model."""
+
     def __init__(self, model: CpModel, problem: Problem, variables: Variables) -> None:
         self.model, self.problem, self.v = model, problem, variables
         self.trains = range(len(variables.trains))

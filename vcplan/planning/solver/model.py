@@ -19,6 +19,8 @@ _SHARES = 100_000  # into which the occupancy limit is cut, to make it a whole n
 
 
 class CycleModel:
+    """One cycle as a CP-SAT model."""
+
     def __init__(
         self, problem: Problem, stops: Sequence[Stops] | None, longest_s: float, lean: bool = False
     ) -> None:

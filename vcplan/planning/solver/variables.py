@@ -14,6 +14,8 @@ from vcplan.running.leg import Leg, Stop
 
 
 class TrainVariables:
+    """Which legs and stops one train takes."""
+
     def __init__(self, model: CpModel, options: Options) -> None:
         self.options = options
         self.legs: dict[Leg, Choice] = {}
@@ -80,6 +82,8 @@ PrecedenceTerms = tuple[int, tuple[tuple[int, IntVar], ...]]
 
 
 class Variables:
+    """Every train's choices, their order, and their couplings."""
+
     def __init__(self, model: CpModel, problem: Problem, options: Sequence[Options]) -> None:
         self._model, self._problem = model, problem
         count = len(options)
