@@ -1,17 +1,20 @@
 """`vcplan.Bottlenecks`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vcplan.analyses.bottlenecks import page, records
 from vcplan.analyses.bottlenecks.run import Diagnosis
-from vcplan.analyses.common.result import Written
+from vcplan.analyses.common.result import Written, frame
 from vcplan.formats.records import Records, rounded
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 class Bottlenecks(Written):
-    """Its tables are `locations`, `blocks`, `levers` and `speeds`."""
+    """What limits a line's capacity, and what would ease it."""
 
     _outdated = ("blocks.csv",)
 
@@ -19,16 +22,56 @@ class Bottlenecks(Written):
         self._inputs = inputs
         self._found, self.notes = found, tuple(notes)
 
+    @property
+    def signalling(self) -> str:
+        """The level."""
+        return self._found.level
+
+    @property
+    def trains_per_hour(self) -> float:
+        """If every train could follow at the worst place's headway."""
+        return rounded(self._found.now.trains_per_hour)
+
+    @property
+    def cycle_s(self) -> float:
+        """The shortest cycle of the plan that was examined."""
+        return rounded(self._found.now.cycle.cycle_s)
+
+    @property
+    def peak_kmh(self) -> float:
+        """The line speed at which most trains fit."""
+        return self._found.peak[0]
+
+    @property
+    def locations(self) -> "DataFrame":
+        """The worst headway at each station, worst first."""
+        return frame(self._tables()["locations"])
+
+    @property
+    def blocks(self) -> "DataFrame":
+        """The same by block or switch; empty if none binds."""
+        return frame(self._tables().get("blocks", []))
+
+    @property
+    def levers(self) -> "DataFrame":
+        """What each change at the worst station gains."""
+        return frame(self._tables()["levers"])
+
+    @property
+    def speeds(self) -> "DataFrame":
+        """Trains an hour by line speed."""
+        return frame(self._tables()["speeds"])
+
     def to_dict(self) -> dict[str, Any]:
         found = self._found
         return {
-            "signalling": found.level,
-            "trains_per_hour": rounded(found.now.trains_per_hour),
-            "cycle_s": rounded(found.now.cycle.cycle_s),
+            "signalling": self.signalling,
+            "trains_per_hour": self.trains_per_hour,
+            "cycle_s": self.cycle_s,
             "blocks": [],
             **self._tables(),
             "best_change": found.best and records.effect_record(found, found.best),
-            "peak_kmh": found.peak[0],
+            "peak_kmh": self.peak_kmh,
             "notes": list(self.notes),
         }
 
