@@ -55,7 +55,17 @@ def test_objects_and_dicts_give_what_files_give(tmp_path, monkeypatch, job):
     files = save(tmp_path, "line.yaml", LINE), save(tmp_path, "trains.yaml", TRAINS), table
     columns = {name: [row[name] for row in ROWS] for name in ROWS[0]}
     expected = JOBS[job](*files).to_dict()
-    assert JOBS[job](*built(), ROWS).to_dict() == expected
+    result = JOBS[job](*built(), ROWS)
+    assert result.to_dict() == expected
+    for name in expected.keys() & {name for name in dir(result) if name[0] != "_"} - {
+        "variants",
+        "best",
+    }:
+        field = getattr(result, name)  # it tells what the JSON tells
+        if hasattr(field, "columns"):
+            assert len(field) == len(expected[name])
+        elif isinstance(field, str | int | float):
+            assert field == expected[name]
     assert JOBS[job](LINE, TRAINS, columns).to_dict() == expected
 
 

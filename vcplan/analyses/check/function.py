@@ -17,7 +17,24 @@ def check(
     *,
     encoding: str | None = None,
 ) -> Check:
-    """Replay a timetable, file or data frame, against the separation rules of one level."""
+    """Replay a timetable against the separation rules of one level.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        timetable: A path, a data frame, a dict of columns or a list of rows.
+        signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> times = {
+        ...     "train": ["early", "early", "late", "late"],
+        ...     "station": ["Lls", "Almo", "Lls", "Almo"],
+        ...     "arrival_s": [0, 720, 900, 1620],
+        ...     "departure_s": [60, 780, 960, 1680],
+        ... }
+        >>> vcplan.check("saal", times, "mb").ok
+        True
+    """
     notes: list[str] = []
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)

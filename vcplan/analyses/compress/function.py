@@ -25,7 +25,29 @@ def compress(
     decompress: str = "add",
     encoding: str | None = None,
 ) -> Compression:
-    """Compress the trains that start in a window, given in seconds or clock times."""
+    """Push a timetable's trains together, to see how much of the line's capacity it uses.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        timetable: A path, a data frame, a dict of columns or a list of rows.
+        signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        from_time: Only trains that start from then on count; in seconds or as `16:30`.
+        to_time: And only those that start before then.
+        line_type: `suburban`, `high-speed` or `mixed`, which sets the limit on occupancy.
+        decompress: `add` gives each headway the same spare time, and `scale` the same share.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> times = {
+        ...     "train": ["early", "early", "late", "late"],
+        ...     "station": ["Lls", "Almo", "Lls", "Almo"],
+        ...     "arrival_s": [0, 720, 900, 1620],
+        ...     "departure_s": [60, 780, 960, 1680],
+        ... }
+        >>> result = vcplan.compress("saal", times, "norms", from_time=0, to_time=1800)
+        >>> result.trains, result.window_s
+        (2, 1800.0)
+    """
     notes: list[str] = []
     level, window = level_from(signalling), []
     line_type = argument(Literal["suburban", "high-speed", "mixed"], line_type, "line type")

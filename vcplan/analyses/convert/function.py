@@ -33,7 +33,29 @@ def import_gtfs(
     destination: str | None = None,
     encoding: str | None = None,
 ) -> Converted:
-    """Write corridor, patterns and the day's timetable. Without `route`, list the routes."""
+    """Write a corridor, patterns and the day's timetable from a GTFS feed.
+
+    Args:
+        feed: A zip file or a folder.
+        out: The folder to write to; by default the feed's name with `-line`.
+        route: The routes to take. Without any, they are only listed in `counts`.
+        direction: The feed's 0 or 1.
+        date: The day of service; by default one with the most trips.
+        origin: The station at which the line begins, for a branch or a ring.
+        destination: The one at which it ends.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> times = {
+        ...     "train": ["early", "early", "late", "late"],
+        ...     "station": ["Lls", "Almo", "Lls", "Almo"],
+        ...     "arrival_s": [0, 720, 900, 1620],
+        ...     "departure_s": [60, 780, 960, 1680],
+        ... }
+        >>> _ = vcplan.export_gtfs("saal", times, "feed.zip")
+        >>> len(vcplan.import_gtfs("feed.zip").counts["routes"])
+        1
+    """
     from vcplan.formats.gtfs import calendar, importer, selection  # these load pandas, slowly
     from vcplan.formats.gtfs.feed import Feed
 
@@ -66,7 +88,25 @@ def import_track(
     path: str | None = None,
     encoding: str | None = None,
 ) -> Converted:
-    """Write a corridor file from a railtoolkit path, a TTOBench track, or tables."""
+    """Write a corridor file from a railtoolkit path, a TTOBench track, or tables.
+
+    Args:
+        file: The path or track, a workbook, or the table of stations.
+        out: The corridor file to write.
+        stock: A railtoolkit rolling-stock file.
+        speeds: A file with the table of speed limits.
+        gradients: A file with the table of gradients.
+        signals: A file with the table of signals.
+        path: Which one, if a railtoolkit file has several.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("stations.csv").write_text("code,km,kmh\\nA,0,120\\nB,4.5,120")
+        >>> _ = vcplan.import_track("stations.csv", "line.yaml")
+        >>> vcplan.Corridor.load("line.yaml").stations[1].at_m
+        4500.0
+    """
     notes: list[str] = []
     given = {"speeds": speeds, "gradients": gradients, "signals": signals}
     more = {kind: Path(table) for kind, table in given.items() if table}
@@ -89,7 +129,25 @@ def export_gtfs(
     date: str | datetime.date | None = None,
     encoding: str | None = None,
 ) -> Converted:
-    """Write the zip file `out`, or `gtfs.zip` in that folder, valid a year from `date`."""
+    """Write a timetable as a GTFS feed.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        timetable: A path, a data frame, a dict of columns or a list of rows.
+        out: A zip file, or the folder for `gtfs.zip`.
+        date: The first day of the year for which it is valid; by default today.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> times = {
+        ...     "train": ["early", "early", "late", "late"],
+        ...     "station": ["Lls", "Almo", "Lls", "Almo"],
+        ...     "arrival_s": [0, 720, 900, 1620],
+        ...     "departure_s": [60, 780, 960, 1680],
+        ... }
+        >>> vcplan.export_gtfs("saal", times, "feed.zip").counts["trips"]
+        2
+    """
     from vcplan.formats.gtfs.exporter import feed_bytes
 
     notes: list[str] = []

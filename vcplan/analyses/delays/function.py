@@ -55,9 +55,35 @@ def delays(
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Delays:
-    """Simulate entry and dwell delays in each level's recommended plan, or in one `variant`.
+    """Simulate entry and dwell delays in each level's plan.
 
-    `progress` gets the steps done and in all: first of the study, then of the levels.
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
+            trains that share out the minor stations.
+        signalling: Levels, as a list or with commas between them, or `all`.
+        variant: Its name in a study; by default each level's recommended plan.
+        prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
+            most trains.
+        hours: To simulate at each frequency.
+        seed: For the random choices.
+        entry_share: Of the trains that enter late.
+        entry_mean_s: Their mean delay.
+        entry_distribution: `exponential`, `uniform`, `fixed` or `pareto`.
+        dwell_share: Of the calls that overrun.
+        dwell_mean_s: Their mean delay.
+        dwell_distribution: As for entries.
+        min_dwell_s: The least that a late train stands; by default as planned.
+        recoverable: The share of the running supplement that a late train makes up.
+        punctual_s: The most delay that counts as punctual.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the steps done and in all: of the study, then of the levels.
+
+    Example:
+        >>> trains = {"trains": [{"name": "R", "stock": "SNG", "stops": "all"}]}
+        >>> result = vcplan.delays("saal", trains, hours=100, entry_share=0, dwell_share=0)
+        >>> list(result.levels["punctuality"])
+        [1.0, 1.0]
     """
     notes: list[str] = []
     levels, preference = levels_from(signalling), preference_from(prefer)

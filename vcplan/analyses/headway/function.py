@@ -28,7 +28,28 @@ def minimum_headway(
     rear_berths: Sequence[str] = (),
     encoding: str | None = None,
 ) -> Headway:
-    """For two trains given as `STOCK:STOPS`, without buffer or holds."""
+    """The least time between two trains, without buffer or holds.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        leader: The train in front, as `STOCK:STOPS`: `SNG:all`, `SNG:none` or `SNG:Lls,Alm`.
+        follower: The train behind, in the same way.
+        signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        dwell_s: At every call; by default the station's own, or 60 s.
+        supplement: The share added to each leg's running time, as in 0.05.
+        leader_units: In the leader.
+        follower_units: In the follower.
+        leader_cruise_kmh: A speed that the leader holds below the limit.
+        follower_cruise_kmh: The same for the follower.
+        leader_tracks: By station code, where it does not take the station's first.
+        follower_tracks: The same for the follower.
+        rear_berths: Stations at which the follower halts behind the leader on one platform.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> vcplan.minimum_headway("saal", "SNG:none", "SNG:none", "norms").headway_s
+        180.0
+    """
     notes: list[str] = []
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)

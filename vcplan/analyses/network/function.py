@@ -32,9 +32,24 @@ def network(
     seed: int = 0,
     encoding: str | None = None,
 ) -> NetworkCapacity:
-    """The most trains that lines on shared track can run, from a network file or a GTFS feed.
+    """The most trains that lines on shared track can run.
 
-    `window_s`, `step_s` and `headway_s` replace the file's. `quick` runs the greedy pass alone.
+    Args:
+        source: A network file or a dict with its keys, a bundled name, or a GTFS feed.
+        route: For a feed, the routes to take.
+        date: For a feed, the day of service.
+        window_s: The time to fill with trains, in place of the file's.
+        step_s: The grid of start times, in place of the file's.
+        headway_s: In seconds or as a level, in place of the file's.
+        quick: Run the greedy pass alone.
+        time_limit_s: For the whole search.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> result = vcplan.network("fork", quick=True)
+        >>> len(result.timetable) == result.trains <= result.bound
+        True
     """
     notes: list[str] = []
     limits, day, derived = search_limits(time_limit_s, seed), date_from(date), ""

@@ -35,8 +35,26 @@ def optimise(
 ) -> Optimum:
     """Choose stops, order, tracks, berths, overtakes and platoons at once.
 
-    It seeks the shortest cycle, or the best plan at `cycles` an hour. `progress` gets the best
-    value so far and its bound. Ctrl-C ends the search and keeps the best plan.
+    Ctrl-C ends the search and keeps the best plan.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
+            trains that share out the minor stations.
+        signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
+            station pairs count the same.
+        cycles: Seek the best plan at so many cycles an hour, and not the shortest cycle.
+        front: Also trade frequency against transfers and travel time.
+        time_limit_s: For the whole search.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the best value so far and its bound.
+
+    Example:
+        >>> trains = {"trains": [{"name": "R", "stock": "SNG", "stops": "all"}]}
+        >>> vcplan.optimise("saal", trains, signalling="mb").status
+        'optimal'
     """
     notes: list[str] = []
     level, limits = level_from(signalling), search_limits(time_limit_s, seed)

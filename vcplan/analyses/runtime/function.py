@@ -22,7 +22,23 @@ def running_times(
     tracks: Mapping[str, str] | None = None,
     encoding: str | None = None,
 ) -> RunningTimes:
-    """Leg by leg, by default for the corridor's first stock on each station's first track."""
+    """How long one train takes, leg by leg.
+
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        stock: Its name; by default the corridor's first.
+        stops: `all`, `major`, `none`, or station codes.
+        supplement: The share added to each leg's running time, as in 0.05.
+        units: In the train.
+        cruise_kmh: A speed to hold below the limit.
+        tracks: By station code, where it does not take the station's first.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> legs = vcplan.running_times("saal", "SNG", ["Lls", "Alm", "Wp"]).legs
+        >>> list(legs["to"])
+        ['Alm', 'Wp']
+    """
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
     spec = TrainSpec(

@@ -59,9 +59,35 @@ def sensitivity(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Sensitivity:
-    """How much of the spread of a headway, a cycle or a travel time each key in `vary` causes.
+    """How much of the spread of a headway, a cycle or a travel time each input causes.
 
-    `vary` gives a low and a high end by dotted key. `resume` is as for `sweep`.
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
+            trains that share out the minor stations.
+        vary: The low and the high end of each input, by dotted key.
+        signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        of: `headway`, `cycle` or `travel-time`; with a leader the headway, else the cycle.
+        leader: For a headway, the train in front as `STOCK:STOPS`.
+        follower: The train behind; by default as the leader.
+        variant: Its name in a study; by default the recommended one.
+        samples: A power of two; more narrow the intervals.
+        demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
+            station pairs count the same.
+        resume: A folder in which finished cases are saved, and from which a later call carries on.
+        workers: Processes to use; by default all cores.
+        cluster: The address of a Dask scheduler to run on instead.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the steps done and the steps in all.
+
+    Example:
+        >>> vary = {"signalling.mb.setup_s": (0, 20), "signalling.mb.fixed_margin_m": (10, 20)}
+        >>> result = vcplan.sensitivity(
+        ...     "saal", vary=vary, signalling="mb", leader="SNG:none", samples=16
+        ... )
+        >>> result.indices["key"][0]
+        'signalling.mb.setup_s'
     """
     require_extra("SALib", "sensitivity")
     notes: list[str] = []

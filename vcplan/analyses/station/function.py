@@ -34,10 +34,27 @@ def station(
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> StationConflicts:
-    """Route conflicts at a junction station, from a table of its lines or a bundled name.
+    """Route conflicts at a junction station.
 
-    `hours`, `occupation_distribution`, `wait` and `scheduled` each imply `simulate`. `progress`
-    gets the simulation's runs done and in all.
+    Args:
+        file: A table of its lines, given as any table, or the name of a bundled station.
+        simulate: Add a simulation; the next four imply it.
+        hours: To simulate; by default 2000.
+        occupation_distribution: By default `exponential`, or `fixed` if scheduled.
+        wait: Blocked trains wait for their route, and are not turned away.
+        scheduled: Trains are due at `arrival_min`, and not at random.
+        entry_share: Of scheduled trains that come late; by default 0.3.
+        entry_mean_s: Their mean delay; by default 90.
+        entry_distribution: `exponential`, `uniform`, `fixed` or `pareto`.
+        time_limit_s: For the search for the best routes.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the steps done and the steps in all.
+
+    Example:
+        >>> lines = [{"line": "L", "interval_min": 10, "occupation_min": 2.5, "route": "1 2"}]
+        >>> vcplan.station(lines).accepted
+        0.8
     """
     notes: list[str] = []
     time_limit_s, seed = search_limits(time_limit_s, seed)

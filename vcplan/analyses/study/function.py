@@ -40,10 +40,30 @@ def study(
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Study:
-    """Plan and score every combination of stops. `progress` gets the plans done and in all.
+    """Plan and score every combination of stops, and recommend one for each level.
 
-    Each runs at its highest frequency, or at `cycles` an hour. `prefer` is `travel-time` or
-    `frequency`. If there are too many to list, it searches them within `time_limit_s`.
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
+            trains that share out the minor stations.
+        signalling: Levels, as a list or with commas between them, or `all`.
+        demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
+            station pairs count the same.
+        cycles: An hour, for every variant; by default each runs at its highest frequency.
+        prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
+            most trains.
+        time_limit_s: For the search, if there are too many combinations of stops to list.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the steps done and the steps in all.
+
+    Example:
+        >>> from vcplan import Corridor, Patterns, Train
+        >>> line = Corridor.load("saal").replace(line_speed_kmh=120)
+        >>> trains = Patterns(trains=[Train(name="R", stock="SNG", stops="all")])
+        >>> result = vcplan.study(line, trains, cycles=4)
+        >>> result.best["trains_per_hour"].to_dict()
+        {'moving-block': 4.0, 'virtual-coupling': 4.0}
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)

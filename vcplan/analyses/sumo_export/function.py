@@ -33,9 +33,24 @@ def export_sumo(
     cycles: int | None = None,
     encoding: str | None = None,
 ) -> SumoExport:
-    """Write a timetable into the folder `out` as a simulation. This does not need SUMO.
+    """Write a timetable as a SUMO simulation. This does not need SUMO.
 
-    By default it has enough cycles for the line to fill, and one more.
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        timetable: A path, a data frame, a dict of columns or a list of rows.
+        out: The folder to write to.
+        cycles: To run; by default enough for the line to fill, and one more.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+
+    Example:
+        >>> times = {
+        ...     "train": ["early", "early", "late", "late"],
+        ...     "station": ["Lls", "Almo", "Lls", "Almo"],
+        ...     "arrival_s": [0, 720, 900, 1620],
+        ...     "departure_s": [60, 780, 960, 1680],
+        ... }
+        >>> vcplan.export_sumo("saal", times, "sumo").trains
+        2
     """
     notes: list[str] = []
     cycles = argument(Cycles | None, cycles, "cycles")

@@ -59,9 +59,32 @@ def sweep(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """The best variant for every combination of the values in `vary`, which is by dotted key.
+    """The best variant for every combination of what-if values.
 
-    Finished cases are saved in the folder `resume`, and a later call carries on from them.
+    Args:
+        corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
+        patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
+            trains that share out the minor stations.
+        vary: The values to try, by dotted key such as `rules.dwell_s`.
+        signalling: Levels, as a list or with commas between them, or `all`.
+        variants: Choose among those of these names only.
+        prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
+            most trains.
+        demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
+            station pairs count the same.
+        resume: A folder in which finished cases are saved, and from which a later call carries on.
+        workers: Processes to use; by default all cores.
+        cluster: The address of a Dask scheduler to run on instead.
+        time_limit_s: For the search, if there are too many combinations of stops to list.
+        seed: For the random choices.
+        encoding: Of text files that are not UTF-8 or Windows-1252.
+        progress: Is called with the steps done and the steps in all.
+
+    Example:
+        >>> trains = {"trains": [{"name": "R", "stock": "SNG", "stops": "all"}]}
+        >>> result = vcplan.sweep("saal", trains, vary={"rules.dwell_s": [30, 60]}, signalling="mb")
+        >>> result.cases, result.failed
+        (2, 0)
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
