@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import vcplan
 from vcplan.model.errors import InputError
 
 Corridor = Annotated[
@@ -34,19 +33,6 @@ TimeLimit = Annotated[
     float, Option("--time-limit", metavar="SECONDS", help="How long the search may take.")
 ]
 Date = Annotated[str | None, Option("--date", metavar="YYYY-MM-DD", help="The day of service.")]
-DemandFile = Annotated[
-    str | None, Option("--demand", metavar="FILE", help="A matrix or long table, or gravity.")
-]
-Aliases = Annotated[
-    str | None, Option("--aliases", metavar="FILE", help="The demand's names beside the stations'.")
-]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Of the demand workbook.")]
-Rows = Annotated[
-    str | None, Option("--rows", metavar="origins|destinations", help="What the matrix's rows are.")
-]
-Hours = Annotated[
-    float, Option("--demand-hours", metavar="H", help="Hours of traffic that the demand covers.")
-]
 Workers = Annotated[
     int | None, Option("--workers", metavar="N", help="Processes to use; by default all cores.")
 ]
@@ -82,16 +68,6 @@ def tracks_from(text: str) -> dict[str, str]:
             raise InputError(f"cannot read {item!r}.", "Write CODE=TRACK, as in B=loop.", "tracks")
         tracks[code.strip()] = track.strip()
     return tracks
-
-
-def demand_from(
-    table: str | None, aliases: str | None, sheet: str | None, rows: str | None, hours: float
-) -> "vcplan.Demand | None":
-    if table is None and (aliases, sheet, rows, hours) != (None, None, None, 1):
-        raise InputError(
-            "--aliases, --sheet, --rows and --demand-hours describe demand.", "Add --demand."
-        )
-    return None if table is None else vcplan.Demand(table, aliases, sheet, rows, hours)
 
 
 def out_folder(out: Path | None, source: str | Path, job: str = "") -> Path:

@@ -7,8 +7,10 @@ from typer import Option
 import vcplan
 from vcplan.cli import options as o
 from vcplan.cli.console import progress_bar, report, search_status
+from vcplan.cli.demand import with_demand
 
 
+@with_demand
 def study(
     corridor: o.Corridor,
     patterns: o.Patterns = None,
@@ -17,11 +19,7 @@ def study(
         int | None, Option(metavar="N", help="Run every variant that can at N cycles an hour.")
     ] = None,
     prefer: o.Prefer = "travel-time",
-    demand: o.DemandFile = None,
-    aliases: o.Aliases = None,
-    sheet: o.Sheet = None,
-    rows: o.Rows = None,
-    demand_hours: o.Hours = 1.0,
+    demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
     time_limit: o.TimeLimit = 40.0,
     seed: o.Seed = 0,
@@ -35,7 +33,7 @@ def study(
             corridor,
             patterns,
             signalling=signalling,
-            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            demand=demand,
             cycles=cycles,
             prefer=prefer,
             time_limit_s=time_limit,
@@ -46,6 +44,7 @@ def study(
     report(result, as_json, result.write(folder))
 
 
+@with_demand
 def optimise(
     corridor: o.Corridor,
     signalling: o.Level,
@@ -56,11 +55,7 @@ def optimise(
     front: Annotated[
         bool, Option("--front", help="Also trade frequency against transfers and travel time.")
     ] = False,
-    demand: o.DemandFile = None,
-    aliases: o.Aliases = None,
-    sheet: o.Sheet = None,
-    rows: o.Rows = None,
-    demand_hours: o.Hours = 1.0,
+    demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
     time_limit: o.TimeLimit = 60.0,
     seed: o.Seed = 0,
@@ -74,7 +69,7 @@ def optimise(
             corridor,
             patterns,
             signalling=signalling,
-            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            demand=demand,
             cycles=cycles,
             front=front,
             time_limit_s=time_limit,

@@ -9,9 +9,11 @@ from typer import Option
 import vcplan
 from vcplan.cli import options as o
 from vcplan.cli.console import progress_bar, report, tell
+from vcplan.cli.demand import with_demand
 from vcplan.model.errors import InputError
 
 
+@with_demand
 def sweep(
     corridor: o.Corridor,
     vary: Annotated[
@@ -25,11 +27,7 @@ def sweep(
     signalling: o.Levels = "mb,vc",
     variants: Annotated[str, Option(metavar="NAMES", help="Choose among these only.")] = "",
     prefer: o.Prefer = "travel-time",
-    demand: o.DemandFile = None,
-    aliases: o.Aliases = None,
-    sheet: o.Sheet = None,
-    rows: o.Rows = None,
-    demand_hours: o.Hours = 1.0,
+    demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
     workers: o.Workers = None,
     cluster: o.Cluster = None,
@@ -48,7 +46,7 @@ def sweep(
             signalling=signalling,
             variants=o.items(variants),
             prefer=prefer,
-            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            demand=demand,
             resume=folder,
             workers=workers,
             cluster=cluster,
@@ -60,6 +58,7 @@ def sweep(
     report(result, as_json, result.write(folder))
 
 
+@with_demand
 def sensitivity(
     corridor: o.Corridor,
     vary: Annotated[
@@ -83,11 +82,7 @@ def sensitivity(
         str | None, Option(metavar="NAME", help="By default the recommended one.")
     ] = None,
     samples: Annotated[int, Option(metavar="N", help="A power of two.")] = 256,
-    demand: o.DemandFile = None,
-    aliases: o.Aliases = None,
-    sheet: o.Sheet = None,
-    rows: o.Rows = None,
-    demand_hours: o.Hours = 1.0,
+    demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
     workers: o.Workers = None,
     cluster: o.Cluster = None,
@@ -108,7 +103,7 @@ def sensitivity(
             follower=follower,
             variant=variant,
             samples=samples,
-            demand=o.demand_from(demand, aliases, sheet, rows, demand_hours),
+            demand=demand,
             resume=folder,
             workers=workers,
             cluster=cluster,
