@@ -172,6 +172,26 @@ def test_solver_and_exhaustive_timing_equal_brute_force(seed):
     assert planner.best(stops).cycle_s == approx(expected_s, abs=0.1)
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_overtakes_and_part_way_trains_equal_brute_force(seed):
+    rng = random.Random(300 + seed)
+    middle = loop(rng.randint(4000, 8000), rng.choice([60, None]), major=True)
+    data = line(0, 2000, middle, 10_500, 13_000, kmh=120)
+    slow = {"stops": "all", "cruise_kmh": rng.choice([None, 80])}
+    ends = rng.choice([{"to": "C"}, {"from": "C"}, {"from": "B", "to": "D"}])
+    trains = [[], slow, *[{"stops": "all", **ends}] * (seed % 4 > 0)]
+    patterns = cycle(*trains, overtaking=True, max_hold_s=rng.choice([60, 300]))
+    level = (MB, VC)[seed % 2]
+    expected_s = EveryPlan(*models(data, patterns), level).shortest_cycle_s()
+    planner = Planner(Problem(*models(data, patterns), level))
+    stops = [service.calls for service in planner.problem.services]
+    assert planner.solved(stops).cycle_s == approx(expected_s, abs=0.1)
+    assert planner.best(stops).cycle_s == approx(expected_s, abs=0.1)
+    if len(trains) == 2:  # so that the overtake is what was compared
+        patterns["rules"]["overtaking"] = False
+        assert best_cycle(data, patterns, level).cycle_s > expected_s + 1
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_plans_pass_the_checker_and_not_a_second_sooner(seed):
     rng = random.Random(100 + seed)
