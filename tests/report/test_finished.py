@@ -14,7 +14,7 @@ JOBS = {
     "study": lambda *files: vcplan.study(*files[:2]),
     "optimise": lambda *files: vcplan.optimise(*files[:2], signalling="mb", time_limit_s=5),
     "bottlenecks": lambda *files: vcplan.bottlenecks(*files[:2], signalling="mb"),
-    "delays": lambda *files: vcplan.delays(*files[:2], runs=30),
+    "delays": lambda *files: vcplan.delays(*files[:2], hours=100),
     "sweep": lambda *files: vcplan.sweep(*files[:2], vary={"rules.buffer_s": [0, 30]}, workers=1),
     "compress": lambda *files: vcplan.compress(files[0], files[2], signalling="mb"),
 }

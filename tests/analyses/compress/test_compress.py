@@ -141,7 +141,7 @@ def test_a_window_across_midnight(corridor):
 
 @pytest.mark.parametrize("cycles", [None, 8])
 def test_a_train_that_is_overtaken_at_two_stations_compresses_as_it_was_planned(tmp_path, cycles):
-    places = [0, 4000, loop(8000, 60), 12000, loop(16000, 60), 20000, 24000]
+    places = [0, 4000, loop(8000, 60, major=True), 12000, loop(16000, 60, major=True), 20000, 24000]
     corridor = save(tmp_path, "line.yaml", line(*places, kmh=140, stock={"simple": QUICK}))
     patterns = save(tmp_path, "trains.yaml", cycle(["A", "G"], "all", overtaking=True))
     study = vcplan.study(corridor, patterns, signalling="mb", prefer="frequency", cycles=cycles)

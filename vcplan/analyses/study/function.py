@@ -63,7 +63,7 @@ def study(
         >>> trains = Patterns(trains=[Train(name="R", stock="SNG", stops="all")])
         >>> result = vcplan.study(line, trains, cycles=4)
         >>> result.best["trains_per_hour"].to_dict()
-        {'moving-block': 4.0, 'virtual-coupling': 4.0}
+        {'moving-block': 4, 'virtual-coupling': 4}
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
