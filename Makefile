@@ -8,7 +8,7 @@ study: $(VENV)/.core
 	$(BIN)/vcplan study saal
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 $(if $(COVERAGE),--cov vcplan --cov-report term:skip-covered)
 
 # The same with SUMO installed. Where CI=true, its tests then fail rather than skip without it.
 test-sumo: $(VENV)/.test $(VENV)/.sumo
