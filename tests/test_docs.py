@@ -20,7 +20,15 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/guide.md", "docs/what-if.md", "docs/delays.md", "docs/network.md"]
+    "page",
+    [
+        "README.md",
+        "docs/guide.md",
+        "docs/what-if.md",
+        "docs/delays.md",
+        "docs/network.md",
+        "docs/python.md",
+    ],
 )
 def test_the_examples_run(cli, page):
     assert follow(ROOT / page, cli) > 0
