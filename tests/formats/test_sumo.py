@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 import vcplan
 from vcplan.analyses.sumo_export.function import export_sumo
 from vcplan.cli import exports
-from vcplan.formats.output import write_files
+from vcplan.formats.folder import write_files
 from vcplan.formats.sumo.scenario import scenario_of
 from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import read_corridor

@@ -71,7 +71,7 @@ def tracks_from(text: str) -> dict[str, str]:
 
 
 def out_folder(out: Path | None, source: str | Path, job: str = "") -> Path:
-    from vcplan.formats.output import require_folder
+    from vcplan.formats.folder import require_folder
 
     folder = out or Path("reports", Path(source).stem, job)
     require_folder(folder)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vcplan.formats.output import csv_text, write_files
+from vcplan.formats.folder import write_files
+from vcplan.formats.output import csv_text
 from vcplan.formats.records import Records
 from vcplan.model.errors import InputError, suggestion
 from vcplan.report.blocks import Block, Figure

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from vcplan.analyses.common.arguments import date_from
 from vcplan.analyses.convert.result import Converted
-from vcplan.formats.output import write_files, write_keeping_edits
+from vcplan.formats.folder import write_files, write_keeping_edits
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.track.importer import corridor_text

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from vcplan.analyses.common.result import Written, frame
 from vcplan.analyses.network import page, records
 from vcplan.analyses.network.run import NetworkFindings
-from vcplan.formats.output import write_keeping_edits
+from vcplan.formats.folder import write_keeping_edits
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from vcplan.analyses.network.model import Network
-from vcplan.formats.output import write_files
+from vcplan.formats.folder import write_files
 from vcplan.model.base import printable
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion

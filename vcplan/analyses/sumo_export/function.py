@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from vcplan.analyses.sumo_export.result import SumoExport
-from vcplan.formats.output import write_files
+from vcplan.formats.folder import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
 from vcplan.formats.tables.grid import TableSource

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from vcplan.formats.output import write_keeping_edits
+from vcplan.formats.folder import write_keeping_edits
 from vcplan.formats.text import decode, read_bytes
 from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.formats.yaml.writer import document_text
