@@ -55,7 +55,7 @@ def mixed_line(**more):
 
 def written(folder, corridor, *paths):
     scenario = scenario_of(corridor, paths)
-    write_files(folder, scenario.files)
+    write_files(folder, scenario.files, [])
     return scenario
 
 

@@ -3,10 +3,11 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vcplan.formats.folder import write_files
+from vcplan.formats.folder import write_files, write_keeping_edits
 from vcplan.formats.output import csv_text
 from vcplan.formats.records import Records
 from vcplan.model.errors import InputError, suggestion
@@ -73,7 +74,10 @@ class Written(Result):
         }
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write tables, summary, page and workbook, replacing earlier ones whole."""
+        """Write tables, summary, page and workbook, replacing an earlier run's as a whole.
+
+        Any other file in the way is kept under a backup name, which `notes` then gives.
+        """
         from vcplan.report.workbook import as_workbook
 
         tables = self._tables()
@@ -84,18 +88,29 @@ class Written(Result):
                     raise InputError(cause, "Choose another place with --out.", str(folder))
         sheets = {
             **self._sheets(tables),
-            "assumptions": assumption_records(self._inputs, self.notes),
+            "assumptions": assumption_records(self._inputs, self._own_notes),
         }
-        files = {
+        files: dict[str, str | bytes] = {
             **{f"{name}.csv": csv_text(records) for name, records in tables.items()},
             "summary.md": as_markdown(
-                [*self._summary(), *closing_blocks(self._inputs, self.notes, False)]
+                [*self._summary(), *closing_blocks(self._inputs, self._own_notes, False)]
             ),
             "report.html": self._page(),
         }
-        return write_files(
-            Path(folder), {**files, "report.xlsx": as_workbook(sheets)}, self._outdated
-        )
+        files["report.xlsx"], kept = as_workbook(sheets), list[str]()
+        written = write_keeping_edits(Path(folder), self._editable(), kept)
+        written += write_files(Path(folder), files, kept, self._outdated)
+        self.notes = (*self._own_notes, *kept)
+        return written
+
+    @cached_property
+    def _own_notes(self) -> Sequence[str]:
+        """Those of the job, without what any one writing has added."""
+        return self.notes
+
+    def _editable(self) -> dict[str, str]:
+        """Input files that the job has derived."""
+        return {}
 
     def _summary(self) -> list[Block]:
         return self._full()
@@ -106,7 +121,7 @@ class Written(Result):
     def _page(self) -> str:
         from vcplan.report.page import as_page
 
-        return as_page([*self._full(), *closing_blocks(self._inputs, self.notes, True)])
+        return as_page([*self._full(), *closing_blocks(self._inputs, self._own_notes, True)])
 
     def _repr_html_(self) -> str:
         from vcplan.report.page import as_fragment

@@ -158,4 +158,5 @@ def export_gtfs(
     )
     target = Path(out) if Path(out).suffix.lower() == ".zip" else Path(out, "gtfs.zip")
     counts = {"stations": len(line.stations), "trips": len(times.trains)}
-    return Converted(tuple(write_files(target.parent, {target.name: data})), counts, tuple(notes))
+    files = write_files(target.parent, {target.name: data}, notes)
+    return Converted(tuple(files), counts, tuple(notes))

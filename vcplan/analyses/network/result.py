@@ -1,13 +1,10 @@
 """`vcplan.NetworkCapacity`."""
 
-import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vcplan.analyses.common.result import Written, frame
 from vcplan.analyses.network import page, records
 from vcplan.analyses.network.run import NetworkFindings
-from vcplan.formats.folder import write_keeping_edits
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
@@ -58,13 +55,8 @@ class NetworkCapacity(Written):
             "notes": list(self.notes),
         }
 
-    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """As for every result, and for a feed also `network.yaml`, keeping an edited one."""
-        kept: list[str] = []
-        files = {"network.yaml": self._derived} if self._derived else {}
-        written = write_keeping_edits(Path(folder), files, kept)
-        self.notes = (*self.notes, *kept)
-        return written + super().write(folder)
+    def _editable(self) -> dict[str, str]:
+        return {"network.yaml": self._derived} if self._derived else {}
 
     def _tables(self) -> dict[str, Records]:
         return {

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from vcplan.analyses.network.model import Network
-from vcplan.formats.folder import write_files
+from vcplan.formats.folder import write_keeping_edits
 from vcplan.model.base import printable
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
@@ -32,9 +32,8 @@ def write_starters(name: str) -> list[Path]:
         text = (files("vcplan.analyses.starter") / "templates" / template).read_text(
             encoding="utf-8"
         )
-        write_files(
-            target.parent, {target.name: text.replace("NAME", json.dumps(stem, ensure_ascii=False))}
-        )
+        text = text.replace("NAME", json.dumps(stem, ensure_ascii=False))
+        write_keeping_edits(target.parent, {target.name: text}, [])
     return list(targets)
 
 

@@ -66,7 +66,7 @@ def export_sumo(
             f"SUMO's clock is {scenario.offset_s:g} s ahead of the timetable's, "
             "so that the first train enters after zero."
         )
-    files = write_files(Path(out), scenario.files)
+    files = write_files(Path(out), scenario.files, notes)
     return SumoExport(
         len(paths) * cycles,
         cycles,

@@ -113,7 +113,8 @@ class Bench:
         return list(found.values())
 
     def notes(self) -> list[str]:
-        return [f"It carries on from {counted(self.reused, 'saved answer')}."] * bool(self.reused)
+        resumed = f"It carries on from {counted(self.reused, 'saved answer')}."
+        return [*self.saved.notes, resumed] if self.reused else self.saved.notes
 
 
 def _grouped(pending: list[tuple[int, Case]]) -> list[tuple[int, Case]]:

@@ -1,13 +1,17 @@
 """Finished cases, one a line, so that an interrupted job can carry on."""
 
 import json
+import re
 import threading
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from vcplan.formats.folder import backup_of
+
 FILE_NAME = "cases.jsonl"
+_OURS = re.compile(rb'^\["[0-9a-f]{32}", ', re.M)
 
 
 def digest(*parts: object) -> str:
@@ -24,8 +28,15 @@ class SavedCases:
         self._version = version
         self._path, self._lock = folder and folder / FILE_NAME, threading.Lock()
         self.answers: dict[str, Any] = {}
+        self.notes: list[str] = []
         if self._path and self._path.is_file():
-            for line in self._path.read_bytes().splitlines():
+            text = self._path.read_bytes()
+            if text and not _OURS.search(text):
+                backup = self._path.rename(backup_of(self._path))
+                self.notes.append(
+                    f"Another {FILE_NAME} was in the way; it is kept as {backup.name}."
+                )
+            for line in text.splitlines():
                 with suppress(ValueError, TypeError, RecursionError):  # cut short, or damaged
                     key, answer, check = json.loads(line)
                     if check == digest(version, key, answer):
