@@ -27,7 +27,9 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
-        return Ran(stopped.value.code, *capsys.readouterr())
+        ran = Ran(stopped.value.code, *capsys.readouterr())
+        assert "Traceback" not in ran.err, ran.err
+        return ran
 
     return run
 

@@ -1,9 +1,11 @@
-"""The `vcplan` command. Exit status: 0 done, 1 a negative answer, 2 bad input."""
+"""The `vcplan` command. Exit status: 0 done, 1 a negative answer, 2 bad input, 70 a fault."""
 
 import atexit
 import gc
 import io
+import signal
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -11,6 +13,8 @@ import typer
 from vcplan.cli import capacity, delays, exports, files, network, planning, station, trains, what_if
 from vcplan.cli.console import print_json, tell
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
+
+_REPORT_IT = "This is a fault in vcplan; please report it with your files."
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -65,6 +69,8 @@ def main(arguments: list[str] | None = None) -> None:
         # A job builds large caches and little cyclic garbage, so collecting seldom pays.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        # Leaving by an exception ends the workers and removes drafts.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names an old console cannot show
     try:
@@ -79,9 +85,12 @@ def main(arguments: list[str] | None = None) -> None:
             print_json({"status": status, "clashing": error.clashing, "reason": str(error)})
         sys.exit(1)
     except UnsafePlanError as error:
-        tell(f"{error}\nThis is a fault in vcplan; please report it with your files.")
+        tell(f"{error}\n{_REPORT_IT}")
         sys.exit(70)
     except OSError as error:
         tell(f"{error.filename or 'output'}: {error.strerror}.\nCheck the disk and the path.")
         sys.stdout = io.StringIO()  # or leaving would try to flush it again
         sys.exit(2)
+    except Exception:  # left alone it would exit with 1, which a script takes for an answer
+        tell(f"{traceback.format_exc()}{_REPORT_IT}")
+        sys.exit(70)

@@ -2,10 +2,14 @@
 
 import gc
 import os
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
+from multiprocessing import current_process
 from typing import Any, Generic, Self, TypeVar
 
 Batch = TypeVar("Batch")
@@ -15,7 +19,10 @@ _work: Any = None
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Within a container's quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 class Workers(Generic[Batch, Result]):
@@ -26,14 +33,17 @@ class Workers(Generic[Batch, Result]):
         self._processes: list[Any] = []
 
     def __enter__(self) -> Self:
-        if self.count > 1:
+        # A worker of a `multiprocessing.Pool` may have no children, so it does all itself.
+        if self.count > 1 and not current_process().daemon:
             # Unlike the standard pool, loky needs no `if __name__ == "__main__"` in users' scripts.
             from loky import ProcessPoolExecutor
 
-            for _ in range(self.count - 1):
-                process = ProcessPoolExecutor(1, initializer=_install, initargs=(self.work,))
-                self._processes.append(process)
-                process.submit(int)  # starts it before this one gets busy
+            with suppress(OSError, NotImplementedError):  # nor can some sandboxes start any
+                for _ in range(self.count - 1):
+                    given = (self.work, os.getpid())
+                    process = ProcessPoolExecutor(1, initializer=_install, initargs=given)
+                    process.submit(int)  # starts it before this one gets busy
+                    self._processes.append(process)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -89,13 +99,25 @@ def _run_in(process: Executor, batch: Any) -> Any:
     return process.submit(_run, batch).result()
 
 
-def _install(work: Any) -> None:
+def _install(work: Any, parent_id: int) -> None:
     import signal
 
     global _work
     _work = work
     gc.set_threshold(200_000)  # large caches and little cyclic garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and ends this one
+    threading.Thread(target=_end_with, args=(parent_id,), daemon=True).start()
+
+
+def _end_with(parent_id: int) -> None:
+    """A parent that is killed cannot end its workers."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(parent_id)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(0)
 
 
 def _run(batch: Any) -> Any:

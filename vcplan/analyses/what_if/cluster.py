@@ -59,8 +59,13 @@ def _connected(address: str) -> Iterator[Any]:
             "cluster",
         ) from None
     try:
-        client.wait_for_workers(1, timeout=_NO_WORKERS_S)
         own = version("vcplan")
+        try:
+            client.run_on_scheduler(version, "vcplan")  # it unpacks the work to hand it out
+        except ImportError:
+            cause = f"the scheduler at {address} does not have vcplan."
+            raise InputError(cause, f"Install vcplan {own} there too.", "cluster") from None
+        client.wait_for_workers(1, timeout=_NO_WORKERS_S)
         for worker, theirs in client.run(version, "vcplan", on_error="return").items():
             if theirs != own:
                 raise InputError(

@@ -30,7 +30,7 @@ def solve_by(
         while not solving.done():
             try:
                 wait([solving], timeout=0.05)
-            except KeyboardInterrupt:
+            except (KeyboardInterrupt, SystemExit):
                 solver.stop_search()
                 raise
             if not deadline.left_s:
