@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vcplan.formats.tables.grid import CellGrid, CellRow
+from vcplan.formats.tables.cells import CellGrid, CellRow
 from vcplan.formats.tables.names import Names
 from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import is_total

@@ -1,20 +1,19 @@
 """A CSV file or a worksheet as rows of text cells."""
 
 import csv
-import datetime
 import io
 import os
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Mapping, Sequence, Sized
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
+from vcplan.formats.tables.cells import CellGrid, CellRow, cell_text, cleaned_cell
+from vcplan.formats.tables.sheets import read_sheets
 from vcplan.formats.text import decode, read_bytes
-from vcplan.model.errors import InputError, suggestion
-from vcplan.model.limits import MAX_TABLE_BYTES, MAX_WORKBOOK_BYTES
+from vcplan.model.errors import InputError
+from vcplan.model.limits import MAX_TABLE_BYTES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,30 +24,6 @@ TableSource: TypeAlias = Union[
 
 _TABLE_FORMS = "Give a path, a data frame, a dict of columns, or a list with a dict for each row."
 _DELIMITERS = ",;\t|"
-_QUOTED_FORMULA = re.compile(r"'+[=+\-@]")
-
-
-class Number(str):
-    """A workbook's numeric cell, whose decimal mark is beyond doubt."""
-
-
-class CellRow(NamedTuple):
-    """The cells of one row, with its number in the file."""
-
-    number: int
-    cells: list[str]
-
-
-@dataclass(frozen=True)
-class CellGrid:
-    """Cells are trimmed, and rows that hold nothing are left out."""
-
-    file: str
-    lines: list[CellRow]
-    delimiter: str = ""  # empty for a worksheet
-
-    def place(self, line: int) -> str:
-        return f"{self.file}:{line}"
 
 
 def read_grids(
@@ -64,7 +39,7 @@ def read_grids(
     path = Path(source)
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        grids = _sheets(data, str(path), sheet)
+        grids = read_sheets(data, str(path), sheet)
     else:
         grids = [_delimited(decode(data, str(path), notes, encoding), str(path))]
         if sheet is not None:
@@ -88,7 +63,9 @@ def _from_code(source: Mapping[str, Any] | Sequence[Any]) -> CellGrid:
     names = list(dict.fromkeys(name for row in source for name in row))
     rows = [names, *([row.get(name) for name in names] for row in source)]
     # A cell that is None, or not a number and so unequal to itself, is empty.
-    cells = (["" if cell is None or cell != cell else _text(cell) for cell in row] for row in rows)
+    cells = (
+        ["" if cell is None or cell != cell else cell_text(cell) for cell in row] for row in rows
+    )
     return CellGrid("the table", [CellRow(k, own) for k, own in enumerate(cells, 1) if any(own)])
 
 
@@ -101,7 +78,7 @@ def _delimited(text: str, file: str) -> CellGrid:
     lines, number = [], 1
     try:
         for cells in reader:
-            if any(cleaned := [_clean(cell) for cell in cells]):
+            if any(cleaned := [cleaned_cell(cell) for cell in cells]):
                 lines.append(CellRow(number, cleaned))
             number = reader.line_num + 1
     except csv.Error as error:
@@ -119,59 +96,3 @@ def _evenness(sample: str, delimiter: str) -> tuple[int, bool, int]:
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width, count = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
     return count, delimiter != ",", width
-
-
-def _clean(cell: str) -> str:
-    cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
-    if len(cell) > 3 and cell.startswith('="') and cell.endswith('"'):
-        return cell[2:-1]  # how spreadsheets keep leading zeros
-    return cell[1:] if _QUOTED_FORMULA.match(cell) else cell
-
-
-def _sheets(data: bytes, file: str, sheet: str | None) -> list[CellGrid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if data.startswith(b"PK"):
-            unpacked = sum(info.file_size for info in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            if unpacked > MAX_WORKBOOK_BYTES:
-                raise InputError(
-                    f"the workbook unpacks past the limit of {MAX_WORKBOOK_BYTES // 10**6} MB.",
-                    "Save the sheet that is needed on its own.",
-                    file,
-                )
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if sheet is not None:
-            names = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-            if not names:
-                remedy = suggestion(sheet, book.sheet_names)
-                raise InputError(f"there is no sheet {sheet!r}.", remedy, file)
-        grids = []
-        for name in names:
-            cells = book.get_sheet_by_name(name)
-            if cells.end and (cells.end[0] + 1) * (cells.end[1] + 1) > 5_000_000:
-                raise InputError(
-                    f"sheet {name} spans more than 5 million cells.",
-                    "Delete the stray cells far outside the table.",
-                    file,
-                )
-            rows = enumerate(cells.to_python(skip_empty_area=False), 1)
-            lines = [CellRow(number, [_text(cell) for cell in row]) for number, row in rows]
-            grids.append(CellGrid(f"{file}[{name}]", [line for line in lines if any(line.cells)]))
-        return grids
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"cannot open it as a workbook: {error}.", "Save it again as xlsx or CSV.", file
-        ) from None
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, datetime.datetime) and cell.year < 1901:
-        cell = cell - datetime.datetime(1899, 12, 31)  # a time past 24:00
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return Number(f"{cell:.15g}")
-    return _clean(str(cell))

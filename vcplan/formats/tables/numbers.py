@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from vcplan.formats.tables.grid import Number
+from vcplan.formats.tables.cells import Number
 from vcplan.model.errors import InputError
 
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from vcplan.formats.tables.grid import CellGrid, CellRow, TableSource, read_grids
+from vcplan.formats.tables.cells import CellGrid, CellRow
+from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
 from vcplan.model.errors import InputError, suggestion
