@@ -1,8 +1,20 @@
 """Tables as lists of rows by column name."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 Records = list[dict[str, Any]]
+
+
+class Cells(NamedTuple):
+    """A table by position, for one whose headings are the user's own words."""
+
+    head: list[str]
+    rows: list[list[Any]]
+
+    @classmethod
+    def of(cls, records: Records) -> "Cells":
+        head = list(records[0]) if records else []
+        return cls(head, [[record[key] for key in head] for record in records])
 
 
 def rounded(value: float) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vcplan.formats.tables.cells import CellGrid, CellRow
+from vcplan.formats.tables.cells import CellGrid, CellRow, require_value
 from vcplan.formats.tables.names import Names
 from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import is_total
@@ -41,6 +41,8 @@ def matrix_flows(
     values = np.zeros((len(lines), len(columns)))
     for row, line in zip(values, lines, strict=True):
         with placed(grid.place(line.number)):
+            for cell in (line.cells[side], *header[side + 1 :]):
+                require_value(cell)
             if line.cells == header and not all(map(looks_numeric, columns.values())):
                 raise InputError("a second matrix starts here.", "Keep one to a file or sheet.")
             if any(

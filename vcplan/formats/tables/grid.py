@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence, Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
-from vcplan.formats.tables.cells import CellGrid, CellRow, cell_text, cleaned_cell
+from vcplan.formats.tables.cells import CellGrid, CellRow, cell_text, cleaned_cell, marking_errors
 from vcplan.formats.tables.sheets import read_sheets
 from vcplan.formats.text import decode, read_bytes
 from vcplan.model.errors import InputError
@@ -39,7 +39,7 @@ def read_grids(
     path = Path(source)
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        grids = read_sheets(data, str(path), sheet)
+        grids = read_sheets(data, str(path), sheet, notes)
     else:
         grids = [_delimited(decode(data, str(path), notes, encoding), str(path))]
         if sheet is not None:
@@ -79,7 +79,7 @@ def _delimited(text: str, file: str) -> CellGrid:
     try:
         for cells in reader:
             if any(cleaned := [cleaned_cell(cell) for cell in cells]):
-                lines.append(CellRow(number, cleaned))
+                lines.append(CellRow(number, marking_errors(cleaned, number)))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(

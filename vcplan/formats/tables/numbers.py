@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from vcplan.formats.tables.cells import Number
+from vcplan.formats.tables.cells import Number, require_value
 from vcplan.model.errors import InputError
 
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
@@ -36,7 +36,7 @@ class NumberReader:
 
     def number(self, text: str, small: bool = False) -> float:
         """A `small` number, such as a kilometre post, never has its thousands marked."""
-        bare = _bare(text)
+        bare = _bare(require_value(text))
         if not _DIGITS.fullmatch(bare):
             raise InputError(f"{text!r} is not a number.", "Write digits only, without a unit.")
         mark = "." if isinstance(text, Number) else _decimal_mark(bare) or self._mark

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from vcplan.formats.tables.cells import CellGrid, CellRow
+from vcplan.formats.tables.cells import CellGrid, CellRow, ErrorCell, require_value
 from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
@@ -60,7 +60,7 @@ class Row:
 
     def text(self, column: str) -> str:
         with self.reading(column):
-            return printable(self.cells.get(column, ""))
+            return printable(str(require_value(self.cells.get(column, ""))))
 
     def number(self, column: str, small: bool = False) -> float | None:
         return self._read(column, partial(self._numbers.number, small=small))
@@ -72,7 +72,7 @@ class Row:
         return self._read(column, self._numbers.seconds)
 
     def flag(self, column: str) -> bool | None:
-        text = self.cells.get(column, "").casefold()
+        text = self.text(column).casefold()
         if text and text not in _YES | _NO:
             raise InputError(f"{column} is {text!r}.", "Write yes or no.", self.place)
         return text in _YES if text else None
@@ -89,7 +89,7 @@ class Row:
         if text in ("", "-", "\u2013", "\u2014"):
             return None
         try:
-            return read(text)
+            return read(require_value(text))
         except InputError:
             with self.reading(column):
                 raise
@@ -219,7 +219,8 @@ def _data_lines(
             # Sum and Total Refinery are places; a full row needs more to be taken for a total.
             at_foot = not kept and not re.search(" [A-Z]", first)
             total = at_foot or bool(_SURELY_TOTAL.fullmatch(first))
-        if total or line.cells == header.cells or (first.startswith("#") and not rest):
+        comment = first.startswith("#") and not rest and not isinstance(first, ErrorCell)
+        if total or comment or line.cells == header.cells:
             left_out.append(line)
         else:
             kept.append(line)
