@@ -9,8 +9,9 @@ import numpy as np
 from vcplan.formats.tables.cells import CellGrid
 from vcplan.formats.tables.demand_matrix import Flow, matrix_flows
 from vcplan.formats.tables.grid import TableSource, read_grids
+from vcplan.formats.tables.header import TableLayout, find_header
 from vcplan.formats.tables.names import Names, station_names
-from vcplan.formats.tables.table import TableLayout, find_header, is_total, table_of
+from vcplan.formats.tables.table import is_total, table_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.running.profile import FloatArray

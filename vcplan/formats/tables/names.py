@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Generic, TypeVar
 
-from vcplan.formats.tables.table import folded
+from vcplan.formats.tables.header import folded
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 

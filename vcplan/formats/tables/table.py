@@ -1,52 +1,26 @@
 """The one reader of users' tables: finds the header, and accounts for all that it leaves out."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from vcplan.formats.tables.cells import CellGrid, CellRow, ErrorCell, require_value
 from vcplan.formats.tables.grid import TableSource, read_grids
+from vcplan.formats.tables.header import TableLayout, columns_of, find_header, no_header, with_units
 from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
 from vcplan.model.base import printable
-from vcplan.model.errors import InputError, suggestion
+from vcplan.model.errors import InputError
 
-_HEADER_WITHIN = 50
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|summe|gesamt|somme|totale)( .*)?:?", re.I)
 _SURELY_TOTAL = re.compile(r"(grand |sub ?)?totals?:?|.*:", re.I)
 _PROSE = re.compile(r"^[^\w']|:|\s[a-z]+\.?$|(\s+\S+){5}")
-_UNIT = re.compile(
-    r"\[\D*\]|\(\D*\)|k?m|s|sec|min|km/?h|mph|mi|ft|hh:mm(:ss)?|-|%|\u2030|units?", re.I
-)
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "nee", "nein"}
-
-
-def folded(text: str) -> str:
-    """Text as it is compared: letter case, accents, spacing and punctuation do not count."""
-    return "".join(
-        char for char in unicodedata.normalize("NFKD", text).casefold() if char.isalnum()
-    )
-
-
-def _heading(text: str) -> str:
-    """Folded, but for the signs that are units."""
-    return folded(re.sub("\u2030|%[o0]|[o0]/(oo|00)", "permille", text).replace("%", "percent"))
 
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
-
-
-@dataclass(frozen=True)
-class TableLayout:
-    """The columns of one kind of table, each with the other headings it may go by."""
-
-    columns: Mapping[str, Sequence[str]]
-    required: Sequence[Collection[str]]  # at least one of each group
-    numeric: Collection[str] = ()
-    names: Collection[str] = ()  # a name alone in one of these is a row cut short, not a remark
 
 
 @dataclass(frozen=True)
@@ -114,21 +88,13 @@ def read_table(
     return table_of((fitting or grids)[0], layout, notes)
 
 
-def find_header(grid: CellGrid, layout: TableLayout) -> int | None:
-    for position, line in enumerate(grid.lines[:_HEADER_WITHIN]):
-        found = set(_headings(line, layout).values())
-        if all(found.intersection(group) for group in layout.required):
-            return position
-    return None
-
-
 def table_of(grid: CellGrid, layout: TableLayout, notes: list[str]) -> Table:
     position = find_header(grid, layout)
     if position is None:
         raise no_header(grid, layout)
-    grid = _with_units(grid, position, layout)
+    grid = with_units(grid, position, layout)
     header = grid.lines[position]
-    headings = _headings(header, layout)
+    headings = columns_of(header, layout)
     for index, column in headings.items():
         if list(headings.values()).count(column) > 1:
             raise InputError(
@@ -160,49 +126,12 @@ def table_of(grid: CellGrid, layout: TableLayout, notes: list[str]) -> Table:
     return Table(grid.file, tuple(headings.values()), rows)
 
 
-def _with_units(grid: CellGrid, position: int, layout: TableLayout) -> CellGrid:
-    """A row of units under the header becomes part of the headings."""
-    header, *rest = grid.lines[position:]
-    if not rest or not all(_UNIT.fullmatch(cell) for cell in rest[0].cells if cell):
-        return grid
-    both = [
-        f"{name} {unit}"
-        for name, unit in zip(
-            header.cells, [*rest[0].cells, *[""] * len(header.cells)], strict=False
-        )
-    ]
-    plain, joined = _headings(header, layout), _headings(CellRow(0, both), layout)
-    for k, column in plain.items():
-        unit = _heading(rest[0].cells[k]) if k < len(rest[0].cells) else ""
-        if (
-            k not in joined
-            and column in layout.numeric
-            and not (folded(column).endswith(unit) or "hh" in unit)
-        ):
-            raise InputError(
-                f"column {header.cells[k]} cannot be in {rest[0].cells[k]}.",
-                f"Convert it, and head it {column}.",
-                grid.place(rest[0].number),
-            )
-    cells = [both[k] if k in joined else cell for k, cell in enumerate(header.cells)]
-    return replace(grid, lines=[*grid.lines[:position], CellRow(header.number, cells), *rest[1:]])
-
-
-def _headings(line: CellRow, layout: TableLayout) -> dict[int, str]:
-    known = {
-        _heading(name): column
-        for column, names in layout.columns.items()
-        for name in (column, *names)
-    }
-    return {k: known[text] for k, text in enumerate(map(_heading, line.cells)) if text in known}
-
-
 def _data_lines(
     grid: CellGrid, position: int, layout: TableLayout, notes: list[str]
 ) -> list[CellRow]:
     """Without titles, repeated headers, totals, comments and footnotes, which the notes list."""
     header, lines = grid.lines[position], grid.lines[position + 1 :]
-    headings, left_out = _headings(header, layout), grid.lines[:position]
+    headings, left_out = columns_of(header, layout), grid.lines[:position]
 
     def filled(line: CellRow) -> set[str]:
         return {column for k, column in headings.items() if any(line.cells[k : k + 1])}
@@ -238,17 +167,3 @@ def _is_remark(line: CellRow, may_be_name: bool) -> bool:
     """A lone cell of several words; a lone code is more likely a row that was cut short."""
     first, *rest = (cell for cell in line.cells if cell)
     return not rest and " " in first and (not may_be_name or bool(_PROSE.search(first)))
-
-
-def no_header(grid: CellGrid, layout: TableLayout) -> InputError:
-    line = max(grid.lines[:_HEADER_WITHIN], key=lambda line: len(_headings(line, layout)))
-    found = set(_headings(line, layout).values())
-    missing = next(list(group) for group in layout.required if not found.intersection(group))
-    wanted = ", ".join(" or ".join(group) for group in layout.required)
-    close = suggestion(missing[0], [cell for cell in line.cells if cell])
-    hint = f" {close[13:-1]} may be it." if close.startswith("Did you mean") else ""
-    return InputError(
-        f"there is no column {' or '.join(missing)}.{hint}",
-        f"Give a header row with the columns {wanted}.",
-        grid.place(line.number),
-    )

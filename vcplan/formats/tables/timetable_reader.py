@@ -6,9 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.header import TableLayout
 from vcplan.formats.tables.names import Names, station_names
 from vcplan.formats.tables.numbers import is_clock
-from vcplan.formats.tables.table import Row, TableLayout, read_table
+from vcplan.formats.tables.table import Row, read_table
 from vcplan.model.base import Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion

@@ -5,7 +5,8 @@ from itertools import pairwise, product
 from typing import Any
 
 from vcplan.formats.tables.cells import CellGrid
-from vcplan.formats.tables.table import Row, Table, TableLayout, find_header, no_header, table_of
+from vcplan.formats.tables.header import TableLayout, find_header, no_header
+from vcplan.formats.tables.table import Row, Table, table_of
 from vcplan.formats.track.posts import Posts, label
 from vcplan.formats.yaml.writer import assumed, safe_codes
 from vcplan.model.errors import InputError
