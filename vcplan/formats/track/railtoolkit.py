@@ -1,10 +1,10 @@
-"""Running paths and rolling stock of the railtoolkit schema, version 2022.05."""
+"""Running paths and rolling stock of the railtoolkit schema, versions 2022.05 and 2024.07."""
 
 from statistics import fmean
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from vcplan.formats.track.sections import line_of
 from vcplan.formats.yaml.writer import Remarked, assumed
@@ -27,9 +27,27 @@ class _Path(_RailtoolkitPart):
     characteristic_sections: list[tuple[float, Positive, float]] = Field(min_length=2)
     points_of_interest: list[Any] = []
 
+    @field_validator("characteristic_sections", mode="before")
+    @classmethod
+    def _as_rows(cls, sections: Any) -> Any:
+        """From 2024.07 on a section names its values, and leaves out one that goes on unchanged."""
+        if not isinstance(sections, list):
+            return sections
+        rows, before = [], {"resistance": 0}
+        for number, section in enumerate(sections):
+            if isinstance(section, dict):
+                given = {key: value for key, value in section.items() if value is not None}
+                before |= given
+                for key, known in (("position", given), ("speed", before)):
+                    if key not in known:
+                        raise InputError(f"this section has no {key}.", "Add it.", key=(number,))
+                section = [before[key] for key in ("position", "speed", "resistance")]
+            rows.append(section)
+        return rows
+
 
 class _Paths(_RailtoolkitPart):
-    schema_version: Literal["2022.05"]
+    schema_version: Literal["2022.05", "2024.07"]
     paths: list[_Path] = Field(min_length=1)
 
 
@@ -59,8 +77,8 @@ class _Train(_RailtoolkitPart):
 
 
 class _Fleet(_RailtoolkitPart):
-    schema_version: Literal["2022.05"]
-    trains: list[_Train] = Field(min_length=1)
+    schema_version: Literal["2022.05", "2024.07"]
+    trains: list[_Train] = []
     vehicles: list[_Vehicle] = Field(min_length=1)
 
 
@@ -97,7 +115,11 @@ def path_of(data: Any, origin: Origin, wanted: str | None, notes: list[str]) -> 
 
 def stock_of(data: Any, origin: Origin) -> dict[str, dict[str, Any]]:
     fleet, stock = checked(_Fleet, data, origin), {}
-    for number, train in enumerate(fleet.trains):
+    alone = [_Train(id=v.id, formation=[v.id]) for v in fleet.vehicles if v.powered]
+    if not (fleet.trains or alone):
+        cause = "there are no trains, and no vehicle can run on its own."
+        raise InputError(cause, "Add trains, or a multiple unit.", origin.place(("vehicles",)))
+    for number, train in enumerate(fleet.trains or alone):
         place = origin.place(("trains", number, "formation"))
         vehicles = [_by_id(fleet.vehicles, name, "vehicle", place) for name in train.formation]
         if not any(vehicle.powered and vehicle.tractive_effort for vehicle in vehicles):

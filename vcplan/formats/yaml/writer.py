@@ -59,7 +59,7 @@ def document_text(document: Document) -> str:
 def _block(data: Mapping[str, Any], indent: str) -> Iterable[str]:
     for key, entry in data.items():
         value, remark = _split(entry)
-        if value is None or value == []:
+        if value is None or (isinstance(value, list) and not value):
             continue
         if isinstance(value, Mapping):
             yield f"{indent}{_flow(key)}:{remark}"
