@@ -171,7 +171,7 @@ def test_a_workbook_with_a_sheet_for_each_table(tmp_path, clean):
         ("code,km\nA,1\nB,5\nC,3\n", "line.csv:4: C is not past B"),
         ("code,position\nA,0\nB,50\nC,4000\n", "metres or kilometres"),
         (
-            "code,km,platform_m\n,,[ft]\nA,0,9\nB,4,9\n",
+            "code,km,platform_m\n,,[cars]\nA,0,9\nB,4,9\n",
             "line.csv:2: column platform_m cannot be in",
         ),
         ("code,km\nA,0\nB,n/a\n", "line.csv:3: .*not a number"),
@@ -303,7 +303,7 @@ def test_people_are_counted_in_thousands_whatever_the_decimal_mark(tmp_path):
 
 def test_a_sheet_that_is_not_used_says_why(tmp_path):
     book = workbook(
-        tmp_path / "w.xlsx", Stations=STATIONS, Speeds=[("km", "Speed (mph)"), (13, 60)]
+        tmp_path / "w.xlsx", Stations=STATIONS, Speeds=[("km", "Speed (knots)"), (13, 60)]
     )
     notes = vcplan.import_track(book, tmp_path / "c.yaml").notes
     assert "[Speeds] is not used: there is no column kmh" in " ".join(notes)

@@ -46,6 +46,9 @@ _LAYOUT = TableLayout(
     required=(("line",), _INTERVALS, _OCCUPATIONS, ("route",)),
     numeric=_TIMES,
     names=("line",),
+    units={
+        time: "s" if time.endswith("_s") else "min" for time in _TIMES if time != "trains_per_hour"
+    },
 )
 _MARKS = re.compile(r"\s[-\u2013>]\s|->|[,;\u2192]")
 _BETWEEN_ELEMENTS = re.compile(rf"{_MARKS.pattern}|\s")
@@ -98,7 +101,7 @@ def _column(table: Table, group: Sequence[str], notes: list[str]) -> str:
     column, *more = [name for name in group if name in table.columns] or group[:1]
     if more:
         raise InputError(f"{column} and {more[0]} say the same.", "Keep one.", table.file)
-    if column in _WORDS:
+    if column in _WORDS and not all(row.unit(column) for row in table.rows):
         notes.append(f"{table.file}: {column} has no unit, so its numbers are taken as minutes.")
     return column
 

@@ -6,15 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from vcplan.formats.tables.cells import CellGrid, CellRow, require_value
+from vcplan.formats.tables.header import folded
+from vcplan.formats.tables.languages import FOREIGN
 from vcplan.formats.tables.names import Names
 from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import is_total
 from vcplan.model.errors import InputError, placed
 from vcplan.running.profile import FloatArray
 
-_ORIGIN = re.compile(r"origins?|from|entry|entries|o")
-_DESTINATION = re.compile(r"destinations?|dest|to|exits?|d")
-_FILLER = re.compile(r"(station|stop|code|name|zone|id|trip|passenger)s?")
+_ORIGIN = re.compile("|".join(["origins?|from|entry|entries|o", *map(folded, FOREIGN["origin"])]))
+_DESTINATION = re.compile(
+    "|".join(["destinations?|dest|to|exits?|d", *map(folded, FOREIGN["destination"])])
+)
+_FILLER = re.compile(
+    "|".join(
+        ["(station|stop|code|name|zone|id|trip|passenger)s?", *map(folded, FOREIGN["station"])]
+    )
+)
 _POINTS_RIGHT = re.compile(r"[>\u2192]\W*$")
 _MARGINS = re.compile(r"entries|exits|all|in|out|boardings|alightings", re.I)
 _BLANK = ("", "-", "\u2013", "\u2014", "x", "X")
@@ -111,7 +119,9 @@ def _rows_are(grid: CellGrid, top: int, side: int) -> tuple[str, str]:
     for row, line in enumerate(grid.lines[first:], first):
         cells = line.cells if row < top else line.cells[: side + (row == top)]
         for column, text in enumerate(cells):
-            words = [w for w in re.findall(r"[^\W_]+", text.lower()) if not _FILLER.fullmatch(w)]
+            words = [
+                w for w in map(folded, re.findall(r"[^\W_]+", text)) if not _FILLER.fullmatch(w)
+            ]
             # A title may hold "to" or "from" as well; a label holds nothing else.
             if not words or not all(
                 _ORIGIN.fullmatch(w) or _DESTINATION.fullmatch(w) for w in words

@@ -3,16 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cache
 
 from vcplan.formats.tables.cells import CellGrid, CellRow
-from vcplan.model.errors import InputError, suggestion
+from vcplan.formats.tables.languages import FOREIGN
+from vcplan.formats.tables.units import UNITS, Unit, headed
+from vcplan.model.errors import InputError
 
 _HEADER_WITHIN = 50
 
 
 _UNIT = re.compile(
-    r"\[\D*\]|\(\D*\)|k?m|s|sec|min|km/?h|mph|mi|ft|hh:mm(:ss)?|-|%|\u2030|units?", re.I
+    r"\[\D*\]|\(\D*\)|k?m|s|sec|min|km/?h|mph|mi|miles|ch|ft|hh:mm(:ss)?|-|%|\u2030|units?", re.I
 )
 
 
@@ -28,7 +32,7 @@ def _heading(text: str) -> str:
     return folded(re.sub("\u2030|%[o0]|[o0]/(oo|00)", "permille", text).replace("%", "percent"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TableLayout:
     """The columns of one kind of table, each with the other headings it may go by."""
 
@@ -36,6 +40,8 @@ class TableLayout:
     required: Sequence[Collection[str]]  # at least one of each group
     numeric: Collection[str] = ()
     names: Collection[str] = ()  # a name alone in one of these is a row cut short, not a remark
+    units: Mapping[str, str] = field(default_factory=dict)  # of the columns that take others too
+    by_unit: Mapping[str, str] = field(default_factory=dict)  # what a bare m, s or kmh heads
 
 
 def find_header(grid: CellGrid, layout: TableLayout) -> int | None:
@@ -75,12 +81,45 @@ def with_units(grid: CellGrid, position: int, layout: TableLayout) -> CellGrid:
 
 
 def columns_of(line: CellRow, layout: TableLayout) -> dict[int, str]:
-    known = {
-        _heading(name): column
-        for column, names in layout.columns.items()
-        for name in (column, *names)
+    """By position. An English heading wins over a translated one, and that over other units."""
+    english, foreign = _spellings(layout)
+    known, texts = foreign | english, list(map(_heading, line.cells))
+    found = {k: english[text] for k, text in enumerate(texts) if text in english}
+    for k, text in enumerate(texts):
+        if k not in found and text in foreign and foreign[text] not in found.values():
+            found[k] = foreign[text]
+    for k, cell in enumerate(line.cells):
+        for name, unit in headed(cell) if k not in found and len(cell) < 60 else ():
+            column = known.get(_heading(name)) if name else layout.by_unit.get(unit.of)
+            if column and column not in found.values() and _takes(layout, column, unit):
+                found[k] = column
+    return dict(sorted(found.items()))
+
+
+def unit_of(heading: str, column: str, layout: TableLayout) -> Unit | None:
+    """The one that a column's heading states."""
+    return next((unit for _, unit in headed(heading) if _takes(layout, column, unit)), None)
+
+
+def _takes(layout: TableLayout, column: str, unit: Unit) -> bool:
+    return column in layout.units and UNITS[layout.units[column]].of == unit.of
+
+
+@cache
+def _spellings(layout: TableLayout) -> tuple[dict[str, str], dict[str, str]]:
+    """Columns by their English headings, and by their others."""
+    named = [
+        (name, column) for column, names in layout.columns.items() for name in (column, *names)
+    ]
+    foreign = [
+        (f"{word} {rest}", column)
+        for name, column in named
+        for english, rest in ((name, ""), name.partition(" ")[::2])
+        for word in FOREIGN.get(english, ())
+    ]
+    return {_heading(n): column for n, column in named}, {
+        _heading(n): column for n, column in foreign
     }
-    return {k: known[text] for k, text in enumerate(map(_heading, line.cells)) if text in known}
 
 
 def no_header(grid: CellGrid, layout: TableLayout) -> InputError:
@@ -88,8 +127,14 @@ def no_header(grid: CellGrid, layout: TableLayout) -> InputError:
     found = set(columns_of(line, layout).values())
     missing = next(list(group) for group in layout.required if not found.intersection(group))
     wanted = ", ".join(" or ".join(group) for group in layout.required)
-    close = suggestion(missing[0], [cell for cell in line.cells if cell])
-    hint = f" {close[13:-1]} may be it." if close.startswith("Did you mean") else ""
+    # Only a heading that means nothing else, and is a slip of the pen away, is worth naming.
+    known = columns_of(line, layout)
+    unknown = {_heading(cell): cell for k, cell in enumerate(line.cells) if cell and k not in known}
+    names = [_heading(name) for column in missing for name in (column, *layout.columns[column])]
+    close = [
+        c for name in names if len(name) > 4 for c in get_close_matches(name, unknown, 1, 0.85)
+    ]
+    hint = f" {unknown[close[0]]} may be it." if close else ""
     return InputError(
         f"there is no column {' or '.join(missing)}.{hint}",
         f"Give a header row with the columns {wanted}.",

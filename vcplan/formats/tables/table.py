@@ -1,15 +1,22 @@
 """The one reader of users' tables: finds the header, and accounts for all that it leaves out."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 from vcplan.formats.tables.cells import CellGrid, CellRow, ErrorCell, require_value
 from vcplan.formats.tables.grid import TableSource, read_grids
-from vcplan.formats.tables.header import TableLayout, columns_of, find_header, no_header, with_units
+from vcplan.formats.tables.header import (
+    TableLayout,
+    columns_of,
+    find_header,
+    no_header,
+    unit_of,
+    with_units,
+)
 from vcplan.formats.tables.numbers import NumberReader, is_clock, looks_numeric
+from vcplan.formats.tables.units import Unit, converted, in_cell
 from vcplan.model.base import printable
 from vcplan.model.errors import InputError
 
@@ -31,13 +38,34 @@ class Row:
     line: int
     cells: dict[str, str]
     _numbers: NumberReader
+    _wanted: Mapping[str, str] = field(default_factory=dict)  # the unit in which a column is read
+    _headed: Mapping[str, Unit] = field(default_factory=dict)  # the one that its heading states
 
     def text(self, column: str) -> str:
         with self.reading(column):
             return printable(str(require_value(self.cells.get(column, ""))))
 
     def number(self, column: str, small: bool = False) -> float | None:
-        return self._read(column, partial(self._numbers.number, small=small))
+        """In the column's own unit, whichever the cell or the heading states."""
+
+        def read(text: str) -> float:
+            if (unit := self.unit(column)) is None:
+                return self._numbers.number(text, small)
+            value = self._numbers.number(in_cell(text)[0], small or unit.size > 1)
+            return converted(value, unit, self._wanted[column])
+
+        return self._read(column, read)
+
+    def unit(self, column: str) -> Unit | None:
+        """None if neither the cell nor the heading states one."""
+        if column not in self._wanted:
+            return None
+        return in_cell(self.cells.get(column, ""))[1] or self._headed.get(column)
+
+    def renamed(self, old: str, new: str) -> "Row":
+        """With the cell and the unit of one column under the name of another."""
+        headed = {new if column == old else column: unit for column, unit in self._headed.items()}
+        return replace(self, cells=self.cells | {new: self.cells.get(old, "")}, _headed=headed)
 
     def count(self, column: str) -> float | None:
         return self._read(column, self._numbers.count)
@@ -107,8 +135,10 @@ def table_of(grid: CellGrid, layout: TableLayout, notes: list[str]) -> Table:
     lines = _data_lines(grid, position, layout, notes)
     numeric = [index for index, column in headings.items() if column in layout.numeric]
     numbers = NumberReader(
-        (line.cells[k] for line in lines for k in numeric if k < len(line.cells)), grid.delimiter
+        (in_cell(line.cells[k])[0] for line in lines for k in numeric if k < len(line.cells)),
+        grid.delimiter,
     )
+    units = {c: unit for k, c in headings.items() if (unit := unit_of(header.cells[k], c, layout))}
     rows = []
     for number, cells in lines:
         if grid.delimiter and any(cells[len(header.cells) :]):
@@ -118,7 +148,7 @@ def table_of(grid: CellGrid, layout: TableLayout, notes: list[str]) -> Table:
                 grid.place(number),
             )
         named = {column: cells[k] for k, column in headings.items() if k < len(cells)}
-        rows.append(Row(grid.place(number), number, named, numbers))
+        rows.append(Row(grid.place(number), number, named, numbers, layout.units, units))
     if not rows:
         raise InputError(
             "there are no rows below the header.", "Add the data.", grid.place(header.number)

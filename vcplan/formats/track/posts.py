@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from vcplan.formats.tables.table import Row, Table
+from vcplan.formats.tables.units import UNITS
 from vcplan.model.errors import InputError
 
-_CHAINAGE = re.compile(r"(\d+) ?\+ ?(\d{3}([.,]\d+)?)")
+# Kilometres and metres, as in 12+543; or hectometres and metres, as in 12,5+43.
+_CHAINAGE = re.compile(r"(\d+[.,]\d|\d+(?= ?\+ ?\d{3})) ?\+ ?(\d{1,3}([.,]\d+)?)")
 _UNIT_NAMES = {1.0: "metres", 1000.0: "kilometres"}
 # How far a table reaches if read as kilometres, in multiples of the line's farthest post.
 _SURELY_KM, _SURELY_METRES = 3, 50
@@ -67,9 +69,11 @@ class Posts:
         return round((post_m - self._first_m) * (-1 if self.falling else 1), 3) + 0.0
 
     def _station_unit_m(self, stations: Table) -> float:
-        if "at_km" in stations.columns:
-            return 1000.0
-        if "at_m" in stations.columns or "+" in stations.rows[-1].text("at"):
+        if {"at_km", "at_m"} & set(stations.columns):
+            return 1000.0 if "at_km" in stations.columns else 1.0
+        if not any(_has_no_unit(row, "at") for row in stations.rows) or any(
+            "+" in row.text("at") for row in stations.rows
+        ):
             return 1.0
         gaps = [abs(b - a) for a, b in pairwise(_post_m(row, "at", 1) for row in stations.rows)]
         if min(gaps) < 100 < max(gaps):
@@ -88,7 +92,7 @@ class Posts:
             value
             for row in table.rows
             for stem in stems
-            if not _CHAINAGE.fullmatch(row.text(stem)) and (value := row.number(stem)) is not None
+            if _has_no_unit(row, stem) and (value := row.number(stem)) is not None
         ]
         if not any(values):
             return 1.0
@@ -112,12 +116,23 @@ class Posts:
         return fits[0]
 
 
+def _has_no_unit(row: Row, column: str) -> bool:
+    text = row.text(column)
+    return bool(text) and not (row.unit(column) or _CHAINAGE.fullmatch(text))
+
+
 def _post_m(row: Row, stem: str, open_unit_m: float) -> float:
+    chains_m = row.number("chains") if stem == "at" else None
+    open_unit_m = 1.0 if row.unit(stem) else open_unit_m
     for column, unit_m in ((f"{stem}_m", 1.0), (f"{stem}_km", 1000.0), (stem, open_unit_m)):
         if chainage := _CHAINAGE.fullmatch(row.text(column)):
-            return 1000 * int(chainage[1]) + float(chainage[2].replace(",", "."))
+            kilometres, metres = (float(part.replace(",", ".")) for part in chainage.group(1, 2))
+            return 1000 * kilometres + metres
         if (value := row.number(column, small=column.endswith("_km"))) is not None:
-            return unit_m * value
+            in_miles = row.unit(column) == UNITS["miles"]
+            return unit_m * value + (chains_m if chains_m and in_miles else 0.0)
+    if chains_m is not None:
+        return chains_m
     raise InputError(
         "this row has no position.",
         "Give one, or start the row with # if it is a remark.",

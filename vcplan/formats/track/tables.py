@@ -1,11 +1,13 @@
 """A line from a planner's tables of stations, speeds, gradients and signals."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import Any
 
 from vcplan.formats.tables.cells import CellGrid
-from vcplan.formats.tables.header import TableLayout, find_header, no_header
+from vcplan.formats.tables.header import TableLayout, find_header, folded, no_header
+from vcplan.formats.tables.languages import FOREIGN
 from vcplan.formats.tables.table import Row, Table, table_of
 from vcplan.formats.track.posts import Posts, label
 from vcplan.formats.yaml.writer import assumed, safe_codes
@@ -35,9 +37,23 @@ def _places(stem: str, *names: str) -> dict[str, Sequence[str]]:
 
 
 _AT = _places("at", "", *_POSITION)
+_CHAINS = {"chains": ("ch", "chain")}  # beside a column of miles
 _SPAN = {**_places("from", "from", "start", "begin"), **_places("to", "to", "end")}
 _SPEED = {"kmh": ["kph", *_KMH, *(name + unit for name in _KMH for unit in ("kmh", "kph"))]}
-_STARTS = [*_AT, "from_m", "from_km", "from"]
+_STARTS = [*_AT, *_CHAINS, "from_m", "from_km", "from"]
+_UNITS = {
+    **{
+        f"{stem}{end}": unit
+        for stem in ("at", "from", "to")
+        for end, unit in (("", "m"), ("_m", "m"), ("_km", "km"))
+    },
+    "kmh": "kmh",
+    "platform_m": "m",
+    "dwell_s": "s",
+    "chains": "m",
+}
+_MEASURED: dict[str, Any] = {"units": _UNITS, "by_unit": {"m": "at", "kmh": "kmh"}}
+_SHORTEST_PLATFORM_M, _SHORTEST_DWELL_S = 20, 10  # that are believed without a unit
 _FIGURES = {
     "platform_m": ("platform", "platform length", "platform length m"),
     "dwell_s": ("dwell", "dwell time", "dwell time s"),
@@ -58,18 +74,30 @@ _SLOPE = {
 }
 LAYOUTS = {
     "stations": TableLayout(
-        {**_NAMES, **_AT, **_SPEED, **_FIGURES, "major": ()},
-        (list(_NAMES), list(_AT)),
+        {**_NAMES, **_AT, **_CHAINS, **_SPEED, **_FIGURES, "major": ()},
+        (list(_NAMES), [*_AT, *_CHAINS]),
         # Coordinates are pasted in with points, so they say nothing of the table's decimal mark.
         [*_AT, "kmh", *(column for column in _FIGURES if column not in _DEGREES)],
         _NAMES,
+        **_MEASURED,
     ),
-    "speeds": TableLayout({**_AT, **_SPAN, **_SPEED}, (_STARTS, ["kmh"]), [*_AT, *_SPAN, "kmh"]),
+    "speeds": TableLayout(
+        {**_AT, **_CHAINS, **_SPAN, **_SPEED},
+        (_STARTS, ["kmh"]),
+        [*_AT, *_SPAN, "kmh"],
+        **_MEASURED,
+    ),
     "gradients": TableLayout(
-        {**_AT, **_SPAN, **_SLOPE}, (_STARTS, list(_SLOPE)), [*_AT, *_SPAN, *_SLOPE]
+        {**_AT, **_CHAINS, **_SPAN, **_SLOPE},
+        (_STARTS, list(_SLOPE)),
+        [*_AT, *_SPAN, *_SLOPE],
+        **_MEASURED,
     ),
     "signals": TableLayout(
-        {**_AT, "signal": ("name", "id", "signal name", "signal id")}, (list(_AT),), _AT
+        {**_AT, **_CHAINS, "signal": ("name", "id", "signal name", "signal id")},
+        ([*_AT, *_CHAINS],),
+        _AT,
+        **_MEASURED,
     ),
 }
 
@@ -101,13 +129,14 @@ def sorted_out(grids: list[CellGrid], notes: list[str]) -> dict[str, CellGrid]:
 
 
 def _is_named(grid: CellGrid, kind: str) -> bool:
-    return kind[:-1] in grid.file.rpartition("[")[2].lower()
+    title, word = folded(grid.file.rpartition("[")[2]), kind[:-1]
+    return any(folded(name) in title for name in (word, *FOREIGN[word]))
 
 
 def line_from(name: str, grids: dict[str, CellGrid], notes: list[str]) -> dict[str, Any]:
     tables = {kind: table_of(grid, LAYOUTS[kind], notes) for kind, grid in grids.items()}
     rows, posts = tables["stations"].rows, Posts(tables["stations"], notes)
-    stations = []
+    stations, columns = [], _believable(tables["stations"], notes)
     codes = safe_codes(map(label, rows))
     for code, row, at_m in zip(codes, rows, posts.stations_m, strict=True):
         if row.text("code") not in ("", code):
@@ -118,7 +147,7 @@ def line_from(name: str, grids: dict[str, CellGrid], notes: list[str]) -> dict[s
             column: row.count(column)
             if column in _COUNTS
             else row.number(column, column in _DEGREES)
-            for column in _FIGURES
+            for column in columns
         }
         stations.append(
             {
@@ -162,6 +191,35 @@ def line_from(name: str, grids: dict[str, CellGrid], notes: list[str]) -> dict[s
         "signals_m": tuple(sorted(signals_m)) or None,
         "stations": stations,
     }
+
+
+def _believable(table: Table, notes: list[str]) -> list[str]:
+    """The columns of figures, less a `platform` that holds numbers and not lengths."""
+    columns = list(_FIGURES)
+    for row in table.rows:
+        text = row.text("platform_m")
+        if not row.unit("platform_m") and _is_platform_number(text) and "platform_m" in columns:
+            columns.remove("platform_m")
+            notes.append(
+                f"{row.place}: platform {text} is no length in metres, so that column is not "
+                "used. Head lengths platform_m."
+            )
+        if (
+            not row.unit("dwell_s")
+            and 0 < (dwell := row.number("dwell_s") or 0) < _SHORTEST_DWELL_S
+        ):
+            raise InputError(
+                f"a dwell of {dwell:g} has no unit, and is too short to be seconds.",
+                "Head the column dwell (min) or dwell_s.",
+                row.place,
+            )
+    return columns
+
+
+def _is_platform_number(text: str) -> bool:
+    """Such as 2, 4b, A or 1/2."""
+    found = re.fullmatch(r"(\d+)? ?[A-Za-z]?( ?[/+&-] ?\d{1,2}[A-Za-z]?)*", text)
+    return bool(text and found and int(found[1] or 0) < _SHORTEST_PLATFORM_M)
 
 
 def _disagreement(own: list[dict[str, Any]], more: list[dict[str, Any]], file: str) -> list[str]:
