@@ -13,6 +13,7 @@ class Visit:
     calls: bool
     track: int = 0
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts
+    arrival_written: bool = True  # if not, it follows from the departure and a usual dwell
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,13 @@ class TimedTrain:
     cruise_kmh: float | None
     visits: tuple[Visit, ...]
     coupled_to: str | None = None  # the train directly ahead in its platoon
+
+    @property
+    def rounding_s(self) -> float:
+        """How far it may be off its times: planners write whole seconds, or whole minutes."""
+        written_s = [visit.departure_s for visit in self.visits]
+        written_s += [visit.arrival_s for visit in self.visits if visit.arrival_written]
+        return 1.0 if any(time_s % 60 for time_s in written_s) else 30.0
 
     def later(self, by_s: float) -> "TimedTrain":
         visits = (
@@ -40,3 +48,4 @@ class Timetable:
 
     trains: tuple[TimedTrain, ...]
     period_s: float | None  # None runs it once
+    by_clock: bool = False  # whether its times are those of a clock, which come round each day

@@ -30,17 +30,13 @@ def paths_of(
         if kind not in runners:
             runners[kind] = runner_for(corridor, level, *kind)
         paths.append(path := _path(runners[kind], train))
+        rounding_s = train.rounding_s
         replayed = {visit.station: visit for visit in path.timed_train().visits}
         for visit in train.visits:
             late_s = replayed[visit.station].arrival_s - visit.arrival_s
-            if abs(late_s) > _rounding_s(train):
+            if abs(late_s) > rounding_s:
                 misses.append(Miss(train.name, visit, late_s))
     return paths, misses
-
-
-def _rounding_s(train: TimedTrain) -> float:
-    """Planners write whole seconds, or whole minutes."""
-    return 1.0 if any(v.arrival_s % 60 and v.departure_s % 60 for v in train.visits) else 30.0
 
 
 def _path(runner: Runner, train: TimedTrain) -> Path:
@@ -48,7 +44,7 @@ def _path(runner: Runner, train: TimedTrain) -> Path:
     tracks = [0] * len(runner.corridor.stations)
     for visit in train.visits:
         tracks[visit.station] = visit.track
-    legs, starts_s = [], []
+    legs, starts_s, rounding_s = [], [], train.rounding_s
     ready_s = first.arrival_s
     for start, end in pairwise([None, *(visit for visit in train.visits if visit.calls), None]):
         from_s = start.departure_s if start else first.arrival_s
@@ -66,7 +62,7 @@ def _path(runner: Runner, train: TimedTrain) -> Path:
         )
         stations = runner.corridor.stations
         off_s = (leg.profile.passing(stations[s].at_m)[0] - due_s for s, due_s in passings_s)
-        if any(abs(miss_s) > _rounding_s(train) for miss_s in off_s):
+        if any(abs(miss_s) > rounding_s for miss_s in off_s):
             leg = runner.leg(
                 stops[0], stops[1], tracks, first.station, last.station, running_s, passings_s
             )
