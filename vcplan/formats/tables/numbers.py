@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable
 
 from vcplan.formats.tables.cells import Number, require_value
+from vcplan.formats.tables.clock import clock_s
 from vcplan.model.errors import InputError
 
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 _DIGITS = re.compile(r"[+-]?(?=[.,]?\d)[\d.,]+([eE][+-]?\d{1,3})?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 
 
 def _bare(text: str) -> str:
@@ -22,7 +22,7 @@ def looks_numeric(text: str) -> bool:
 
 
 def is_clock(text: str) -> bool:
-    return bool(_CLOCK.fullmatch(text))
+    return clock_s(text) is not None
 
 
 class NumberReader:
@@ -74,17 +74,14 @@ class NumberReader:
 
     def seconds(self, text: str) -> float:
         """A clock time, which may pass 24:00, or a number of seconds."""
-        if not (clock := _CLOCK.fullmatch(text)):
+        if (time_s := clock_s(text)) is None:
             # 0705 and 07.05 are clock times to their author, and no one pads seconds.
             if not looks_numeric(text) or re.match(r"0\d", text):
                 raise InputError(
                     f"{text!r} is not a time.", "Write seconds, or a clock time as in 07:05:30."
                 )
             return self.number(text)
-        hours = int(clock[1])
-        if clock[4]:
-            hours = hours % 12 + 12 * (clock[4].lower() == "p")
-        return 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
+        return time_s
 
 
 def _decimal_mark(text: str) -> str | None:
