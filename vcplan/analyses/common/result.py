@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from vcplan.formats.folder import write_files, write_keeping_edits
 from vcplan.formats.output import csv_text
-from vcplan.formats.records import Records
+from vcplan.formats.records import Cells, Records
+from vcplan.formats.tables.timetable_writer import BOOK_SHEET
 from vcplan.model.errors import InputError, suggestion
 from vcplan.report.blocks import Block, Figure
 from vcplan.report.inputs import Inputs, assumption_records, closing_blocks
@@ -86,8 +87,9 @@ class Written(Result):
                 if os.path.realpath(Path(folder, name)) == os.path.realpath(read):
                     cause = f"the results would replace {name}, which is the input."
                     raise InputError(cause, "Choose another place with --out.", str(folder))
-        sheets = {
+        sheets: dict[str, Records | Cells] = {
             **self._sheets(tables),
+            **({BOOK_SHEET: book} if (book := self._book()) else {}),
             "assumptions": assumption_records(self._inputs, self._own_notes),
         }
         files: dict[str, str | bytes] = {
@@ -117,6 +119,10 @@ class Written(Result):
 
     def _sheets(self, tables: dict[str, Records]) -> dict[str, Records]:
         return tables
+
+    def _book(self) -> Cells | None:
+        """Its timetable in book form, if it has one."""
+        return None
 
     def _page(self) -> str:
         from vcplan.report.page import as_page

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from vcplan.analyses.common.result import Written, frame
 from vcplan.analyses.compress import page, records
 from vcplan.analyses.compress.run import Occupation
-from vcplan.formats.records import Records, rounded
-from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.formats.records import Cells, Records, rounded
+from vcplan.formats.tables.timetable_writer import timetable_book, timetable_records
 from vcplan.model.timetable import Timetable
 from vcplan.report.blocks import Block
 from vcplan.report.inputs import Inputs
@@ -96,14 +96,22 @@ class Compression(Written):
             "stations": records.call_records(found),
             "chain": records.critical_records(found),
         }
-        for name, paths, period_s in (
-            ("compressed", found.compressed, found.whole.occupation_s + 1e-3),
-            ("decompressed", found.decompressed, found.window_s),
-        ):
-            if paths:
-                timetable = Timetable(tuple(path.timed_train() for path in paths), period_s)
-                tables[name] = timetable_records(found.corridor, timetable)
-        return tables
+        timetables = self._timetables().items()
+        return tables | {name: timetable_records(found.corridor, own) for name, own in timetables}
+
+    def _timetables(self) -> dict[str, Timetable]:
+        found = self._found
+        return {
+            name: Timetable(tuple(path.timed_train() for path in paths), period_s)
+            for name, paths, period_s in (
+                ("compressed", found.compressed, found.whole.occupation_s + 1e-3),
+                ("decompressed", found.decompressed, found.window_s),
+            )
+            if paths
+        }
+
+    def _book(self) -> Cells:
+        return timetable_book(self._found.corridor, self._timetables()["compressed"])
 
     def _brief(self) -> list[Block]:
         return page.brief(self._found)

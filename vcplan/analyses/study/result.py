@@ -15,8 +15,8 @@ from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.trade_off_chart import trade_off
 from vcplan.analyses.study.variant_page import figures
-from vcplan.formats.records import Records
-from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.formats.records import Cells, Records
+from vcplan.formats.tables.timetable_writer import timetable_book, timetable_records
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS
 from vcplan.report.blocks import Block, Figure
@@ -139,6 +139,10 @@ class Study(Written):
             ):
                 sheets[name] += [whose | record for record in rows]
         return sheets | {name: tables[name] for name in ("loads", "frequencies") if name in tables}
+
+    def _book(self) -> Cells:
+        findings = self._findings
+        return timetable_book(findings.corridor, findings.detail(findings.best).timetable)
 
     def to_dict(self) -> dict[str, Any]:
         findings = self._findings

@@ -1,8 +1,14 @@
 """A timetable as the rows of its CSV file."""
 
-from vcplan.formats.records import Records, rounded
+from typing import Any
+
+from vcplan.formats.records import Cells, Records, rounded
+from vcplan.formats.tables.clock import clock_text
 from vcplan.model.corridor import Corridor
-from vcplan.model.timetable import Timetable
+from vcplan.model.station import Station
+from vcplan.model.timetable import Timetable, Visit
+
+BOOK_SHEET = "timetable book"
 
 
 def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
@@ -25,3 +31,37 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
         for train in timetable.trains
         for visit in train.visits
     ]
+
+
+def timetable_book(corridor: Corridor, timetable: Timetable) -> Cells:
+    """The same in book form, with passing times in brackets. It reads back to the same plan."""
+    trains, period_s = timetable.trains, timetable.period_s and round(timetable.period_s, 6)
+    of_trains: dict[str, list[Any]] = {
+        "stock": [train.stock for train in trains],
+        "units": [train.units for train in trains],
+        "cruise_kmh": [train.cruise_kmh for train in trains],
+        "coupled_to": [train.coupled_to for train in trains],
+        "period_s": [period_s] * len(trains),
+    }
+    rows = [[key, None, None, *values] for key, values in of_trains.items() if any(values)]
+    by_station = [{visit.station: visit for visit in train.visits} for train in trains]
+    for number, station in enumerate(corridor.stations):
+        cells = [_book_cells(station, own.get(number)) for own in by_station]
+        labels = [station.code, station.name]
+        for mark in ("arr", "dep", "track", "berth_m"):
+            if any(mark in own for own in cells):
+                rows.append([*labels, mark, *(own.get(mark) for own in cells)])
+                labels = [None, None]
+    return Cells(["station", "name", "", *(train.name for train in trains)], rows)
+
+
+def _book_cells(station: Station, visit: Visit | None) -> dict[str, Any]:
+    if visit is None:
+        return {}
+    leaves = clock_text(visit.departure_s)
+    cells: dict[str, Any] = {"dep": f"({leaves})"}
+    if visit.calls:
+        cells = {"arr": clock_text(visit.arrival_s), "dep": leaves}
+    if len(station.tracks) > 1:
+        cells["track"] = station.tracks[visit.track].name
+    return cells | ({"berth_m": rounded(visit.berth_m)} if visit.berth_m else {})
