@@ -22,6 +22,7 @@ def compress(
     line_type: Annotated[str, Option(help="suburban, high-speed or mixed.")] = "mixed",
     decompress: Annotated[str, Option(help="add equal time to each headway, or scale it.")] = "add",
     out: o.Out = None,
+    times: o.Times = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
@@ -35,6 +36,7 @@ def compress(
         to_time=to_time,
         line_type=line_type,
         decompress=decompress,
+        times=times,
         encoding=encoding,
     )
     report(result, as_json, result.write(folder))

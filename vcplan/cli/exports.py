@@ -25,12 +25,15 @@ def sumo(
     cycles: Annotated[
         int | None, Option(metavar="N", help="By default enough to fill the line, and one more.")
     ] = None,
+    times: o.Times = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
     """A simulation that Eclipse SUMO runs as it is."""
     folder = o.out_folder(out, corridor, "sumo")
-    result = vcplan.export_sumo(corridor, timetable, folder, cycles=cycles, encoding=encoding)
+    result = vcplan.export_sumo(
+        corridor, timetable, folder, cycles=cycles, times=times, encoding=encoding
+    )
     report(result, as_json, result.files)
 
 
@@ -42,11 +45,17 @@ def gtfs(
         Path | None, Option(metavar="ZIP|DIR", help="By default under reports/.")
     ] = None,
     date: o.Date = None,
+    times: o.Times = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
     """A GTFS feed, which `import gtfs` reads back unchanged."""
     result = vcplan.export_gtfs(
-        corridor, timetable, out or o.out_folder(None, corridor), date=date, encoding=encoding
+        corridor,
+        timetable,
+        out or o.out_folder(None, corridor),
+        date=date,
+        times=times,
+        encoding=encoding,
     )
     report(result, as_json, result.files)

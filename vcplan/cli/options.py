@@ -15,6 +15,14 @@ Patterns = Annotated[
     Argument(metavar="[PATTERNS]", help="A pattern file, or the name of a bundled one."),
 ]
 Timetable = Annotated[Path, Argument(metavar="TIMETABLE", help="A timetable, as CSV or xlsx.")]
+Times = Annotated[
+    str | None,
+    Option(
+        "--times",
+        metavar="FORM",
+        help="Of bare numbers: seconds, minutes, hhmm, hhmmss, hh.mm or days.",
+    ),
+]
 Level = Annotated[
     str, Option("--signalling", metavar="LEVEL", help="Such as 3-aspect, etcs-l2, mb or vc.")
 ]

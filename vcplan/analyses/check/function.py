@@ -15,6 +15,7 @@ def check(
     timetable: TableSource,
     signalling: str,
     *,
+    times: str | None = None,
     encoding: str | None = None,
 ) -> Check:
     """Replay a timetable against the separation rules of one level.
@@ -23,6 +24,8 @@ def check(
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
         timetable: A path, a data frame, a dict of columns or a list of rows.
         signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
+            By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -39,9 +42,9 @@ def check(
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
-    times = read_timetable(timetable, line, notes, encoding)
+    written = read_timetable(timetable, line, notes, encoding, times)
     conflicts = [
         {key: round(v, 2) if isinstance(v, float) else v for key, v in asdict(conflict).items()}
-        for conflict in conflicts_in(line, times, level, notes)
+        for conflict in conflicts_in(line, written, level, notes)
     ]
-    return Check(level, len(times.trains), tuple(notes), conflicts)
+    return Check(level, len(written.trains), tuple(notes), conflicts)

@@ -5,6 +5,7 @@ from typing import Literal
 from vcplan.analyses.common.arguments import command, level_from, note_blocks
 from vcplan.analyses.compress.result import Compression
 from vcplan.analyses.compress.run import run_compress
+from vcplan.formats.tables.clock import hh_mm_s, hhmm_s
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.numbers import NumberReader
 from vcplan.formats.tables.timetable_reader import read_timetable
@@ -23,6 +24,7 @@ def compress(
     to_time: str | float | None = None,
     line_type: str = "mixed",
     decompress: str = "add",
+    times: str | None = None,
     encoding: str | None = None,
 ) -> Compression:
     """Push a timetable's trains together, to see how much of the line's capacity it uses.
@@ -35,6 +37,8 @@ def compress(
         to_time: And only those that start before then.
         line_type: `suburban`, `high-speed` or `mixed`, which sets the limit on occupancy.
         decompress: `add` gives each headway the same spare time, and `scale` the same share.
+        times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
+            By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -52,13 +56,13 @@ def compress(
     level, window = level_from(signalling), []
     line_type = argument(Literal["suburban", "high-speed", "mixed"], line_type, "line type")
     scale = argument(Literal["add", "scale"], decompress, "decompress") == "scale"
-    for name, time in (("from", from_time), ("to", to_time)):
-        with placed(name):
-            window.append(None if time is None else NumberReader([], ",").seconds(str(time)))
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
-    times = read_timetable(timetable, line, notes, encoding)
-    found = run_compress(line, times, level, notes, (window[0], window[1]), line_type, scale)
+    written = read_timetable(timetable, line, notes, encoding, times)
+    for name, time in (("from", from_time), ("to", to_time)):
+        with placed(name):
+            window.append(None if time is None else _window_s(str(time)))
+    found = run_compress(line, written, level, notes, (window[0], window[1]), line_type, scale)
     repeat = command(
         "compress",
         {"CORRIDOR": corridor, "TIMETABLE": timetable},
@@ -67,6 +71,15 @@ def compress(
         to=to_time,
         line_type=line_type,
         decompress=decompress,
+        times=times,
         encoding=encoding,
     )
     return Compression(found, notes, Inputs(repeat, line, None, [level], table=timetable))
+
+
+def _window_s(text: str) -> float:
+    """A bare number is seconds, unless it is padded as in 0715."""
+    padded = hhmm_s(text) if len(text) == 4 else hh_mm_s(text) if "." in text else None
+    if padded is not None and text.startswith("0") and text[1].isdigit():
+        return padded
+    return NumberReader([], ",").seconds(text)

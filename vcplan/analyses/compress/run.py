@@ -177,12 +177,21 @@ def _in_window(
                 "a timetable with a period_s is its own window.", "Drop --from and --to."
             )
         return timetable, timetable.period_s
+    trains = list(timetable.trains)
+    first_s, last_s = min(map(leaves_s, trains)), max(map(leaves_s, trains))
+    one_day = timetable.by_clock and last_s - first_s < _DAY_S
     if from_s is not None and to_s is not None:  # a window may span midnight, or lie after it
         to_s += _DAY_S * (to_s <= from_s)
-        if to_s <= min(map(leaves_s, timetable.trains)):
+        if one_day:  # each train at its first turn on the clock from then on
+            trains = [t.later(-((leaves_s(t) - from_s) // _DAY_S) * _DAY_S) for t in trains]
+        elif to_s <= first_s:
             from_s, to_s = from_s + _DAY_S, to_s + _DAY_S
+    elif one_day and from_s and from_s + _DAY_S <= last_s:
+        from_s += _DAY_S
+    elif one_day and to_s is not None and to_s <= first_s:
+        to_s += _DAY_S
     low_s, high_s = -math.inf if from_s is None else from_s, math.inf if to_s is None else to_s
-    trains = sorted((t for t in timetable.trains if low_s <= leaves_s(t) < high_s), key=leaves_s)
+    trains = sorted((t for t in trains if low_s <= leaves_s(t) < high_s), key=leaves_s)
     if not trains:
         raise InputError("no train starts within the window.", "Check --from and --to.")
     names = {train.name for train in trains}

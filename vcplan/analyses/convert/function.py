@@ -127,6 +127,7 @@ def export_gtfs(
     out: Source,
     *,
     date: str | datetime.date | None = None,
+    times: str | None = None,
     encoding: str | None = None,
 ) -> Converted:
     """Write a timetable as a GTFS feed.
@@ -136,6 +137,8 @@ def export_gtfs(
         timetable: A path, a data frame, a dict of columns or a list of rows.
         out: A zip file, or the folder for `gtfs.zip`.
         date: The first day of the year for which it is valid; by default today.
+        times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
+            By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -152,11 +155,11 @@ def export_gtfs(
 
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
-    times = read_timetable(timetable, line, notes, encoding)
+    written = read_timetable(timetable, line, notes, encoding, times)
     data = feed_bytes(
-        line, line.origin.text, times, date_from(date) or datetime.date.today(), notes
+        line, line.origin.text, written, date_from(date) or datetime.date.today(), notes
     )
     target = Path(out) if Path(out).suffix.lower() == ".zip" else Path(out, "gtfs.zip")
-    counts = {"stations": len(line.stations), "trips": len(times.trains)}
+    counts = {"stations": len(line.stations), "trips": len(written.trains)}
     files = write_files(target.parent, {target.name: data}, notes)
     return Converted(tuple(files), counts, tuple(notes))

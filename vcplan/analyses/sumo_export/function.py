@@ -31,6 +31,7 @@ def export_sumo(
     out: Source,
     *,
     cycles: int | None = None,
+    times: str | None = None,
     encoding: str | None = None,
 ) -> SumoExport:
     """Write a timetable as a SUMO simulation. This does not need SUMO.
@@ -40,6 +41,8 @@ def export_sumo(
         timetable: A path, a data frame, a dict of columns or a list of rows.
         out: The folder to write to.
         cycles: To run; by default enough for the line to fill, and one more.
+        times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
+            By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -55,10 +58,10 @@ def export_sumo(
     notes: list[str] = []
     cycles = argument(Cycles | None, cycles, "cycles")
     line = read_corridor(corridor, notes, encoding)
-    times = read_timetable(timetable, line, notes, encoding)
-    cycles = _cycles(times, cycles)
-    paths, misses = paths_of(line, times)
-    scenario = scenario_of(line, paths, times.period_s or 0.0, cycles)
+    written = read_timetable(timetable, line, notes, encoding, times)
+    cycles = _cycles(written, cycles)
+    paths, misses = paths_of(line, written)
+    scenario = scenario_of(line, paths, written.period_s or 0.0, cycles)
     notes += _missed(line, misses)
     notes += differences(line, paths)
     if scenario.offset_s:

@@ -2,70 +2,102 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
-from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.header import TableLayout
+from vcplan.formats.tables.book import Book
+from vcplan.formats.tables.cells import CellGrid
+from vcplan.formats.tables.clock import DAY_S
+from vcplan.formats.tables.grid import TableSource, read_grids
+from vcplan.formats.tables.header import TableLayout, find_header
+from vcplan.formats.tables.midnight import in_one_day
 from vcplan.formats.tables.names import Names, station_names
-from vcplan.formats.tables.numbers import is_clock
-from vcplan.formats.tables.table import Row, read_table
+from vcplan.formats.tables.platoons import REAR, check_couplings, with_rear_berths
+from vcplan.formats.tables.table import Row, Table, table_of
+from vcplan.formats.tables.times import TIME_COLUMNS, Reading, Stations, Times
+from vcplan.formats.tables.timetable_writer import BOOK_SHEET
 from vcplan.model.base import Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_S, MAX_TIMETABLE_TRAINS
-from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.model.validation import argument
+from vcplan.running.arrivals import USUAL_DWELL_S, with_arrivals
+from vcplan.running.runner import Runner
 
-_DAY_S = 86_400
 _LAYOUT = TableLayout(
     {
         "train": ("train name", "train id", "train number", "trip", "trip id", "service"),
         "station": ("station code", "station name", "stop", "code"),
         "arrival_s": ("arrival", "arrival time", "arr"),
         "departure_s": ("departure", "departure time", "dep"),
+        "time": (),
         **dict.fromkeys(("calls", "stock", "units", "track", "berth", "berth_m"), ()),
         **dict.fromkeys(("cruise_kmh", "coupled_to", "period_s"), ()),
     },
-    required=(["train"], ["station"], ["arrival_s"], ["departure_s"]),
-    numeric=("arrival_s", "departure_s", "units", "berth_m", "cruise_kmh", "period_s"),
+    required=(["train"], ["station"], ["departure_s", "time"]),
+    numeric=(*TIME_COLUMNS, "time", "units", "berth_m", "cruise_kmh", "period_s"),
+    units=dict.fromkeys((*TIME_COLUMNS, "time"), "s") | {"berth_m": "m", "cruise_kmh": "kmh"},
 )
-_REAR = -1.0  # a rear berth whose distance follows from the train ahead
 
 
 def read_timetable(
-    source: TableSource, corridor: Corridor, notes: list[str], encoding: str | None = None
+    source: TableSource,
+    corridor: Corridor,
+    notes: list[str],
+    encoding: str | None = None,
+    times: str | None = None,
 ) -> Timetable:
-    table = read_table(source, _LAYOUT, notes, encoding)
-    reader = _Reader(corridor)
-    by_train = reader.by_train(table.rows)
-    if len(by_train) > MAX_TIMETABLE_TRAINS:
-        raise InputError(
-            f"there are {len(by_train)} trains; the limit is {MAX_TIMETABLE_TRAINS}.",
-            "Split the timetable.",
-            table.file,
-        )
+    """`times` says what bare numbers mean; by default, whatever fits the line."""
+    reading = argument(Reading | None, times, "times")
+    table, is_book = _table(read_grids(source, notes, encoding), corridor, notes)
+    reader = _Reader(corridor, table, is_book, reading, notes)
+    by_train = reader.in_this_direction(notes)
     trains = [reader.train(name, rows) for name, rows in by_train.items()]
-    if any(is_clock(row.cells.get("departure_s", "")) for row in table.rows):
-        trains = _through_midnight(trains, notes)
     period_s = _one_value(table.rows, "period_s", Row.seconds, "the timetable")
     if period_s is None:
         reader.assumed["There is no period_s, so the timetable runs once"] = 0
+        trains = in_one_day(trains, notes) if reader.times.by_clock else trains
     elif not 10 <= period_s <= MAX_TIMETABLE_S:
         row = next(row for row in table.rows if row.cells.get("period_s"))
         raise InputError(f"period_s is {period_s:g}.", "Give 10 seconds to a week.", row.place)
-    _check_couplings(trains, by_train)
-    trains = _with_rear_berths(corridor, trains, period_s, by_train)
+    check_couplings(trains, by_train)
+    trains = with_rear_berths(corridor, trains, period_s, by_train)
     notes.extend(
         f"{what} ({count} of {len(trains)} trains)." if count else f"{what}."
         for what, count in reader.assumed.items()
     )
-    return Timetable(tuple(trains), period_s)
+    return Timetable(tuple(trains), period_s, reader.times.by_clock)
+
+
+def _table(grids: list[CellGrid], corridor: Corridor, notes: list[str]) -> tuple[Table, bool]:
+    """In the long form, and whether it was a book. A report's own book sheet comes first."""
+    own = [grid for grid in grids if grid.file.endswith(f"[{BOOK_SHEET}]")]
+    long = [] if own else [grid for grid in grids if find_header(grid, _LAYOUT) is not None]
+    books = [] if long else [Book(grid, station_names(corridor), _LAYOUT) for grid in own or grids]
+    books = [book for book in books if book.is_one]
+    if more := (long or [book.grid for book in books])[1:]:
+        notes.append(
+            f"{len(more)} more sheet(s) would fit, such as {more[0].file}; the first is read."
+        )
+    if books:
+        return books[0].table(notes), True
+    table = table_of((long or grids)[0], _LAYOUT, notes)
+    if "departure_s" not in table.columns:
+        table = replace(table, rows=[row.renamed("time", "departure_s") for row in table.rows])
+    return table, False
 
 
 class _Reader:
-    def __init__(self, corridor: Corridor) -> None:
+    def __init__(
+        self,
+        corridor: Corridor,
+        table: Table,
+        is_book: bool,
+        reading: Reading | None,
+        notes: list[str],
+    ) -> None:
         self.corridor, self.stations = corridor, station_names(corridor)
         self.stock = Names("stock", ((name, name) for name in corridor.stock))
         self.tracks = [
@@ -73,8 +105,51 @@ class _Reader:
             for s in corridor.stations
         ]
         self.assumed: Counter[str] = Counter()
+        self._runner = cache(partial(Runner, corridor))
+        self._rows = self._by_train(table.rows)
+        if len(self._rows) > MAX_TIMETABLE_TRAINS:
+            cause = f"there are {len(self._rows)} trains; the limit is {MAX_TIMETABLE_TRAINS}."
+            raise InputError(cause, "Split the timetable.", table.file)
+        self._placed = {name: self._in_line_order(name, rows) for name, rows in self._rows.items()}
+        self.times = Times(corridor, list(self._placed.values()), reading, notes)
+        # Where calls have two times, as in a working timetable, a lone time is a passing.
+        self._lone_times_call = is_book or not any(
+            len(self._written_s(row)) == 2 or row.text("calls")
+            for rows in self._placed.values()
+            for _, row in rows[1:-1]
+        )
 
-    def by_train(self, rows: list[Row]) -> dict[str, list[Row]]:
+    def in_this_direction(self, notes: list[str]) -> dict[str, list[Row]]:
+        """Each train's rows. If none runs the corridor's way, the first is refused later."""
+        against = [name for name in self._rows if self._runs_against(name)]
+        if not against or len(against) == len(self._rows):
+            return self._rows
+        notes.append(
+            f"{len(against)} train(s) run the other way and are left out, the first being "
+            f"{against[0]}."
+        )
+        return {name: rows for name, rows in self._rows.items() if name not in against}
+
+    def _runs_against(self, name: str) -> bool:
+        timed = [(row, own) for _, row in self._placed[name] if (own := self._written_s(row))]
+        steps_s = [after[0] - before[0] for (_, before), (_, after) in pairwise(timed)]
+        if self.times.by_clock:
+            steps_s = [(step_s + DAY_S / 2) % DAY_S - DAY_S / 2 for step_s in steps_s]
+        if not steps_s or max(steps_s) > 0 or not any(steps_s):
+            return False
+        # With two stations a slip in one time looks the same, so something else must agree.
+        (start, _), (end, _) = timed[0], timed[-1]
+        return (
+            len(timed) > 2
+            or end.line < start.line
+            or self.times.seconds(start, "departure_s") is None
+        )
+
+    def _written_s(self, row: Row) -> list[float]:
+        times_s = (self.times.seconds(row, column) for column in TIME_COLUMNS)
+        return [time_s for time_s in times_s if time_s is not None]
+
+    def _by_train(self, rows: list[Row]) -> dict[str, list[Row]]:
         by_train: dict[str, list[Row]] = {}
         name = ""
         for row in rows:
@@ -100,9 +175,15 @@ class _Reader:
             stock,
             units or 1,
             _one_value(rows, "cruise_kmh", _bounded(Speed), f"train {name}"),
-            self._visits(name, rows, assumed),
+            self._visits(name, assumed),
             _one_value(rows, "coupled_to", Row.text, f"train {name}"),
         )
+        if not all(visit.arrival_written for visit in train.visits):
+            train = with_arrivals(self._runner(stock, train.units), train)
+            assumed.add(
+                "A departure without an arrival is a call, of the station's dwell_s or "
+                f"{USUAL_DWELL_S:g} s if the running time allows"
+            )
         self.assumed.update(sorted(assumed))
         return train
 
@@ -111,7 +192,7 @@ class _Reader:
         with row.reading(column):
             return self.stock[text]
 
-    def _visits(self, name: str, rows: list[Row], assumed: set[str]) -> tuple[Visit, ...]:
+    def _in_line_order(self, name: str, rows: list[Row]) -> Stations:
         placed = sorted(((self._station(row), row) for row in rows), key=lambda pair: pair[0])
         codes = self.corridor.codes
         for (station, first), (again, row) in pairwise(placed):
@@ -125,17 +206,22 @@ class _Reader:
             raise InputError(
                 f"train {name} has only this row.", "Give it at least two stations.", rows[0].place
             )
-        visits: list[Visit] = []
+        return placed
+
+    def _visits(self, name: str, assumed: set[str]) -> tuple[Visit, ...]:
+        placed, codes, visits = self._placed[name], self.corridor.codes, list[Visit]()
         for station, row in placed:
             end = station in (placed[0][0], placed[-1][0])
             if visit := self._visit(row, station, end, visits[-1] if visits else None, assumed):
                 visits.append(visit)
+        whole_minutes = not any(v.arrival_s % 60 or v.departure_s % 60 for v in visits)
         for before, visit in pairwise(visits):
             run_m = (
                 self.corridor.stations[visit.station].at_m
                 - self.corridor.stations[before.station].at_m
             )
-            if not 0 < (taken_s := visit.arrival_s - before.departure_s) <= run_m + 600:
+            taken_s = visit.arrival_s - before.departure_s
+            if not (0 < taken_s <= run_m + 600 or (whole_minutes and taken_s == 0)):
                 row = next(row for station, row in placed if station == visit.station)
                 raise InputError(
                     f"train {name} reaches {codes[visit.station]} {abs(taken_s):g} s "
@@ -153,8 +239,7 @@ class _Reader:
     def _visit(
         self, row: Row, station: int, end: bool, before: Visit | None, assumed: set[str]
     ) -> Visit | None:
-        written = [row.seconds(column) for column in ("arrival_s", "departure_s")]
-        times_s = [time_s for time_s in written if time_s is not None]
+        times_s = self._written_s(row)
         calls = row.flag("calls")
         if not times_s:
             if end or calls or row.text("track"):
@@ -162,11 +247,11 @@ class _Reader:
             return None
         if max(map(abs, times_s)) > MAX_TIMETABLE_S:
             raise InputError("this time is more than a week away.", "Give seconds.", row.place)
-        if any(is_clock(row.cells.get(column, "")) for column in ("arrival_s", "departure_s")):
+        if self.times.by_clock:
             latest_s = before.departure_s if before else times_s[0]
             for k, time_s in enumerate(times_s):
-                if time_s < latest_s - _DAY_S / 2:
-                    times_s[k] += _DAY_S
+                if time_s < latest_s - DAY_S / 2:
+                    times_s[k] += DAY_S
                     assumed.add("Clock times that fall back are taken to pass midnight")
                 latest_s = times_s[k]
         arrival_s, departure_s = times_s[0], times_s[-1]
@@ -178,7 +263,8 @@ class _Reader:
                 "Check arrival_s and departure_s.",
                 row.place,
             )
-        if end and 0 < station < len(self.corridor.stations) - 1:
+        lone = len(times_s) == 1 and not end and self._lone_times_call and calls is not False
+        if lone or (end and 0 < station < len(self.corridor.stations) - 1):
             calls = True  # a train can only start or end part-way at a standstill
         elif calls is None:
             calls = departure_s > arrival_s or (end and len(times_s) == 1)
@@ -191,7 +277,8 @@ class _Reader:
         elif len(self.corridor.stations[station].tracks) > 1:
             assumed.add("Where no track is given, a train uses the station's first")
         berth_m = self._berth_m(row, station) if calls else 0.0
-        return Visit(station, arrival_s, departure_s, calls, track, berth_m)
+        written = not lone or self.times.seconds(row, "arrival_s") is not None
+        return Visit(station, arrival_s, departure_s, calls, track, berth_m, written)
 
     def _berth_m(self, row: Row, station: int) -> float:
         berth, berth_m = row.text("berth").casefold(), row.number("berth_m")
@@ -199,7 +286,7 @@ class _Reader:
             remedy = suggestion(berth, ["front", "rear"])
             raise InputError(f"berth is {berth!r}.", remedy, row.place)
         if berth_m is None:
-            return _REAR if berth == "rear" else 0.0
+            return REAR if berth == "rear" else 0.0
         if not 0 <= berth_m < min(10_000, self.corridor.room_m(station)) or (
             berth and (berth == "rear") != (berth_m > 0)
         ):
@@ -209,20 +296,6 @@ class _Reader:
                 row.place,
             )
         return berth_m
-
-
-def _through_midnight(trains: list[TimedTrain], notes: list[str]) -> list[TimedTrain]:
-    """Trains of the small hours belong after the evening's, if the day has a longer lull."""
-    starts_s = sorted(train.visits[0].departure_s for train in trains)
-    night_s = starts_s[0] + _DAY_S - starts_s[-1]
-    lull_s, opens_s = max(((b - a, b) for a, b in pairwise(starts_s)), default=(0.0, 0.0))
-    if starts_s[-1] >= _DAY_S or night_s > min(lull_s, 4 * 3600):
-        return trains
-    late = [train.name for train in trains if train.visits[0].departure_s < opens_s]
-    notes.append(
-        f"{len(late)} train(s), the first being {late[0]}, are taken to run after midnight."
-    )
-    return [train.later(_DAY_S) if train.name in late else train for train in trains]
 
 
 def _bounded(kind: Any) -> Any:
@@ -249,60 +322,3 @@ def _one_value(rows: list[Row], column: str, read: Any, whose: str) -> Any:
                 )
             found = found if value is None else value
     return found
-
-
-def _check_couplings(trains: list[TimedTrain], rows: dict[str, list[Row]]) -> None:
-    ahead = {train.name: train.coupled_to for train in trains}
-    for train in trains:
-        place, name, seen = rows[train.name][0].place, train.coupled_to, {train.name}
-        if name is not None and name not in ahead:
-            raise InputError(
-                f"coupled_to names no train: {name!r}.", suggestion(name, ahead), place
-            )
-        while name is not None and name not in seen:
-            seen.add(name)
-            name = ahead.get(name)
-        if name == train.name:
-            raise InputError(
-                f"the couplings from train {name} lead back to it.",
-                "Leave coupled_to empty for the first train of each platoon.",
-                place,
-            )
-
-
-def _with_rear_berths(
-    corridor: Corridor, trains: list[TimedTrain], period_s: float | None, rows: dict[str, list[Row]]
-) -> list[TimedTrain]:
-    gap_m = corridor.parameters(MOVING_BLOCK).berth_gap_m
-
-    def berth_m(train: TimedTrain, visit: Visit, depth: int = 0) -> float:
-        if visit.berth_m != _REAR:
-            return visit.berth_m
-        earlier = [
-            (since_s % period_s if period_s else since_s, k, call)
-            for k, other in enumerate(trains)
-            for call in other.visits
-            if other is not train
-            and call.calls
-            and (call.station, call.track) == (visit.station, visit.track)
-            if (since_s := visit.arrival_s - call.arrival_s) >= 0 or period_s
-        ]
-        if earlier and depth < 20:
-            _, k, call = min(earlier, key=lambda found: found[0])
-            length_m = corridor.stock[trains[k].stock].length_m * trains[k].units
-            behind_m = berth_m(trains[k], call, depth + 1) + length_m + gap_m
-            if behind_m < corridor.room_m(visit.station):
-                return behind_m
-        raise InputError(
-            f"train {train.name} has a rear berth at {corridor.codes[visit.station]}, "
-            "but no train ahead leaves it one.",
-            "Write front, or give berth_m.",
-            rows[train.name][0].place,
-        )
-
-    return [
-        replace(train, visits=tuple(replace(v, berth_m=berth_m(train, v)) for v in train.visits))
-        if any(visit.berth_m == _REAR for visit in train.visits)
-        else train
-        for train in trains
-    ]
