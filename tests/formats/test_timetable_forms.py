@@ -133,7 +133,8 @@ def test_headings_in_other_languages(read, head):
         "Station,,101,103\nAston,dep,07:15,07:25\nBrook,arr,07:18,|\n,dep,07:19,|\n"
         "Castle,arr,07:22,-\n,dep,07:23,-\nDale,arr,07:27,07:32",
         "Fahrplan 2026\nkm;Zug;;101;103\n0,0;Aston;ab;7.15;7.25\n3,5;Brook;an;7.18;\n"
-        "3,5;Brook;ab;7.19;(7.27)\n7,0;Castle;an;7.22;\n;;ab;7.23;\n11,0;Dale;an;7.27;7.32\n;Nur werktags;;;",
+        "3,5;Brook;ab;7.19;(7.27)\n7,0;Castle;an;7.22;\n;;ab;7.23;\n"
+        "11,0;Dale;an;7.27;7.32\n;Nur werktags;;;",
         ",101,103\nAston,0715,0725\nBrook,0718,\nBrook,0719,\nCastle,0722,\n,0723,\nDale,0727,0732",
         "Train,,101,102\nA,d,07:15,07:40\nB,a,07:18,07:36\n,d,07:19,07:37\nC,a,07:22,\n,d,07:23,\n"
         "D,a,07:27,07:30\nTrain,,103,\nA,d,07:25,\nD,a,07:32,",

@@ -1,7 +1,9 @@
 """A study can be built, changed and saved without writing a file by hand."""
 
+import pickle
 import random
 
+import pandas as pd
 import pytest
 from builders import SIMPLE, cycle, line, random_cycle, random_line, save
 
@@ -123,6 +125,26 @@ def test_a_dict_that_was_changed_inside_an_object_counts():
     assert after_s == pytest.approx(before_s + 10, abs=0.002)  # both are rounded
 
 
+def test_overrides_are_equal_only_if_they_override_the_same():
+    assert vcplan.Parameters() != vcplan.Parameters(setup_s=2) == vcplan.Parameters(setup_s=2)
+
+
+def test_pandas_types_will_do():
+    frame = pd.DataFrame(ROWS)
+    expected = vcplan.compress(LINE, frame, "mb").occupation_s
+    for column in ("arrival_s", "departure_s"):
+        frame[column] = pd.to_timedelta(frame[column], unit="s")
+    assert vcplan.compress(LINE, frame, "mb").occupation_s == expected
+    assert len(vcplan.study(*built(), signalling=pd.Series(["mb", "vc"])).best) == 2
+
+
+def test_a_study_can_come_back_from_another_process(tmp_path):
+    for result in (vcplan.study(*built()), vcplan.optimise(*built(), signalling="mb")):
+        copy = pickle.loads(pickle.dumps(result))
+        assert copy.to_dict() == result.to_dict()
+        assert copy.write(tmp_path)
+
+
 def test_the_report_holds_what_was_built_as_a_file(tmp_path):
     vcplan.study(*built(), signalling="mb").write(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -145,6 +167,12 @@ def test_the_report_holds_what_was_built_as_a_file(tmp_path):
         (lambda: vcplan.study(None), "got a NoneType"),
         (lambda: vcplan.check(LINE, {"train": "T"}, "mb"), "not lists of one length"),
         (lambda: vcplan.check(LINE, [], "mb"), "no rows"),
+        (lambda: vcplan.station([{"line": "L", "route": [1, 2]}]), "a cell holds"),
+        (lambda: vcplan.station(pd.DataFrame([{"line": "L", "route": [1, 2]}])), "a cell holds"),
+        (lambda: vcplan.running_times(LINE, Stock(**SIMPLE)), "Give its name"),
+        (lambda: vcplan.running_times(LINE, tracks=["a"]), "tracks: "),
+        (lambda: vcplan.sweep(LINE, vary=[1]), "vary: "),
+        (lambda: vcplan.import_track(pd.DataFrame(), "x.yaml"), "reads files only"),
     ],
 )
 def test_bad_values_say_where_they_are(make, words):

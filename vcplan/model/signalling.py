@@ -21,7 +21,9 @@ Metres = Annotated[float, Field(ge=0, le=2000)]
 
 
 class Parameters(Record):
-    """Every parameter of any level. The defaults are those of moving block."""
+    """Overrides of a level's parameters. One that is not given shows moving block's default here,
+    but takes that of the level.
+    """
 
     release_s: Seconds = 2
     setup_s: Seconds = 2
@@ -44,6 +46,13 @@ class Parameters(Record):
     sub_block_m: float = Field(default=200, ge=10, le=100_000)
     headway_s: float = Field(default=180, ge=1, le=3600)
     stop_penalty_s: Seconds = 60
+
+    def __eq__(self, other: object) -> bool:
+        given = isinstance(other, Parameters) and other.model_fields_set == self.model_fields_set
+        return given and super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.model_dump().values()))
 
     @property
     def static_margin_m(self) -> float:

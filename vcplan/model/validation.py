@@ -88,5 +88,7 @@ def _explained(details: ErrorDetails, name: str) -> InputError:
                 f"{name} is {value}, but must be {words} {context[bound]:.10g}.",
                 "Check the value and its unit.",
             )
+    if kind == "string_type" and isinstance(value, BaseModel):
+        return InputError(f"{name} is a {type(value).__name__}.", "Give its name.")
     expected = _EXPECTED.get(kind.split("_")[0])
     return InputError(f"{name} is {shown}.", f"Give {expected}." if expected else details["msg"])

@@ -114,7 +114,7 @@ def test_the_page_runs_and_its_figures_are_current(cli):
 @pytest.mark.parametrize("seed", range(15))
 def test_random_layouts_equal_brute_force(seed, sweep, monkeypatch):
     monkeypatch.setattr(
-        "vcplan.analyses.station.station.assess.sums_for", lambda lines: exact.Sums(lines, sweep)
+        "vcplan.analyses.station.run.sums_for", lambda lines: exact.Sums(lines, sweep)
     )
     rows = random_rows(seed, 1 + seed % 11)
     (states, busy, free), result = brute_force(rows), station(rows)

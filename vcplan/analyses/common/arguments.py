@@ -43,10 +43,21 @@ def note_blocks(
     return usable
 
 
+def names_from(names: str | Sequence[str], what: str) -> list[str]:
+    """Given as a list, or with commas between them."""
+    if isinstance(names, str):
+        return [name.strip() for name in names.split(",")] if names else []
+    return list(argument(list[str], names, what))
+
+
+def tracks_from(tracks: Mapping[str, str] | None, what: str) -> dict[str, str]:
+    return dict(argument(dict[str, str] | None, tracks, what) or {})
+
+
 def levels_from(signalling: str | Sequence[str]) -> list[str]:
     if wants_all(signalling):
         return list(LADDER)
-    names = signalling.split(",") if isinstance(signalling, str) else signalling
+    names = names_from(signalling, "signalling")
     with placed("signalling"):
         return list(dict.fromkeys(map(level_name, names or [""])))
 
@@ -65,7 +76,7 @@ def train_spec(
     cruise_kmh: float | None = None,
     tracks: Mapping[str, str] | None = None,
 ) -> TrainSpec:
-    stock, _, stops = str(text).partition(":")
+    stock, _, stops = argument(str, text, role).partition(":")
     if not stops.strip():
         raise InputError(
             f"{text!r} gives no stops.",
@@ -77,7 +88,7 @@ def train_spec(
         stops.strip(),
         argument(Units, units, f"{role} units"),
         argument(Speed | None, cruise_kmh, f"{role} cruise"),
-        tracks or {},
+        tracks_from(tracks, f"{role} tracks"),
     )
 
 

@@ -1,6 +1,7 @@
 """`vcplan.import_gtfs`, `import_track` and `export_gtfs`."""
 
 import datetime
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -108,6 +109,10 @@ def import_track(
         4500.0
     """
     notes: list[str] = []
+    for source in (file, out, stock, speeds, gradients, signals):
+        if not isinstance(source, str | os.PathLike | None):
+            remedy = "Give a path. To make a line in code, use Corridor."
+            raise InputError(f"got a {type(source).__name__}, but this reads files only.", remedy)
     given = {"speeds": speeds, "gradients": gradients, "signals": signals}
     more = {kind: Path(table) for kind, table in given.items() if table}
     if Path(out).resolve() in [

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vcplan.analyses.common.arguments import level_from, note_blocks, train_spec
+from vcplan.analyses.common.arguments import level_from, names_from, note_blocks, train_spec
 from vcplan.analyses.headway.result import Headway
 from vcplan.formats.records import rounded
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
@@ -64,7 +64,7 @@ def minimum_headway(
         specs,
         argument(Duration | None, dwell_s, "dwell"),
         argument(Supplement, supplement, "supplement"),
-        rear_berths,
+        names_from(rear_berths, "rear berths"),
     )
     parts, gap_m, margin_m = (
         {key: rounded(value) for key, value in values.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from vcplan.analyses.common.arguments import tracks_from
 from vcplan.analyses.runtime.result import RunningTimes
 from vcplan.formats.records import rounded
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
@@ -42,11 +43,11 @@ def running_times(
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
     spec = TrainSpec(
-        stock or next(iter(line.stock)),
+        argument(str | None, stock, "stock") or next(iter(line.stock)),
         stops,
         argument(Units, units, "units"),
         argument(Speed | None, cruise_kmh, "cruise_kmh"),
-        tracks or {},
+        tracks_from(tracks, "tracks"),
     )
     with placed(line.origin.built or line.origin.file):
         run = run_of(line, spec, argument(Supplement, supplement, "supplement"))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 from vcplan.analyses.common.arguments import (
     Progress,
@@ -98,6 +98,7 @@ def sensitivity(
         "of",
     )
     _require_fitting(of == "headway", leader, follower, variant)
+    vary = argument(dict[str, Any], vary, "vary")
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     if of == "headway" and patterns is None:  # as the headway command has it

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vcplan.analyses.study.all_stop import AllStop
 from vcplan.analyses.study.crew import Assessors
@@ -123,6 +123,15 @@ class Findings:
             if row.key not in self._details:
                 assessment = self.assessors[row.level].in_full(row.outcome)
                 self._details[row.key] = Detail.of(assessment, trips_per_hour)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Details hold the planner's caches, so another process works them out anew."""
+        finished = [row for row in (*self.rows, *self.table) if self.is_finished(row)]
+        return {**vars(self), "_details": finished}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _details={})
+        self.finish(state["_details"])
 
     def is_finished(self, row: VariantRow) -> bool:
         return row.key in self._details

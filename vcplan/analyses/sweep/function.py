@@ -10,6 +10,7 @@ from vcplan.analyses.common.arguments import (
     Progress,
     command,
     levels_from,
+    names_from,
     note_blocks,
     prefer_flag,
     preference_from,
@@ -35,6 +36,7 @@ from vcplan.formats.yaml.documents import (
 )
 from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
+from vcplan.model.validation import argument
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import count_variants, named_variants
 from vcplan.report.inputs import Inputs
@@ -89,6 +91,7 @@ def sweep(
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
     preference = preference_from(prefer)
+    vary = argument(dict[str, Any], vary, "vary")
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
@@ -100,8 +103,7 @@ def sweep(
 
     wanted = Requirements(line, trains, levels)
     known, among, search = variants_by_name(wanted), None, {}
-    if isinstance(variants, str):
-        variants = [name.strip() for name in variants.split(",")]
+    variants = names_from(variants, "variants")
     if variants:
         among = tuple(dict.fromkeys(variant_named(known, name) for name in variants))
     elif count_variants(wanted) > MAX_VARIANTS:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from vcplan.formats.tables.clock import clock_text
 from vcplan.model.errors import InputError
 
 _QUOTED_FORMULA = re.compile(r"'+[=+\-@]")
@@ -88,8 +89,7 @@ def cell_text(cell: object) -> str:
             cell = datetime.datetime.combine(cell, datetime.time())
         cell = cell - _EPOCHS[cell.year]
     if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+        return clock_text(cell.total_seconds())
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return Number(f"{cell:.15g}")
     return cleaned_cell(str(cell))

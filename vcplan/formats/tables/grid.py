@@ -1,11 +1,13 @@
 """A CSV file or a worksheet as rows of text cells."""
 
 import csv
+import datetime
 import io
+import math
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Collection, Mapping, Sequence, Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
@@ -35,6 +37,13 @@ def read_grids(
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "to_csv"):
             raise InputError(f"{source!r:.60} is no table.", _TABLE_FORMS)
+        from pandas import DataFrame
+
+        source = DataFrame(source).copy()
+        for number in (k for k, kind in enumerate(source.dtypes) if kind.kind in "Om"):
+            source.isetitem(
+                number, source.iloc[:, number].map(_one_value, na_action="ignore").array
+            )
         return [_delimited(source.to_csv(index=any(source.index.names)), "the data frame")]
     path = Path(source)
     data = read_bytes(path, MAX_TABLE_BYTES)
@@ -62,11 +71,26 @@ def _from_code(source: Mapping[str, Any] | Sequence[Any]) -> CellGrid:
         raise InputError("it has no rows with named columns.", _TABLE_FORMS, "the table")
     names = list(dict.fromkeys(name for row in source for name in row))
     rows = [names, *([row.get(name) for name in names] for row in source)]
-    # A cell that is None, or not a number and so unequal to itself, is empty.
     cells = (
-        ["" if cell is None or cell != cell else cell_text(cell) for cell in row] for row in rows
+        ["" if _is_empty(cell) else cell_text(_one_value(cell)) for cell in row] for row in rows
     )
     return CellGrid("the table", [CellRow(k, own) for k, own in enumerate(cells, 1) if any(own)])
+
+
+def _is_empty(cell: object) -> bool:
+    return (
+        cell is None
+        or str(cell) in ("<NA>", "NaT")
+        or (isinstance(cell, float) and math.isnan(cell))
+    )
+
+
+def _one_value(cell: Any) -> Any:
+    """A list would be read as its text, brackets and all."""
+    if isinstance(cell, Collection) and not isinstance(cell, str):
+        remedy = 'Give one value a cell; write several as one text, as in "1 2".'
+        raise InputError(f"a cell holds {cell!r:.60}.", remedy, "the table")
+    return cell_text(cell) if isinstance(cell, datetime.timedelta) else cell
 
 
 def _delimited(text: str, file: str) -> CellGrid:
