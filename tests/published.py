@@ -128,11 +128,12 @@ def saal_travel_times():
         update={"rules": patterns.rules.model_copy(update={"waiting": "even"})}
     )
     base = Assessor(corridor, even, MB).of_stops(Requirements(corridor, even).full_stop())
+    (by_pair,) = base.journeys.minutes()
     yield Figure("All-stop, whole cycles an hour", 3, base.outcome.score.applied_cycles, 0)
     published = {"Almo": 17.4, "Almb": 20.2, "Almp": 23.6, "Almm": 29.5, "Ampo": 33.4, "Wp": 40.7}
     for code, minutes in published.items():
         yield Figure(
-            f"GTT from Lls to {code} (min)", minutes, base.minutes[0, corridor.index(code)], 0.7
+            f"GTT from Lls to {code} (min)", minutes, by_pair[0, corridor.index(code)], 0.7
         )
 
 

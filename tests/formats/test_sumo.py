@@ -276,7 +276,7 @@ def test_the_command_writes_without_sumo(tmp_path, monkeypatch):
     ran = CliRunner().invoke(exports.app, ["sumo", "saal", str(coupled), "--cycles", "2", "--json"])
     result = json.loads(ran.stdout)
     assert (result["trains"], result["cycles"]) == (6, 2)
-    assert set(map(Path, result["files"])) == set(Path("reports/saal/sumo").iterdir())
+    assert set(map(Path, result["files"])) == set(Path("reports/saal/sumo").glob("[!.]*"))
     assert any("no virtual coupling" in note for note in result["notes"])
 
 

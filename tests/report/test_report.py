@@ -168,6 +168,7 @@ def test_the_workbook_holds_the_same_numbers_as_numbers(study):
         "travel times",
         "frequencies",
         "assumptions",
+        "timetable book",
     ]
     head, *cells = book.get_sheet_by_name("variants").to_python()
     rows = table(study[1], "variants")

@@ -89,8 +89,8 @@ class Written(Result):
                     raise InputError(cause, "Choose another place with --out.", str(folder))
         sheets: dict[str, Records | Cells] = {
             **self._sheets(tables),
-            **({BOOK_SHEET: book} if (book := self._book()) else {}),
             "assumptions": assumption_records(self._inputs, self._own_notes),
+            **({BOOK_SHEET: book} if (book := self._book()) else {}),
         }
         files: dict[str, str | bytes] = {
             **{f"{name}.csv": csv_text(records) for name, records in tables.items()},
