@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Not pytest-cov: its tracing makes the searches far slower on Python 3.11.
+MEASURE := -m slipcover --source vcplan --skip-covered
 
 .PHONY: study test test-sumo lint examples benchmarks
 
@@ -8,7 +10,7 @@ study: $(VENV)/.core
 	$(BIN)/vcplan study saal
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 $(if $(COVERAGE),--cov vcplan --cov-report term:skip-covered)
+	$(BIN)/python $(if $(COVERAGE),$(MEASURE)) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # The same with SUMO installed. Where CI=true, its tests then fail rather than skip without it.
 test-sumo: $(VENV)/.test $(VENV)/.sumo
