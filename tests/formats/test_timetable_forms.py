@@ -30,6 +30,7 @@ FORMS = {
     "7:15": lambda t: f"{t.hour}:{t:%M}",
     "0715": lambda t: f"{t:%H%M}",
     "715": lambda t: str(int(f"{t:%H%M}")),
+    "715.0": lambda t: str(float(f"{t:%H%M}")),
     "07.15": lambda t: f"{t:%H.%M}",
     "7.2": lambda t: f"{t.hour + t.minute / 100:g}",
     "7h15": lambda t: f"{t.hour}h{t:%M}",

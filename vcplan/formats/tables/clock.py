@@ -53,10 +53,17 @@ def dated_s(text: str, day_first: bool) -> float | None:
     return None if time_s is None else days * DAY_S + time_s
 
 
-def _packed(pattern: str) -> Callable[[str], float | None]:
+def _digits(text: str) -> str:
+    """Spreadsheets and pandas take 1715 for a number, and write 1,715 or 1715.0."""
+    if re.fullmatch(r"[1-9]\d{0,2}[.,'\s]\d{3}", text):
+        return re.sub(r"\D", "", text)
+    return re.sub(r"(?<=\d)[.,]0+$", "", text)
+
+
+def _packed(pattern: str, width: int) -> Callable[[str], float | None]:
     def read(text: str) -> float | None:
         text, fraction_s = without_fraction(text)
-        if not (found := re.fullmatch(pattern, text)):
+        if not (found := re.fullmatch(pattern, _digits(text).zfill(width))):
             return None
         hours, minutes, seconds = (*(int(part or 0) for part in found.groups()), 0)[:3]
         time_s = 3600 * hours + 60 * minutes + seconds + fraction_s
@@ -65,12 +72,8 @@ def _packed(pattern: str) -> Callable[[str], float | None]:
     return read
 
 
-hhmm_s = _packed(r"(\d{0,2}?)(\d\d?)")
-_hhmmss_s = _packed(r"(\d\d)(\d\d)(\d\d)")
-
-
-def hhmmss_s(text: str) -> float | None:
-    return _hhmmss_s(text.zfill(6))
+hhmm_s = _packed(r"(\d\d)(\d\d)", 4)
+hhmmss_s = _packed(r"(\d\d)(\d\d)(\d\d)", 6)
 
 
 def hh_mm_s(text: str) -> float | None:

@@ -112,7 +112,7 @@ class Times:
         """A reading that suits all cells but a few is still taken, so that those are named."""
         misfits: dict[Reading, float] = {}
         for reading in _MEANINGS:
-            if reading == "hhmmss" and all(len(text) < 5 for _, _, text in bare):
+            if reading == "hhmmss" and not any(re.match(r"\d{5}", text) for _, _, text in bare):
                 continue
             refused = 0
             for row, column, _ in bare:
