@@ -58,6 +58,10 @@ def _connected(address: str) -> Iterator[Any]:
             "Give the address that `dask scheduler` prints, as in tcp://HOST:8786.",
             "cluster",
         ) from None
+    except TypeError:  # it does not know the words of this client's greeting
+        cause = f"the scheduler at {address} runs another version of Dask."
+        remedy = f"Install distributed {version('distributed')} there."
+        raise InputError(cause, remedy, "cluster") from None
     try:
         own = version("vcplan")
         try:
