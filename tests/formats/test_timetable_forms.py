@@ -121,6 +121,7 @@ def test_one_bad_time_is_named(read):
         "Zug,Bahnhof,Ankunft,Abfahrt",
         "Train,Gare,Arrivée,Départ",
         "Tren,Estación,Llegada,Salida",
+        "Headcode,Station,arrival (hh:mm),Planned departure",
         "Treno,Stazione,Arrivo,Partenza",
     ],
 )
@@ -136,6 +137,10 @@ def test_headings_in_other_languages(read, head):
         "Fahrplan 2026\nkm;Zug;;101;103\n0,0;Aston;ab;7.15;7.25\n3,5;Brook;an;7.18;\n"
         "3,5;Brook;ab;7.19;(7.27)\n7,0;Castle;an;7.22;\n;;ab;7.23;\n"
         "11,0;Dale;an;7.27;7.32\n;Nur werktags;;;",
+        "Station,,km,101,103,Min\nA,dep,0,07:15,07:25,0\nB,arr,3.5,07:18,,3\n,dep,,07:19,,4\n"
+        "C,arr,7,07:22,,7\n,dep,,07:23,,8\nD,arr,11,07:27,07:32,12",
+        "Zug,IC,IC\nNr,101,103\nRenvois,1,\nAston dep,7h15,7h25\nBrook arr,7h18,\ndep,7h19,\n"
+        "Castle arr,7h22,\nCastle dep,7h23,\nDale arr,7h27,7h32",
         ",101,103\nAston,0715,0725\nBrook,0718,\nBrook,0719,\nCastle,0722,\n,0723,\nDale,0727,0732",
         "Train,,101,102\nA,d,07:15,07:40\nB,a,07:18,07:36\n,d,07:19,07:37\nC,a,07:22,\n,d,07:23,\n"
         "D,a,07:27,07:30\nTrain,,103,\nA,d,07:25,\nD,a,07:32,",
@@ -233,6 +238,22 @@ def test_a_window_counts_every_train_written_within_it(until, count):
     ]
     rows = rows_of(trains, 0, True)
     assert vcplan.compress(LINE, rows, "mb", from_time="00:00", to_time=until).trains == count
+
+
+@pytest.mark.parametrize(
+    ("form", "ends"),
+    [("715", ("1000", "1020")), ("7:15", ("0959", "1019")), ("07.15", ("10.00", "10.20"))],
+)
+def test_a_window_is_read_as_the_timetable_is(tmp_path, form, ends):
+    (tmp_path / "t.csv").write_text(written(form, 595))
+    found = vcplan.compress(LINE, tmp_path / "t.csv", "mb", from_time=ends[0], to_time=ends[1])
+    assert (found.trains, found.window_s) == (1, 1200)
+
+
+def test_a_date_column_puts_trains_on_their_days(read):
+    rows = "2026-03-03,1,A,07:00\n,1,D,07:09\n2026-03-02,2,A,07:00\n2026-03-02,2,D,07:09"
+    trains = read(f"date,train,station,time\n{rows}").trains
+    assert [train.visits[0].departure_s for train in trains] == [31 * 3600, 7 * 3600]
 
 
 FLAT = {**QUICK, "acceleration_mps2": 1, "service_brake_mps2": 1}

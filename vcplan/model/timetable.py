@@ -49,3 +49,4 @@ class Timetable:
     trains: tuple[TimedTrain, ...]
     period_s: float | None  # None runs it once
     by_clock: bool = False  # whether its times are those of a clock, which come round each day
+    form: str = "seconds"  # in which they were written

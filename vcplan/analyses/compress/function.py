@@ -5,12 +5,10 @@ from typing import Literal
 from vcplan.analyses.common.arguments import command, level_from, note_blocks
 from vcplan.analyses.compress.result import Compression
 from vcplan.analyses.compress.run import run_compress
-from vcplan.formats.tables.clock import hh_mm_s, hhmm_s
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.numbers import NumberReader
+from vcplan.formats.tables.times import window_s
 from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
-from vcplan.model.errors import placed
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
@@ -53,16 +51,19 @@ def compress(
         (2, 1800.0)
     """
     notes: list[str] = []
-    level, window = level_from(signalling), []
+    level = level_from(signalling)
     line_type = argument(Literal["suburban", "high-speed", "mixed"], line_type, "line type")
     scale = argument(Literal["add", "scale"], decompress, "decompress") == "scale"
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     written = read_timetable(timetable, line, notes, encoding, times)
-    for name, time in (("from", from_time), ("to", to_time)):
-        with placed(name):
-            window.append(None if time is None else _window_s(str(time)))
-    found = run_compress(line, written, level, notes, (window[0], window[1]), line_type, scale)
+    ends = {"from": from_time, "to": to_time}
+    window = window_s(
+        {k: str(end) for k, end in ends.items() if end is not None}, written.form, notes
+    )
+    found = run_compress(
+        line, written, level, notes, (window.get("from"), window.get("to")), line_type, scale
+    )
     repeat = command(
         "compress",
         {"CORRIDOR": corridor, "TIMETABLE": timetable},
@@ -75,11 +76,3 @@ def compress(
         encoding=encoding,
     )
     return Compression(found, notes, Inputs(repeat, line, None, [level], table=timetable))
-
-
-def _window_s(text: str) -> float:
-    """A bare number is seconds, unless it is padded as in 0715."""
-    padded = hhmm_s(text) if len(text) == 4 else hh_mm_s(text) if "." in text else None
-    if padded is not None and text.startswith("0") and text[1].isdigit():
-        return padded
-    return NumberReader([], ",").seconds(text)

@@ -1,7 +1,9 @@
 """A timetable in book form: stations down the side, and a column for each train."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from vcplan.formats.tables.cells import CellGrid, CellRow, require_value
 from vcplan.formats.tables.clock import clock_s
@@ -21,7 +23,7 @@ _MARKS = {
     **dict.fromkeys(("platform", "plat", "spoor", "gleis", "voie", "via", "binario"), "unused"),
 }
 _OF_VISITS = ("arrival_s", "departure_s", "track", "berth_m")
-_POSTS = ("km", "m", "miles", "mileage", "ch", "chains", "pk")
+_MEASURE = re.compile(r"\b(k?m|miles|mileage|ch|chains|pk|min|distance|kilomet\w+)\b", re.I)
 _PASSING = re.compile(r"\((.+)\)|(\d\d?)/(\d\d.?)")
 _SIDE = 4  # columns, among which that of the stations stands
 
@@ -31,6 +33,7 @@ class Book:
 
     def __init__(self, grid: CellGrid, stations: Names[int], layout: TableLayout) -> None:
         self.grid, self._stations, self._layout = grid, stations, layout
+        self.grid = self._with_marks_apart(grid)
         sides = [self._stations_in(column) for column in range(_SIDE)]
         self._side = max(range(_SIDE), key=sides.__getitem__)
         self._mark = next(
@@ -56,14 +59,40 @@ class Book:
         notes.append(f"{self.grid.file} is read in book form, with a column for each train.")
         if left_out:
             listed = ", ".join(map(str, left_out[:20]))
-            notes.append(f"{self.grid.file}: left out as remarks: line {listed}.")
+            notes.append(
+                f"{self.grid.file}: left out as remarks: line {listed}. Whatever they say, all "
+                "trains are taken to run on the same day."
+            )
         return Table(self.grid.file, tuple(self._layout.columns), rows)
+
+    def _with_marks_apart(self, grid: CellGrid) -> CellGrid:
+        """Some books have "Aston dep" in one cell."""
+        parts = [line.cells[0].rpartition(" ") for line in grid.lines]
+        joined = [
+            bool(_mark_of(mark, self._meaning(mark)))
+            and self._is_station(name)
+            and not self._is_station(name + space + mark)
+            for name, space, mark in parts[:200]
+        ]
+        if sum(joined) < 2:
+            return grid
+        lines = [
+            CellRow(line.number, [name, mark, *line.cells[1:]])
+            if _mark_of(mark, self._meaning(mark)) and not self._is_station(line.cells[0])
+            else CellRow(line.number, [line.cells[0], "", *line.cells[1:]])
+            for line, (name, _, mark) in zip(grid.lines, parts, strict=True)
+        ]
+        return replace(grid, lines=lines)
 
     def _page(
         self, header: CellRow, lines: list[CellRow], left_out: list[int]
     ) -> Iterator[tuple[int, dict[str, str]]]:
         """Train by train, the cells of each visit with the line that it starts on."""
         trains, entries = self._trains(header), list(self._entries(header, lines, left_out))
+        for name, count in Counter(trains.values()).items():
+            if count > 1:
+                cause, place = f"{count} columns are headed {name}.", self.grid.place(header.number)
+                raise InputError(cause, "Give each train a name or number of its own.", place)
         for column, name in trains.items():
             own, visits = {"train": name}, dict[int, tuple[int, dict[str, str]]]()
             for line, block, station, what in entries:
@@ -114,25 +143,35 @@ class Book:
         return {
             column: name
             for column, name in enumerate(header.cells[self._first :], self._first)
-            if name and (self._mark or not (folded(name) in _POSTS or column in self._names))
+            if name
+            and (self._mark or column not in self._names)
+            and not self._measures(name, column)
         }
 
+    def _measures(self, heading: str, column: int) -> bool:
+        """Whether a column gives distances or minutes from the start, and is no train."""
+        cells = (_cell(line, column) for line in self.grid.lines)
+        return bool(_MEASURE.search(heading)) and all(clock_s(cell) is None for cell in cells)
+
     def _header(self) -> int | None:
-        """Above the first station, the row that says Train or Station; else the nearest."""
+        """Above the first station, the row that tells most trains apart."""
         lines = self.grid.lines
-        first = next(
-            (k for k, line in enumerate(lines) if k and self._is_station(_cell(line, self._side))),
-            0,
-        )
+        labels = [_cell(line, self._side) for line in lines]
+        first = next((k for k, label in enumerate(labels) if k and self._is_station(label)), 0)
         above = [
             k
-            for k in reversed(range(first))
-            if self._trains(lines[k])
-            and self._meaning(_cell(lines[k], self._side)) not in OF_TRAINS
+            for k in range(first)
+            if self._trains(lines[k]) and self._meaning(labels[k]) not in OF_TRAINS
         ]
-        top = next((k for k in above if self._opens_a_page(lines[k])), above[0] if above else None)
-        # Headings such as arrival or departure belong to the long form, with a column missing.
-        long = top is not None and any(map(self._meaning, self._trains(lines[top]).values()))
+
+        def fitness(k: int) -> tuple[int, bool, int]:
+            return len(set(self._trains(lines[k]).values())), self._opens_a_page(lines[k]), k
+
+        if (top := max(above, key=fitness, default=None)) is None:
+            return None
+        # These headings belong to the long form, with a column missing or misnamed.
+        meant = set(columns_of(lines[top], self._layout).values())
+        long = {"train", "station"} <= meant or meant - {"train", "station"}
         return None if long and not self._mark else top
 
     def _opens_a_page(self, line: CellRow) -> bool:

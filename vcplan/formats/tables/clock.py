@@ -55,7 +55,7 @@ def dated_s(text: str, day_first: bool) -> float | None:
 
 def _digits(text: str) -> str:
     """Spreadsheets and pandas take 1715 for a number, and write 1,715 or 1715.0."""
-    if re.fullmatch(r"[1-9]\d{0,2}[.,'\s]\d{3}", text):
+    if re.fullmatch(r"[1-9]\d{0,2}[.,'\s]\d{3}|\d\d \d\d", text):
         return re.sub(r"\D", "", text)
     return re.sub(r"(?<=\d)[.,]0+$", "", text)
 

@@ -29,6 +29,7 @@ def folded(text: str) -> str:
 
 def _heading(text: str) -> str:
     """Folded, but for the signs that are units."""
+    text = re.sub(r"(?i)(?<=\w)\s*[(\[]h+[:.]?m(m|in)([:.]?ss)?[)\]]$", "", text)  # as in (hh:mm)
     return folded(re.sub("\u2030|%[o0]|[o0]/(oo|00)", "permille", text).replace("%", "percent"))
 
 

@@ -1,8 +1,8 @@
 """What Dutch, German, French, Spanish and Italian planners head their columns, in that order."""
 
 _WORDS = {
-    "train": "trein, treinnummer, zug, zugnummer, zug nr, numéro de train, n° train, tren, "
-    "número de tren, treno, numero treno",
+    "train": "trein, treinnummer, zug, zugnummer, zug nr, numéro de train, n° train, "
+    "n° de train, tren, número de tren, treno, numero treno",
     "station": "dienstregelpunt, halte, bahnhof, betriebsstelle, haltestelle, gare, arrêt, "
     "estación, parada, stazione, fermata, località",
     "arrival": "aankomst, aankomsttijd, ankunft, ankunftszeit, arrivée, heure d'arrivée, llegada, "
@@ -10,6 +10,8 @@ _WORDS = {
     "departure": "vertrek, vertrektijd, abfahrt, abfahrtszeit, départ, heure de départ, salida, "
     "hora de salida, partenza, ora di partenza",
     "time": "tijd, zeit, uhrzeit, heure, hora, ora, orario",
+    "date": "datum, fecha, data",
+    "days": "rijdagen, verkehrstage, jours, jours de circulation, días, giorni",
     "stock": "materieel, fahrzeug, baureihe, matériel, material, materiale",
     "units": "stellen, einheiten, éléments, unidades, unità",
     "origin": "herkomst, van, von, quelle, origine, départ, de, origen, desde, da, partenza",

@@ -1,8 +1,12 @@
 """Where the day of a timetable in clock times begins."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 from vcplan.formats.tables.clock import DAY_S
+from vcplan.formats.tables.table import Row
+from vcplan.formats.tables.times import from_the_first_day
+from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain
 
 _SMALL_HOURS_S = 6 * 3600
@@ -27,6 +31,18 @@ def in_one_day(trains: list[TimedTrain], notes: list[str]) -> list[TimedTrain]:
         f"{len(early)} train(s), the first being {early[0]}, are taken to run after midnight."
     )
     return [train.later(-day * DAY_S) for train, day in zip(trains, days, strict=True)]
+
+
+def on_their_dates(trains: list[TimedTrain], rows: Mapping[str, list[Row]]) -> list[TimedTrain]:
+    """A train starts on the earliest date that its rows give."""
+    days_s = from_the_first_day({row.text("date") for own in rows.values() for row in own})
+    moved = []
+    for train in trains:
+        dated = [row for row in rows[train.name] if row.text("date")] or rows[train.name]
+        for row in (row for row in dated if row.text("date") not in days_s):
+            raise InputError(f"{row.text('date')!r} is not a date.", "Write YYYY-MM-DD.", row.place)
+        moved.append(train.later(min(days_s[row.text("date")] for row in dated)))
+    return moved
 
 
 def _start_s(train: TimedTrain) -> float:

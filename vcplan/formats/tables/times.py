@@ -2,19 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from statistics import fmean
 from typing import Literal
 
 from vcplan.formats.tables.clock import DAY_S, clock_s, dated_s, hh_mm_s, hhmm_s, hhmmss_s
-from vcplan.formats.tables.numbers import looks_numeric
+from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.units import in_cell
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError
+from vcplan.model.errors import InputError, placed
 
 Reading = Literal["seconds", "hhmm", "hhmmss", "hh.mm", "days", "minutes"]
 TIME_COLUMNS = ("arrival_s", "departure_s")
@@ -58,7 +58,7 @@ class Times:
             for column in TIME_COLUMNS
             if not NO_TIME.fullmatch(text := row.text(column))
         ]
-        self._dated_s = _from_the_first_day({text for _, _, text in cells})
+        self._dated_s = from_the_first_day({text for _, _, text in cells})
         undated = [cell for cell in cells if cell[2] not in self._dated_s]
         if self._dated_s and undated:
             row, _, text = undated[0]
@@ -67,20 +67,21 @@ class Times:
             )
         numbers = [(row, column, text) for row, column, text in undated if clock_s(text) is None]
         bare = [(row, column, text) for row, column, text in numbers if not row.unit(column)]
-        self._reading: Reading = asked or "seconds"
+        self.reading: Reading = asked or "seconds"
         self._first_day_s = 0.0
         if bare and not asked:
-            self._reading = self._best_fit(trains, bare)
+            self.reading = self._best_fit(trains, bare)
             notes.append(
-                f"Times such as {bare[-1][2]} are read as {_MEANINGS[self._reading]}, which best "
+                f"Times such as {bare[-1][2]} are read as {_MEANINGS[self.reading]}, which best "
                 "fits the line's running times. If that is wrong, say how with --times."
             )
-        if bare and self._reading == "days":  # a spreadsheet's date and time is days since 1900
+        if bare and self.reading == "days":  # a spreadsheet's date and time is days since 1900
             first_s = min(self.seconds(row, column) or 0.0 for row, column, _ in bare)
             self._first_day_s = first_s // DAY_S * DAY_S if first_s > 7 * DAY_S else 0.0
         counted = len(numbers) > len(bare) or (
-            bool(bare) and self._reading in ("seconds", "minutes")
+            bool(bare) and self.reading in ("seconds", "minutes")
         )
+        self.form: str = self.reading if bare else "seconds" if counted else "clock"
         # Such times come round again after a day, so a train at 0:10 may follow one at 23:50.
         self.by_clock = not self._dated_s and (not counted or len(numbers) < len(undated))
 
@@ -93,7 +94,7 @@ class Times:
         if row.unit(column):
             _require_a_number(row, column)
             return row.number(column)
-        return self._bare_s(row, column, self._reading) - self._first_day_s
+        return self._bare_s(row, column, self.reading) - self._first_day_s
 
     def _bare_s(self, row: Row, column: str, reading: Reading) -> float:
         if reading in _CLOCKS:
@@ -130,7 +131,7 @@ class Times:
 
     def _misfit(self, trains: Sequence[Stations], reading: Reading) -> float:
         """The mean factor, as a logarithm, by which running times are too short or oddly long."""
-        self._reading, stations, misfits = reading, self._corridor.stations, [0.0]
+        self.reading, stations, misfits = reading, self._corridor.stations, [0.0]
         top_kmh = max(stock.max_kmh for stock in self._corridor.stock.values())
         top_mps = min(top_kmh, self._corridor.line_speed_kmh) / KMH_PER_MPS
         for rows in trains[:200]:
@@ -159,6 +160,25 @@ class Times:
         return written and not self._known_s(row)
 
 
+def window_s(texts: Mapping[str, str], reading: str, notes: list[str]) -> dict[str, float]:
+    """The ends of a window, by name. Bare numbers are seconds, unless the timetable's are clock
+    times or one of them is padded as in 0900.
+    """
+    bare = [text for text in texts.values() if clock_s(text) is None]
+    on_clock = reading in _CLOCKS or any(re.match(r"0\d", text) for text in bare)
+    if bare and not on_clock and reading != "seconds":
+        notes.append(
+            f"The window's {' and '.join(bare)}: read as seconds. Write clock times as 9:30."
+        )
+    found = {}
+    for name, text in texts.items():
+        read = hh_mm_s if "." in text else hhmm_s if len(text) < 5 else hhmmss_s
+        time_s = read(text) if on_clock else None
+        with placed(name):
+            found[name] = NumberReader([], ",").seconds(text) if time_s is None else time_s
+    return found
+
+
 def _require_a_number(row: Row, column: str) -> None:
     """0705 and 07.05 are clock times to their author; no one pads seconds."""
     text = row.text(column)
@@ -168,7 +188,7 @@ def _require_a_number(row: Row, column: str) -> None:
             raise InputError(f"{text!r} is not a time.", remedy)
 
 
-def _from_the_first_day(texts: set[str]) -> dict[str, float]:
+def from_the_first_day(texts: set[str]) -> dict[str, float]:
     """Times with a date. Day and month are taken in the order that keeps them closest together."""
     readings = [
         {text: time_s for text in texts if (time_s := dated_s(text, day_first)) is not None}

@@ -11,7 +11,7 @@ from vcplan.formats.tables.cells import CellGrid
 from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.header import TableLayout, find_header
-from vcplan.formats.tables.midnight import in_one_day
+from vcplan.formats.tables.midnight import in_one_day, on_their_dates
 from vcplan.formats.tables.names import Names, station_names
 from vcplan.formats.tables.platoons import REAR, check_couplings, with_rear_berths
 from vcplan.formats.tables.table import Row, Table, table_of
@@ -28,11 +28,19 @@ from vcplan.running.runner import Runner
 
 _LAYOUT = TableLayout(
     {
-        "train": ("train name", "train id", "train number", "trip", "trip id", "service"),
+        "train": (
+            "train name",
+            "train id",
+            "train number",
+            "trip",
+            "trip id",
+            "service",
+            "headcode",
+        ),
         "station": ("station code", "station name", "stop", "code"),
-        "arrival_s": ("arrival", "arrival time", "arr"),
-        "departure_s": ("departure", "departure time", "dep"),
-        "time": (),
+        "arrival_s": ("arrival", "arrival time", "arr", "planned arrival"),
+        "departure_s": ("departure", "departure time", "dep", "planned departure"),
+        **dict.fromkeys(("time", "date", "days"), ()),
         **dict.fromkeys(("calls", "stock", "units", "track", "berth", "berth_m"), ()),
         **dict.fromkeys(("cruise_kmh", "coupled_to", "period_s"), ()),
     },
@@ -55,20 +63,26 @@ def read_timetable(
     reader = _Reader(corridor, table, is_book, reading, notes)
     by_train = reader.in_this_direction(notes)
     trains = [reader.train(name, rows) for name, rows in by_train.items()]
+    by_clock = reader.times.by_clock
     period_s = _one_value(table.rows, "period_s", Row.seconds, "the timetable")
     if period_s is None:
         reader.assumed["There is no period_s, so the timetable runs once"] = 0
-        trains = in_one_day(trains, notes) if reader.times.by_clock else trains
+        if len({row.text("date") for row in table.rows} - {""}) > 1 and by_clock:
+            trains, by_clock = on_their_dates(trains, by_train), False
+        elif by_clock:
+            trains = in_one_day(trains, notes)
     elif not 10 <= period_s <= MAX_TIMETABLE_S:
         row = next(row for row in table.rows if row.cells.get("period_s"))
         raise InputError(f"period_s is {period_s:g}.", "Give 10 seconds to a week.", row.place)
+    if len({row.text("days") for row in table.rows} - {""}) > 1:
+        notes.append("The column days is not used: all trains are taken to run on the same day.")
     check_couplings(trains, by_train)
     trains = with_rear_berths(corridor, trains, period_s, by_train)
     notes.extend(
         f"{what} ({count} of {len(trains)} trains)." if count else f"{what}."
         for what, count in reader.assumed.items()
     )
-    return Timetable(tuple(trains), period_s, reader.times.by_clock)
+    return Timetable(tuple(trains), period_s, by_clock, reader.times.form)
 
 
 def _table(grids: list[CellGrid], corridor: Corridor, notes: list[str]) -> tuple[Table, bool]:
