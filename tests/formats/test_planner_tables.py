@@ -82,6 +82,15 @@ def test_speeds(imported, speeds):
     assert imported("name,km\nA,0\nB,4", speeds=speeds).line_speed_kmh == approx(80.4672)
 
 
+def test_beside_miles_nothing_is_taken_for_kilometres(imported):
+    stations = "name,miles\nA,0\nB,18"
+    speeds = "from miles,from chains,to miles,to chains,mph\n0,0,4,40,50\n4,40,18,0,125"
+    assert imported(stations, speeds=speeds).speed_limits[0].to_m == approx(4.5 * 1609.344)
+    for speeds in ("from,to,mph\n0,18,50", "from miles,to miles,speed\n0,18,50"):
+        with pytest.raises(InputError, match="no unit"):
+            imported(stations, speeds=speeds)
+
+
 def test_a_unit_of_another_kind_is_refused(imported):
     with pytest.raises(InputError, match="another kind"):
         imported("name,km,dwell\nA,0,3 km\nB,4,")

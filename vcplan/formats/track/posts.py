@@ -10,6 +10,7 @@ from vcplan.model.errors import InputError
 
 # Kilometres and metres, as in 12+543; or hectometres and metres, as in 12,5+43.
 _CHAINAGE = re.compile(r"(\d+[.,]\d|\d+(?= ?\+ ?\d{3})) ?\+ ?(\d{1,3}([.,]\d+)?)")
+_IMPERIAL = (UNITS["miles"], UNITS["chains"])
 _UNIT_NAMES = {1.0: "metres", 1000.0: "kilometres"}
 # How far a table reaches if read as kilometres, in multiples of the line's farthest post.
 _SURELY_KM, _SURELY_METRES = 3, 50
@@ -28,6 +29,7 @@ class Posts:
         rows, self._notes = stations.rows, notes
         if len(rows) < 2:
             raise InputError("there is only one station.", "List at least two.", rows[0].place)
+        self.in_miles = any(row.unit("at") in _IMPERIAL or row.text("at_chains") for row in rows)
         unit_m = self._station_unit_m(stations)
         posts_m = [_post_m(row, "at", unit_m) for row in rows]
         self._first_m, self._ends_m = posts_m[0], sorted((posts_m[0], posts_m[-1]))
@@ -96,6 +98,9 @@ class Posts:
         ]
         if not any(values):
             return 1.0
+        if self.in_miles:
+            cause = "positions have no unit, and the stations' are in miles."
+            raise InputError(cause, "Put miles, km or m in the headings.", table.file)
         low_m, high_m = self._ends_m
         fits = [u for u in _UNIT_NAMES if min(values) * u <= high_m and max(values) * u >= low_m]
         if len(fits) == 2:
@@ -122,7 +127,7 @@ def _has_no_unit(row: Row, column: str) -> bool:
 
 
 def _post_m(row: Row, stem: str, open_unit_m: float) -> float:
-    chains_m = row.number("chains") if stem == "at" else None
+    chains_m = row.number(f"{stem}_chains")
     open_unit_m = 1.0 if row.unit(stem) else open_unit_m
     for column, unit_m in ((f"{stem}_m", 1.0), (f"{stem}_km", 1000.0), (stem, open_unit_m)):
         if chainage := _CHAINAGE.fullmatch(row.text(column)):

@@ -37,20 +37,20 @@ def _places(stem: str, *names: str) -> dict[str, Sequence[str]]:
 
 
 _AT = _places("at", "", *_POSITION)
-_CHAINS = {"chains": ("ch", "chain")}  # beside a column of miles
+_CHAINS = {"at_chains": ("ch", "chain", "chains")}  # beside a column of miles
 _SPAN = {**_places("from", "from", "start", "begin"), **_places("to", "to", "end")}
+_SPAN |= {"from_chains": ("from ch",), "to_chains": ("to ch",)}
 _SPEED = {"kmh": ["kph", *_KMH, *(name + unit for name in _KMH for unit in ("kmh", "kph"))]}
-_STARTS = [*_AT, *_CHAINS, "from_m", "from_km", "from"]
+_STARTS = [*_AT, *_CHAINS, "from_m", "from_km", "from", "from_chains"]
 _UNITS = {
     **{
         f"{stem}{end}": unit
         for stem in ("at", "from", "to")
-        for end, unit in (("", "m"), ("_m", "m"), ("_km", "km"))
+        for end, unit in (("", "m"), ("_m", "m"), ("_km", "km"), ("_chains", "m"))
     },
     "kmh": "kmh",
     "platform_m": "m",
     "dwell_s": "s",
-    "chains": "m",
 }
 _MEASURED: dict[str, Any] = {"units": _UNITS, "by_unit": {"m": "at", "kmh": "kmh"}}
 _SHORTEST_PLATFORM_M, _SHORTEST_DWELL_S = 20, 10  # that are believed without a unit
@@ -158,6 +158,10 @@ def line_from(name: str, grids: dict[str, CellGrid], notes: list[str]) -> dict[s
                 **figures,
             }
         )
+    for row in (row for table in tables.values() for row in table.rows):
+        if posts.in_miles and row.text("kmh") and not row.unit("kmh"):
+            cause = "this speed has no unit, and positions are in miles."
+            raise InputError(cause, "Head the column mph or km/h.", row.place)
     end_m = posts.end_m
     speeds = [
         {"from_m": from_m, "to_m": to_m, "kmh": kmh}
