@@ -1,0 +1,144 @@
+"""Finds a timetable in a file, and sorts its rows by train, station and direction."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from vcplan.formats.tables.book import Book
+from vcplan.formats.tables.cells import CellGrid
+from vcplan.formats.tables.clock import DAY_S
+from vcplan.formats.tables.header import TableLayout, find_header
+from vcplan.formats.tables.names import station_names
+from vcplan.formats.tables.table import Row, Table, table_of
+from vcplan.formats.tables.times import TIME_COLUMNS, Reading, Stations, Times
+from vcplan.formats.tables.timetable_writer import BOOK_SHEET
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
+from vcplan.model.limits import MAX_TIMETABLE_TRAINS
+
+_LAYOUT = TableLayout(
+    {
+        "train": (
+            "train name",
+            "train id",
+            "train number",
+            "trip",
+            "trip id",
+            "service",
+            "headcode",
+        ),
+        "station": ("station code", "station name", "stop", "code"),
+        "arrival_s": ("arrival", "arrival time", "arr", "planned arrival"),
+        "departure_s": ("departure", "departure time", "dep", "planned departure"),
+        **dict.fromkeys(("time", "date", "days"), ()),
+        **dict.fromkeys(("calls", "stock", "units", "track", "berth", "berth_m"), ()),
+        **dict.fromkeys(("cruise_kmh", "coupled_to", "period_s"), ()),
+    },
+    required=(["train"], ["station"], ["departure_s", "time"]),
+    numeric=(*TIME_COLUMNS, "time", "units", "berth_m", "cruise_kmh", "period_s"),
+    units=dict.fromkeys((*TIME_COLUMNS, "time"), "s") | {"berth_m": "m", "cruise_kmh": "kmh"},
+)
+
+
+class TrainRows:
+    """A timetable's rows in the long form, whichever form the file has."""
+
+    def __init__(
+        self, grids: list[CellGrid], corridor: Corridor, reading: Reading | None, notes: list[str]
+    ) -> None:
+        table, is_book = _table(grids, corridor, notes)
+        self.corridor, self.stations, self.every = corridor, station_names(corridor), table.rows
+        self.assumed: Counter[str] = Counter()
+        self._rows = self._by_train(table.rows)
+        if len(self._rows) > MAX_TIMETABLE_TRAINS:
+            cause = f"there are {len(self._rows)} trains; the limit is {MAX_TIMETABLE_TRAINS}."
+            raise InputError(cause, "Split the timetable.", table.file)
+        self.placed = {name: self._in_line_order(name, rows) for name, rows in self._rows.items()}
+        self.times = Times(corridor, list(self.placed.values()), reading, notes)
+        # Where calls have two times, as in a working timetable, a lone time is a passing.
+        self.lone_times_call = is_book or not any(
+            len(self.written_s(row)) == 2 or row.text("calls")
+            for rows in self.placed.values()
+            for _, row in rows[1:-1]
+        )
+
+    def in_this_direction(self, notes: list[str]) -> dict[str, list[Row]]:
+        """Each train's rows. If none runs the corridor's way, the first is refused later."""
+        against = [name for name in self._rows if self._runs_against(name)]
+        if not against or len(against) == len(self._rows):
+            return self._rows
+        notes.append(
+            f"{len(against)} train(s) run the other way and are left out, the first being "
+            f"{against[0]}."
+        )
+        return {name: rows for name, rows in self._rows.items() if name not in against}
+
+    def _runs_against(self, name: str) -> bool:
+        timed = [(row, own) for _, row in self.placed[name] if (own := self.written_s(row))]
+        steps_s = [after[0] - before[0] for (_, before), (_, after) in pairwise(timed)]
+        if self.times.by_clock:
+            steps_s = [(step_s + DAY_S / 2) % DAY_S - DAY_S / 2 for step_s in steps_s]
+        if not steps_s or max(steps_s) > 0 or not any(steps_s):
+            return False
+        # With two stations a slip in one time looks the same, so something else must agree.
+        (start, _), (end, _) = timed[0], timed[-1]
+        return (
+            len(timed) > 2
+            or end.line < start.line
+            or self.times.seconds(start, "departure_s") is None
+        )
+
+    def written_s(self, row: Row) -> list[float]:
+        times_s = (self.times.seconds(row, column) for column in TIME_COLUMNS)
+        return [time_s for time_s in times_s if time_s is not None]
+
+    def _by_train(self, rows: list[Row]) -> dict[str, list[Row]]:
+        by_train: dict[str, list[Row]] = {}
+        name = ""
+        for row in rows:
+            if not (row.text("train") or name):
+                raise InputError("this row names no train.", "Fill in the train.", row.place)
+            if not row.text("train"):
+                self.assumed["Rows that name no train belong to the train above"] = 0
+            name = row.text("train") or name
+            by_train.setdefault(name, []).append(row)
+        return by_train
+
+    def _in_line_order(self, name: str, rows: list[Row]) -> Stations:
+        placed = sorted(((self._station(row), row) for row in rows), key=lambda pair: pair[0])
+        codes = self.corridor.codes
+        for (station, first), (again, row) in pairwise(placed):
+            if station == again:
+                raise InputError(
+                    f"train {name} is at {codes[station]} twice, first on line {first.line}.",
+                    "Give each run its own train name.",
+                    row.place,
+                )
+        if len(placed) < 2:
+            raise InputError(
+                f"train {name} has only this row.", "Give it at least two stations.", rows[0].place
+            )
+        return placed
+
+    def _station(self, row: Row) -> int:
+        text = row.text("station")
+        with row.reading("station"):
+            return self.stations[text]
+
+
+def _table(grids: list[CellGrid], corridor: Corridor, notes: list[str]) -> tuple[Table, bool]:
+    """In the long form, and whether it was a book. A report's own book sheet comes first."""
+    own = [grid for grid in grids if grid.file.endswith(f"[{BOOK_SHEET}]")]
+    long = [] if own else [grid for grid in grids if find_header(grid, _LAYOUT) is not None]
+    books = [] if long else [Book(grid, station_names(corridor), _LAYOUT) for grid in own or grids]
+    books = [book for book in books if book.is_one]
+    if more := (long or [book.grid for book in books])[1:]:
+        notes.append(
+            f"{len(more)} more sheet(s) would fit, such as {more[0].file}; the first is read."
+        )
+    if books:
+        return books[0].table(notes), True
+    table = table_of((long or grids)[0], _LAYOUT, notes)
+    if "departure_s" not in table.columns:
+        table = replace(table, rows=[row.renamed("time", "departure_s") for row in table.rows])
+    return table, False
