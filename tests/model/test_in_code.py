@@ -9,7 +9,7 @@ from builders import SIMPLE, cycle, line, random_cycle, random_line, save
 
 import vcplan
 from vcplan import Corridor, InputError, Patterns, Rules, Station, Stock, Train
-from vcplan.formats.yaml.documents import bundled
+from vcplan.formats.yaml.documents import bundled, patterns_for, read_corridor
 
 LINE, TRAINS = line(0, 3000, 7000), cycle("all", {"stops": "all", "from": "B"}, dwell_s=45)
 ROWS = [
@@ -114,7 +114,9 @@ def test_a_copy_changes_and_the_original_stays():
     slower = corridor.replace(line_speed_kmh=100)
     assert (corridor.line_speed_kmh, slower.line_speed_kmh) == (140, 100)
     assert slower.stations == corridor.stations
-    assert "bundled ones called saal" in " ".join(vcplan.bottlenecks(slower, signalling="mb").notes)
+    notes = []
+    assert patterns_for(read_corridor(slower, []), None, notes) == Patterns.load("saal")
+    assert "bundled ones called saal" in notes[0]
 
 
 def test_a_dict_that_was_changed_inside_an_object_counts():

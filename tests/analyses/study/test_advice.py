@@ -1,5 +1,6 @@
 """The conclusions of a study, on random corridors with loops, holds, part-way trains and demand."""
 
+import os
 import random
 from copy import deepcopy
 
@@ -13,6 +14,11 @@ from pytest import approx
 import vcplan
 
 MB, VC = "moving-block", "virtual-coupling"
+
+
+def seeds(usual, more):
+    """Each case is a whole study, so the second half runs only on request."""
+    return [*usual, *more] if os.environ.get("ALL_SEEDS") else usual
 
 
 class Case:
@@ -52,7 +58,7 @@ class Case:
         return EveryPlan(corridor, patterns, level, stops)
 
 
-@pytest.mark.parametrize("seed", range(2, 10))
+@pytest.mark.parametrize("seed", seeds(range(2, 6), range(6, 10)))
 def test_the_figures_are_those_of_the_published_timetable(tmp_path, seed):
     case = Case(seed, tmp_path)
     study = case.study()
@@ -65,7 +71,7 @@ def test_the_figures_are_those_of_the_published_timetable(tmp_path, seed):
         assert row.trains_per_hour == approx(3 * 3600 / timetable.period_s[0], abs=0.001)
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", seeds(range(100, 103), range(103, 106)))
 def test_no_plan_in_the_results_beats_the_recommended_one(tmp_path, seed):
     study = Case(seed, tmp_path).study()
     for best in study.best.itertuples():
@@ -81,7 +87,7 @@ def test_no_plan_in_the_results_beats_the_recommended_one(tmp_path, seed):
             assert not rows.gtt_min.min() < table.gtt_min[trains]
 
 
-@pytest.mark.parametrize("seed", [201, 202, 203, 204, 206])
+@pytest.mark.parametrize("seed", seeds([201, 202], [203, 204, 206]))
 @pytest.mark.parametrize("together", [True, False])
 def test_virtual_coupling_is_never_worse_at_equal_frequency(tmp_path, seed, together):
     case = Case(seed, tmp_path)
@@ -96,7 +102,7 @@ def test_virtual_coupling_is_never_worse_at_equal_frequency(tmp_path, seed, toge
     assert studies[0].frequencies.cycles.min() <= cycles <= studies[-1].variants.max_cycles.min()
 
 
-@pytest.mark.parametrize("seed", range(300, 304))
+@pytest.mark.parametrize("seed", seeds([300, 301], [302, 303]))
 def test_no_relaxation_lowers_the_highest_frequency(tmp_path, seed):
     strict = {"order": "listed", "holds": "none", "overtaking": False, "max_platoon": 1}
     case = Case(seed, tmp_path, **strict)
@@ -115,7 +121,7 @@ def test_no_relaxation_lowers_the_highest_frequency(tmp_path, seed):
         assert (highest[-1] - highest[-2]).min() >= 0, relaxation
 
 
-@pytest.mark.parametrize("seed", range(400, 407))
+@pytest.mark.parametrize("seed", seeds(range(400, 403), range(403, 407)))
 def test_the_order_in_which_trains_are_listed_does_not_matter(tmp_path, seed):
     case, level = Case(seed, tmp_path), (MB, VC)[seed % 2]
     other = deepcopy(case.patterns)
@@ -136,7 +142,7 @@ def small_case(seed, folder):
     return case
 
 
-@pytest.mark.parametrize("seed", [*range(500, 508), 520, 538])
+@pytest.mark.parametrize("seed", seeds([500, 501, 502, 520, 538], range(503, 508)))
 def test_the_plans_that_count_are_as_good_as_a_grid_over_offsets_and_holds(tmp_path, seed):
     case, level = small_case(seed, tmp_path), (VC, VC, MB)[seed % 3]
     study = case.study(signalling=level)
@@ -150,7 +156,7 @@ def test_the_plans_that_count_are_as_good_as_a_grid_over_offsets_and_holds(tmp_p
             assert grid_min is None or row.gtt_min <= 1.005 * grid_min
 
 
-@pytest.mark.parametrize("seed", range(600, 608))
+@pytest.mark.parametrize("seed", seeds(range(600, 604), range(604, 608)))
 def test_a_frequency_is_out_of_reach_only_if_no_plan_reaches_it(tmp_path, seed):
     case, level = Case(seed, tmp_path, stations=3), (VC, MB)[seed % 2]
     study = case.study(signalling=level)
