@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from vcplan.analyses.compress.compressor import Compressed, Compressor
 from vcplan.checker.check import Checker
+from vcplan.formats.tables.clock import DAY_S
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
@@ -17,7 +18,6 @@ from vcplan.running.run import Path
 
 # UIC Code 406 (2013), as quoted by Duan (2018): at the peak, and over the day.
 UIC_LIMITS = {"suburban": (0.85, 0.70), "high-speed": (0.75, 0.60), "mixed": (0.75, 0.60)}
-_DAY_S = 86_400
 PEAK_S = 4 * 3600  # a longer window counts as a day
 
 
@@ -179,17 +179,17 @@ def _in_window(
         return timetable, timetable.period_s
     trains = list(timetable.trains)
     first_s, last_s = min(map(leaves_s, trains)), max(map(leaves_s, trains))
-    one_day = timetable.by_clock and last_s - first_s < _DAY_S
+    one_day = timetable.by_clock and last_s - first_s < DAY_S
     if from_s is not None and to_s is not None:  # a window may span midnight, or lie after it
-        to_s += _DAY_S * (to_s <= from_s)
+        to_s += DAY_S * (to_s <= from_s)
         if one_day:  # each train at its first turn on the clock from then on
-            trains = [t.later(-((leaves_s(t) - from_s) // _DAY_S) * _DAY_S) for t in trains]
+            trains = [t.later(-((leaves_s(t) - from_s) // DAY_S) * DAY_S) for t in trains]
         elif to_s <= first_s:
-            from_s, to_s = from_s + _DAY_S, to_s + _DAY_S
-    elif one_day and from_s and from_s + _DAY_S <= last_s:
-        from_s += _DAY_S
+            from_s, to_s = from_s + DAY_S, to_s + DAY_S
+    elif one_day and from_s and from_s + DAY_S <= last_s:
+        from_s += DAY_S
     elif one_day and to_s is not None and to_s <= first_s:
-        to_s += _DAY_S
+        to_s += DAY_S
     low_s, high_s = -math.inf if from_s is None else from_s, math.inf if to_s is None else to_s
     trains = sorted((t for t in trains if low_s <= leaves_s(t) < high_s), key=leaves_s)
     if not trains:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vcplan.analyses.station.model import Route, StationLine
 from vcplan.formats.tables.cells import Number
+from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.header import TableLayout
 from vcplan.formats.tables.numbers import is_clock
@@ -18,7 +19,6 @@ from vcplan.model.errors import InputError
 MAX_LINES = 300
 MAX_ROUTES = 10  # of one line
 MAX_ELEMENTS = 200  # of one route
-_DAY_S = 86_400
 
 _INTERVALS = ("interval_min", "interval_s", "trains_per_hour", "interval")
 _OCCUPATIONS = ("occupation_min", "occupation_s", "occupation")
@@ -89,7 +89,7 @@ def read_station(
             )
         lines.append(line)
     _note_lookalikes(table.file, lines, notes)
-    if scheduled and math.lcm(*(round(line.interval_s * 10) for line in lines)) > 10 * _DAY_S:
+    if scheduled and math.lcm(*(round(line.interval_s * 10) for line in lines)) > 10 * DAY_S:
         notes.append(
             f"{table.file}: the intervals share no period within a day, so lines drift past each "
             "other and their arrival times mean little. Give the timetable's own intervals."
@@ -153,7 +153,7 @@ def _duration_s(row: Row, column: str) -> float:
     with row.reading(column):
         if value_s is None:
             raise InputError("the cell is empty.", "Give a number above 0.")
-        if not 1 <= value_s <= 7 * _DAY_S:
+        if not 1 <= value_s <= 7 * DAY_S:
             raise InputError(f"{text} is out of range.", "Give a time between a second and a week.")
     return value_s
 
@@ -165,7 +165,7 @@ def _arrival_s(row: Row, column: str) -> float | None:
             raise InputError(f"{text} is ambiguous.", f"Write {text[1:]} or 0.{text[1:]}.")
     value_s = _seconds(row, column)
     with row.reading(column):
-        if value_s is not None and not 0 <= value_s <= 7 * _DAY_S:
+        if value_s is not None and not 0 <= value_s <= 7 * DAY_S:
             raise InputError(f"{text} is out of range.", "Give a time between 0 and a week.")
     return value_s
 

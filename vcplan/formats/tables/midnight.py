@@ -17,8 +17,10 @@ def in_one_day(trains: list[TimedTrain], notes: list[str]) -> list[TimedTrain]:
     starts_s = sorted(map(_start_s, trains))
     if starts_s[-1] - starts_s[0] >= DAY_S:
         # 0:10 beside 24:30 is one night written in two ways. Anything else is several days.
-        evening_s = starts_s[-1] - DAY_S
-        if evening_s >= _SMALL_HOURS_S or any(_SMALL_HOURS_S <= s < DAY_S / 2 for s in starts_s):
+        past_midnight_s = starts_s[-1] - DAY_S
+        if past_midnight_s >= _SMALL_HOURS_S or any(
+            _SMALL_HOURS_S <= s < DAY_S / 2 for s in starts_s
+        ):
             return trains
     starts_s = sorted(start_s % DAY_S for start_s in starts_s)
     lulls = [(b - a, b % DAY_S) for a, b in pairwise([starts_s[-1] - DAY_S, *starts_s])]
