@@ -96,6 +96,12 @@ class Corridor(Document):
                 "Check that positions are in metres, or study the line in parts.",
                 key=("stations", len(self.stations) - 1, "at_m"),
             )
+        if len(self.passenger_stations) < 2:
+            raise InputError(
+                "fewer than two stations have passengers.",
+                "Remove passengers: false from some.",
+                key=("stations",),
+            )
         for index, station in enumerate(self.stations):
             for code in station.access_min if isinstance(station.access_min, dict) else ():
                 with placed(key=("stations", index, "access_min", code)):
@@ -119,6 +125,10 @@ class Corridor(Document):
     @property
     def codes(self) -> tuple[str, ...]:
         return tuple(station.code for station in self.stations)
+
+    @property
+    def passenger_stations(self) -> list[int]:
+        return [index for index, station in enumerate(self.stations) if station.passengers]
 
     @property
     def length_m(self) -> float:
@@ -149,8 +159,9 @@ class Corridor(Document):
         return self.stock[name]
 
     def is_major(self, index: int) -> bool:
-        major = self.stations[index].major
-        return index in (0, len(self.stations) - 1) if major is None else major
+        station = self.stations[index]
+        at_an_end = index in (0, len(self.stations) - 1)
+        return at_an_end and station.passengers if station.major is None else station.major
 
     def room_m(self, index: int) -> float:
         """How far short of a station's stop mark a head can be and still be past the one before."""

@@ -91,8 +91,9 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
         calls=calls,
         optional=tuple(
             station
-            for station in range(first, last + 1)
+            for station in corridor.passenger_stations
             if train.stops == "choose"
+            and first <= station <= last
             and station not in calls
             and corridor.stations[station].fits(length_m)
         ),
@@ -132,6 +133,7 @@ def _calls(corridor: Corridor, train: Train, first: int, last: int) -> Stops:
                 "Drop that stop, or change from or to.",
             )
     else:
-        calls = {s for s in stations if train.stops == "all" or corridor.is_major(s)}
+        everywhere = corridor.passenger_stations if train.stops == "all" else ()
+        calls = {s for s in stations if s in everywhere or corridor.is_major(s)}
     # A train can only start or end part-way at a standstill.
     return tuple(sorted(calls | ({first, last} - {0, len(corridor.stations) - 1})))

@@ -37,6 +37,7 @@ class Station(Record):
     name: Text | None = None
     platform_m: float | None = Field(default=None, gt=0, le=10_000)
     major: bool | None = None
+    passengers: bool = True  # if not, it is a junction, a loop or a timing point
     dwell_s: Duration | None = None
     entry_switch_m: tuple[Position, Position] | None = None
     exit_switch_m: tuple[Position, Position] | None = None

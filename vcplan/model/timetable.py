@@ -14,6 +14,7 @@ class Visit:
     track: int = 0
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts
     arrival_written: bool = True  # if not, it follows from the departure and a usual dwell
+    boarding: bool = True  # if not, it stands there with its doors shut
 
 
 @dataclass(frozen=True)

@@ -150,9 +150,8 @@ class Requirements:
 
     def _least_calls(self) -> list[int]:
         given = self.require.calls_per_station
-        if isinstance(given, int):
-            return [given] * len(self.stations)
-        least = [given.get("all", 1)] * len(self.stations)
+        given = {"all": given} if isinstance(given, int) else given
+        least = [given.get("all", 1) * station.passengers for station in self.corridor.stations]
         for code in given.keys() - {"all"}:
             with placed(key=(code,)):
                 least[self.corridor.index(code)] = given[code]

@@ -52,5 +52,5 @@ def _stations(corridor: Corridor, stops: str | Sequence[str]) -> Sequence[int]:
     if stops == "major" and stops not in corridor.codes:
         return [station for station in everywhere if corridor.is_major(station)]
     if stops in ("all", "none"):
-        return everywhere if stops == "all" else ()
+        return corridor.passenger_stations if stops == "all" else ()
     return station_list(corridor, tuple(code.strip() for code in stops.split(",")))

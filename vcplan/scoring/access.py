@@ -1,4 +1,4 @@
-"""How the passengers of a closed station reach an open one."""
+"""Where passengers get on and off, and how those of a closed station reach an open one."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,14 @@ from vcplan.running.profile import FloatArray
 
 # By closed station and then by stand-in, the cost of cycling there in each timetable.
 StandIns = dict[int, dict[int, FloatArray]]
+
+
+def of_passenger_stations(corridor: Corridor, demand: FloatArray | None) -> FloatArray | None:
+    """The demand with none to or from a place that has no passengers."""
+    boards = np.array([float(station.passengers) for station in corridor.stations])
+    if boards.all():
+        return demand
+    return np.asarray(np.triu(np.outer(boards, boards) * (1.0 if demand is None else demand), 1))
 
 
 def stand_ins(corridor: Corridor, weights: Weights, is_open: NDArray[np.bool_]) -> StandIns:

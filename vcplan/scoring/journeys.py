@@ -36,9 +36,10 @@ class Journeys:
         spare_s: float = -ROUNDING_S,
     ) -> None:
         self.times, self.rules, self.weights, self.spare_s = times, rules, weights, spare_s
-        is_open = np.asarray(times.calls.any(axis=0))
+        self._passengers = np.array([station.passengers for station in corridor.stations])
+        is_open = np.asarray(times.calls.any(axis=0)) & self._passengers[:, None]
         self.stand_ins = stand_ins(corridor, weights, is_open)
-        self._forwards = np.triu(np.ones((len(is_open),) * 2, dtype=bool), 1)[:, :, None]
+        self._forwards = np.triu(np.outer(self._passengers, self._passengers), 1)[:, :, None]
         self.stranded = self._forwards & is_open & is_open[:, None] & ~_reachable(times)
         self.ways_back = self._ways_back()
 
@@ -51,7 +52,7 @@ class Journeys:
         return cls(corridor, CallTimes.of([(paths, period_s)]), rules, weights)
 
     def minutes(self) -> FloatArray:
-        """By [timetable, origin, destination]; NaN against the direction of travel."""
+        """By [timetable, origin, destination]; NaN for a pair that nobody travels."""
         cost_s = self.costs_s(self.times, np.arange(len(self.times.period_s)))
         return np.moveaxis(np.where(self._forwards, cost_s / 60, np.nan), 2, 0)
 
@@ -88,7 +89,9 @@ class Journeys:
         return cost_s
 
     def changing_s(self, times: CallTimes) -> FloatArray:
-        return changing_costs(times, self.rules, self.weights, self.spare_s)
+        cost_s = changing_costs(times, self.rules, self.weights, self.spare_s)
+        cost_s[:, :, ~self._passengers] = np.inf
+        return cost_s
 
     def _boarding(self, times: CallTimes) -> Boarding:
         """Passengers come at random, and may let a slower train go."""

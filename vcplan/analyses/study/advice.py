@@ -69,7 +69,11 @@ def plainer_services(findings: Findings) -> Iterator[str]:
     row = findings.best
     services, score = services_of(findings.corridor, findings.patterns), row.outcome.score
     base, parts = findings.row(row.level, findings.base), []
-    if base and base is not row and (fast := expresses(services, base.outcome.stops)):
+    if (
+        base
+        and base is not row
+        and (fast := expresses(findings.corridor, services, base.outcome.stops))
+    ):
         was = base.outcome.score
         parts.append(
             f"With every stop that the pattern file allows (variant {base.name}, in which "
@@ -77,7 +81,7 @@ def plainer_services(findings: Findings) -> Iterator[str]:
             f"{trains_an_hour(was)} take {_time(was)}."
         )
     plain = findings.all_stop
-    if plain and expresses(services, row.outcome.stops):
+    if plain and expresses(findings.corridor, services, row.outcome.stops):
         alike, highest = plain.alike, plain.highest
         without = (
             f" (without {listed(plain.left_out)}, too long for the platforms)"
@@ -98,7 +102,7 @@ def plainer_services(findings: Findings) -> Iterator[str]:
 
 def closed_stations(findings: Findings, row: VariantRow) -> str:
     stations = findings.corridor.stations
-    return listed([stations[k].label for k in row.outcome.closed(len(stations))])
+    return listed([stations[k].label for k in row.outcome.closed(findings.corridor)])
 
 
 def difference(score: Score, other: Score) -> str:
@@ -132,12 +136,12 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
     """The expresses, and what the other trains skip if that is quickly said."""
     stations = findings.corridor.stations
     services = services_of(findings.corridor, findings.patterns)
-    closed = row.outcome.closed(len(stations))
+    closed = row.outcome.closed(findings.corridor)
     skipped = {
         service.name: [stations[k].label for k in service.optional if k not in (*stops, *closed)]
         for service, stops in zip(services, row.outcome.stops, strict=True)
     }
-    passing = expresses(services, row.outcome.stops)
+    passing = expresses(findings.corridor, services, row.outcome.stops)
     fixed = [s.name for s in services if s.name in passing and not s.optional]
     if not passing:
         yield f"Every train stops everywhere{' on its way' if closed else ''}."

@@ -22,12 +22,12 @@ class AllStop(NamedTuple):
     highest: Score
 
 
-def expresses(services: Sequence[Service], stops: Variant) -> list[str]:
-    """The trains that pass some station."""
+def expresses(corridor: Corridor, services: Sequence[Service], stops: Variant) -> list[str]:
+    """The trains that pass some passenger station."""
     return [
         service.name
         for service, own in zip(services, stops, strict=True)
-        if len(own) <= service.last - service.first
+        if any(service.first <= s <= service.last for s in {*corridor.passenger_stations} - {*own})
     ]
 
 
@@ -43,7 +43,7 @@ def all_stop(
     fitting = [service for service in services if _fits_everywhere(corridor, service)]
     if not fitting:
         return None
-    if (highest := base) is None or expresses(services, highest.stops):
+    if (highest := base) is None or expresses(corridor, services, highest.stops):
         stopping = _stopping(patterns, fitting)
         assessor = Assessor(corridor, stopping, level, assessors.demand, assessor.problem)
         assessor.planner.effort = assessors[level].planner.effort
@@ -60,7 +60,7 @@ def all_stop(
 
 def _fits_everywhere(corridor: Corridor, service: Service) -> bool:
     on_its_way = corridor.stations[service.first : service.last + 1]
-    return all(station.fits(service.length_m) for station in on_its_way)
+    return all(station.fits(service.length_m) for station in on_its_way if station.passengers)
 
 
 def _stopping(patterns: Patterns, services: Sequence[Service]) -> Patterns:

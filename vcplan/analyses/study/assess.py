@@ -27,6 +27,7 @@ from vcplan.planning.schedule import Schedule, cycles_at, scheduled
 from vcplan.planning.timing import Timing
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
+from vcplan.scoring.access import of_passenger_stations
 from vcplan.scoring.calls import CallTimes
 from vcplan.scoring.journeys import Journeys
 from vcplan.scoring.score import Score, TravelTime, travel_times
@@ -84,7 +85,7 @@ class Assessor:
     ) -> None:
         self.problem = Problem(corridor, patterns, level, earlier)
         self.planner = Planner(self.problem)
-        self.demand = demand
+        self.demand = demand = of_passenger_stations(corridor, demand)
         self.solver_limit_s = math.inf  # for each call
         self._timetabler = Timetabler(self.planner, demand)
         self._checker = Checker(corridor, level)

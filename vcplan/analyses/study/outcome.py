@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.model.base import HOUR_S
+from vcplan.model.corridor import Corridor
 from vcplan.planning.meetings import meeting_at
 from vcplan.planning.plan import Sketch
 from vcplan.planning.requirements import Variant
@@ -59,9 +60,9 @@ class Outcome:
     period_s: float
     times_s: tuple[float, ...]
 
-    def closed(self, stations: int) -> list[int]:
-        """Those of so many stations at which no train calls."""
-        return sorted(set(range(stations)).difference(*self.stops))
+    def closed(self, corridor: Corridor) -> list[int]:
+        """The passenger stations at which no train calls."""
+        return sorted(set(corridor.passenger_stations).difference(*self.stops))
 
 
 def arrangement_of(schedule: Schedule) -> Arrangement:

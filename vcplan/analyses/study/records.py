@@ -34,7 +34,7 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
         "gtt_min": score.gtt_min,
         "pareto": row.pareto,
         "recommended": row.recommended,
-        "closed": " ".join(codes[station] for station in outcome.closed(len(codes))),
+        "closed": " ".join(codes[station] for station in outcome.closed(corridor)),
         "order": " > ".join(arrangement.order),
         "platoons": "; ".join(" + ".join(platoon) for platoon in arrangement.platoons),
         "overtakes": "; ".join(
@@ -121,6 +121,7 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
         }
         for start, origin in enumerate(codes)
         for end in range(start + 1, len(codes))
+        if not math.isnan(minutes[start, end])
     ]
 
 

@@ -165,7 +165,8 @@ class _Reader:
             assumed.add("Where no track is given, a train uses the station's first")
         berth_m = self._berth_m(row, station) if calls else 0.0
         written = not lone or self.times.seconds(row, "arrival_s") is not None
-        return Visit(station, arrival_s, departure_s, calls, track, berth_m, written)
+        boarding = not calls or row.flag("boarding") is not False
+        return Visit(station, arrival_s, departure_s, calls, track, berth_m, written, boarding)
 
     def _berth_m(self, row: Row, station: int) -> float:
         berth, berth_m = row.text("berth").casefold(), row.number("berth_m")

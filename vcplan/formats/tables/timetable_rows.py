@@ -31,7 +31,7 @@ _LAYOUT = TableLayout(
         "arrival_s": ("arrival", "arrival time", "arr", "planned arrival"),
         "departure_s": ("departure", "departure time", "dep", "planned departure"),
         **dict.fromkeys(("time", "date", "days"), ()),
-        **dict.fromkeys(("calls", "stock", "units", "track", "berth", "berth_m"), ()),
+        **dict.fromkeys(("calls", "boarding", "stock", "units", "track", "berth", "berth_m"), ()),
         **dict.fromkeys(("cruise_kmh", "coupled_to", "period_s"), ()),
     },
     required=(["train"], ["station"], ["departure_s", "time"]),

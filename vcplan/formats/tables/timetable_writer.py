@@ -12,6 +12,7 @@ BOOK_SHEET = "timetable book"
 
 
 def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
+    some_shut = not all(visit.boarding for train in timetable.trains for visit in train.visits)
     return [
         {
             "train": train.name,
@@ -27,6 +28,7 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
             "cruise_kmh": train.cruise_kmh,
             "coupled_to": train.coupled_to,
             "period_s": timetable.period_s and round(timetable.period_s, 6),
+            **({"boarding": visit.calls and visit.boarding} if some_shut else {}),
         }
         for train in timetable.trains
         for visit in train.visits
