@@ -57,8 +57,9 @@ def import_gtfs(
         >>> len(vcplan.import_gtfs("feed.zip").counts["routes"])
         1
     """
-    from vcplan.formats.gtfs import calendar, importer, selection  # these load pandas, slowly
+    from vcplan.formats.gtfs import calendar, importer  # these load pandas, slowly
     from vcplan.formats.gtfs.feed import Feed
+    from vcplan.formats.gtfs.routes import route_choices
 
     notes: list[str] = []
     direction = argument(Annotated[int, Field(ge=0, le=1)] | None, direction, "direction")
@@ -66,7 +67,7 @@ def import_gtfs(
     if not route:
         dates = calendar.Calendar(source)
         choices = {
-            "routes": selection.route_choices(source),
+            "routes": route_choices(source),
             "dates": f"It covers {dates.first} to {dates.last}.",
         }
         return Converted((), choices, tuple(notes))

@@ -11,7 +11,8 @@ from typing import Any
 
 from vcplan.analyses.network.model import Network
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.selection import NoTripsError, read_trips, route_choices
+from vcplan.formats.gtfs.routes import route_choices
+from vcplan.formats.gtfs.selection import NoTripsError, read_trips
 from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip, namesake
 from vcplan.formats.yaml.writer import assumed, yaml_text
 from vcplan.model.errors import InputError

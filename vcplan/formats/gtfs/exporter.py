@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from vcplan.formats.gtfs.calendar import WEEKDAYS
 from vcplan.formats.gtfs.geometry import METRES_PER_DEGREE
-from vcplan.formats.gtfs.importer import OWN_CORRIDOR
+from vcplan.formats.gtfs.own_feed import OWN_CORRIDOR
 from vcplan.formats.gtfs.trips import STOP_EXTRAS, TRIP_EXTRAS
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError

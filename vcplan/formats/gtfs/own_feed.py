@@ -1,0 +1,60 @@
+"""What a feed that vcplan wrote holds beyond GTFS."""
+
+from dataclasses import replace
+
+from vcplan.formats.gtfs.feed import Feed
+from vcplan.formats.gtfs.trips import Trip, number
+from vcplan.formats.tables.names import station_names
+from vcplan.formats.text import decode
+from vcplan.formats.yaml.tree import parse_yaml
+from vcplan.model.corridor import Corridor
+from vcplan.model.limits import MAX_YAML_BYTES
+from vcplan.model.timetable import TimedTrain
+from vcplan.model.validation import validated
+
+OWN_CORRIDOR = "vcplan_corridor.yaml"
+
+
+def corridor_in(text: str, source: str) -> Corridor:
+    return validated(Corridor, *parse_yaml(text, source))
+
+
+def own_corridor(
+    feed: Feed, trips: list[Trip], origin: str | None, destination: str | None
+) -> tuple[str, Corridor] | None:
+    if not feed.has(OWN_CORRIDOR):
+        return None
+    text = decode(feed.read(OWN_CORRIDOR, MAX_YAML_BYTES), feed.place(OWN_CORRIDOR), feed.notes)
+    corridor = corridor_in(text, feed.place(OWN_CORRIDOR))
+    # The trips need not visit every station, but must run along the corridor.
+    rank, names = {code: k for k, code in enumerate(corridor.codes)}, station_names(corridor)
+    orders = {tuple(rank.get(place.id, -1) for place in trip.pattern) for trip in trips}
+    if any(-1 in order or list(order) != sorted(set(order)) for order in orders):
+        feed.notes.append(f"{OWN_CORRIDOR} has other stations than these trips, and is not used.")
+        return None
+    ends = ((origin, 0), (destination, len(rank) - 1))
+    if any(end is not None and names.find(end) != station for end, station in ends):
+        feed.notes.append(f"{OWN_CORRIDOR} has other ends than --from and --to, and is not used.")
+        return None
+    feed.notes.append(f"The corridor is the one that vcplan put in the feed as {OWN_CORRIDOR}.")
+    return text, corridor
+
+
+def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> TimedTrain:
+    stock, units, cruise_kmh, coupled_to, _ = trip.extras
+    visits = tuple(
+        replace(
+            visit,
+            track=corridor.stations[visit.station].track_index(stop.track) if stop.track else 0,
+        )
+        for visit, stop in zip(train.visits, trip.stops, strict=True)
+    )
+    place = feed.place("trips.txt")
+    return TimedTrain(
+        train.name,
+        stock or next(iter(corridor.stock)),
+        int(number(units, place) or 1),
+        number(cruise_kmh, place),
+        visits,
+        coupled_to or None,
+    )
