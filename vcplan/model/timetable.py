@@ -16,6 +16,9 @@ class Visit:
     arrival_written: bool = True  # if not, it follows from the departure and a usual dwell
     boarding: bool = True  # if not, it stands there with its doors shut
 
+    def later(self, by_s: float) -> "Visit":
+        return replace(self, arrival_s=self.arrival_s + by_s, departure_s=self.departure_s + by_s)
+
 
 @dataclass(frozen=True)
 class TimedTrain:
@@ -36,11 +39,7 @@ class TimedTrain:
         return 1.0 if any(time_s % 60 for time_s in written_s) else 30.0
 
     def later(self, by_s: float) -> "TimedTrain":
-        visits = (
-            replace(v, arrival_s=v.arrival_s + by_s, departure_s=v.departure_s + by_s)
-            for v in self.visits
-        )
-        return replace(self, visits=tuple(visits))
+        return replace(self, visits=tuple(visit.later(by_s) for visit in self.visits))
 
 
 @dataclass(frozen=True)

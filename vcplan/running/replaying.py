@@ -29,17 +29,21 @@ def paths_of(
         kind = (train.stock, train.units, train.cruise_kmh)
         if kind not in runners:
             runners[kind] = runner_for(corridor, level, *kind)
-        paths.append(path := _path(runners[kind], train))
-        rounding_s = train.rounding_s
-        replayed = {visit.station: visit for visit in path.timed_train().visits}
-        for visit in train.visits:
-            late_s = replayed[visit.station].arrival_s - visit.arrival_s
-            if abs(late_s) > rounding_s:
-                misses.append(Miss(train.name, visit, late_s))
+        paths.append(path_of(runners[kind], train))
+        misses += misses_of(paths[-1], train)
     return paths, misses
 
 
-def _path(runner: Runner, train: TimedTrain) -> Path:
+def misses_of(path: Path, train: TimedTrain) -> list[Miss]:
+    replayed, rounding_s = {v.station: v for v in path.timed_train().visits}, train.rounding_s
+    return [
+        Miss(train.name, visit, late_s)
+        for visit in train.visits
+        if abs(late_s := replayed[visit.station].arrival_s - visit.arrival_s) > rounding_s
+    ]
+
+
+def path_of(runner: Runner, train: TimedTrain) -> Path:
     first, last = train.visits[0], train.visits[-1]
     tracks = [0] * len(runner.corridor.stations)
     for visit in train.visits:
