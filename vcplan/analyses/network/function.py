@@ -14,6 +14,7 @@ from vcplan.analyses.network.result import NetworkCapacity
 from vcplan.analyses.network.run import run_network
 from vcplan.formats.yaml.documents import Source
 from vcplan.formats.yaml.tree import parse_yaml
+from vcplan.model.base import HOUR_S
 from vcplan.model.errors import InputError
 from vcplan.model.validation import validated
 from vcplan.report.inputs import Inputs
@@ -75,6 +76,9 @@ def network(
     if unused := [section.name for section in lines.sections if section.name not in used]:
         notes.append(f"No route uses {', '.join(unused[:5])}{' and more' * bool(unused[5:])}.")
     found = run_network(lines, *limits, quick)
+    today = (lines.today_per_hour or 0) * lines.window_s / HOUR_S
+    if today > len(found.starts):
+        notes.append(f"Today's peak of {lines.today_per_hour} trains an hour exceeds this result.")
     repeat = command(
         "network",
         {"NETWORK": source},

@@ -93,6 +93,7 @@ class Line(Record):
     name: Text
     direction: Text | None = None
     share: int = Field(default=1, ge=1, le=100)
+    today_per_hour: int | None = Field(default=None, ge=0, le=10_000)
     routes: tuple[Route, ...] = Field(min_length=1)
 
     @property
@@ -187,6 +188,12 @@ class Network(Document):
     def routes(self) -> list[tuple[int, Route]]:
         """Each with the number of its line."""
         return [(k, route) for k, line in enumerate(self.lines) for route in line.routes]
+
+    @property
+    def today_per_hour(self) -> int | None:
+        """The trains that start in the busiest hour today, if any line says so."""
+        counts = [line.today_per_hour for line in self.lines if line.today_per_hour is not None]
+        return sum(counts) if counts else None
 
     @property
     def slots(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from vcplan.analyses.network.records import limit_records, line_records
 from vcplan.analyses.network.run import Constriction, NetworkFindings
+from vcplan.model.base import HOUR_S
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
 from vcplan.report.figures.style import Spec, axis, label, layout, line_of, shortened
@@ -68,6 +69,7 @@ def _answers(found: NetworkFindings) -> Iterator[str]:
             else f"At most {found.bound} could, so the gap is {1 - trains / found.bound:.1%}."
         )
     )
+    yield from _against_today(found)
     if (found.without_ratios or 0) > found.bound:
         yield f"If the lines need not keep their ratios (ratio_slack), {found.without_ratios} fit."
     if not trains:
@@ -98,11 +100,28 @@ def _answers(found: NetworkFindings) -> Iterator[str]:
         yield f"Lifting one limit alone gave no more trains. The fullest: {listed(fullest)}."
 
 
+def _against_today(found: NetworkFindings) -> Iterator[str]:
+    if (today := found.network.today_per_hour) is None:
+        return
+    text = f"Today, {counted(today, 'train')} start in the busiest hour."
+    if today * found.network.window_s / HOUR_S <= len(found.starts):
+        yield text
+        return
+    tightest, unproven = found.places[0], len(found.starts) < found.bound
+    yield (
+        f"{text} That is more than this result, so an assumption must be wrong"
+        f"{', or the search was too short' * unproven}. The {tightest.kind} “{tightest.name}” is "
+        "the tightest: it may have more tracks or a shorter headway. The lines' shares and "
+        "--step can cost trains too."
+    )
+
+
 def _lines(found: NetworkFindings) -> TextTable:
     columns = {
         "line": ("Line", ""),
         "direction": ("Direction", ""),
         "trains": ("Trains", "d"),
+        **({"today_per_hour": ("Today's\npeak hour", "d")} if found.network.today_per_hour else {}),
         "shortest_gap_s": ("Shortest\ngap (s)", "d"),
         "longest_gap_s": ("Longest\ngap (s)", "d"),
     }

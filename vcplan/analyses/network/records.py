@@ -40,6 +40,7 @@ def line_records(found: NetworkFindings) -> Records:
                 "trains": len(times_s),
                 "shortest_gap_s": min(gaps_s, default=None),
                 "longest_gap_s": max(gaps_s, default=None),
+                "today_per_hour": line.today_per_hour,
             }
         )
     return rows

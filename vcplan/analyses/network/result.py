@@ -49,6 +49,7 @@ class NetworkCapacity(Written):
             "trains": self.trains,
             "bound": self.bound,
             "gap": self.gap,
+            "today_per_hour": self._found.network.today_per_hour,
             "trains_without_ratios": self._found.without_ratios,
             "lines": records.line_records(self._found),
             "limits": records.limit_records(self._found),
