@@ -23,7 +23,9 @@ def gtfs(
     route: Annotated[
         str | None, Option(metavar="IDS", help="Without it, the routes are listed.")
     ] = None,
-    direction: Annotated[int | None, Option(metavar="0|1", help="The feed's direction_id.")] = None,
+    direction: Annotated[
+        int | None, Option(metavar="0|1", help="The first route's direction_id.")
+    ] = None,
     date: o.Date = None,
     origin: Annotated[
         str | None, Option("--from", metavar="STATION", help="The first station.")
@@ -31,6 +33,9 @@ def gtfs(
     destination: Annotated[
         str | None, Option("--to", metavar="STATION", help="The last station.")
     ] = None,
+    all_routes: Annotated[
+        bool, Option("--all-routes", help="Add other rail routes that use the line's stations.")
+    ] = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="By default named after the feed.")
     ] = None,
@@ -39,7 +44,15 @@ def gtfs(
 ) -> None:
     """A corridor, a pattern file and today's timetable from a GTFS feed."""
     result = vcplan.import_gtfs(
-        feed, out, route, direction, date, origin=origin, destination=destination, encoding=encoding
+        feed,
+        out,
+        route,
+        direction,
+        date,
+        origin=origin,
+        destination=destination,
+        all_routes=all_routes,
+        encoding=encoding,
     )
     report(result, as_json, result.files)
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vcplan.analyses.common.arguments import date_from
+from vcplan.analyses.common.arguments import date_from, names_from
 from vcplan.analyses.convert.result import Converted
 from vcplan.formats.folder import write_files, write_keeping_edits
 from vcplan.formats.tables.grid import TableSource
@@ -32,6 +32,7 @@ def import_gtfs(
     *,
     origin: str | None = None,
     destination: str | None = None,
+    all_routes: bool = False,
     encoding: str | None = None,
 ) -> Converted:
     """Write a corridor, patterns and the day's timetable from a GTFS feed.
@@ -40,10 +41,11 @@ def import_gtfs(
         feed: A zip file or a folder.
         out: The folder to write to; by default the feed's name with `-line`.
         route: The routes to take. Without any, they are only listed in `counts`.
-        direction: The feed's 0 or 1.
+        direction: 0 or 1, as the first of the routes has them.
         date: The day of service; by default one with the most trips.
         origin: The station at which the line begins, for a branch or a ring.
         destination: The one at which it ends.
+        all_routes: Also take every other rail route that uses two or more of the stations.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -58,6 +60,7 @@ def import_gtfs(
         1
     """
     from vcplan.formats.gtfs import calendar, importer  # these load pandas, slowly
+    from vcplan.formats.gtfs.choosing import Choice
     from vcplan.formats.gtfs.feed import Feed
     from vcplan.formats.gtfs.routes import route_choices
 
@@ -71,8 +74,11 @@ def import_gtfs(
             "dates": f"It covers {dates.first} to {dates.last}.",
         }
         return Converted((), choices, tuple(notes))
-    routes = [name.strip() for name in route.split(",")] if isinstance(route, str) else route
-    found = importer.import_feed(source, routes, direction, day, origin, destination)
+    routes = names_from(route, "route")
+    choice = Choice(
+        routes, direction, origin, destination, argument(bool, all_routes, "all routes")
+    )
+    found = importer.import_feed(source, choice, day)
     files = write_keeping_edits(
         Path(out or f"{Path(feed).resolve().stem}-line"), found.files, notes
     )

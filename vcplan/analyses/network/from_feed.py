@@ -4,40 +4,41 @@ import datetime
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby, pairwise
 from statistics import median
 from typing import Any
 
+from vcplan.analyses.network.feed_lines import LineKey, ends_of, feed_lines
 from vcplan.analyses.network.model import Network
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.routes import route_choices
-from vcplan.formats.gtfs.selection import NoTripsError, read_trips
-from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip, namesake
+from vcplan.formats.gtfs.geometry import straight_m
+from vcplan.formats.gtfs.line import with_stations_between
+from vcplan.formats.gtfs.trips import FeedStop, Pattern, Trip
 from vcplan.formats.yaml.writer import assumed, yaml_text
 from vcplan.model.errors import InputError
 
-Pattern = tuple[FeedStop, ...]
 Link = tuple[FeedStop, FeedStop]
 
 _DWELL_S, _BLOCK_S = 25, 25
 
 
 def network_text(feed: Feed, routes: Sequence[str], date: datetime.date | None) -> str:
-    lines = _usual_trips(feed, routes or _rail_routes(feed), date)
-    patterns = [trips[0].pattern for trips in lines.values()]
-    ways = {key: _over_local_track(trips[0].pattern, patterns) for key, trips in lines.items()}
+    lines, peak = feed_lines(feed, routes, date)
+    ways = _ways({key: trips[0].pattern for key, trips in lines.items()})
     names = _unique_names([station for way in ways.values() for station in way])
     own_s = {key: _times_s(feed, trips, ways[key]) for key, trips in lines.items()}
     _level_out(own_s, {key: set(pairwise(trips[0].pattern)) for key, trips in lines.items()})
     # A section takes the first line's times, and a line that differs lists its own.
     times_s = {part: time_s for key in reversed(lines) for part, time_s in own_s[key].items()}
     stretches = _stretches(ways, names)
-    for key in (key for key, trips in lines.items() if ways[key] != trips[0].pattern):
-        passed = (names[s] for s in ways[key] if s not in lines[key][0].pattern)
-        feed.notes.append(
-            f"Route {key[0]} is taken to pass {', '.join(passed)} on the others' track."
-        )
+    passed: dict[str, dict[str, None]] = defaultdict(dict)
+    for key, trips in lines.items():
+        passed[key[0]] |= dict.fromkeys(names[s] for s in ways[key] if s not in trips[0].pattern)
+    feed.notes.extend(
+        f"Route {route} is taken to pass {', '.join(own)} on the others' track."
+        for route, own in passed.items()
+        if own
+    )
 
     def name(link: Link, platform: bool) -> str:
         a, b = names[link[0]], names[link[1]]
@@ -56,14 +57,14 @@ def network_text(feed: Feed, routes: Sequence[str], date: datetime.date | None) 
     turned = {
         route
         for route, d in ways
-        if _ends(ways[route, d]) == _ends(ways.get((route, 1 - d), ()))[::-1]
+        if ends_of(ways[route, d]) == ends_of(ways.get((route, 1 - d), ()))[::-1]
     }
     for route in sorted({route for route, _ in ways} - turned):
         feed.notes.append(
             f"Route {route} does not run back between the same ends, so its turning is left out."
         )
     ends = {
-        key: [names[s] if key[0] in turned else None for s in _ends(way)]
+        key: [names[s] if key[0] in turned else None for s in ends_of(way)]
         for key, way in ways.items()
     }
     data = {
@@ -84,6 +85,7 @@ def network_text(feed: Feed, routes: Sequence[str], date: datetime.date | None) 
                 "direction": f"to {names[way[-1]]}"
                 + f" ({key[1]})" * (way[0] == way[-1] or key[0] not in turned),
                 "share": 1,
+                "today_per_hour": peak[key],
                 "routes": [
                     {
                         "from": ends[key][0],
@@ -106,56 +108,13 @@ def network_text(feed: Feed, routes: Sequence[str], date: datetime.date | None) 
     return yaml_text(Network, heading, data, str(feed.path))
 
 
-def _rail_routes(feed: Feed) -> list[str]:
-    def on_rails(kind: str) -> bool:  # not a bus or ferry, nor a bus by the extended codes
-        return kind not in ("3", "4", "11") and not (len(kind) == 3 and kind[0] in "278")
-
-    routes = [
-        str(r["route"]) for r in route_choices(feed) if r["trips"] and on_rails(str(r["type"]))
-    ]
-    if not routes:
-        raise InputError("the feed has no rail routes.", "Name some with --route.", str(feed.path))
-    feed.notes.append(f"No routes were given, so these are taken: {', '.join(routes)}.")
-    return routes
-
-
-def _usual_trips(
-    feed: Feed, routes: Sequence[str], date: datetime.date | None
-) -> dict[tuple[str, int], list[Trip]]:
-    """By route and direction, the trips of the commonest pattern between ends served both ways."""
-    lines, places = {}, dict[FeedStop, FeedStop]()
-
-    def joined(stop: StopTime) -> StopTime:  # each direction may have stops of its own
-        if stop.station not in places:
-            places[stop.station] = namesake(stop.station, places.values())
-        return stop._replace(station=places[stop.station])
-
-    for route in dict.fromkeys(routes):
-        by_direction = []
-        for direction in (0, 1):
-            try:
-                trips = read_trips(feed, [route], direction, date)
-            except NoTripsError as error:
-                trips, refusal = [], error
-            by_direction.append(
-                [replace(t, stops=tuple(map(joined, t.stops))) for t in trips if t.stops[1:]]
-            )
-        if not any(by_direction):
-            raise refusal
-        by_ends = [Counter(_ends(trip.pattern) for trip in trips) for trips in by_direction]
-        both = by_ends[0] & Counter({ends[::-1]: count for ends, count in by_ends[1].items()})
-        for direction, trips in enumerate(by_direction):
-            if both:
-                wanted = both.most_common(1)[0][0][:: 1 - 2 * direction]
-                trips = [trip for trip in trips if _ends(trip.pattern) == wanted]
-            for pattern, _ in Counter(trip.pattern for trip in trips).most_common(1):
-                lines[route, direction] = [trip for trip in trips if trip.pattern == pattern]
-    feed.notes[:] = dict.fromkeys(feed.notes)
-    return lines
-
-
-def _ends(pattern: Pattern) -> Pattern:
-    return (*pattern[:1], *pattern[-1:])
+def _ways(patterns: dict[LineKey, Pattern]) -> dict[LineKey, Pattern]:
+    """With the stations that each line passes: by the others' stops, and then by the map."""
+    ways = {key: _over_local_track(own, list(patterns.values())) for key, own in patterns.items()}
+    for key in [*ways, *ways]:  # what one line gains can join it to a third
+        if len(set(ways[key])) == len(ways[key]):
+            ways[key] = tuple(with_stations_between(ways[key], ways.values()))
+    return ways
 
 
 def _over_local_track(pattern: Pattern, patterns: Sequence[Pattern]) -> Pattern:
@@ -188,16 +147,24 @@ def _times_s(feed: Feed, trips: Sequence[Trip], way: Pattern) -> dict[tuple[Link
             (t.stops[b].departure_s or 0) - (t.stops[a].departure_s or 0) for t in trips
         )
         steps = range(at[a] + 1, at[b] + 1)
-        running_s = (total_s - sum(dwells_s.get(k, 0) for k in steps)) / len(steps)
-        for k in steps:
-            times_s[(way[k - 1], way[k]), False] = max(1, round(running_s))
+        running_s = total_s - sum(dwells_s.get(k, 0) for k in steps)
+        for k, share in zip(steps, _shares(way[at[a] : at[b] + 1]), strict=True):
+            times_s[(way[k - 1], way[k]), False] = max(1, round(share * running_s))
             times_s[(way[k - 1], way[k]), True] = max(0, round(dwells_s.get(k, 0)))
     return times_s
 
 
+def _shares(stations: Pattern) -> list[float]:
+    """Of each link in the distance; equal ones without coordinates."""
+    points = [station.point for station in stations if station.point]
+    lengths_m = [max(1.0, straight_m(a, b)) for a, b in pairwise(points)]
+    lengths_m = lengths_m if len(points) == len(stations) else [1.0] * (len(stations) - 1)
+    return [length_m / sum(lengths_m) for length_m in lengths_m]
+
+
 def _level_out(
-    own_s: dict[tuple[str, int], dict[tuple[Link, bool], int]],
-    hops: dict[tuple[str, int], set[Link]],
+    own_s: dict[LineKey, dict[tuple[Link, bool], int]],
+    hops: dict[LineKey, set[Link]],
 ) -> None:
     """Lines that make the same hop get one time, as feeds round each to the minute."""
     for link in set().union(*hops.values()):
@@ -215,7 +182,7 @@ def _unique_names(stations: Sequence[FeedStop]) -> dict[FeedStop, str]:
 
 
 def _stretches(
-    ways: dict[tuple[str, int], Pattern], names: dict[FeedStop, str]
+    ways: dict[LineKey, Pattern], names: dict[FeedStop, str]
 ) -> dict[frozenset[FeedStop], str]:
     """Each run of links that the same routes use, named by its ends."""
     users: dict[frozenset[FeedStop], set[str]] = defaultdict(set)

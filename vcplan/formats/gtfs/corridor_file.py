@@ -1,62 +1,105 @@
 """The corridor file of an imported line, with what is assumed marked."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
+from vcplan.formats.gtfs.distances import BY_TIME, SCALED, STRAIGHT
 from vcplan.formats.gtfs.fit import Fit
+from vcplan.formats.gtfs.routes import Mode
+from vcplan.formats.gtfs.timetable import STOCK, FeedTrain, own_dwells_s
 from vcplan.formats.gtfs.trips import FeedStop
-from vcplan.formats.yaml.writer import assumed, assumed_stock, safe_codes, yaml_text
+from vcplan.formats.yaml.writer import assumed, safe_codes, yaml_text
 from vcplan.model.corridor import Corridor
-from vcplan.model.timetable import TimedTrain
 
 _FASTEST_KMH = 350
-
-
 _TURNING_SHARE = 0.1  # of the trips start or end at a station that is taken to be major
 
 
-def station_entries(
-    line: list[FeedStop],
-    at_m: list[float],
-    sources: list[str],
-    trains: list[TimedTrain],
-    loops: Counter[int],
-) -> list[Any]:
-    turning = Counter(train.visits[end].station for train in trains for end in (0, -1))
-    entries: list[Any] = []
-    for k, (code, place) in enumerate(zip(safe_codes(p.id for p in line), line, strict=True)):
-        entry: dict[str, Any] = {"code": code, "name": place.name[:200], "at_m": at_m[k]}
-        entry |= dict(zip(("lat", "lon"), place.point or (), strict=False))
-        guessed = ["the distance up to here, a straight line"] * (sources[k] == "straight line")
-        if 0 < k < len(line) - 1 and turning[k] >= _TURNING_SHARE * len(trains):
-            entry["major"] = True
-            guessed.append("major, as trips start or end here")
-        if k in loops:
-            back_m = int(min(450, 0.45 * (at_m[k] - at_m[k - 1])))
-            on_m = int(min(190, 0.45 * (at_m[k + 1] - at_m[k])))
-            entry["entry_switch_m"] = (at_m[k] - back_m, at_m[k] - int(0.9 * back_m))
-            entry["exit_switch_m"] = (at_m[k] + int(0.8 * on_m), at_m[k] + on_m)
-            entry["tracks"] = ({"name": "main"}, {"name": "loop"})
-            guessed.append("the second track and its switches, as trains overtake here")
-        entries.append(assumed(entry, "; ".join(guessed)) if guessed else entry)
-    return entries
+class Usual(NamedTuple):
+    """What is assumed of one mode."""
+
+    length_m: float
+    service_brake_mps2: float
+    emergency_brake_mps2: float
+    slowest_kmh: float  # a lower limit for a whole stretch is more likely recovery time
 
 
-def corridor_text(
-    heading: list[str], line: list[FeedStop], stations: list[Any], fit: Fit | None, source: str
-) -> str:
-    top_kmh = max(fit.speeds_kmh) if fit else _FASTEST_KMH
-    at_m = [getattr(station, "value", station)["at_m"] for station in stations]
-    spans = zip(pairwise(at_m), fit.speeds_kmh, strict=True) if fit else ()
-    limits = [{"from_m": a, "to_m": b, "kmh": kmh} for (a, b), kmh in spans if kmh < top_kmh]
-    fitted = "fitted to the feed's running times, less a 5% supplement"
-    data = {
-        "name": f"{line[0].name[:90]} - {line[-1].name[:90]}",
-        "line_speed_kmh": assumed(top_kmh, fitted),
-        "speed_limits": assumed(limits, "fitted likewise"),
-        "stations": stations,
-        "stock": assumed_stock(top_kmh, fit.acceleration_mps2 if fit else 0.8),
-    }
-    more = "A feed says nothing of gradients, platforms, signals or stock; add what you know."
-    return yaml_text(Corridor, [*heading, more], data, source)
+USUAL: dict[Mode, Usual] = {
+    "rail": Usual(200, 0.8, 1.0, 40),
+    "metro": Usual(150, 1.0, 1.2, 30),
+    "tram": Usual(40, 1.1, 1.8, 15),
+}
+
+
+@dataclass(frozen=True)
+class ImportedLine:
+    """All that a corridor file says before the fit."""
+
+    heading: str
+    stations: Sequence[FeedStop]
+    at_m: Sequence[float]
+    sources: Sequence[str]  # of the distance up to each station
+    trains: Sequence[FeedTrain]
+    mode: Mode
+
+    def text(self, fit: Fit | None, loops: Mapping[int, bool], source: str) -> str:
+        """`loops` says by station whether its loop is a long one."""
+        top_kmh = max(fit.speeds_kmh) if fit else _FASTEST_KMH
+        spans = zip(pairwise(self.at_m), fit.speeds_kmh, strict=True) if fit else ()
+        limits = [{"from_m": a, "to_m": b, "kmh": kmh} for (a, b), kmh in spans if kmh < top_kmh]
+        usual = USUAL[self.mode]
+        stock = {
+            "length_m": usual.length_m,
+            "max_kmh": top_kmh,
+            "acceleration_mps2": fit.acceleration_mps2 if fit else 0.8,
+            "service_brake_mps2": usual.service_brake_mps2,
+            "emergency_brake_mps2": usual.emergency_brake_mps2,
+        }
+        data = {
+            "name": f"{self.stations[0].name[:90]} - {self.stations[-1].name[:90]}",
+            "line_speed_kmh": assumed(top_kmh, "fitted to the feed's running times"),
+            "speed_limits": assumed(limits, "fitted likewise"),
+            "stations": self._entries(loops),
+            "stock": {STOCK: {key: assumed(value) for key, value in stock.items()}},
+        }
+        more = "A feed says nothing of gradients, platforms, signals or stock; add what you know."
+        return yaml_text(Corridor, [self.heading, more], data, source)
+
+    def _entries(self, loops: Mapping[int, bool]) -> list[Any]:
+        visits = [train.timed.visits for train in self.trains]
+        turning = Counter(own[end].station for own in visits for end in (0, -1))
+        served = {v.station for own in visits for v in own if v.calls and v.boarding}
+        dwells_s = own_dwells_s([train.timed for train in self.trains])
+        entries: list[Any] = []
+        for k, code in enumerate(safe_codes(place.id for place in self.stations)):
+            place, guessed = self.stations[k], []
+            entry: dict[str, Any] = {"code": code, "name": place.name[:200], "at_m": self.at_m[k]}
+            entry |= dict(zip(("lat", "lon"), place.point or (), strict=False))
+            if self.sources[k] in (STRAIGHT, SCALED, BY_TIME):
+                guessed.append(f"the distance up to here, by {self.sources[k]}")
+            if k not in served and len(served) > 1:
+                entry["passengers"] = False
+            elif 0 < k < len(self.stations) - 1 and turning[k] >= _TURNING_SHARE * len(visits):
+                entry["major"] = True
+                guessed.append("major, as trips start or end here")
+            entry["dwell_s"] = dwells_s.get(k)
+            if k in loops:
+                entry |= self._loop(k, long=loops[k])
+                guessed.append("the second track and its switches, as trains overtake here")
+            entries.append(assumed(entry, "; ".join(guessed)) if guessed else entry)
+        return entries
+
+    def _loop(self, station: int, long: bool) -> dict[str, Any]:
+        """A long one reaches nearly half-way to each neighbour, so trains can pass on the move."""
+        before_m, at_m, after_m = self.at_m[station - 1 : station + 2]
+        back_m, on_m = int(0.45 * (at_m - before_m)), int(0.45 * (after_m - at_m))
+        if not long:
+            back_m, on_m = min(back_m, 450), min(on_m, 190)
+        return {
+            "entry_switch_m": (at_m - back_m, at_m - max(back_m - 45, int(0.9 * back_m))),
+            "exit_switch_m": (at_m + max(on_m - 38, int(0.8 * on_m)), at_m + on_m),
+            "tracks": ({"name": "main"}, {"name": "loop"}),
+        }

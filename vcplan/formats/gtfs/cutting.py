@@ -1,13 +1,13 @@
 """The parts of trips that lie on the line, with the times that the feed leaves out."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
 from vcplan.formats.gtfs.geometry import straight_m
+from vcplan.formats.gtfs.line import reached
 from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip
 from vcplan.model.errors import InputError
 
@@ -15,20 +15,29 @@ _START_LOSS_S = 30  # about what a train loses in starting from a call, or in br
 
 
 class Cutter:
-    """`counts` gathers what was done to how many trips."""
+    """Cuts trips to one line, and counts what it does to how many."""
 
     def __init__(
         self, line: Sequence[FeedStop], at_m: Sequence[float], trips: Sequence[Trip]
     ) -> None:
-        self.counts = Counter[str]()
+        self._counts = Counter[str]()
         self._first, self._last = line[0], line[-1]
         self._at_m = dict(zip(line, at_m, strict=True))
         self._spacing_m = (at_m[-1] - at_m[0]) / max(1, len(line) - 1)
         links = {link for trip in trips for link in pairwise(trip.pattern)}
-        self._before = _reached(line[0], ((b, a) for a, b in links))
-        self._beyond = _reached(line[-1], links)
+        self._before = reached(line[0], ((b, a) for a, b in links if a not in self._at_m))
+        self._beyond = reached(line[-1], ((a, b) for a, b in links if b not in self._at_m))
 
-    def parts(self, trip: Trip) -> list[Trip]:
+    def all_parts(self, trips: Sequence[Trip], notes: list[str]) -> list[Trip]:
+        parts = [part for trip in trips for part in self._parts(trip)]
+        notes.extend(f"{count} trip(s) {what}." for what, count in self._counts.items() if count)
+        if not parts:
+            raise InputError(
+                "no trip has two timed stops on the line.", "Check the routes, --from and --to."
+            )
+        return parts
+
+    def _parts(self, trip: Trip) -> list[Trip]:
         """More than one if the trip leaves the line and comes back. All their stops are timed."""
         timed = [k for k, stop in enumerate(trip.stops) if stop.arrival_s is not None]
         times_s = [time_s or 0.0 for k in timed for time_s in trip.stops[k][1:3]]
@@ -42,10 +51,12 @@ class Cutter:
         runs = [
             run
             for on_line, group in groupby(passes, key=lambda stop: stop.station in self._at_m)
-            if on_line and len(run := tuple(group)) > 1
+            if on_line
+            for run in self._onward(group)
+            if len(run) > 1
         ]
         if not runs:
-            self.counts["have fewer than two timed stops on the line, and are left out"] += 1
+            self._counts["have fewer than two timed stops on the line, and are left out"] += 1
             return []
         for what, happened in (
             ("also run beyond the line, or off it", not self._at_m.keys() >= set(trip.pattern)),
@@ -54,16 +65,22 @@ class Cutter:
             ("pass an end of the line, at a time estimated by distance", len(passes) > len(stops)),
             ("leave the line and come back, as a further train", len(runs) > 1),
         ):
-            self.counts[what] += happened
-        last = trip.stops[-1]
-        return [
-            replace(part, ends=part.ends and part.stops[-1] is last) for part in trip.split(runs)
-        ]
+            self._counts[what] += happened
+        return trip.split(runs)
+
+    def _onward(self, stops: Iterable[StopTime]) -> list[list[StopTime]]:
+        """Apart wherever they do not lead further along the line, as on another route's ring."""
+        runs: list[list[StopTime]] = []
+        for stop in stops:
+            if not runs or self._at_m[stop.station] <= self._at_m[runs[-1][-1].station]:
+                runs.append([])
+            runs[-1].append(stop)
+        return runs
 
     def _along_m(self, stations: Iterable[FeedStop]) -> list[float]:
         def length_m(a: FeedStop, b: FeedStop) -> float:
             if a in self._at_m and b in self._at_m:
-                return self._at_m[b] - self._at_m[a]
+                return abs(self._at_m[b] - self._at_m[a])
             return (
                 max(1.0, straight_m(a.point, b.point)) if a.point and b.point else self._spacing_m
             )
@@ -79,7 +96,7 @@ class Cutter:
         for at_m, stop in placed:
             if stop.arrival_s is None:
                 time_s = round(float(np.interp(at_m, marks_m, marks_s)))
-                stop = stop._replace(arrival_s=time_s, departure_s=time_s)
+                stop = stop._replace(arrival_s=time_s, departure_s=time_s, stated=False)
             filled.append(stop)
         return filled
 
@@ -99,18 +116,6 @@ class Cutter:
             for end, end_m in zip(ends, ends_m, strict=True):
                 steady_s = (run_s - starting_s - braking_s) * end_m / whole_m
                 time_s = round(start_s + starting_s + steady_s)
-                found.append(StopTime(end, time_s, time_s, False, None))
+                found.append(StopTime(end, time_s, time_s, False, units=a.units, stated=False))
             found.append(b)
         return found
-
-
-def _reached(start: FeedStop, links: Iterable[tuple[FeedStop, FeedStop]]) -> set[FeedStop]:
-    onward = defaultdict(list)
-    for a, b in links:
-        onward[a].append(b)
-    found, waiting = set[FeedStop](), [start]
-    while waiting:
-        new = set(onward[waiting.pop()]) - found
-        found |= new
-        waiting += new
-    return found

@@ -1,45 +1,81 @@
-"""Which way trips run where the feed does not say."""
+"""Which way trips run.
 
-from collections.abc import Mapping, Sequence
-from itertools import combinations
+The order of their stops says so. A direction_id means nothing from one route to the next, and
+some feeds give the same one both ways, so it only decides which way is called 0.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
 
 from vcplan.formats.gtfs.geometry import straight_m
-from vcplan.formats.gtfs.trips import FeedStop, Trip
-
-Pattern = tuple[FeedStop, ...]
+from vcplan.formats.gtfs.trips import FeedStop, Pattern, Trip
 
 
-def directions(trips: Sequence[Trip], stated: Mapping[str, str], notes: list[str]) -> list[int]:
-    """For each trip 0 or 1: as `stated` by trip id, or else from the order of its stops."""
-    known = {trip.pattern: int(stated[trip.id] == "1") for trip in trips if stated[trip.id]}
-    known.pop((), None)
-    unknown = sorted({trip.pattern for trip in trips} - {*known, ()}, key=lambda p: (-len(p), p))
-    if known:
-        blank = sum(not stated[trip.id] for trip in trips)
-        notes.append(f"{blank} trip(s) have no direction_id; the order of their stops gives it.")
-    elif unknown:
-        longest = max((trip.pattern for trip in trips), key=len)
-        known[longest] = 0
-        unknown.remove(longest)
+def by_direction(trips: Sequence[Trip], notes: list[str]) -> tuple[list[Trip], list[Trip]]:
+    """Those in direction 0 and in direction 1, as the first route with such ids has them."""
+    if not trips:
+        return [], []
+    against = _against_the_longest(trips)
+    stated = [trip for trip in trips if trip.direction_id in ("0", "1")]
+    votes = [
+        against[trip.pattern] != (trip.direction_id == "1")
+        for trip in stated
+        if trip.route == stated[0].route
+    ]
+    flipped = Counter(votes).most_common(1)[0][0] if votes else False
+    ways: tuple[list[Trip], list[Trip]] = [], []
+    for trip in trips:
+        ways[against[trip.pattern] != flipped].append(trip)
+    if not stated:
+        end = max((trip.pattern for trip in ways[0]), key=len)[-1]
+        notes.append(f"The feed gives no direction_id; 0 is taken to be towards {end.name}.")
+    elif other := [
+        trip for way, own in enumerate(ways) for trip in own if trip.direction_id != str(way)
+    ]:
+        routes = ", ".join(dict.fromkeys(trip.route for trip in other))
         notes.append(
-            f"The feed gives no direction_id; 0 is taken to be towards {longest[-1].name}."
+            f"Direction is taken from the order of stops. For {len(other)} trip(s) of {routes}, "
+            "direction_id is blank or says otherwise."
         )
-    forward = [pattern[::-1] if way else pattern for pattern, way in known.items()]
-    ahead = {pair for pattern in forward for pair in combinations(pattern, 2)}
+    return ways
+
+
+def _against_the_longest(trips: Sequence[Trip]) -> dict[Pattern, bool]:
+    """By pattern, whether it runs against the first route's longest."""
+    longest = max((trip.pattern for trip in trips if trip.route == trips[0].route), key=len)
+    marks = {trip.pattern: (trip.route, trip.direction_id) for trip in trips}
+    unknown = sorted(marks.keys() - {longest}, key=lambda p: (-len(p), [s.id for s in p]))
+    against, forward = {longest: False}, [longest]
+    links, ahead = set(pairwise(longest)), set(combinations(longest, 2))
 
     def agreement(pattern: Pattern) -> int:
-        return sum(((a, b) in ahead) - ((b, a) in ahead) for a, b in combinations(pattern, 2))
+        # On a ring every station is ahead of every other, so neighbours count first.
+        return _balance(list(pairwise(pattern)), links) or _balance(
+            list(combinations(pattern, 2)), ahead
+        )
+
+    def as_its_route(pattern: Pattern) -> int:
+        route, way = marks[pattern]
+        return sum(
+            1 if (marks[known][1] == way) != back else -1
+            for known, back in against.items()
+            if way and marks[known][0] == route and marks[known][1]
+        )
 
     while unknown:
         pattern = next(filter(agreement, unknown), unknown[0])
         unknown.remove(pattern)
-        known[pattern] = int((agreement(pattern) or _continues(pattern, forward)) < 0)
-        forward.append(pattern[::-1] if known[pattern] else pattern)
+        along = agreement(pattern) or as_its_route(pattern) or _continues(pattern, forward)
+        against[pattern] = along < 0
+        forward.append(pattern[::-1] if along < 0 else pattern)
+        links.update(pairwise(forward[-1]))
         ahead.update(combinations(forward[-1], 2))
-    return [
-        int(stated[trip.id] == "1") if stated[trip.id] else known.get(trip.pattern, 0)
-        for trip in trips
-    ]
+    return against
+
+
+def _balance(pairs: list[tuple[FeedStop, FeedStop]], known: set[tuple[FeedStop, FeedStop]]) -> int:
+    return sum(((a, b) in known) - ((b, a) in known) for a, b in pairs)
 
 
 def _continues(pattern: Pattern, forward: Sequence[Pattern]) -> float:

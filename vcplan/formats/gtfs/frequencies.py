@@ -1,68 +1,111 @@
 """Trips that frequencies.txt repeats."""
 
 import math
-from collections.abc import Collection
-
-import pandas as pd
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.trips import Trip, number, seconds, too_many
+from vcplan.formats.gtfs.trips import Repeat, Trip, number, seconds, too_many
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
 
 _NAME = "frequencies.txt"
 
 
-def departure_counts(feed: Feed, trip_ids: Collection[str]) -> dict[str, int]:
-    """How often each of these trips runs, if it is repeated."""
-    counts: dict[str, int] = {}
-    for line, trip_id, *texts in _rows(feed, trip_ids).itertuples():
-        counts[trip_id] = counts.get(trip_id, 0) + _window(texts, feed.place(_NAME, line))[2]
-    return counts
+class _Window(NamedTuple):
+    """One row."""
+
+    start_s: float
+    end_s: float
+    headway_s: float
+    exact: bool
+    line: int
+
+    @property
+    def departures(self) -> int:
+        # A window of no length is how some feeds write a single departure.
+        return max(1, math.ceil((self.end_s - self.start_s) / self.headway_s))
 
 
-def with_frequencies(feed: Feed, trips: list[Trip]) -> tuple[list[Trip], float | None]:
-    """A trip for each departure in frequencies.txt; or our own cycle, and its period."""
-    by_id = {trip.id: trip for trip in trips}
-    table = _rows(feed, by_id)
-    period_s = number(trips[0].extras[-1], feed.place("trips.txt"))
-    if (
-        period_s
-        and len(table) == len(trips)
-        and set(table.headway_secs) == {str(math.ceil(period_s - 1e-6))}
-    ):
-        return trips, period_s
-    repeated, found = set(table.trip_id), list[Trip]()
-    for line, trip_id, *texts in table.itertuples():
-        trip = by_id[trip_id]
-        start_s, headway_s, count = _window(texts, feed.place(_NAME, line))
-        if count + len(found) > MAX_TIMETABLE_TRAINS:
-            raise too_many(feed, count + len(found))
-        for leaves_s in (int(start_s + k * headway_s) for k in range(count) if trip.stops):
-            suffix = (
-                f" {leaves_s // 3600:02}:{leaves_s // 60 % 60:02}"
-                + f":{leaves_s % 60:02}" * bool(leaves_s % 60)
+class Frequencies:
+    """The rows for some trips. A row is checked only when its trip is asked for."""
+
+    def __init__(self, feed: Feed, trip_ids: Collection[str]) -> None:
+        columns = ["trip_id", "start_time", "end_time", "headway_secs"]
+        table = feed.table(_NAME, columns, ["exact_times"], ("trip_id", trip_ids), needed=False)
+        self._feed, self._rows = feed, defaultdict[str, list[tuple[int, list[str]]]](list)
+        for line, trip_id, *texts in table.itertuples():
+            self._rows[trip_id].append((line, texts))
+
+    def count(self, trip_id: str) -> int:
+        """About how often a trip runs."""
+        return sum(window.departures for window in self._windows(trip_id)) or 1
+
+    def own_period_s(self, trips: Sequence[Trip]) -> float | None:
+        """Of a cycle that vcplan exported, unless its rows have been changed since."""
+        period_s = number(trips[0].extras[-1], self._feed.place("trips.txt"))
+        rows = [self._windows(trip.feed_id) for trip in trips] if period_s else []
+        headways_s = {window.headway_s for own in rows for window in own}
+        kept = period_s and all(rows) and headways_s == {math.ceil(period_s - 1e-6)}
+        return period_s if kept else None
+
+    def repeated(self, trips: Sequence[Trip]) -> list[Trip]:
+        """A trip for each departure."""
+        found, overlapping = list[Trip](), set[int]()
+        for trip in trips:
+            windows = self._windows(trip.feed_id)
+            if (count := len(found) + self.count(trip.feed_id)) > 4 * MAX_TIMETABLE_TRAINS:
+                raise too_many(self._feed, count)
+            found += [] if windows else [trip]
+            for window, leaves_s in _departures(windows, overlapping):
+                repeat = None if window.exact else Repeat(window.line, window.headway_s)
+                found.append(replace(trip.later(leaves_s - trip.leaves_s), block="", repeat=repeat))
+        if overlapping:
+            self._feed.notes.append(
+                f"{self._feed.place(_NAME, min(overlapping))}: {len(overlapping)} row(s) overlap "
+                "another of the same trip. The one that starts later holds."
             )
-            found.append(trip.later(leaves_s - (trip.stops[0].departure_s or 0), suffix))
-    return [*(trip for trip in trips if trip.id not in repeated), *found], None
+        return found
+
+    def named(self, trip: Trip) -> Trip:
+        """With its departure after its name, if it is one of many."""
+        if trip.feed_id not in self._rows:
+            return trip
+        minutes, second = divmod(int(trip.leaves_s), 60)
+        suffix = f" {minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+        return replace(trip, id=trip.id + suffix, label=trip.label + suffix)
+
+    def _windows(self, trip_id: str) -> list[_Window]:
+        return sorted(self._window(*row) for row in self._rows.get(trip_id, ()))
+
+    def _window(self, line: int, texts: list[str]) -> _Window:
+        place = self._feed.place(_NAME, line)
+        start_s, end_s = seconds(texts[0], place), seconds(texts[1], place)
+        headway_s = number(texts[2], place)
+        if start_s is None or end_s is None or not headway_s or headway_s < 1:
+            raise InputError("this row lacks a time or its headway.", "Give all three.", place)
+        if end_s < start_s:
+            raise InputError(
+                f"this row ends at {texts[1]}, before it starts at {texts[0]}.",
+                "Write times after midnight as 24:00:00 and on.",
+                place,
+            )
+        return _Window(start_s, end_s, headway_s, texts[3] == "1", line)
 
 
-def _rows(feed: Feed, trip_ids: Collection[str]) -> pd.DataFrame:
-    columns = ["trip_id", "start_time", "end_time", "headway_secs"]
-    return feed.table(_NAME, columns, (), ("trip_id", trip_ids), needed=False)
-
-
-def _window(texts: list[str], place: str) -> tuple[float, float, int]:
-    """A row's first departure, its headway and its number of departures."""
-    start_s, end_s = seconds(texts[0], place), seconds(texts[1], place)
-    headway_s = number(texts[2], place)
-    if start_s is None or end_s is None or not headway_s or headway_s < 1:
-        raise InputError("this row lacks a time or its headway.", "Give all three.", place)
-    if end_s < start_s:
-        raise InputError(
-            f"this row ends at {texts[1]}, before it starts at {texts[0]}.",
-            "Write times after midnight as 24:00:00 and on.",
-            place,
-        )
-    # A window of no length is how some feeds write a single departure.
-    return start_s, headway_s, max(1, math.ceil((end_s - start_s) / headway_s))
+def _departures(windows: Sequence[_Window], overlapping: set[int]) -> Iterator[tuple[_Window, int]]:
+    """Of one trip's rows, in order of their starts. Adds the lines of rows that overlap."""
+    for position, window in enumerate(windows):
+        later = windows[position + 1 :]
+        overlapping.update(own.line for own in later if own.start_s < window.end_s)
+        headway_s = window.headway_s
+        if later and not window.exact:
+            # The last of these must not run into the first of the next row.
+            span_s = later[0].start_s - window.start_s
+            if 0 < span_s - (window.departures - 1) * headway_s < headway_s / 2:
+                headway_s = span_s / window.departures
+        for leaves_s in (int(window.start_s + k * headway_s) for k in range(window.departures)):
+            if not any(own.start_s <= leaves_s < max(own.end_s, own.start_s + 1) for own in later):
+                yield window, leaves_s

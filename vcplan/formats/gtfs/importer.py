@@ -6,23 +6,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from vcplan.formats.gtfs.corridor_file import corridor_text, station_entries
+from vcplan.formats.gtfs.choosing import Choice, OneWay
+from vcplan.formats.gtfs.corridor_file import ImportedLine
+from vcplan.formats.gtfs.cutting import Cutter
+from vcplan.formats.gtfs.day import Day
 from vcplan.formats.gtfs.distances import positions_m
 from vcplan.formats.gtfs.feed import Feed
-from vcplan.formats.gtfs.fit import Fit, fit_speeds
-from vcplan.formats.gtfs.frequencies import with_frequencies
-from vcplan.formats.gtfs.line import stations_in_order, with_rings_opened
-from vcplan.formats.gtfs.overtakes import with_overtakes
-from vcplan.formats.gtfs.own_feed import corridor_in, own_corridor, restored
+from vcplan.formats.gtfs.joining import with_portions_joined, with_through_trains
+from vcplan.formats.gtfs.line import stations_in_order, with_rings_opened, with_stations_between
+from vcplan.formats.gtfs.own_feed import own_corridor, restored
 from vcplan.formats.gtfs.pattern_file import patterns_text
-from vcplan.formats.gtfs.selection import read_trips
+from vcplan.formats.gtfs.routes import Routes
+from vcplan.formats.gtfs.runnable import Runnable, runnable
+from vcplan.formats.gtfs.spreading import spread_out
 from vcplan.formats.gtfs.timetable import trains_on
-from vcplan.formats.gtfs.trips import FeedStop, too_many
+from vcplan.formats.gtfs.trips import FeedStop, Trip, too_many
 from vcplan.formats.output import csv_text
 from vcplan.formats.tables.timetable_writer import timetable_records
+from vcplan.model.corridor import Corridor
 from vcplan.model.errors import placed
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
-from vcplan.model.patterns import Rules
 from vcplan.model.timetable import Timetable
 
 
@@ -34,78 +37,86 @@ class Imported:
     figures: dict[str, Any]
 
 
-def import_feed(
-    feed: Feed,
-    routes: Sequence[str],
-    direction: int | None,
-    date: datetime.date | None,
-    origin: str | None,
-    destination: str | None,
-) -> Imported:
-    source = str(feed.path)
-    trips, period_s = with_frequencies(feed, read_trips(feed, routes, direction, date))
-    if len(trips) > MAX_TIMETABLE_TRAINS:
-        raise too_many(feed, len(trips))
-    own = own_corridor(feed, trips, origin, destination)
+def import_feed(feed: Feed, choice: Choice, date: datetime.date | None) -> Imported:
+    routes, source = Routes(feed), str(feed.path)
+    ids = list(dict.fromkeys(r for own in routes.named(choice.routes).values() for r in own))
+    day = Day(feed, routes, ids, date, choice.direction)
+    one_way = OneWay(day, routes, ids, choice)
+    period_s = day.frequencies.own_period_s(one_way.trips)
+    trips = one_way.trips if period_s else day.frequencies.repeated(one_way.trips)
     with placed(source):
-        if own:
-            places = {place.id: place for trip in trips for place in trip.pattern}
-            line = [places.get(s.code, FeedStop(s.code, s.label, None)) for s in own[1].stations]
-            at_m, sources = [station.at_m for station in own[1].stations], list[str]()
+        if own := own_corridor(feed, trips, choice.origin, choice.destination):
+            found = _as_exported(day, *own, trips if period_s else _named(day, trips))
         else:
-            trips = with_rings_opened(trips, origin, destination, feed.notes)
-            line = stations_in_order(trips, origin, destination, feed.notes)
+            heading = f"Imported from {feed.path.name}, route {', '.join(choice.routes)}"
+            heading += f"{' and all along it' * choice.all_routes}, on {day.date}."
+            trips = with_rings_opened(trips, choice.origin, choice.destination, feed.notes)
+            line = stations_in_order(trips, choice.origin, choice.destination, feed.notes)
+            others = day.frequencies.repeated(one_way.others(line))
+            line = with_stations_between(line, (trip.pattern for trip in others))
+            trips += others
             at_m, sources = positions_m(feed, line, trips)
-        pairs = trains_on(line, at_m, trips, "train", feed.notes)
-    fit = None
-    if own:
-        text, corridor = own
-        with placed(source):
-            trains = [restored(feed, corridor, *pair) for pair in pairs]
-    else:
-        trains, loops = with_overtakes([train for _, train in pairs], at_m)
-        stations = station_entries(line, at_m, sources, trains, loops)
-        if loops:
-            names = ", ".join(line[station].name for station in sorted(loops))
-            feed.notes.append(
-                f"Trains overtake {loops.total()} time(s), so a second track is inferred at "
-                f"{names}."
+            trains = trains_on(line, _each_once(day, line, at_m, trips), feed.notes)
+            mode = routes.modes[ids[0]] or "rail"
+            found = runnable(
+                ImportedLine(heading, line, at_m, sources, trains, mode), source, feed.notes
             )
-        heading = [f"Imported from {feed.path.name}, route {', '.join(routes)}."]
-        text = corridor_text(heading, line, stations, None, source)
-        fit = fit_speeds(
-            corridor_in(text, source), Timetable(tuple(trains), None), Rules().supplement
-        )
-        feed.notes.append(_fit_note(fit, line))
-        corridor = corridor_in(text := corridor_text(heading, line, stations, fit, source), source)
-    today = Counter(tuple(v.station for v in train.visits if v.calls) for train in trains)
+    return _written(found, period_s, source, feed.notes)
+
+
+def _named(day: Day, trips: Sequence[Trip]) -> list[Trip]:
+    if len(trips) > MAX_TIMETABLE_TRAINS:
+        raise too_many(day.feed, len(trips))
+    return list(map(day.frequencies.named, trips))
+
+
+def _each_once(
+    day: Day, line: Sequence[FeedStop], at_m: Sequence[float], trips: Sequence[Trip]
+) -> list[Trip]:
+    """One trip for each train on the line."""
+    notes = day.feed.notes
+    timed = with_portions_joined([trip for trip in trips if not trip.repeat], notes)
+    trips = [*timed, *(trip for trip in trips if trip.repeat)]
+    parts = spread_out(Cutter(line, at_m, trips).all_parts(trips, notes), line, notes)
+    return with_through_trains(day.feed, _named(day, parts))
+
+
+def _as_exported(day: Day, text: str, corridor: Corridor, trips: Sequence[Trip]) -> Runnable:
+    places = {place.id: place for trip in trips for place in trip.pattern}
+    line = [places.get(s.code, FeedStop(s.code, s.label, None)) for s in corridor.stations]
+    cutter = Cutter(line, [station.at_m for station in corridor.stations], trips)
+    trains = trains_on(line, cutter.all_parts(trips, day.feed.notes), day.feed.notes)
+    return Runnable(text, corridor, [restored(day.feed, corridor, *train) for train in trains])
+
+
+def _written(found: Runnable, period_s: float | None, source: str, notes: list[str]) -> Imported:
+    corridor, timetable = found.corridor, Timetable(tuple(found.trains), period_s)
+    if others := [station.label for station in corridor.stations if not station.passengers]:
+        notes.append(f"Nobody gets on or off at {', '.join(others)}, so no passengers count there.")
+    today = Counter(
+        tuple(v.station for v in train.visits if v.calls and v.boarding) for train in found.trains
+    )
     rows = [
-        {"pattern": k, "trips": count, "stops": " ".join(corridor.codes[s] for s in stops)}
-        for k, (stops, count) in enumerate(today.most_common(), 1)
+        {
+            "pattern": number,
+            "trips": count,
+            "stops": " ".join(corridor.codes[station] for station in stops),
+            "stop_names": "; ".join(corridor.stations[station].label for station in stops),
+        }
+        for number, (stops, count) in enumerate(today.most_common(), 1)
     ]
     files = {
-        "corridor.yaml": text,
-        "patterns.yaml": patterns_text(corridor, trains, source),
-        "timetable.csv": csv_text(timetable_records(corridor, Timetable(tuple(trains), period_s))),
+        "corridor.yaml": found.text,
+        "patterns.yaml": patterns_text(corridor, list(found.trains), source),
+        "timetable.csv": csv_text(timetable_records(corridor, timetable)),
         "patterns-today.csv": csv_text(rows),
     }
     figures = {
-        "stations": len(line),
-        "trips": len(trains),
+        "stations": len(corridor.stations),
+        "trips": len(found.trains),
         "patterns": len(today),
         "length_m": corridor.length_m,
-        "leg_error_s": fit and round(fit.leg_error_s, 1),
-        "trip_error": fit and round(fit.trip_error, 4),
+        "leg_error_s": found.fit and round(found.fit.leg_error_s, 1),
+        "trip_error": found.fit and round(found.fit.trip_error, 4),
     }
     return Imported(files, figures)
-
-
-def _fit_note(fit: Fit, line: list[FeedStop]) -> str:
-    start, end = (line[station].name for station in fit.worst.stations)
-    written = " to ".join(dict.fromkeys(f"{time_s:.0f}" for time_s in fit.worst.written_s))
-    return (
-        "Speeds are fitted to the feed's running times: they miss a leg by "
-        f"{fit.leg_error_s:.0f} s and a whole trip by {fit.trip_error:.1%} on average. "
-        f"The worst leg is {start} to {end}: "
-        f"{fit.worst.fitted_s:.0f} s, against {written} s in the feed."
-    )

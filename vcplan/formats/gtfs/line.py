@@ -1,15 +1,56 @@
 """One line of stations from trips of which none need cover it all."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from vcplan.formats.gtfs.geometry import straight_m
-from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip
+from vcplan.formats.gtfs.trips import FeedStop, Pattern, StopTime, Trip
 from vcplan.formats.tables.names import Names
 from vcplan.model.errors import InputError
+
+MOST_DETOUR = 1.15  # through a station that still counts as on the way
+
+
+def with_loops_cut(trip: Trip) -> list[Trip]:
+    """A trip that doubles back, as its parts that do not. One round a ring stays whole."""
+    runs: list[list[StopTime]] = [[]]
+    seen: dict[FeedStop, int] = {}
+    for stop in trip.stops:
+        if stop.station in seen:
+            if not runs[1:] and seen[stop.station] == 0 and len(seen) > 2:
+                return [trip]
+            runs.append(runs[-1][-1:])
+            seen = {runs[-1][0].station: 0}
+        seen[stop.station] = len(seen)
+        runs[-1].append(stop)
+    return trip.split(runs) if runs[1:] else [trip]
+
+
+def leads(trips: Sequence[Trip], origin: str | None, destination: str | None) -> bool:
+    """Whether the trips lead from the one to the other; either may be left open."""
+    links = {link for trip in trips for link in pairwise(trip.pattern)}
+    names = _names({station for link in links for station in link})
+    try:
+        first, last = (None if text is None else names[text] for text in (origin, destination))
+    except InputError:
+        return False
+    onward = reached(first, links) if first else {station for _, station in links}
+    return last in onward if last else bool(onward)
+
+
+def reached(start: FeedStop, links: Iterable[tuple[FeedStop, FeedStop]]) -> set[FeedStop]:
+    onward = defaultdict(list)
+    for a, b in links:
+        onward[a].append(b)
+    found, waiting = set[FeedStop](), [start]
+    while waiting:
+        new = set(onward[waiting.pop()]) - found
+        found |= new
+        waiting += new
+    return found
 
 
 def with_rings_opened(
@@ -34,8 +75,7 @@ def with_rings_opened(
                 runs.append([])
             runs[-1].append(stop)
         kept = [r for r in runs if r[1:] and (r[0].station == first or r[-1].station == last)]
-        parts = trip.split(kept) if runs[1:] else [trip]
-        opened += [replace(p, ends=p.stops[-1:] == trip.stops[-1:]) for p in parts]
+        opened += trip.split(kept) if runs[1:] else [trip]
         cut += len(runs) > 1
     notes.append(f"These trips go round; {cut} are cut to run from {first.name} to {last.name}.")
     return opened or trips
@@ -63,8 +103,8 @@ def stations_in_order(
     except CycleError as error:
         raise InputError(
             f"these trips go round or both ways through {error.args[1][0].name}.",
-            "Open a ring with --from and --to at two different stations, or choose routes that "
-            "run one way along one line.",
+            "Open a ring with --from and --to at two different stations, or name one route and "
+            "add the others with --all-routes.",
         ) from None
     if not order:
         raise InputError("no trip has two stops.", "Check stop_times.txt.")
@@ -119,6 +159,29 @@ def stations_in_order(
     return line
 
 
+def with_stations_between(line: Sequence[FeedStop], others: Iterable[Pattern]) -> list[FeedStop]:
+    """With those at which only the others call, if the map puts them on the way."""
+    line = list(line)
+    for pattern in dict.fromkeys(others):
+        on_line = [k for k, station in enumerate(pattern) if station in line]
+        for start, end in pairwise(on_line):
+            for k in range(start + 1, end):
+                before = next(station for station in pattern[k::-1] if station in line)
+                places = range(line.index(before) + 1, line.index(pattern[end]) + 1)
+                detours = [(detour([line[p - 1], pattern[k], line[p]]), p) for p in places]
+                if pattern[k] not in line and detours and min(detours)[0] <= MOST_DETOUR:
+                    line.insert(min(detours)[1], pattern[k])
+    return line
+
+
+def detour(three: Sequence[FeedStop]) -> float:
+    """How much longer the way is through the middle one; infinite without coordinates."""
+    if len(points := [station.point for station in three if station.point]) < 3:
+        return math.inf
+    via_m = straight_m(points[0], points[1]) + straight_m(points[1], points[2])
+    return via_m / max(1.0, straight_m(points[0], points[2]))
+
+
 def _most_used(
     ways: Iterable[list[FeedStop]], callers: Mapping[FeedStop, set[int]]
 ) -> list[FeedStop]:
@@ -153,11 +216,9 @@ def _fitted_in(
             if k == len(line)
             else [line[k - 1], station, line[k]]
         )
-        if len(points := [s.point for s in three if s.point]) == 3:
-            via_m = straight_m(points[0], points[1]) + straight_m(points[1], points[2])
-            detours.append((via_m / max(1.0, straight_m(points[0], points[2])), k))
+        detours.append((detour(three), k))
     rejoins = after >= 0 and before < len(line)
-    if not detours or min(detours)[0] > (1.15 if rejoins else 1.01):
+    if not detours or min(detours)[0] > (MOST_DETOUR if rejoins else 1.01):
         return False
     line.insert(min(detours)[1], station)
     notes.append(

@@ -1,61 +1,65 @@
-"""A feed's trips as a timetable on the line, with what the feed leaves out filled in."""
+"""A feed's trips as trains on the line, at the feed's own times."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from statistics import median_low
+from typing import NamedTuple
 
-from vcplan.formats.gtfs.cutting import Cutter
 from vcplan.formats.gtfs.trips import FeedStop, Trip
-from vcplan.model.errors import InputError
+from vcplan.model.base import HOUR_S
 from vcplan.model.timetable import TimedTrain, Visit
 
 ASSUMED_DWELL_S = 30
-_FASTEST_MPS = 45  # for stops that a feed's whole minutes give the same time
+STOCK = "train"
 
 
-def trains_on(
-    line: Sequence[FeedStop],
-    at_m: Sequence[float],
-    trips: Sequence[Trip],
-    stock: str,
-    notes: list[str],
-) -> list[tuple[Trip, TimedTrain]]:
-    rank, cutter = {station: k for k, station in enumerate(line)}, Cutter(line, at_m, trips)
-    parts, counts = [part for trip in trips for part in cutter.parts(trip)], cutter.counts
-    labels = Counter(trip.label for trip in parts)
-    usual_dwell_s = 0 if trips[0].extras[0] else _missing_dwell_s(trips, notes)
+class FeedTrain(NamedTuple):
+    """A trip and its train. Rounding and an assumed dwell can make a leg impossible."""
+
+    trip: Trip
+    timed: TimedTrain
+
+    @property
+    def resolution_s(self) -> float:
+        return self.trip.resolution_s
+
+
+def trains_on(line: Sequence[FeedStop], trips: Sequence[Trip], notes: list[str]) -> list[FeedTrain]:
+    """In order of their starts. The trips must lie on the line."""
+    rank = {station: k for k, station in enumerate(line)}
+    labels = Counter(trip.label for trip in trips)
+    dwell_s = 0 if trips[0].extras[0] else _missing_dwell_s(trips, notes)
     found = []
-    for trip in parts:
-        visits: list[Visit] = []
-        pushed = False
-        for stop in trip.stops:
-            station = rank[stop.station]
-            arrival_s, departure_s = stop.arrival_s or 0, stop.departure_s or 0
-            dwell_s = usual_dwell_s if stop.calls and arrival_s == departure_s else 0
-            if stop is trip.stops[-1] and trip.ends:
-                departure_s += dwell_s
-            else:
-                room_s = (arrival_s - visits[-1].departure_s) / 2 if visits else dwell_s
-                # The service day has no times before its midnight.
-                arrival_s = max(0, arrival_s - max(0, min(dwell_s, int(room_s))))
-            if visits and arrival_s <= visits[-1].departure_s:
-                run_s = round((at_m[station] - at_m[visits[-1].station]) / _FASTEST_MPS) + 1
-                arrival_s, pushed = visits[-1].departure_s + run_s, True
-            departure_s = max(arrival_s, departure_s) if stop.calls else arrival_s
-            visits.append(Visit(station, arrival_s, departure_s, stop.calls, 0, stop.berth_m))
-        counts["have two stops at one time, of which the later is put back"] += pushed
+    for trip in trips:
         name = trip.label if labels[trip.label] == 1 else trip.id
-        found.append((trip, TimedTrain(name, stock, 1, None, tuple(visits))))
-    notes.extend(f"{count} trip(s) {what}." for what, count in counts.items() if count)
-    if not found:
-        raise InputError(
-            "no trip has two timed stops on the line.", "Check the routes, --from and --to."
+        units = min(20, max(stop.units for stop in trip.stops[:-1]))
+        timed = TimedTrain(name, STOCK, units, None, _visits(trip, rank, dwell_s))
+        found.append(FeedTrain(trip, timed))
+    return sorted(found, key=lambda train: train.timed.visits[0].departure_s)
+
+
+def _visits(trip: Trip, rank: Mapping[FeedStop, int], assumed_dwell_s: float) -> tuple[Visit, ...]:
+    visits = []
+    for stop in trip.stops:
+        station, at_an_end = rank[stop.station], stop in (trip.stops[0], trip.stops[-1])
+        # A train can only start or end part-way at a standstill.
+        calls = stop.calls or (at_an_end and 0 < station < len(rank) - 1)
+        arrival_s, departure_s = stop.arrival_s or 0, stop.departure_s or 0
+        dwell_s = assumed_dwell_s if stop.boarding and arrival_s == departure_s else 0
+        if stop is trip.stops[-1] and trip.ends:
+            departure_s += dwell_s
+        else:
+            arrival_s -= dwell_s
+        boarding = stop.boarding or not calls
+        visits.append(
+            Visit(station, arrival_s, departure_s, calls, 0, stop.berth_m, boarding=boarding)
         )
-    return sorted(found, key=lambda pair: pair[1].visits[0].departure_s)
+    return tuple(visits)
 
 
 def _missing_dwell_s(trips: Sequence[Trip], notes: list[str]) -> int:
     """For calls with one time only. A few dwells, at junctions say, do not make the rest zero."""
-    calls = [s for trip in trips for s in trip.stops[1:-1] if s.calls and s.arrival_s is not None]
+    calls = [s for trip in trips for s in trip.stops[1:-1] if s.boarding and s.stated]
     given = sum(stop.arrival_s != stop.departure_s for stop in calls)
     if 2 * given > len(calls):
         if given < len(calls):
@@ -72,3 +76,24 @@ def _missing_dwell_s(trips: Sequence[Trip], notes: list[str]) -> int:
         f"The feed gives {what} trains are taken to arrive {ASSUMED_DWELL_S} s before they leave."
     )
     return ASSUMED_DWELL_S
+
+
+def _dwells_s(trains: Sequence[TimedTrain]) -> dict[int, list[float]]:
+    """By station, of the calls on the way."""
+    found = defaultdict(list)
+    for visit in (visit for train in trains for visit in train.visits[1:-1]):
+        if visit.calls and visit.boarding and not visit.track:
+            found[visit.station].append(visit.departure_s - visit.arrival_s)
+    return found
+
+
+def usual_dwell_s(trains: Sequence[TimedTrain]) -> int:
+    every_s = [dwell_s for own_s in _dwells_s(trains).values() for dwell_s in own_s]
+    return min(HOUR_S, round(median_low(every_s or [ASSUMED_DWELL_S])))
+
+
+def own_dwells_s(trains: Sequence[TimedTrain]) -> dict[int, int]:
+    """Of the stations at which most trains stand longer or shorter than elsewhere."""
+    usual_s, by_station = usual_dwell_s(trains), _dwells_s(trains).items()
+    own_s = {station: min(HOUR_S, round(median_low(times_s))) for station, times_s in by_station}
+    return {station: dwell_s for station, dwell_s in own_s.items() if dwell_s != usual_s}

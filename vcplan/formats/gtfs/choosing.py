@@ -1,0 +1,81 @@
+"""The trips that run one way along a line on one day."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vcplan.formats.gtfs.day import Day
+from vcplan.formats.gtfs.directions import by_direction
+from vcplan.formats.gtfs.line import leads, with_loops_cut
+from vcplan.formats.gtfs.routes import Routes
+from vcplan.formats.gtfs.stops import as_called, misplaced
+from vcplan.formats.gtfs.trips import FeedStop, Trip
+
+
+class Choice(NamedTuple):
+    """What the user asks for."""
+
+    routes: Sequence[str]
+    direction: int | None = None
+    origin: str | None = None
+    destination: str | None = None
+    all_routes: bool = False
+
+
+class OneWay:
+    """The chosen routes' trips in one direction, and those of others on the same stations."""
+
+    def __init__(self, day: Day, routes: Routes, ids: Sequence[str], choice: Choice) -> None:
+        self._day, self._routes, self._ids, self._choice = day, routes, ids, choice
+        notes = self._notes = day.feed.notes
+        trips = [part for trip in day.trips(ids) for part in with_loops_cut(trip)]
+        ways = by_direction(trips, notes)
+        names = [as_called(own) for own in ways]
+        called = [[trip.at(names[way]) for trip in ways[way]] for way in (0, 1)]
+        way = self._direction(called)
+        if not called[way]:
+            raise day.without_trips(
+                f"no trip of {', '.join(choice.routes)} runs in direction {way}"
+            )
+        if cut := {trip.feed_id for trip in called[way] if not (trip.starts and trip.ends)}:
+            notes.append(f"{len(cut)} trip(s) double back, and are cut where they turn.")
+        self._renamed = names[way], misplaced(called[way], notes)
+        self.trips = [trip.at(self._renamed[1]) for trip in called[way]]
+
+    def _direction(self, ways: Sequence[Sequence[Trip]]) -> int:
+        _, asked, origin, destination, _ = self._choice
+        way = int(bool(ways[1]) and not ways[0]) if asked is None else asked
+        if not leads(ways[way], origin, destination) and leads(ways[1 - way], origin, destination):
+            if asked is None or (origin and destination):
+                self._notes.append(f"Those ends are in direction {1 - way}, so that is taken.")
+                return 1 - way
+        elif asked is None:
+            self._notes.append(f"No direction was given, so {way} is taken.")
+        return way
+
+    def others(self, line: Sequence[FeedStop]) -> list[Trip]:
+        """Names the other routes along the line, and gives their trips if all are asked for."""
+        day, counts = self._day, Counter[str]()
+        along = day.others_along(line, self._ids)
+        for trip_id, route in along.items():
+            counts[route] += day.frequencies.count(trip_id)
+        listed = ", ".join(f"{self._routes.title(r)}: {n}" for r, n in counts.most_common())
+        if not self._choice.all_routes:
+            if along:
+                self._notes.append(
+                    f"Other rail routes run between two or more of these stations, and are left "
+                    f"out (trips of {listed}). If they share the track, the line is fuller than "
+                    "any figure will say: take them in with --all-routes."
+                )
+            return []
+        self._notes.append(
+            f"Other rail routes are taken to share the track (trips of {listed})."
+            if along
+            else "No other rail route runs between two of these stations."
+        )
+        rank, found = {station: k for k, station in enumerate(line)}, []
+        for trip in day.trips_by_id(along):
+            for part in with_loops_cut(trip.at(self._renamed[0]).at(self._renamed[1])):
+                ranks = [rank[station] for station in part.pattern if station in rank]
+                found += [part] if ranks[1:] and ranks != sorted(ranks, reverse=True) else []
+        return found
