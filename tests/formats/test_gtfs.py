@@ -1,58 +1,26 @@
-import math
 import zipfile
 
 import pandas as pd
 import pytest
 from builders import cycle, line, loop, save
+from feeds import (
+    DEGREE_M,
+    EVEN,
+    FREQUENCIES,
+    LOCAL,
+    STOPS,
+    TIMES,
+    WEEK,
+    feed,
+    imported,
+    minutes,
+    trips_txt,
+)
 from pytest import approx
 
 import vcplan
 from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import read_corridor
-
-DEGREE_M = 6_371_000 * math.pi / 180
-STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n" + "".join(
-    f"{code},{code} town,{north},{east},\n"
-    for code, north, east in (
-        ("A", 0, 0),
-        ("B", 0, 0.03),
-        ("C", 0, 0.07),
-        ("D", 0, 0.1),
-        ("X", 0.04, 0.05),
-    )
-)
-TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
-WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
-
-
-def feed(folder, *trips, **files):
-    """A trip is stop:time or stop:time:distance items; times are minutes past seven, or blank."""
-    rows = []
-    for number, trip in enumerate(trips):
-        for order, item in enumerate(trip.split()):
-            stop, minutes, *distance = item.split(":")
-            time = minutes and f"{7 + int(minutes) // 60}:{int(minutes) % 60:02}:00"
-            rows.append(f"t{number},{time},{time},{stop},{10 * order},{''.join(distance)}\n")
-    tables = {
-        "stops": STOPS,
-        "routes": "route_id,route_short_name,route_type\nR,Red,2\n",
-        "calendar": WEEK + "S,1,1,1,1,1,0,0,20260101,20261231\n",
-        "trips": "route_id,service_id,trip_id,direction_id\n"
-        + "".join(f"R,S,t{k},0\n" for k in range(len(trips))),
-        "stop_times": f"{TIMES},shape_dist_traveled\n" + "".join(rows[::-1]),
-        **files,
-    }
-    (folder := folder / "feed").mkdir()
-    for name, text in tables.items():
-        if text is not None:
-            (folder / f"{name}.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return folder
-
-
-def imported(folder, date="2026-03-04", **more):
-    out = folder.parent / "out"
-    result = vcplan.import_gtfs(folder, out, "R", 0, date, **more)
-    return result, read_corridor(out / "corridor.yaml", []), pd.read_csv(out / "timetable.csv")
 
 
 @pytest.mark.parametrize(
@@ -228,25 +196,6 @@ def test_an_export_reads_back_unchanged(tmp_path, repeats):
     assert read_corridor(source[0], []) == read_corridor(corridor, [])
     after = read_timetable(source[1], read_corridor(corridor, []), [])
     assert (set(after.trains), after.period_s) == (set(before.trains), before.period_s)
-
-
-def trips_txt(*rows):
-    """Each row is a service and a direction, as in S,0."""
-    return "route_id,trip_id,service_id,direction_id\n" + "".join(
-        f"R,t{k},{row}\n" for k, row in enumerate(rows)
-    )
-
-
-def minutes(table, train):
-    rows = table[table.train == train]
-    return dict(zip(rows.station, rows.departure_s / 60 - 420, strict=True))
-
-
-EVEN = "stop_id,stop_name,stop_lat,stop_lon\n" + "".join(
-    f"{code},{code} town,0,{0.03 * k}\n" for k, code in enumerate("ABCDE")
-)
-LOCAL = "A:0 B:4 C:8 D:12 E:16"
-FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
 
 
 def test_a_train_that_passes_an_end_of_the_line_keeps_its_track(tmp_path):
