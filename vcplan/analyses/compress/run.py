@@ -5,7 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from vcplan.analyses.compress.compressor import Compressed, Compressor
 from vcplan.checker.check import Checker
 from vcplan.formats.tables.clock import DAY_S
 from vcplan.headway.levels import level_of
@@ -13,6 +12,7 @@ from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.planning.compressor import Compressed, Compressor
 from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
 

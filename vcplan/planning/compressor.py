@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from vcplan.analyses.compress.order import WrittenOrder
 from vcplan.headway.minimum import MinimumHeadway, Tie, explain, ties
 from vcplan.headway.separation import Separation
 from vcplan.model.errors import InputError
 from vcplan.planning.graph import Arc, ArcKind, Event, EventGraph, separating
 from vcplan.planning.paths import Difference, earliest, impossible_loop, least_parameter
+from vcplan.planning.written_order import WrittenOrder
 from vcplan.running.run import Path
 
 
