@@ -25,6 +25,7 @@ from vcplan.model.validation import first_problem
 
 KMH_PER_MPS = 3.6
 HOUR_S = 3600
+DAY_S = 86_400
 FORMAT = 1
 
 

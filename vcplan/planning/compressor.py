@@ -1,7 +1,7 @@
 """UIC 406 compression: trains pushed together in their order, and spread out again."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from vcplan.headway.minimum import MinimumHeadway, Tie, explain, ties
@@ -30,11 +30,11 @@ class Compressor:
         self,
         separation: Separation,
         paths: Sequence[Path],
-        period_s: float | None,
-        more_pairs: Iterable[tuple[int, int]] = (),
+        order: WrittenOrder,
+        stations: tuple[int, int] | None = None,
     ) -> None:
-        self.separation, self.paths = separation, paths
-        self.order = WrittenOrder(paths, period_s, more_pairs)
+        """With `stations`, only the track from the one to the other counts."""
+        self.separation, self.paths, self.order = separation, paths, order
         self.corridor = self.order.corridor
         self._ahead = {path.name: path.coupled_to for path in paths}
         waits_s = [
@@ -46,7 +46,7 @@ class Compressor:
             for train, path in enumerate(paths)
         ]
         self._graph = EventGraph(paths, waits_s)
-        self._ties = self._binding(-math.inf, math.inf)
+        self._ties = self._binding(*self._span_m(stations))
         self._graph = self._with_room(0.0)
 
     @property
@@ -62,9 +62,8 @@ class Compressor:
             if arc.least_s - arc.periods * self.order.period_s > 0.1
         }
 
-    def compress(self, from_m: float = -math.inf, to_m: float = math.inf) -> Compressed:
-        whole = (from_m, to_m) == (-math.inf, math.inf)
-        binding = self._ties if whole else self._binding(from_m, to_m)
+    def compress(self) -> Compressed:
+        binding = self._ties
         arcs = [*binding, *self._graph.within_trains()]
         found = least_parameter(self._graph.nodes, list(map(self._graph.difference, arcs)), 0.0)
         assert found is not None  # _with_room has seen to that
@@ -107,6 +106,12 @@ class Compressor:
         ):
             return 0.0
         return max(1.0, explain(self._ties[arc], 0).local_headway_s) if scale else 1.0
+
+    def _span_m(self, stations: tuple[int, int] | None) -> tuple[float, float]:
+        every = self.corridor.stations
+        first, last = stations or (0, len(every) - 1)
+        from_m = every[first].at_m if first else -math.inf
+        return from_m, every[last].at_m if last < len(every) - 1 else math.inf
 
     def _binding(self, from_m: float, to_m: float) -> dict[Arc, Tie]:
         """The tightest arcs, in order of time so that one pass settles most."""

@@ -14,7 +14,10 @@ class WrittenOrder:
     """A timetable that runs once is taken to be followed by itself, which closes the chain."""
 
     def __init__(
-        self, paths: Sequence[Path], period_s: float | None, more_pairs: Iterable[tuple[int, int]]
+        self,
+        paths: Sequence[Path],
+        period_s: float | None,
+        more_pairs: Iterable[tuple[int, int]] = (),
     ) -> None:
         self.paths, self.corridor = paths, paths[0].run.runner.corridor
         ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]

@@ -1,6 +1,7 @@
 """The motion behind a written timetable: each leg cruises so as to meet its times."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 
 from vcplan.model.corridor import Corridor
@@ -20,18 +21,28 @@ class Miss:
     late_s: float  # negative if early
 
 
+class Replayer:
+    """Replays the trains of timetables on one corridor, each once."""
+
+    def __init__(self, corridor: Corridor, level: str | None = None) -> None:
+        self._runner = cache(partial(runner_for, corridor, level))
+        self._paths: dict[TimedTrain, Path] = {}
+
+    def path(self, train: TimedTrain) -> Path:
+        if train not in self._paths:
+            runner = self._runner(train.stock, train.units, train.cruise_kmh)
+            self._paths[train] = path_of(runner, train)
+        return self._paths[train]
+
+    def misses(self, train: TimedTrain) -> list[Miss]:
+        return misses_of(self.path(train), train)
+
+
 def paths_of(
     corridor: Corridor, timetable: Timetable, level: str | None = None
 ) -> tuple[list[Path], list[Miss]]:
-    runners: dict[tuple[str, int, float | None], Runner] = {}
-    paths, misses = [], []
-    for train in timetable.trains:
-        kind = (train.stock, train.units, train.cruise_kmh)
-        if kind not in runners:
-            runners[kind] = runner_for(corridor, level, *kind)
-        paths.append(path_of(runners[kind], train))
-        misses += misses_of(paths[-1], train)
-    return paths, misses
+    replayer, trains = Replayer(corridor, level), timetable.trains
+    return list(map(replayer.path, trains)), [m for t in trains for m in replayer.misses(t)]
 
 
 def misses_of(path: Path, train: TimedTrain) -> list[Miss]:

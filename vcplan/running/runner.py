@@ -45,6 +45,10 @@ class Runner:
         """Its stock, units and cruising speed."""
         return self.stock_name, self.units, self.cruise_kmh
 
+    @property
+    def seats(self) -> int | None:
+        return self.stock.seats and self.stock.seats * self.units
+
     def legs(
         self, stops: Sequence[Stop], tracks: Sequence[int], first: int, last: int
     ) -> tuple[Leg, ...]:

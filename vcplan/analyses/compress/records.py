@@ -13,9 +13,9 @@ def section_records(found: Occupation) -> Records:
             "trains": section.trains,
             "occupation_s": rounded(section.occupation_s),
             "occupancy": round(section.occupation_s / found.window_s, 4),
-            "seats_per_hour": seats and round(seats[section.first]),
+            "seats_per_hour": seats and round(seats[number]),
         }
-        for section in found.sections
+        for number, section in enumerate(found.sections)
     ]
 
 

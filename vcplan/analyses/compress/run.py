@@ -2,18 +2,22 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 
+from vcplan.analyses.compress.selection import Selection, select
 from vcplan.checker.check import Checker
-from vcplan.formats.tables.clock import DAY_S
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.planning.compressor import Compressed, Compressor
-from vcplan.running.replaying import paths_of
+from vcplan.planning.written_order import WrittenOrder
+from vcplan.running.replaying import Replayer
 from vcplan.running.run import Path
 
 # UIC Code 406 (2013), as quoted by Duan (2018): at the peak, and over the day.
@@ -29,6 +33,7 @@ class LineSection:
     last: int
     trains: int
     occupation_s: float
+    seats: int | None  # None unless all the stock gives its seats
 
 
 @dataclass(frozen=True)
@@ -65,15 +70,13 @@ class Occupation:
 
     @property
     def seats_per_hour(self) -> list[float] | None:
-        """Between each station and the next; None unless all the stock gives its seats."""
-        runners = [path.run.runner for path in self.paths]
-        if any(runner.stock.seats is None for runner in runners):
-            return None
-        seats = [0.0] * (len(self.corridor.stations) - 1)
-        for path, runner in zip(self.paths, runners, strict=True):
-            for link in range(path.run.first, path.run.last):
-                seats[link] += (runner.stock.seats or 0) * runner.units * 3600 / self.window_s
-        return seats
+        """By section; None unless all the stock gives its seats."""
+        seats = [section.seats for section in self.sections if section.seats is not None]
+        return (
+            [n * HOUR_S / self.window_s for n in seats]
+            if len(seats) == len(self.sections)
+            else None
+        )
 
     @property
     def calls(self) -> Counter[int]:
@@ -89,16 +92,31 @@ def run_compress(
     line_type: str,
     scale: bool,
 ) -> Occupation:
-    timetable, window_s = _in_window(timetable, *window, notes)
-    paths, misses = paths_of(corridor, timetable, level)
+    chosen, replayer = select(corridor, timetable, *window, notes), Replayer(corridor, level)
+    separation, period_s = Separation(level_of(corridor, level)), timetable.period_s
+    sections = list(_sections(separation, replayer, chosen, period_s))
+    if chosen.window:
+        # The line's figure is for the busiest section's trains, and is never below a section's.
+        fullest = max(sections, key=lambda section: section.occupation_s)
+        paths = list(map(replayer.path, chosen.trains))
+        whole = Compressor(separation, paths, WrittenOrder(paths, None)).compress()
+        first = fullest.first if whole.occupation_s < fullest.occupation_s - 0.1 else None
+        first = chosen.window.busiest if first is None else first
+        chosen = chosen._replace(trains=chosen.window.at(first))
+        if first:
+            notes.append(
+                "The line as a whole is compressed with the trains that are in the window at "
+                f"{corridor.stations[first].label}, where it is busiest."
+            )
+    paths, window_s = list(map(replayer.path, chosen.trains)), chosen.window_s
+    misses = [miss for train in chosen.trains for miss in replayer.misses(train)]
     if misses:
         worst = max(misses, key=lambda miss: abs(miss.late_s))
         notes.append(
             f"The stock cannot keep {len(misses)} of the written times and runs as near as it can; "
             f"the worst is {worst.late_s:.0f} s ({worst.train} at "
-            f"{corridor.codes[worst.visit.station]})."
+            f"{corridor.stations[worst.visit.station].label})."
         )
-    separation = Separation(level_of(corridor, level))
     compression, whole, compressed, decompressed, spread = _checked(
         separation, paths, timetable.period_s, window_s, scale
     )
@@ -118,7 +136,8 @@ def run_compress(
             f"{' and '.join(min(swaps))}. They keep the order in which they meet."
         )
     usual = _usual(paths)
-    alone = Compressor(separation, [replace(usual, coupled_to=None)], None).compress()
+    single = [replace(usual, coupled_to=None)]
+    alone = Compressor(separation, single, WrittenOrder(single, None)).compress()
     return Occupation(
         corridor,
         level,
@@ -127,7 +146,7 @@ def run_compress(
         timetable.period_s,
         window_s,
         whole,
-        _sections(corridor, compression, whole),
+        sections,
         compressed,
         decompressed,
         spread,
@@ -144,7 +163,7 @@ def _checked(
     checker = Checker(paths[0].run.runner.corridor, separation.level.name)
     number, pairs = {path.name: k for k, path in enumerate(paths)}, set[tuple[int, int]]()
     while True:
-        compression = Compressor(separation, paths, period_s, pairs)
+        compression = Compressor(separation, paths, WrittenOrder(paths, period_s, pairs))
         whole = compression.compress()
         compressed = compression.spread(whole.occupation_s + 1e-4)[0]
         conflicts = checker.conflicts(compressed, whole.occupation_s)
@@ -165,50 +184,6 @@ def _checked(
         pairs |= found | {(follower, leader) for leader, follower in found}
 
 
-def _in_window(
-    timetable: Timetable, from_s: float | None, to_s: float | None, notes: list[str]
-) -> tuple[Timetable, float]:
-    def leaves_s(train: TimedTrain) -> float:
-        return train.visits[0].departure_s
-
-    if timetable.period_s is not None:
-        if (from_s, to_s) != (None, None):
-            raise InputError(
-                "a timetable with a period_s is its own window.", "Drop --from and --to."
-            )
-        return timetable, timetable.period_s
-    trains = list(timetable.trains)
-    first_s, last_s = min(map(leaves_s, trains)), max(map(leaves_s, trains))
-    one_day = timetable.by_clock and last_s - first_s < DAY_S
-    if from_s is not None and to_s is not None:  # a window may span midnight, or lie after it
-        to_s += DAY_S * (to_s <= from_s)
-        if one_day:  # each train at its first turn on the clock from then on
-            trains = [t.later(-((leaves_s(t) - from_s) // DAY_S) * DAY_S) for t in trains]
-        elif to_s <= first_s:
-            from_s, to_s = from_s + DAY_S, to_s + DAY_S
-    elif one_day and from_s and from_s + DAY_S <= last_s:
-        from_s += DAY_S
-    elif one_day and to_s is not None and to_s <= first_s:
-        to_s += DAY_S
-    low_s, high_s = -math.inf if from_s is None else from_s, math.inf if to_s is None else to_s
-    trains = sorted((t for t in trains if low_s <= leaves_s(t) < high_s), key=leaves_s)
-    if not trains:
-        raise InputError("no train starts within the window.", "Check --from and --to.")
-    names = {train.name for train in trains}
-    trains = [t if t.coupled_to in names else replace(t, coupled_to=None) for t in trains]
-    span_s = leaves_s(trains[-1]) - leaves_s(trains[0])
-    gap_s = span_s / (len(trains) - 1) if span_s else 3600.0
-    start_s = leaves_s(trains[0]) if from_s is None else from_s
-    end_s = leaves_s(trains[-1]) + gap_s if to_s is None else to_s
-    if to_s is None:
-        notes.append(
-            "The window ends one mean interval (for one train, an hour) after the last starts; "
-            "set it with --from "
-            "and --to."
-        )
-    return Timetable(tuple(trains), None), end_s - start_s
-
-
 def _usual(paths: list[Path]) -> Path:
     def kind(path: Path) -> tuple[object, ...]:
         return path.run.runner, path.run.first, path.run.last, path.run.stops
@@ -217,17 +192,20 @@ def _usual(paths: list[Path]) -> Path:
     return next(path for path in paths if kind(path) == commonest)
 
 
-def _sections(corridor: Corridor, compression: Compressor, whole: Compressed) -> list[LineSection]:
-    """The line is divided where trains start, end or overtake, and at major stations."""
-    runs, last = [path.run for path in compression.paths], len(corridor.stations) - 1
-    cuts = {0, last, *filter(corridor.is_major, range(last))}
-    cuts |= {end for run in runs for end in (run.first, run.last)}
-    cuts |= {station for _, station in compression.order.overtaken}
-    sections = []
-    for first, end in pairwise(sorted(cuts)):
-        if trains := sum(run.first < end and first < run.last for run in runs):
-            from_m = corridor.stations[first].at_m if first else -math.inf
-            to_m = corridor.stations[end].at_m if end < last else math.inf
-            found = whole if len(cuts) == 2 else compression.compress(from_m, to_m)
-            sections.append(LineSection(first, end, trains, found.occupation_s))
-    return sections
+def _sections(
+    separation: Separation, replayer: Replayer, chosen: Selection, period_s: float | None
+) -> Iterator[LineSection]:
+    """Each on its own, with the trains that run over it. One also ends where trains overtake."""
+
+    @cache
+    def order_of(trains: tuple[TimedTrain, ...]) -> WrittenOrder:
+        return WrittenOrder(list(map(replayer.path, trains)), period_s)
+
+    ends = {*chosen.ends, *(station for _, station in order_of(tuple(chosen.trains)).overtaken)}
+    for stations in pairwise(sorted(ends)):
+        if trains := chosen.entering(stations[0]):
+            order = order_of(tuple(trains))
+            found = Compressor(separation, order.paths, order, stations).compress()
+            seats = [path.run.runner.seats for path in order.paths]
+            total = None if None in seats else sum(filter(None, seats))
+            yield LineSection(*stations, len(trains), found.occupation_s, total)

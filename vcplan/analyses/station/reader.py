@@ -8,12 +8,12 @@ from pathlib import Path
 
 from vcplan.analyses.station.model import Route, StationLine
 from vcplan.formats.tables.cells import Number
-from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.header import TableLayout
 from vcplan.formats.tables.numbers import is_clock
 from vcplan.formats.tables.table import Row, Table, read_table
 from vcplan.formats.yaml.documents import locate
+from vcplan.model.base import DAY_S
 from vcplan.model.errors import InputError
 
 MAX_LINES = 300

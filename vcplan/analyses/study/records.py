@@ -129,8 +129,7 @@ def load_records(findings: Findings, row: VariantRow) -> Records:
     loads, codes, records = findings.detail(row).loads or {}, findings.corridor.codes, []
     for call, passengers in sorted(loads.items()):
         path = findings.detail(row).paths[call.train]
-        runner = path.run.runner
-        seats = runner.stock.seats and runner.stock.seats * runner.units
+        seats = path.run.runner.seats
         records.append(
             {
                 "signalling": row.level,

@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.trips import FeedStop, StopTime, Trip
+from vcplan.model.base import DAY_S
 
 _LONGEST_STAND_S = 1200  # between two trips of a block; after longer it has left the platform
 _IN_SEAT, _NOT_IN_SEAT = "4", "5"  # transfer types
@@ -82,7 +83,7 @@ def with_through_trains(feed: Feed, trips: Sequence[Trip]) -> list[Trip]:
         for way in (way for way in ways if way in last_of):
             train = trains[number := last_of[way]]
             stated = kinds.get((train.feed_id, trip.feed_id))
-            longest_s = 86_400 if stated == _IN_SEAT else _LONGEST_STAND_S
+            longest_s = DAY_S if stated == _IN_SEAT else _LONGEST_STAND_S
             if stated != _NOT_IN_SEAT and (through := _run_on(train, trip, longest_s)):
                 joined.append(f"{train.label} as {trip.label}")
                 trains[number] = through

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Callable
 
-DAY_S = 86_400
+from vcplan.model.base import DAY_S
 
 _CLOCK = re.compile(
     r"(-)?(\d{1,3}) ?[:hu] ?([0-5]\d)(?:[:.m]([0-5]\d(?:[.,]\d+)?)s?)?"

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.times import from_the_first_day
+from vcplan.model.base import DAY_S
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain
 

@@ -8,11 +8,11 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Literal
 
-from vcplan.formats.tables.clock import DAY_S, clock_s, dated_s, hh_mm_s, hhmm_s, hhmmss_s
+from vcplan.formats.tables.clock import clock_s, dated_s, hh_mm_s, hhmm_s, hhmmss_s
 from vcplan.formats.tables.numbers import NumberReader, looks_numeric
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.units import in_cell
-from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.base import DAY_S, KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 

@@ -4,7 +4,6 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
-from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.midnight import in_one_day, on_their_dates
 from vcplan.formats.tables.names import Names
@@ -12,7 +11,7 @@ from vcplan.formats.tables.platoons import REAR, check_couplings, with_rear_bert
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.times import Reading
 from vcplan.formats.tables.timetable_rows import TrainRows
-from vcplan.model.base import Speed, Units
+from vcplan.model.base import DAY_S, Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_S

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from vcplan.formats.tables.book import Book
 from vcplan.formats.tables.cells import CellGrid
-from vcplan.formats.tables.clock import DAY_S
 from vcplan.formats.tables.header import TableLayout, find_header
 from vcplan.formats.tables.names import station_names
 from vcplan.formats.tables.table import Row, Table, table_of
 from vcplan.formats.tables.times import TIME_COLUMNS, Reading, Stations, Times
 from vcplan.formats.tables.timetable_writer import BOOK_SHEET
+from vcplan.model.base import DAY_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS

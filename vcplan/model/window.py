@@ -1,0 +1,124 @@
+"""The trains of a timetable that run within a window of time.
+
+A train is in the window on one part of the line and not yet on another. So the line is cut into
+sections, and each counts the trains that enter it within the window.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from vcplan.model.base import DAY_S, HOUR_S
+from vcplan.model.corridor import Corridor
+from vcplan.model.timetable import TimedTrain, Timetable
+
+_ROUND_S = (3600, 1800, 900, 300, 60)  # on which the busiest hour starts, by preference
+
+
+def section_ends(corridor: Corridor, trains: Iterable[TimedTrain]) -> list[int]:
+    """The line is divided at major stations, and where trains start or end."""
+    last = len(corridor.stations) - 1
+    ends = {0, last, *filter(corridor.is_major, range(last))}
+    return sorted(ends | {train.visits[end].station for train in trains for end in (0, -1)})
+
+
+def enters_s(corridor: Corridor, train: TimedTrain, station: int) -> float:
+    """When it leaves or passes a station; if it does not, the nearest from which it runs on."""
+    visits, stations = train.visits, corridor.stations
+    station = max(visits[0].station, min(station, visits[-1].station - 1))
+    after = next(k for k, visit in enumerate(visits) if visit.station > station)
+    start, end = visits[after - 1], visits[after]
+    from_m, to_m = stations[start.station].at_m, stations[end.station].at_m
+    share = (stations[station].at_m - from_m) / (to_m - from_m)
+    return start.departure_s + share * (end.arrival_s - start.departure_s)
+
+
+def runs_on_from(train: TimedTrain, station: int) -> bool:
+    return train.visits[0].station <= station < train.visits[-1].station
+
+
+def together(trains: Iterable[TimedTrain]) -> list[TimedTrain]:
+    """In order of their starts, and none coupled to a train that is not among them."""
+    trains = sorted(trains, key=lambda train: train.visits[0].departure_s)
+    names = {train.name for train in trains}
+    return [t if t.coupled_to in names else replace(t, coupled_to=None) for t in trains]
+
+
+class Window:
+    """From one time until before another, which may be on the next day."""
+
+    def __init__(self, corridor: Corridor, timetable: Timetable, from_s: float, to_s: float):
+        starts_s = [train.visits[0].departure_s for train in timetable.trains]
+        self._daily = timetable.by_clock and max(starts_s) - min(starts_s) < DAY_S
+        to_s += DAY_S * (to_s <= from_s)
+        if not self._daily and to_s <= min(starts_s):
+            from_s, to_s = from_s + DAY_S, to_s + DAY_S
+        self.corridor, self.from_s, self.to_s = corridor, from_s, to_s
+        self._near = [train for train in timetable.trains if self._is_on_the_line(train)]
+        self.ends = section_ends(corridor, self._near)
+
+    @property
+    def length_s(self) -> float:
+        return self.to_s - self.from_s
+
+    def at(self, station: int) -> list[TimedTrain]:
+        """The trains that are there within the window, or else at their nearest station."""
+        found = []
+        for train in self._near:
+            time_s = enters_s(self.corridor, train, station)
+            shift_s = self._days_s(time_s)
+            if self.from_s <= time_s + shift_s < self.to_s:
+                found.append(train.later(shift_s) if shift_s else train)
+        return together(found)
+
+    def entering(self, station: int) -> list[TimedTrain]:
+        """The trains that run on from a station within the window."""
+        return together(train for train in self.at(station) if runs_on_from(train, station))
+
+    @cached_property
+    def busiest(self) -> int:
+        """The station at which the section with the most trains starts; of equals, the first."""
+        return max(self.ends[:-1], key=lambda station: len(self.entering(station)))
+
+    def _days_s(self, time_s: float) -> float:
+        """What brings a clock time to its first turn from the start of the window on."""
+        return -((time_s - self.from_s) // DAY_S) * DAY_S if self._daily else 0.0
+
+    def _is_on_the_line(self, train: TimedTrain) -> bool:
+        start_s, end_s = train.visits[0].departure_s, train.visits[-1].arrival_s
+        return end_s + self._days_s(end_s) >= self.from_s and (
+            start_s + self._days_s(end_s) < self.to_s
+        )
+
+
+def busiest_hour_s(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
+    """The start of the hour in which the most trains enter one section.
+
+    An hour that is to repeat must not open and close on the same beat of a regular service. Such
+    a one counts a train less. Of equal hours, the one with most calls and the roundest start wins.
+    """
+    firsts = section_ends(corridor, trains)[:-1]
+    times_s = np.array([[enters_s(corridor, train, k) for train in trains] for k in firsts])
+    there = np.array([[runs_on_from(train, k) for train in trains] for k in firsts])
+    calls = np.array([sum(visit.calls for visit in train.visits) for train in trains])
+    starts_s = np.unique([times_s[there] // step_s * step_s for step_s in _ROUND_S])
+    counts = np.array(
+        [
+            np.diff(np.sort(own_s[runs]).searchsorted([starts_s, starts_s + HOUR_S]), axis=0)[0]
+            for own_s, runs in zip(times_s, there, strict=True)
+        ]
+    )
+
+    def merit(column: int) -> tuple[float, ...]:
+        section, from_s = counts[:, column].argmax(), starts_s[column]
+        inside = (times_s[section] >= from_s) & (times_s[section] < from_s + HOUR_S)
+        own_s = np.sort(times_s[section, inside & there[section]])
+        twice = len(own_s) > 1 and own_s[0] + HOUR_S - own_s[-1] < 0.75 * np.diff(own_s).min()
+        roundness = sum(from_s % step_s == 0 for step_s in _ROUND_S)
+        return len(own_s) - twice, not twice, calls[inside].sum(), roundness
+
+    most = counts.max(axis=0)
+    hopeful = np.flatnonzero(most >= max(1, most.max() - 1)).tolist()
+    return float(starts_s[max(hopeful, key=merit)])
