@@ -47,7 +47,7 @@ def test_a_section_holds_only_the_trains_that_run_over_it():
     ("starts_min", "busiest_min"),
     [
         ([360, 420, 430, 440, 450, 460, 470, 510], 420),
-        ([360, 427, 437, 447, 457, 467, 477, 484, 560], 425),
+        ([360, 433, 443, 453, 463, 473, 483, 560], 430),
         # Seven trains within 60 minutes, but the first and the last are the same beat.
         ([421, 430, 440, 450, 460, 470, 480, 490], 420),
         ([500], 480),
