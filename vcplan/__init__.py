@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from vcplan.analyses.sweep.result import Sweep
     from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
     from vcplan.model.errors import InfeasibleError, InputError
-    from vcplan.model.patterns import Goal, Patterns, Require, Rules, Train, Weights
+    from vcplan.model.patterns import Goal, Patterns, Require, Rules, Today, Train, Weights
     from vcplan.model.signalling import Parameters
     from vcplan.model.station import Station, Track
     from vcplan.model.stock import Resistance, Stock
@@ -72,6 +72,7 @@ __all__ = [
     "Study",
     "SumoExport",
     "Sweep",
+    "Today",
     "Track",
     "Train",
     "Weights",
@@ -127,7 +128,7 @@ _HOMES = {
     "model.station": ("Station", "Track"),
     "model.stock": ("Resistance", "Stock"),
     "model.signalling": ("Parameters",),
-    "model.patterns": ("Goal", "Patterns", "Require", "Rules", "Train", "Weights"),
+    "model.patterns": ("Goal", "Patterns", "Require", "Rules", "Today", "Train", "Weights"),
     "model.errors": ("InfeasibleError", "InputError"),
 }
 

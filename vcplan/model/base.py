@@ -144,7 +144,11 @@ class Document(Record):
         """Write the file that `load` reads. A different one already there is kept as `.1.bak`."""
         from vcplan.formats.yaml.documents import write_document
 
-        return write_document(self, Path(path))
+        return write_document(self._moved_to(Path(path).parent), Path(path))
+
+    def _moved_to(self, folder: Path) -> Self:
+        """With the paths in it as a file in that folder must give them."""
+        return self
 
     def replace(self, /, **changes: Any) -> Self:
         """A checked copy in which each key given is replaced as a whole."""

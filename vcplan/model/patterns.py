@@ -1,8 +1,10 @@
 """The trains of one cycle, what is required of them, and the planning rules."""
 
+import os
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vcplan.model.base import (
     Cycles,
@@ -14,6 +16,7 @@ from vcplan.model.base import (
     Text,
     Units,
     one_of,
+    printable,
     require_unique,
 )
 from vcplan.model.limits import MAX_TRAINS
@@ -103,6 +106,25 @@ class Goal(Record):
     call_weights: dict[Text, Annotated[float, Field(ge=0, le=1e9)]] | None = None
 
 
+ClockTime = Annotated[
+    Text | None, BeforeValidator(lambda time: time if time is None else str(time))
+]
+
+
+class Today(Record):
+    """The service that plans are held against. In code, `from_time` and `to_time` stand for `from`
+    and `to`."""
+
+    timetable: Annotated[
+        str,
+        BeforeValidator(lambda path: os.fspath(path) if isinstance(path, os.PathLike) else path),
+        Field(min_length=1, max_length=1000),
+        AfterValidator(printable),
+    ]
+    from_time: Annotated[ClockTime, Field(alias="from")] = None
+    to_time: Annotated[ClockTime, Field(alias="to")] = None
+
+
 NamedStops = Annotated[
     Literal["all", "major"] | Codes, one_of("all, major, or a list of station codes as in [A, C]")
 ]
@@ -117,6 +139,25 @@ class Patterns(Document):
     weights: Weights = Weights()
     goal: Goal | None = None
     variants: dict[Text, dict[Text, NamedStops]] = Field(default_factory=dict)
+    today: Today | None = None
+
+    @property
+    def today_path(self) -> Path | None:
+        """Of today's timetable, which a file names from its own folder."""
+        return Path(self.origin.file).parent / self.today.timetable if self.today else None
+
+    def _moved_to(self, folder: Path) -> Self:
+        if (
+            self.today is None
+            or self.today_path is None
+            or Path(self.today.timetable).is_absolute()
+        ):
+            return self
+        try:
+            path = Path(os.path.relpath(self.today_path, folder))
+        except ValueError:  # on another drive
+            path = self.today_path.resolve()
+        return self.replace(today=self.today.replace(timetable=path.as_posix()))
 
     @model_validator(mode="after")
     def _unique_names(self) -> Self:

@@ -15,6 +15,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.timetable import TimedTrain, Timetable
 
 _ROUND_S = (3600, 1800, 900, 300, 60)  # on which the busiest hour starts, by preference
+_LEAST_CALLS = 0.8  # of the most in any hour, so that short runs to a depot make no peak
 
 
 def section_ends(corridor: Corridor, trains: Iterable[TimedTrain]) -> list[int]:
@@ -111,14 +112,14 @@ def busiest_hour_s(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
         ]
     )
 
-    def merit(column: int) -> tuple[float, ...]:
+    def merit(column: int) -> tuple[int, bool, int, int]:
         section, from_s = counts[:, column].argmax(), starts_s[column]
         inside = (times_s[section] >= from_s) & (times_s[section] < from_s + HOUR_S)
         own_s = np.sort(times_s[section, inside & there[section]])
         twice = len(own_s) > 1 and own_s[0] + HOUR_S - own_s[-1] < 0.75 * np.diff(own_s).min()
         roundness = sum(from_s % step_s == 0 for step_s in _ROUND_S)
-        return len(own_s) - twice, not twice, calls[inside].sum(), roundness
+        return len(own_s) - int(twice), not twice, calls[inside].sum(), roundness
 
-    most = counts.max(axis=0)
-    hopeful = np.flatnonzero(most >= max(1, most.max() - 1)).tolist()
-    return float(starts_s[max(hopeful, key=merit)])
+    merits = {float(from_s): merit(column) for column, from_s in enumerate(starts_s)}
+    least_calls = _LEAST_CALLS * max((n for _, once, n, _ in merits.values() if once), default=0)
+    return max(merits, key=lambda from_s: (merits[from_s][2] >= least_calls, merits[from_s]))

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
+from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.formats.tables.demand import DemandOptions, read_demand
 from vcplan.formats.tables.grid import TableSource
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
 from vcplan.model.validation import argument
+from vcplan.report.words import listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
 
@@ -27,12 +31,13 @@ class Demand:
 def trips_of(
     demand: "Demand | TableSource | None",
     corridor: Corridor,
+    today: WrittenCycle | None,
     notes: list[str],
     encoding: str | None,
 ) -> tuple[FloatArray | None, bool]:
     """Trips an hour by origin and destination, and whether they are real counts."""
     if demand is None:
-        return None, False
+        return (_by_calls(corridor, today, notes) if today else None), False
     given = demand if isinstance(demand, Demand) else Demand(demand)
     if isinstance(given.table, str) and given.table == "gravity":
         notes.append("Demand is a gravity estimate. It weights travel times, but gives no loads.")
@@ -47,6 +52,24 @@ def trips_of(
         "that."
     )
     return trips / hours, True
+
+
+def _by_calls(corridor: Corridor, today: WrittenCycle, notes: list[str]) -> FloatArray:
+    """An operator stops more often where more people travel."""
+    calls = np.zeros(len(corridor.stations))
+    for visit in (visit for train in today.trains for visit in train.visits):
+        calls[visit.station] += visit.calls and visit.boarding
+    unserved = [corridor.stations[k].label for k in corridor.passenger_stations if not calls[k]]
+    if len(corridor.passenger_stations) - len(unserved) < 2:
+        cause = "today's trains call at fewer than two stations."
+        raise InputError(cause, "Give them dwells, or calls: yes.", "today")
+    notes.append(
+        "There is no demand table, so each pair of stations is weighted by today's calls at the "
+        "one times those at the other."
+        + f" That leaves out {listed(unserved)}, where no train calls then."
+        * bool(unserved)
+    )
+    return np.triu(np.outer(calls, calls), 1)
 
 
 def demand_flags(demand: "Demand | TableSource | None") -> dict[str, object]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from vcplan.analyses.common.arguments import command, level_from, note_blocks, search_limits
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.optimise.result import Optimum
 from vcplan.analyses.optimise.run import FOUND, run_optimise
 from vcplan.analyses.study.featured import finish_featured
@@ -62,7 +63,8 @@ def optimise(
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
-    trips, counted = trips_of(demand, line, notes, encoding)
+    today = read_today(line, trains, notes, encoding)
+    trips, counted = trips_of(demand, line, today, notes, encoding)
     found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress, trips)
     if found.findings is None:
         raise InfeasibleError(

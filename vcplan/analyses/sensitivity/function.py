@@ -13,6 +13,7 @@ from vcplan.analyses.common.arguments import (
     train_spec,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.sensitivity.result import Sensitivity
 from vcplan.analyses.sensitivity.sobol import Influence, Ranges
 from vcplan.analyses.study.run import run_study, variant_named, variants_by_name
@@ -109,7 +110,8 @@ def sensitivity(
     varying = Varying(line, trains, list(vary))
     ranges, bench = _ranges(varying, vary), Bench(varying, resume, workers, cluster, progress)
     singles, drawn = ranges.one_at_a_time(), ranges.samples(_count(samples, len(vary)), seed)
-    files, trips = bench.files(singles + drawn), trips_of(demand, line, notes, encoding)
+    today = read_today(line, trains, notes, encoding)
+    files, trips = bench.files(singles + drawn), trips_of(demand, line, today, notes, encoding)
     question: Callable[[Case], Answer]
     if of == "headway":
         specs = (

@@ -13,6 +13,7 @@ from vcplan.analyses.common.arguments import (
     wants_all,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.result import Study
 from vcplan.analyses.study.run import Brief, run_study
@@ -71,7 +72,8 @@ def study(
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
-    trips, counted = trips_of(demand, line, notes, encoding)
+    today = read_today(line, trains, notes, encoding)
+    trips, counted = trips_of(demand, line, today, notes, encoding)
     findings = run_study(line, trains, levels, notes, progress, trips, brief)
     search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
     repeat = command(

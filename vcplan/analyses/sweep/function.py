@@ -18,6 +18,7 @@ from vcplan.analyses.common.arguments import (
     wants_all,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
 from vcplan.analyses.sweep import page
 from vcplan.analyses.sweep.grid import SweepGrid
@@ -98,7 +99,8 @@ def sweep(
     bench = Bench(Varying(line, trains, list(vary)), resume, workers, cluster, progress)
     values = _values(vary)
     points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
-    trips = trips_of(demand, line, notes, encoding)
+    today = read_today(line, trains, notes, encoding)
+    trips = trips_of(demand, line, today, notes, encoding)
     files = bench.files(points)
 
     wanted = Requirements(line, trains, levels)

@@ -11,7 +11,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import LEVELS, SHORT_NAMES, Parameters, keys_of
 from vcplan.model.validation import validated
 
-_FIXED = ("format", "name", "code", "variants", "goal")  # they name things, or play no part
+_FIXED = ("format", "name", "code", "variants", "goal", "today")  # names, or without effect
 
 
 @dataclass(frozen=True)

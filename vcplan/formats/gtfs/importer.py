@@ -15,7 +15,7 @@ from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.joining import with_portions_joined, with_through_trains
 from vcplan.formats.gtfs.line import stations_in_order, with_rings_opened, with_stations_between
 from vcplan.formats.gtfs.own_feed import own_corridor, restored
-from vcplan.formats.gtfs.pattern_file import patterns_text
+from vcplan.formats.gtfs.pattern_file import TIMETABLE, patterns_text
 from vcplan.formats.gtfs.routes import Routes
 from vcplan.formats.gtfs.runnable import Runnable, runnable
 from vcplan.formats.gtfs.spreading import spread_out
@@ -107,8 +107,8 @@ def _written(found: Runnable, period_s: float | None, source: str, notes: list[s
     ]
     files = {
         "corridor.yaml": found.text,
-        "patterns.yaml": patterns_text(corridor, list(found.trains), source),
-        "timetable.csv": csv_text(timetable_records(corridor, timetable)),
+        "patterns.yaml": patterns_text(corridor, timetable, source),
+        TIMETABLE: csv_text(timetable_records(corridor, timetable)),
         "patterns-today.csv": csv_text(rows),
     }
     figures = {

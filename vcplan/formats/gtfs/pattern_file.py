@@ -1,59 +1,177 @@
 """A pattern file to start from, made to fit today's service."""
 
 from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
 from math import comb
-from statistics import median
+from typing import Any, NamedTuple
 
+from vcplan.formats.gtfs.timetable import usual_dwell_s
 from vcplan.formats.yaml.writer import Remarked, assumed, yaml_text
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
-from vcplan.model.timetable import TimedTrain
+from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.model.window import Window, busiest_hour_s
+from vcplan.running.replaying import Replayer
+
+TIMETABLE = "timetable.csv"
+_MOST_TRAINS = 4  # in a cycle; the search slows sharply beyond
+_DIRECT_SHARE = 0.7  # of the station pairs keep a direct train
 
 
-def _express(corridor: Corridor, trains: list[TimedTrain], stock: str) -> list[Remarked]:
-    """Today's train that passes the most stations, if it passes a third of the line's or more."""
+class _Kind(NamedTuple):
+    """What tells today's trains apart."""
 
-    def passed(train: TimedTrain) -> int:
-        return (
-            train.visits[-1].station
-            - train.visits[0].station
-            + 1
-            - sum(v.calls for v in train.visits)
-        )
+    first: int
+    last: int
+    stock: str
+    units: int
+    stops: tuple[int, ...]
 
-    fastest, codes = max(trains, key=passed), corridor.codes
-    calls = sorted({0, len(codes) - 1, *(visit.station for visit in fastest.visits if visit.calls)})
-    entry = {"name": "Express", "stock": stock, "stops": [codes[station] for station in calls]}
-    return [assumed(entry, f"today's {fastest.name}, run over the whole line")] * (
-        3 * passed(fastest) >= len(codes)
-    )
+    @classmethod
+    def of(cls, train: TimedTrain) -> "_Kind":
+        stops = tuple(visit.station for visit in train.visits if visit.calls and visit.boarding)
+        ends = train.visits[0].station, train.visits[-1].station
+        return cls(*ends, train.stock, train.units, stops)
 
 
-def patterns_text(corridor: Corridor, trains: list[TimedTrain], source: str) -> str:
-    dwells_s = [
-        v.departure_s - v.arrival_s for train in trains for v in train.visits[1:-1] if v.calls
-    ]
-    stock = Counter(train.stock for train in trains).most_common(1)[0][0]
+def patterns_text(corridor: Corridor, timetable: Timetable, source: str) -> str:
+    today: dict[str, Any] = {"timetable": TIMETABLE}
+    trains: Sequence[TimedTrain] = timetable.trains
+    if timetable.period_s is None:
+        from_s = busiest_hour_s(corridor, trains)
+        window = Window(corridor, timetable, from_s, from_s + HOUR_S)
+        trains = window.at(window.busiest)
+        today |= {"from": Remarked(_clock(from_s), "the busiest hour"), "to": _clock(window.to_s)}
+    kinds, codes = list(map(_Kind.of, trains)), corridor.codes
+    cycle = dict(zip("ABCDEFGH", _cycle(kinds), strict=False))
+    served = {station for kind in kinds for station in kind.stops}
+    unserved = {
+        codes[station]: 0 for station in corridor.passenger_stations if station not in served
+    }
+    apart = _without_a_direct_train(corridor, list(cycle.values()))
     data = {
-        "trains": [
-            *_express(corridor, trains, stock),
-            *(assumed({"name": name, "stock": stock, "stops": "choose"}) for name in "ABC"),
-        ],
+        "today": today,
+        "trains": [_entry(corridor, name, kind) for name, kind in cycle.items()],
         "require": {
-            "calls_per_station": assumed(1),
+            "calls_per_station": Remarked(
+                {"all": 1, **unserved} if unserved else 1, "wherever a train calls in today's hour"
+            ),
             "max_transfer_pairs": assumed(
-                int(0.3 * comb(len(corridor.stations), 2)), "70% of pairs stay direct"
+                max(apart, int((1 - _DIRECT_SHARE) * comb(len(corridor.passenger_stations), 2))),
+                f"{_DIRECT_SHARE:.0%} of pairs stay direct, or as many as today",
             ),
         },
         "rules": {
             "dwell_s": Remarked(
-                round(median(dwells_s or [30])),
-                "the usual one in timetable.csv, assumed if the feed has none",
+                usual_dwell_s(timetable.trains), "today's usual one, assumed if the feed has none"
+            ),
+            "supplement": Remarked(
+                _supplement(corridor, trains), "today's, so that no plan gains by running tighter"
             ),
             "holds": assumed("none"),
         },
+        "variants": _like_today(corridor, cycle),
     }
     heading = [
-        "A start for vcplan optimise. The feed's own stopping patterns are in patterns-today.csv."
+        f"A cycle like today's {len(trains)} train(s), which choose their stops. The feed's own "
+        "stopping patterns are in patterns-today.csv."
     ]
     return yaml_text(Patterns, heading, data, source)
+
+
+def _clock(time_s: float) -> str:
+    return f"{time_s // HOUR_S:02.0f}:{time_s // 60 % 60:02.0f}"
+
+
+def _cycle(kinds: Sequence[_Kind]) -> list[_Kind]:
+    """A few trains in today's mix, that between them reach every station that it does.
+
+    Two at least, as one alone can neither skip a station nor couple.
+    """
+    by_run = Counter(kind[:4] for kind in kinds)
+
+    def misfit(cycle: list[_Kind]) -> float:
+        ours, todays = Counter(cycle), Counter(kinds)
+        runs = Counter(kind[:4] for kind in cycle)
+        by_ends = sum(abs(runs[run] / len(cycle) - n / len(kinds)) for run, n in by_run.items())
+        by_stops = sum(abs(ours[kind] / len(cycle) - n / len(kinds)) for kind, n in todays.items())
+        return by_ends + 0.5 * by_stops + 0.1 * bool(len(kinds) % len(cycle)) + 0.03 * len(cycle)
+
+    sizes = range(min(2, len(kinds)), min(_MOST_TRAINS, len(kinds)) + 1)
+    cycle = min((_share_out(kinds, size) for size in sizes), key=misfit)
+    for kind in kinds:
+        for station in kind.stops:
+            if not any(own.first <= station <= own.last for own in cycle):
+                k = min(range(len(cycle)), key=lambda k: _distance(cycle[k], station))
+                first, last = min(cycle[k].first, station), max(cycle[k].last, station)
+                cycle[k] = cycle[k]._replace(first=first, last=last)
+    return cycle
+
+
+def _distance(kind: _Kind, station: int) -> int:
+    return max(kind.first - station, station - kind.last)
+
+
+def _share_out(kinds: Sequence[_Kind], size: int) -> list[_Kind]:
+    """Each place goes to the run that is furthest below its share, and within that to the stops."""
+    cycle: list[_Kind] = []
+
+    def short_of(like: Sequence[_Kind]) -> float:
+        return len(like) * size / len(kinds) - sum(kind in like for kind in cycle)
+
+    for _ in range(size):
+        longest_first = sorted(kinds, key=lambda kind: kind.first - kind.last)
+        runs = ([own for own in kinds if own[:4] == kind[:4]] for kind in longest_first)
+        run = max(runs, key=short_of)
+        cycle.append(max(run, key=lambda kind: short_of([kind] * run.count(kind))))
+    return sorted(cycle, key=kinds.index)
+
+
+def _entry(corridor: Corridor, name: str, kind: _Kind) -> dict[str, Any]:
+    codes = corridor.codes
+    return {
+        "name": name,
+        "stock": kind.stock,
+        "units": kind.units if kind.units > 1 else None,
+        "from": codes[kind.first] if kind.first else None,
+        "to": codes[kind.last] if kind.last < len(codes) - 1 else None,
+        "stops": "choose",
+    }
+
+
+def _like_today(corridor: Corridor, cycle: dict[str, _Kind]) -> dict[str, Any] | None:
+    """Today's stops as a variant, unless they are all there are."""
+    stops = {
+        name: tuple(s for s in kind.stops if corridor.stations[s].passengers)
+        for name, kind in cycle.items()
+    }
+    if not any(
+        kind.first < station < kind.last
+        and not (station in stops[name] or corridor.is_major(station))
+        for name, kind in cycle.items()
+        for station in corridor.passenger_stations
+    ):
+        return None
+    # What only the other trains of today's hour serve goes to the first that passes it.
+    for station in corridor.passenger_stations:
+        passing = [name for name, kind in cycle.items() if kind.first <= station <= kind.last]
+        if passing and not any(station in own for own in stops.values()):
+            stops[passing[0]] = tuple(sorted((*stops[passing[0]], station)))
+    return {
+        "like-today": {name: tuple(corridor.codes[s] for s in own) for name, own in stops.items()}
+    }
+
+
+def _without_a_direct_train(corridor: Corridor, cycle: Sequence[_Kind]) -> int:
+    return sum(
+        not any(a in kind.stops and b in kind.stops for kind in cycle)
+        for a, b in combinations(corridor.passenger_stations, 2)
+    )
+
+
+def _supplement(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
+    legs = [leg for train in map(Replayer(corridor).path, trains) for leg in train.run.legs]
+    share = sum(leg.running_s for leg in legs) / sum(leg.technical_s for leg in legs) - 1
+    return round(min(1.0, max(0.0, share)), 3)

@@ -20,6 +20,8 @@ from vcplan.model.validation import argument
 from vcplan.running.arrivals import USUAL_DWELL_S, with_arrivals
 from vcplan.running.runner import Runner
 
+RUNS_ONCE = "There is no period_s, so the timetable runs once"
+
 
 def read_timetable(
     source: TableSource,
@@ -36,7 +38,7 @@ def read_timetable(
     by_clock = reader.times.by_clock
     period_s = _one_value(found.every, "period_s", Row.seconds, "the timetable")
     if period_s is None:
-        reader.assumed["There is no period_s, so the timetable runs once"] = 0
+        reader.assumed[RUNS_ONCE] = 0
         if len({row.text("date") for row in found.every} - {""}) > 1 and by_clock:
             trains, by_clock = on_their_dates(trains, by_train), False
         elif by_clock:

@@ -1,0 +1,90 @@
+"""A written timetable as a cycle: itself if it repeats, or else the trains of one window."""
+
+from dataclasses import dataclass
+
+from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.times import window_s
+from vcplan.formats.tables.timetable_reader import RUNS_ONCE, read_timetable
+from vcplan.model.base import DAY_S, HOUR_S
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
+from vcplan.model.limits import MAX_WINDOW_TRAINS
+from vcplan.model.patterns import Patterns
+from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.model.window import Window, busiest_hour_s
+from vcplan.report.words import clock
+
+ClockTime = str | float | None
+
+
+@dataclass(frozen=True)
+class WrittenCycle:
+    """Trains that are taken to repeat."""
+
+    trains: tuple[TimedTrain, ...]
+    period_s: float
+    when: str = ""  # their window in words, if they come from a longer timetable
+
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(self.trains, self.period_s)
+
+    @property
+    def trains_per_hour(self) -> float:
+        return round(len(self.trains) * HOUR_S / self.period_s, 3)
+
+
+def read_cycle(
+    source: TableSource,
+    corridor: Corridor,
+    window: tuple[ClockTime, ClockTime],
+    notes: list[str],
+    encoding: str | None = None,
+    times: str | None = None,
+) -> WrittenCycle:
+    """A window with one end is an hour long, and one with none is the busiest hour."""
+    own_notes = list[str]()
+    written = read_timetable(source, corridor, own_notes, encoding, times)
+    notes.extend(note for note in own_notes if not note.startswith(RUNS_ONCE))
+    given = {
+        key: str(end) for key, end in zip(("from", "to"), window, strict=True) if end is not None
+    }
+    if written.period_s is not None:
+        if given:
+            raise InputError("a timetable with a period_s is its own window.", "Drop from and to.")
+        return WrittenCycle(written.trains, written.period_s)
+    ends_s = window_s(given, written.form, notes)
+    if not ends_s:
+        ends_s["from"] = busiest_hour_s(corridor, written.trains)
+    from_s = ends_s["from"] if "from" in ends_s else ends_s["to"] - HOUR_S
+    found = Window(corridor, written, from_s, ends_s.get("to", from_s + HOUR_S))
+    when = " to ".join(_time_of_day(time_s) for time_s in (found.from_s, found.to_s))
+    trains = found.at(found.busiest)
+    if not 0 < len(trains) <= MAX_WINDOW_TRAINS:
+        raise InputError(
+            f"{len(trains) or 'no'} trains run from {when}.",
+            f"Give a window with 1 to {MAX_WINDOW_TRAINS} trains.",
+        )
+    at = f" at {corridor.stations[found.busiest].label}" * bool(found.busiest)
+    return WrittenCycle(tuple(trains), found.length_s, when + at)
+
+
+def read_today(
+    corridor: Corridor, patterns: Patterns, notes: list[str], encoding: str | None = None
+) -> WrittenCycle | None:
+    if patterns.today is None or (path := patterns.today_path) is None:
+        return None
+    if not path.is_file():
+        remedy = "Give its path from the folder of the pattern file, or remove today."
+        raise patterns.error(("today", "timetable"), f"there is no file {path}.", remedy)
+    window = patterns.today.from_time, patterns.today.to_time
+    try:
+        return read_cycle(path, corridor, window, notes, encoding)
+    except InputError as error:
+        if error.place not in ("", "from", "to"):
+            raise
+        raise patterns.error(("today", error.place), error.cause, error.remedy) from None
+
+
+def _time_of_day(time_s: float) -> str:
+    return clock(time_s % DAY_S).removesuffix(":00")
