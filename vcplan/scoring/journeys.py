@@ -119,11 +119,16 @@ class Journeys:
     def _ways_back(self) -> WaysBack:
         """From alighting to an earlier station, on a mirror image of the timetable."""
         destinations = np.flatnonzero(self.stranded.any(axis=(0, 2)))
+        if not len(destinations):
+            stations, _, count = self.stranded.shape
+            return WaysBack(
+                destinations, np.empty((stations, 0, count), self.times.arrival_s.dtype)
+            )
         back_s = self._direct_s(self.times, self.weights.transfer_wait).swapaxes(0, 1)
         back_s = back_s + 60 * self.weights.transfer_min
         back_s[np.diag_indices(len(back_s))] = 0.0
         to_s = back_s[:, destinations]
-        for via in range(len(back_s)) if len(destinations) else ():
+        for via in range(len(back_s)):
             np.minimum(to_s, back_s[:, via, None] + to_s[via], out=to_s)
         return WaysBack(destinations, to_s)
 
