@@ -45,7 +45,10 @@ def minutes(value: float | None, unit: str = "") -> str:
 
 
 def trains_an_hour(score: Score) -> str:
-    count = score.trains_per_hour
+    return per_hour(score.trains_per_hour)
+
+
+def per_hour(count: float) -> str:
     return f"{count:.3g} train{'' if count == 1 else 's'} an hour"
 
 

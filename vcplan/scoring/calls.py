@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vcplan.model.timetable import TimedTrain
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
@@ -35,6 +36,18 @@ class CallTimes(NamedTuple):
                     arrival_s[call], departure_s[call] = path.standing_s(number)
         periods_s = np.array([period_s for _, period_s in timetables], dtype=float)
         return cls(track, arrival_s, departure_s, periods_s)
+
+    @classmethod
+    def written(cls, trains: Sequence[TimedTrain], stations: int, period_s: float) -> "CallTimes":
+        """One timetable, at the very times that it states."""
+        track = np.full((len(trains), stations, 1), NO_CALL, np.int8)
+        arrival_s, departure_s = np.zeros((2, *track.shape))
+        for number, train in enumerate(trains):
+            for visit in (visit for visit in train.visits if visit.calls and visit.boarding):
+                call = number, visit.station
+                track[call] = visit.track
+                arrival_s[call], departure_s[call] = visit.arrival_s, visit.departure_s
+        return cls(track, arrival_s, departure_s, np.array([period_s], dtype=float))
 
     @classmethod
     def joined(cls, batches: Sequence["CallTimes"]) -> "CallTimes":

@@ -9,7 +9,8 @@ from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.delays.events import DelayNetwork, Reserves, network_of
 from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.analyses.study.assess import Assessor
-from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.run import Brief, run_study
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
@@ -81,7 +82,7 @@ def chosen_plans(
             Chosen(row.level, row.name, found.detail(row).schedule) for row in found.recommended
         ]
     wanted = Requirements(corridor, patterns, levels)
-    stops = variant_named(variants_by_name(wanted), variant)
+    stops = VariantNames(wanted).stops_of(variant)
     if not wanted.met_by(stops):
         notes.append(f"Variant {variant} does not meet the requirements.")
     return [

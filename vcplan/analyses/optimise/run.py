@@ -14,10 +14,10 @@ from vcplan.analyses.study.findings import (
     Findings,
     VariantRow,
     caveats,
-    names_of,
     ranked,
     shortest_of,
 )
+from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
@@ -95,7 +95,8 @@ def run_optimise(
                 entry = Entry.of(own, best.period_s)
                 outcomes[number] = assessor.at_periods([(entry, own.capacity)], True)[0] or own
     outcomes.insert(0, best)
-    names = names_of([own.stops for own in outcomes], {base: "base", best.stops: FOUND})
+    given = {base: "base", best.stops: FOUND}
+    names = VariantNames(wanted).searched([o.stops for o in outcomes], given).values()
     by_name = dict(zip(names, outcomes, strict=True))
     advised = FOUND if cycles else _advised(by_name)
     rows = ranked(level, by_name, advised, "frequency")

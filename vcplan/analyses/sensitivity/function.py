@@ -16,7 +16,8 @@ from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.sensitivity.result import Sensitivity
 from vcplan.analyses.sensitivity.sobol import Influence, Ranges
-from vcplan.analyses.study.run import run_study, variant_named, variants_by_name
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.run import run_study
 from vcplan.analyses.what_if.bench import Bench, failure_notes
 from vcplan.analyses.what_if.cases import Answer, Case, Failure, PairHeadway, VariantFigure
 from vcplan.analyses.what_if.value_lists import range_from
@@ -229,5 +230,5 @@ def _of_variant(
     if name is None:
         best = run_study(corridor, patterns, [level], [], None, trips).best
         return best.name, VariantFigure(best.outcome.stops, travel_time)
-    known = variants_by_name(Requirements(corridor, patterns, [level]))
-    return name, VariantFigure(variant_named(known, name), travel_time)
+    known = VariantNames(Requirements(corridor, patterns, [level]))
+    return name, VariantFigure(known.stops_of(name), travel_time)

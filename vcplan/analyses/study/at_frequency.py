@@ -38,7 +38,7 @@ class AtFrequency:
         wanted: Requirements,
         deadline: Deadline,
         seed: int,
-        cycles: int,
+        cycles: float,
         report: Report | None = None,
     ) -> None:
         self.crew, self.rings, self.wanted, self.deadline, self.seed = (

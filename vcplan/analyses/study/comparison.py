@@ -11,6 +11,7 @@ from vcplan.model.base import HOUR_S
 from vcplan.model.signalling import LEVELS, NORMS, VIRTUAL_COUPLING
 from vcplan.planning.requirements import Variant
 from vcplan.planning.schedule import cycles_at
+from vcplan.planning.schedule import periods_s as clock_face_s
 from vcplan.scoring.score import AS_GOOD, Prefer, TravelTime, recommended
 
 MOST_FREQUENCIES = 12  # beyond that, the table goes in round steps
@@ -31,6 +32,7 @@ class Comparison:
         self._plans = {level: dict[tuple[Variant, float], Outcome]() for level in levels}
         self._fastest: dict[str, dict[Variant, Outcome]] = {}
         self._compared_s = {level: set[float]() for level in levels}
+        self._aside_s: set[float] = set()  # periods off the clock face, which are never advised
         self._thorough: set[tuple[str, Variant, float]] = set()
 
     def plan_at_highest(self, named: Collection[Variant]) -> None:
@@ -57,6 +59,16 @@ class Comparison:
             self._compare(sorted(periods_s), whole)
             periods_s = set().union(*map(self._around_the_best_s, self.levels))
 
+    def compare_at(self, period_s: float, named: Collection[Variant]) -> None:
+        """At one more period. Unless it is a clock-face one, only `no_more_often` tells of it."""
+        if period_s != next(clock_face_s(period_s)):
+            self._aside_s.add(period_s)
+        self._compare([period_s], whole=True)
+        self._plan(self._entries(named, period_s), thorough=True)
+
+    def no_more_often(self, level: str, period_s: float) -> list[Outcome]:
+        return [own for own in self._in_order(level, aside=True) if own.period_s >= period_s]
+
     def adopt_from_plainer_levels(self) -> None:
         """A level is never shown worse than a plainer one whose timetable it could run."""
         ladder = sorted(
@@ -66,7 +78,7 @@ class Comparison:
             combinations(ladder, 2), key=lambda pair: ladder.index(pair[1])
         ):
             own, offers = self._plans[level], []
-            winners = {outcome.period_s: outcome for outcome in self.table(level)}
+            winners = {outcome.period_s: outcome for outcome in self.table(level, aside=True)}
             for key, offer in self._plans[plainer].items():
                 rival = own.get(key) or winners.get(offer.period_s)
                 fastest = self._fastest[level][offer.stops]
@@ -83,10 +95,10 @@ class Comparison:
         """The first plan of each variant at its highest frequency."""
         return list(self._fastest[level].values())
 
-    def table(self, level: str) -> list[Outcome]:
+    def table(self, level: str, aside: bool = False) -> list[Outcome]:
         """The best plan at each frequency that was compared, the lowest frequency first."""
         best: dict[float, Outcome] = {}
-        for outcome in self._in_order(level):
+        for outcome in self._in_order(level, aside):
             if outcome.period_s in self._compared_s[level]:
                 rival = best.setdefault(outcome.period_s, outcome)
                 best[outcome.period_s] = min(rival, outcome, key=lambda own: own.score.travel)
@@ -95,16 +107,17 @@ class Comparison:
     def without_a_plan_s(self, level: str) -> list[float]:
         """Periods that were compared in vain, though a shorter one has a plan."""
         planned_s = {outcome.period_s for outcome in self.table(level)}
-        return sorted(self._compared_s[level] - planned_s, reverse=True)
+        return sorted(self._compared_s[level] - planned_s - self._aside_s, reverse=True)
 
     def recommended(self, level: str, prefer: Prefer, period_s: float | None) -> Outcome | None:
         plans = [own for own in self._in_order(level) if period_s in (None, own.period_s)]
         return recommended(plans, lambda own: own.score, prefer) if plans else None
 
-    def _in_order(self, level: str) -> list[Outcome]:
+    def _in_order(self, level: str, aside: bool = False) -> list[Outcome]:
         """Of the variants, so that ties do not depend on what was planned first."""
         number = {stops: k for k, stops in enumerate(self.variants)}
-        return sorted(self._plans[level].values(), key=lambda own: number[own.stops])
+        plans = (o for o in self._plans[level].values() if aside or o.period_s not in self._aside_s)
+        return sorted(plans, key=lambda own: number[own.stops])
 
     def _least_period_s(self, level: str) -> float:
         """Of the variants that leave the fewest pairs without a journey."""

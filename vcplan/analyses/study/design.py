@@ -40,13 +40,16 @@ class Designer:
         search.run(thorough)
         return search
 
-    def at_frequency(self, cycles: int, report: Report | None = None) -> AtFrequency:
+    def at_frequency(self, cycles: float, report: Report | None = None) -> AtFrequency:
         return AtFrequency(
             self.crew, self.rings, self.wanted, self.deadline, self.seed, cycles, report
         )
 
-    def front(self, known: Sequence[Variant] = (), asked: int | None = None) -> list[Variant]:
-        """The shortest cycle, the best at each frequency, and short cycles with fewer transfers."""
+    def front(self, known: Sequence[Variant] = (), asked: Sequence[float] = ()) -> list[Variant]:
+        """The shortest cycle, the best at each frequency, and short cycles with fewer transfers.
+
+        The cycles an hour that are `asked` for get the most time.
+        """
         if count_variants(self.wanted) <= LISTED // 5:
             return all_variants(self.wanted)
         fastest = None
@@ -57,7 +60,7 @@ class Designer:
         found, limit_s = [fastest.plan.stops], self.assessor.solver_limit_s
         least_s = max(fastest.cycle_s, fastest.occupation_s / self.problem.rules.max_occupancy)
         highest = cycles_at(next(periods_s(least_s)))
-        frequencies = sorted({*round_steps(highest), highest, asked or highest} - {0}, reverse=True)
+        frequencies = sorted({*round_steps(highest), highest, *asked} - {0}, reverse=True)
         with self.problem.stage(self.deadline, 0.85):
             found += self._for_passengers(frequencies, [*found, *known], asked)
         self.assessor.solver_limit_s = limit_s
@@ -71,7 +74,7 @@ class Designer:
         return list(dict.fromkeys(found))
 
     def _for_passengers(
-        self, frequencies: Sequence[int], starts: Sequence[Variant], asked: int | None
+        self, frequencies: Sequence[float], starts: Sequence[Variant], asked: Sequence[float]
     ) -> list[Variant]:
         """All are annealed, the highest first. The time left goes to climbing, the best first."""
         searches = {cycles: self.at_frequency(cycles) for cycles in frequencies}
@@ -84,7 +87,7 @@ class Designer:
                 with self.problem.stage(self.deadline, min(1.0, 2 / (len(searches) - done + 1))):
                     search.improve([*leaders()[::-1], *starts], effort=3)
         hopeful = [cycles for cycles, search in searches.items() if search.contest.ranking()]
-        hopeful.sort(key=lambda k: (k != asked, searches[k].contest.ranking()[0][0]))
+        hopeful.sort(key=lambda k: (k not in asked, searches[k].contest.ranking()[0][0]))
         for cycles in hopeful:
             with self.problem.stage(self.deadline, 1.0 if cycles == hopeful[-1] else 0.5):
                 searches[cycles].climb()

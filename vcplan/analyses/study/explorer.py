@@ -61,6 +61,8 @@ def explorer(findings: Findings) -> list[Block]:
 def _title(findings: Findings, row: VariantRow) -> str:
     if row.recommended:
         why = "recommended"
+    elif row is findings.same_trains.get(row.level):
+        why = "best with today's trains"
     elif row.key == findings.highest(row.level).key:
         why = "most trains"
     elif row.name in findings.named and row is findings.row(row.level, row.name):

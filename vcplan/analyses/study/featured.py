@@ -9,13 +9,14 @@ _MOST_VISITS = 3000  # of a train to a station, in all featured plans: about wha
 
 
 def featured(findings: Findings) -> list[VariantRow]:
-    """By importance: the recommended, the most trains, the base, the named, and then the best at
-    each frequency and the fronts, level by level."""
+    """By importance: those with today's trains, the recommended, the most trains, the base, the
+    named, and then the best at each frequency and the fronts, level by level."""
     names = dict.fromkeys((findings.base, *findings.named))
     named = [
         row for name in names for level in findings.levels if (row := findings.row(level, name))
     ]
-    rows = [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
+    rows = [*filter(None, findings.same_trains.values())]
+    rows += [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
     tables = [findings.table_of(level)[::-1] for level in findings.levels]
     fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
     for by_level in (tables, fronts):
@@ -31,4 +32,5 @@ def finish_featured(findings: Findings) -> None:
     visits = len(findings.patterns.trains) * len(findings.corridor.stations)
     count = min(_MOST_FEATURED, max(_LEAST_FEATURED, _MOST_VISITS // visits))
     rows = featured(findings)
+    findings.finish(filter(None, findings.same_trains.values()))
     findings.finish([*rows[:count], *(r for r in rows if r.recommended or r.name == findings.base)])

@@ -9,10 +9,10 @@ from vcplan.analyses.study.all_stop import AllStop
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.outcome import Capacity, Outcome
+from vcplan.analyses.study.today import Baseline
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
-from vcplan.planning.requirements import Variant
-from vcplan.scoring.score import Prefer, pareto, recommended
+from vcplan.scoring.score import Prefer, Score, pareto, recommended
 
 OVERTAKES_SET_THE_CYCLE = (
     "A train that is overtaken must wait longer as the cycle grows, which max_hold_s and "
@@ -64,6 +64,11 @@ class Findings:
     cycles: int | None = None  # an hour, if every variant was to run at so many
     searched: bool = False  # whether the variants come from a search, not a full list
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
+    demand_given: bool = False
+    today: Baseline | None = None
+    # By level, the best plan with no more trains than today; None where that is today's own.
+    same_trains: dict[str, VariantRow | None] = field(default_factory=dict)
+    base_as_often: dict[str, Score] = field(default_factory=dict)  # with as many trains as today
     _details: dict[tuple[str, str, float], Detail] = field(default_factory=dict)
 
     @property
@@ -126,7 +131,8 @@ class Findings:
 
     def __getstate__(self) -> dict[str, Any]:
         """Details hold the planner's caches, so another process works them out anew."""
-        finished = [row for row in (*self.rows, *self.table) if self.is_finished(row)]
+        rows = (*self.rows, *self.table, *filter(None, self.same_trains.values()))
+        finished = [row for row in rows if self.is_finished(row)]
         return {**vars(self), "_details": finished}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -176,11 +182,3 @@ def caveats(rows: Sequence[VariantRow], solver: bool = True) -> list[str]:
         ),
     }
     return [f"{count} of {len(rows)} plans {what}." for what, count in counts.items() if count]
-
-
-def names_of(variants: Sequence[Variant], named: dict[Variant, str]) -> list[str]:
-    prefix, taken = "v", set(named.values())
-    while any(name.startswith(prefix) and name[len(prefix) :].isdigit() for name in taken):
-        prefix += "v"
-    digits = len(str(len(variants)))
-    return [named.get(stops, f"{prefix}{k:0{digits}}") for k, stops in enumerate(variants, 1)]

@@ -74,7 +74,7 @@ def study(
     trains = patterns_for(line, patterns, notes, encoding)
     today = read_today(line, trains, notes, encoding)
     trips, counted = trips_of(demand, line, today, notes, encoding)
-    findings = run_study(line, trains, levels, notes, progress, trips, brief)
+    findings = run_study(line, trains, levels, notes, progress, trips, brief, today)
     search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
     repeat = command(
         "study",
@@ -86,6 +86,6 @@ def study(
         **search,
         encoding=encoding,
     )
-    findings = replace(findings, counted=counted)
+    findings = replace(findings, counted=counted, demand_given=demand is not None)
     finish_featured(findings)
     return Study(findings, repeat)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vcplan.analyses.study import variant_page
+from vcplan.analyses.study import today_page, variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
@@ -10,6 +10,7 @@ from vcplan.report.words import counted, level_short, level_title, listed, minut
 from vcplan.scoring.score import RULES
 
 _TOP = 6
+_ANY_NUMBER = "With any number of trains"
 _MOST_COLUMNS = 6
 _TERMS = (
     "A cycle is one of each train. Generalized travel time (GTT) is the mean journey as passengers "
@@ -23,6 +24,8 @@ def brief(findings: Findings) -> list[Block]:
     many = len(findings.levels) > 2
     return [
         Heading(f"{findings.corridor.name}: {_scope(findings)}"),
+        *(today_page.brief(findings, findings.today) if findings.today else []),
+        *([Heading(_ANY_NUMBER)] if findings.today else []),
         *([ladder(findings, compact=True)] if many else compact_ranking(findings)),
         *([] if many else [_compact_frequencies(findings)]),
         *map(Paragraph, answers(findings)),
@@ -34,6 +37,8 @@ def opening(findings: Findings, sentences: Sequence[str], basis: str) -> list[Bl
     """The answer, for a reader who goes no further."""
     return [
         Heading(findings.corridor.name, 1),
+        *(today_page.opening(findings, findings.today) if findings.today else []),
+        *([Heading(_ANY_NUMBER)] if findings.today else []),
         Bullets(sentences),
         ladder(findings, compact=False),
         Paragraph(f"{_TERMS} {basis}"),

@@ -7,7 +7,7 @@ from vcplan.analyses.common.arguments import (
     level_from,
 )
 from vcplan.analyses.common.result import Written, frame
-from vcplan.analyses.study import page, records
+from vcplan.analyses.study import page, records, today_records
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.explorer import explorer
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import plotly.graph_objects
     from pandas import DataFrame
 
+_AGAINST_TODAY = "same-trains", "same-trains-stations"
+
 
 class Study(Written):
     """Every variant under every level.
@@ -34,10 +36,16 @@ class Study(Written):
     Where a method takes `signalling` and `variant`, the default is the recommended plan.
     """
 
-    _outdated = ("loads.csv", "timetable-best.csv", *(f"timetable-{level}.csv" for level in LEVELS))
+    _outdated = (
+        *(f"{name}.csv" for name in ("loads", "timetable-best", *_AGAINST_TODAY)),
+        *(f"timetable-{kind}{level}.csv" for kind in ("", "same-trains-") for level in LEVELS),
+    )
 
     def __init__(self, findings: Findings, command: str) -> None:
-        self._inputs = Inputs(command, findings.corridor, findings.patterns, findings.levels)
+        patterns = findings.patterns
+        self._inputs = Inputs(
+            command, findings.corridor, patterns, findings.levels, table=patterns.today_path
+        )
         self._findings, self.notes = findings, tuple(findings.notes)
 
     @cached_property
@@ -54,6 +62,17 @@ class Study(Written):
     def best(self) -> "DataFrame":
         """The recommended row of each level, indexed by level."""
         return self.variants[self.variants["recommended"]].set_index("signalling")
+
+    @property
+    def today(self) -> dict[str, Any] | None:
+        """The figures of today's service, if the patterns name it."""
+        return today_records.today_record(self._findings.today) if self._findings.today else None
+
+    @property
+    def same_trains(self) -> "DataFrame":
+        """By level, the best plan with no more trains than today; empty without `today`."""
+        rows = self._against_today().get("same-trains")
+        return frame(rows).set_index("signalling") if rows else frame([])
 
     def timetable(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
         timetable = self._detail(signalling, variant).timetable
@@ -89,7 +108,20 @@ class Study(Written):
             "frequencies": records.frequency_records(findings),
             "timetable": timetables[findings.best.level],
             **{f"timetable-{level}": rows for level, rows in timetables.items()},
+            **self._against_today(),
         }
+
+    def _against_today(self) -> dict[str, Records]:
+        findings = self._findings
+        if (today := findings.today) is None:
+            return {}
+        tables: dict[str, Records] = {name: [] for name in _AGAINST_TODAY}
+        for level in findings.levels:
+            plan = today_records.same_trains_timetable(findings, today, level)
+            tables["same-trains"].append(today_records.same_trains_record(findings, today, level))
+            tables["same-trains-stations"] += today_records.station_records(findings, today, level)
+            tables[f"timetable-same-trains-{level}"] = timetable_records(findings.corridor, plan)
+        return tables
 
     def figures(
         self, signalling: str | None = None, variant: str | None = None
@@ -138,7 +170,8 @@ class Study(Written):
                 ("travel times", records.travel_records(findings.corridor, detail.minutes)),
             ):
                 sheets[name] += [whose | record for record in rows]
-        return sheets | {name: tables[name] for name in ("loads", "frequencies") if name in tables}
+        more = "loads", "frequencies", *_AGAINST_TODAY
+        return sheets | {name: tables[name] for name in more if name in tables}
 
     def _book(self) -> Cells:
         findings = self._findings
@@ -149,6 +182,10 @@ class Study(Written):
         return {
             "corridor": findings.corridor.name,
             "variants": findings.variant_count,
+            "today": self.today,
+            "same_trains": {
+                row["signalling"]: row for row in self._against_today().get("same-trains", [])
+            },
             "best": {row.level: self._record(row) for row in findings.recommended},
             "timetable_signalling": findings.best.level,
             "rule": RULES[findings.prefer],

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.common.workers import cores
 from vcplan.analyses.study.all_stop import all_stop
 from vcplan.analyses.study.comparison import Comparison
@@ -13,19 +14,20 @@ from vcplan.analyses.study.findings import (
     Findings,
     VariantRow,
     caveats,
-    names_of,
     ranked,
     shortest_of,
 )
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.today import Baseline
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError, InputError, suggestion
+from vcplan.model.errors import InfeasibleError
 from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import cycles_at
-from vcplan.planning.variants import all_variants, count_variants, named_variants
+from vcplan.planning.variants import count_variants
 from vcplan.report.words import listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Prefer, recommended
@@ -57,29 +59,33 @@ def run_study(
     progress: Progress | None = None,
     demand: FloatArray | None = None,
     brief: Brief = Brief(),
+    today: WrittenCycle | None = None,
 ) -> Findings:
     wanted = Requirements(corridor, patterns, levels)
-    named = named_variants(wanted)
+    naming = VariantNames(wanted)
+    named = naming.named
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
+    today_s = _as_often_s(today, len(patterns.trains)) if today else None
     if (count := count_variants(wanted)) <= MAX_VARIANTS:
-        variants = all_variants(wanted)
+        names = naming.listed
     else:
         assessors.effort = 0.3  # these cycles are large, and the search has had its time
-        variants = _searched(assessors, wanted, levels, list(named), brief, progress)
+        found = _searched(assessors, wanted, levels, list(named), brief, today_s, progress)
+        names = naming.searched(found, {})
         notes.append(
             f"There are {count:,} combinations of stops, more than the {MAX_VARIANTS:,} that "
-            f"can be listed. The study covers {len(variants)}: the named ones, and those that a "
+            f"can be listed. The study covers {len(names)}: the named ones, and those that a "
             f"search of at most {brief.limit_s:g} s found for each frequency and for the shortest "
             "cycle. Better ones may exist."
         )
-    names = dict(zip(variants, names_of(variants, named), strict=True))
+    variants = list(names)
     for stops in (stops for stops in named if stops not in names):
         notes.append(f"Variant {named[stops]} does not meet the requirements and is left out.")
     named = {stops: name for stops, name in named.items() if stops in names}
 
-    comparison = _compared(assessors, levels, variants, list(named), brief, progress)
+    comparison = _compared(assessors, levels, variants, list(named), brief, today_s, progress)
     rows = [row for level in levels for row in _rows(comparison, level, names, brief)]
     table = [
         VariantRow(names[o.stops], level, o) for level in levels for o in comparison.table(level)
@@ -110,23 +116,24 @@ def run_study(
         brief.cycles,
         searched=count > MAX_VARIANTS,
     )
+    if today and today_s:
+        findings.today = baseline = Baseline.of(assessors, today, levels, notes)
+        for level in levels:
+            plan = baseline.best_instead(comparison.no_more_often(level, today_s))
+            findings.same_trains[level] = (
+                VariantRow(names[plan.stops], level, plan) if plan else None
+            )
+            if plain := comparison.at(level, most_stops, today_s):
+                findings.base_as_often[level] = plain.score
     findings.check_compressed()
     return findings
 
 
-def variants_by_name(wanted: Requirements) -> dict[str, Variant]:
-    """As a study names them. Where there are too many to list, only the named ones."""
-    named = named_variants(wanted)
-    variants = all_variants(wanted) if count_variants(wanted) <= MAX_VARIANTS else []
-    numbered = dict(zip(names_of(variants, named), variants, strict=True))
-    return {name: stops for stops, name in named.items()} | numbered
-
-
-def variant_named(known: dict[str, Variant], name: str) -> Variant:
-    if name not in known:
-        remedy = f"{suggestion(name, known)} One from a search must first be named in the patterns."
-        raise InputError(f"unknown variant {name!r}.", remedy, "variant")
-    return known[name]
+def _as_often_s(today: WrittenCycle, trains: int) -> float:
+    """The period at which so many trains are as many as today's. It need not divide the hour."""
+    period_s = trains * today.period_s / len(today.trains)
+    whole_s = HOUR_S / max(1, cycles_at(period_s))
+    return whole_s if abs(whole_s - period_s) < 0.01 else period_s
 
 
 def _searched(
@@ -135,17 +142,19 @@ def _searched(
     levels: Sequence[str],
     named: list[Variant],
     brief: Brief,
+    today_s: float | None,
     progress: Progress | None,
 ) -> list[Variant]:
     from vcplan.analyses.study.design import Designer  # loads the solver, which is slow
 
     deadline, found = Deadline(brief.limit_s), list(filter(wanted.met_by, named))
+    asked = [HOUR_S / period_s for period_s in (brief.period_s, today_s) if period_s]
     for number, level in enumerate(levels):
         if progress:
             progress(number, len(levels))
         designer = Designer(assessors, level, wanted, deadline, brief.seed)
         with designer.problem.stage(deadline, 1 / (len(levels) - number)):
-            found += designer.front(found, brief.cycles)
+            found += designer.front(found, asked)
     if not found:
         raise InfeasibleError(
             "none was found in time.\nRaise --time-limit, or relax the requirements."
@@ -159,6 +168,7 @@ def _compared(
     variants: Sequence[Variant],
     named: Sequence[Variant],
     brief: Brief,
+    today_s: float | None,
     progress: Progress | None,
 ) -> Comparison:
     plans, done = len(levels) * len(variants), list[int]()
@@ -176,6 +186,8 @@ def _compared(
         comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
         if brief.period_s:
             comparison.plan_at(brief.period_s, named)
+        if today_s:
+            comparison.compare_at(today_s, named)
         comparison.adopt_from_plainer_levels()
     return comparison
 

@@ -19,7 +19,8 @@ from vcplan.analyses.common.arguments import (
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
-from vcplan.analyses.study.run import Brief, run_study, variant_named, variants_by_name
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.run import Brief, run_study
 from vcplan.analyses.sweep import page
 from vcplan.analyses.sweep.grid import SweepGrid
 from vcplan.analyses.sweep.result import Sweep
@@ -104,10 +105,12 @@ def sweep(
     files = bench.files(points)
 
     wanted = Requirements(line, trains, levels)
-    known, among, search = variants_by_name(wanted), None, {}
+    naming, among, search = VariantNames(wanted), None, {}
+    known = {name: stops for stops, name in (naming.named | naming.listed).items()}
     variants = names_from(variants, "variants")
     if variants:
-        among = tuple(dict.fromkeys(variant_named(known, name) for name in variants))
+        known |= {name: naming.stops_of(name) for name in variants}
+        among = tuple(dict.fromkeys(known[name] for name in variants))
     elif count_variants(wanted) > MAX_VARIANTS:
         key = inputs_key(line, trains, trips[0], levels, limits)
         if key not in bench.saved.answers:

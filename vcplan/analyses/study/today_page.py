@@ -1,0 +1,231 @@
+"""What a study says against today's service. A client reads this first."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from vcplan.analyses.study.all_stop import expresses
+from vcplan.analyses.study.findings import Findings, VariantRow
+from vcplan.analyses.study.today import Baseline
+from vcplan.analyses.study.today_records import (
+    FELT_MIN,
+    same_trains_record,
+    station_records,
+    today_record,
+)
+from vcplan.model.service import services_of
+from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
+from vcplan.report.figures.bars import bars
+from vcplan.report.figures.heat_map import heat_map
+from vcplan.report.figures.line_map import line_map
+from vcplan.report.figures.time_distance import time_distance
+from vcplan.report.tables import shown
+from vcplan.report.words import counted, level_title, listed, minutes, per_hour, percent, sentence
+from vcplan.scoring.score import AS_GOOD, TravelTime
+
+_MOST_NAMED = 3  # stations that gain most, and that lose most
+_MOST_STEPS = 2  # from level to level; with more, the table tells of each
+
+
+def brief(findings: Findings, today: Baseline) -> list[Block]:
+    return [table(findings, today), *map(Paragraph, answers(findings, today))]
+
+
+def opening(findings: Findings, today: Baseline) -> list[Block]:
+    blocks: list[Block] = [
+        Heading("Against today's service"),
+        Bullets(list(answers(findings, today))),
+        table(findings, today),
+        Paragraph(_basis(findings)),
+    ]
+    level = _best_level(findings, today)
+    if row := findings.same_trains[level]:
+        stations = [
+            r for r in station_records(findings, today, level) if r["change_min"] is not None
+        ]
+        names, changes = ([own[key] for own in stations] for key in ("station_name", "change_min"))
+        plan = f"the plan under {level_title(level)}"
+        columns = {
+            "station_name": ("Station", ""),
+            "today_calls_per_hour": ("Calls an hour today", ".3g"),
+            "calls_per_hour": ("In the plan", ".3g"),
+            "change_min": ("Change (min)", "+.1f"),
+        }
+        by_pair = heat_map(today.corridor, findings.detail(row).minutes, today.minutes)
+        blocks += [
+            Figure(
+                f"Who gains and who loses with {plan}; left is quicker",
+                bars(names, changes, "Change in generalized travel time (min)"),
+            ),
+            Figure(f"Stops in {plan}", line_map(findings.detail(row).paths)),
+            Folded(
+                "The change by station", [shown(station_records(findings, today, level), columns)]
+            ),
+            Folded("The change by station pair", [Figure("Blue is quicker than today", by_pair)]),
+        ]
+    drawn = [
+        Figure("Today's stops", line_map(today.paths)),
+        Figure("Today's time–distance diagram", time_distance(today.paths, None)),
+    ]
+    return [*blocks, Folded("Today's trains", drawn)]
+
+
+def table(findings: Findings, today: Baseline) -> TextTable:
+    now = today_record(today)
+    rows = [["Today", *_service(now), minutes(today.gtt_min), "", "", ""]]
+    for level in findings.levels:
+        plan = same_trains_record(findings, today, level)
+        title = level_title(level)[0].upper() + level_title(level)[1:]
+        changes = ["as today", "", ""]
+        if findings.same_trains[level]:
+            shares = (f"{plan[key]:.0%}" for key in ("share_gaining", "share_losing"))
+            changes = [f"{plan['change_min']:+.1f}", *shares]
+        rows.append([title, *_service(plan), minutes(plan["gtt_min"]), *changes])
+    head = ["With no more\ntrains", "Trains\nan hour", "Train-km\nan hour", "GTT\n(min)"]
+    return TextTable([*head, "Change\n(min)", "Trips\nquicker", "Trips\nslower"], rows)
+
+
+def answers(findings: Findings, today: Baseline) -> Iterator[str]:
+    yield " ".join(_today(findings, today))
+    levels, best = findings.levels, _best_level(findings, today)
+    if not findings.same_trains[best]:
+        under = "under any of these levels" if levels[1:] else f"under {level_title(best)}"
+        yield f"With no more trains, no plan found beats it {under}: keep today's timetable."
+    else:
+        # The first level stands for what a new timetable alone would give.
+        for level in dict.fromkeys((levels[0], best)):
+            yield " ".join(_plan(findings, today, level))
+    steps = list(pairwise(levels))
+    if findings.same_trains[best]:
+        for before, after in steps if len(steps) <= _MOST_STEPS else [(levels[0], levels[-1])]:
+            yield _step(findings, today, before, after)
+    yield from _with_more_trains(findings, today)
+
+
+def _today(findings: Findings, today: Baseline) -> Iterator[str]:
+    cycle, (unreachable, mean_min) = today.cycle, today.travel
+    when = f" ({cycle.when})" if cycle.when else ""
+    apart = f", leaving out {counted(unreachable, 'pair')} with no journey" if unreachable else ""
+    yield (
+        f"Today's service{when} has {per_hour(cycle.trains_per_hour)}, and a generalized travel "
+        f"time of {mean_min:.1f} min{apart}."
+    )
+    if failing := [level_title(level) for level in findings.levels if today.conflicts[level]]:
+        yield (
+            f"As modelled, it has conflicts under {listed(failing)}. It runs every day, so an "
+            "assumption may be wrong; the notes say which binds."
+        )
+
+
+def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
+    if not (row := findings.same_trains[level]):
+        yield f"Under {level_title(level)}, no plan with no more trains beats it."
+        return
+    plan, now = same_trains_record(findings, today, level), today_record(today)
+    yield (
+        f"Under {level_title(level)}, the best plan with no more trains runs "
+        f"{per_hour(plan['trains_per_hour'])} (variant {row.name}) and "
+        f"{_against(row.outcome.score.travel, today.travel)}."
+    )
+    yield from _plainer(findings, row)
+    if abs(more := plan["train_km_per_hour"] / now["train_km_per_hour"] - 1) > 0.02:
+        yield f"It runs {abs(more):.0%} {'more' if more > 0 else 'fewer'} train-km."
+    stations = [r for r in station_records(findings, today, level) if r["change_min"] is not None]
+    stations.sort(key=lambda record: record["change_min"])
+    gaining = [own for own in stations if own["change_min"] <= -FELT_MIN]
+    losing = [own for own in stations[::-1] if own["change_min"] >= FELT_MIN]
+    yield f"{plan['share_gaining']:.0%} of trips get quicker and {plan['share_losing']:.0%} slower."
+    if gaining:
+        yield sentence(f"The most is gained at {_named(gaining)}")
+    yield (
+        sentence(f"The most is lost at {_named(losing)}") if losing else "No station loses overall."
+    )
+
+
+def _plainer(findings: Findings, row: VariantRow) -> Iterator[str]:
+    """How much of the gain needs no skipped stop."""
+    services = services_of(findings.corridor, findings.patterns)
+    base, score = findings.row(row.level, findings.base), findings.base_as_often.get(row.level)
+    if not expresses(findings.corridor, services, row.outcome.stops):
+        yield "Every train stops everywhere on its way."
+    elif base and score and score.gtt_min is not None and base.name != row.name:
+        fixed = expresses(findings.corridor, services, base.outcome.stops)
+        what = (
+            "every stop that the pattern file allows"
+            if fixed
+            else "every train stopping everywhere"
+        )
+        yield f"With {what}, today's number of trains would take {score.gtt_min:.1f} min."
+
+
+def _step(findings: Findings, today: Baseline, before: str, after: str) -> str:
+    old, new = (_travel(findings, today, level) for level in (before, after))
+    text = f"At today's number of trains, {level_title(after)}"
+    if new._replace(mean_min=new.mean_min * (1 + AS_GOOD)) >= old:
+        return f"{text} adds nothing worth having to {level_title(before)}."
+    return (
+        f"{text} saves a further {old.mean_min - new.mean_min:.1f} min over {level_title(before)}."
+    )
+
+
+def _with_more_trains(findings: Findings, today: Baseline) -> Iterator[str]:
+    row, trains = findings.best, today.cycle.trains_per_hour
+    score = row.outcome.score
+    if not today.is_beaten_by(score.travel):
+        yield (
+            f"The plan recommended below, with {per_hour(score.trains_per_hour)}, is no better for "
+            f"passengers than today's: it {_against(score.travel, today.travel)}."
+        )
+    elif score.trains_per_hour > trains:
+        yield (
+            f"If the number of trains is free, the best plan is under {level_title(row.level)}. It "
+            f"runs {per_hour(score.trains_per_hour)}, {score.trains_per_hour / trains:.1f} times "
+            f"today's, and {_against(score.travel, today.travel)}. Nothing here says that there "
+            "are trains, staff or passengers for that."
+        )
+
+
+def _basis(findings: Findings) -> str:
+    demand = (
+        "the demand that was given" if findings.demand_given else "today's calls at each station"
+    )
+    return (
+        f"Generalized travel time (GTT) is the mean journey as passengers feel it, weighted by "
+        f"{demand}. A trip counts as quicker or slower from {FELT_MIN:g} min. Plans run with a "
+        f"{findings.patterns.rules.supplement:.0%} supplement on every leg, where today's "
+        "timetable has its own running times."
+    )
+
+
+def _travel(findings: Findings, today: Baseline, level: str) -> TravelTime:
+    row = findings.same_trains[level]
+    return row.outcome.score.travel if row else today.travel
+
+
+def _best_level(findings: Findings, today: Baseline) -> str:
+    """The first that is as good as any."""
+    by_level = {level: _travel(findings, today, level) for level in findings.levels}
+    lowest = min(by_level.values())
+    most = lowest._replace(mean_min=lowest.mean_min * (1 + AS_GOOD))
+    as_good = [level for level, travel in by_level.items() if travel <= most]
+    return next((level for level in as_good if findings.same_trains[level]), as_good[0])
+
+
+def _against(travel: TravelTime, today: TravelTime) -> str:
+    text = f"takes {travel.mean_min:.1f} min"
+    if travel.unreachable_pairs != today.unreachable_pairs:
+        return f"{text}, with {counted(travel.unreachable_pairs, 'pair')} left without a journey"
+    change_min = travel.mean_min - today.mean_min
+    if abs(change_min) < 0.05:
+        return f"{text}, as today"
+    more = f"{abs(change_min):.1f} min {'more' if change_min > 0 else 'less'}"
+    return f"{text}, {more} than today ({percent(change_min / today.mean_min)})"
+
+
+def _named(stations: list[dict[str, Any]]) -> str:
+    named = (f"{own['station_name']} ({own['change_min']:+.1f} min)" for own in stations)
+    return listed(list(named)[:_MOST_NAMED])
+
+
+def _service(record: dict[str, Any]) -> list[str]:
+    return [f"{record['trains_per_hour']:.3g}", f"{record['train_km_per_hour']:,.0f}"]

@@ -1,0 +1,108 @@
+"""The comparison with today's service, as rows."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from vcplan.analyses.study.findings import Findings
+from vcplan.analyses.study.today import Baseline
+from vcplan.formats.records import Records, rounded
+from vcplan.model.base import HOUR_S
+from vcplan.model.corridor import Corridor
+from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.running.profile import FloatArray
+
+TODAY = "today"
+FELT_MIN = 0.5  # a smaller change counts as none
+
+
+def today_record(today: Baseline) -> dict[str, Any]:
+    return {
+        "window": today.cycle.when or None,
+        **_service(today.corridor, today.cycle.timetable),
+        "gtt_min": today.gtt_min,
+        "unreachable_pairs": today.travel.unreachable_pairs,
+        "transfer_pairs": today.transfer_pairs,
+        "occupancy": dict(today.occupancy),
+        "conflicts": dict(today.conflicts),
+    }
+
+
+def same_trains_record(findings: Findings, today: Baseline, level: str) -> dict[str, Any]:
+    row = findings.same_trains[level]
+    travel = row.outcome.score.travel if row else today.travel
+    change_min, trips = change_by_pair(findings, today, level)
+    return {
+        "signalling": level,
+        "variant": row.name if row else TODAY,
+        **_service(today.corridor, same_trains_timetable(findings, today, level)),
+        "gtt_min": None if travel.unreachable_pairs else travel.mean_min,
+        "change_min": rounded(_mean(change_min, trips) or 0.0),
+        "share_gaining": round(_mean(change_min <= -FELT_MIN, trips) or 0.0, 4),
+        "share_losing": round(_mean(change_min >= FELT_MIN, trips) or 0.0, 4),
+        "occupancy": row.outcome.score.occupancy if row else today.occupancy[level],
+        "transfer_pairs": row.outcome.score.transfer_pairs if row else today.transfer_pairs,
+    }
+
+
+def station_records(findings: Findings, today: Baseline, level: str) -> Records:
+    """The change for those who start or end at each passenger station; None if nobody does."""
+    change_min, trips = change_by_pair(findings, today, level)
+    timetables = today.cycle.timetable, same_trains_timetable(findings, today, level)
+    records = []
+    for index in today.corridor.passenger_stations:
+        station, here = today.corridor.stations[index], np.zeros_like(trips)
+        here[index], here[:, index] = trips[index], trips[:, index]
+        calls = [_per_hour(own, (_calls_at(t, index) for t in own.trains)) for own in timetables]
+        mean_min = _mean(change_min, here)
+        records.append(
+            {
+                "signalling": level,
+                "station": station.code,
+                "station_name": station.label,
+                "today_calls_per_hour": calls[0],
+                "calls_per_hour": calls[1],
+                "change_min": None if mean_min is None else rounded(mean_min),
+            }
+        )
+    return records
+
+
+def same_trains_timetable(findings: Findings, today: Baseline, level: str) -> Timetable:
+    if row := findings.same_trains[level]:
+        return findings.detail(row).timetable
+    return today.cycle.timetable
+
+
+def change_by_pair(
+    findings: Findings, today: Baseline, level: str
+) -> tuple[FloatArray, FloatArray]:
+    """The minutes more than today, and the trips, of the pairs that have a journey in both."""
+    row, demand = findings.same_trains[level], findings.assessors.demand
+    minutes = findings.detail(row).minutes if row else today.minutes
+    both = np.isfinite(minutes) & np.isfinite(today.minutes)
+    change_min = np.where(both, minutes, 0) - np.where(both, today.minutes, 0)
+    return change_min, np.where(both, 1.0 if demand is None else demand, 0.0)
+
+
+def _mean(values: Any, trips: FloatArray) -> float | None:
+    return float((values * trips).sum() / trips.sum()) if trips.any() else None
+
+
+def _service(corridor: Corridor, timetable: Timetable) -> dict[str, float]:
+    trains: Sequence[TimedTrain] = timetable.trains
+    ends_m = ([corridor.stations[t.visits[k].station].at_m for k in (0, -1)] for t in trains)
+    return {
+        "trains_per_hour": _per_hour(timetable, [len(trains)]),
+        "train_km_per_hour": _per_hour(timetable, ((b - a) / 1000 for a, b in ends_m)),
+    }
+
+
+def _calls_at(train: TimedTrain, station: int) -> bool:
+    return any(v.station == station and v.calls and v.boarding for v in train.visits)
+
+
+def _per_hour(timetable: Timetable, amounts: Iterable[float]) -> float:
+    rate = round(sum(amounts) * HOUR_S / (timetable.period_s or HOUR_S), 3)
+    return int(rate) if rate.is_integer() else rate
