@@ -6,9 +6,11 @@ import time
 from measure import median
 
 from vcplan.analyses.common.chance import Disturbance
+from vcplan.analyses.delays.choosing import planned
 from vcplan.analyses.delays.events import Reserves, network_of
-from vcplan.analyses.delays.run import chosen_plans
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, simulate
+from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.run import Brief
 from vcplan.formats.yaml.documents import patterns_for, read_corridor
 
 HOURS = 10_000
@@ -17,11 +19,12 @@ corridor = read_corridor("saal", [], None)
 patterns = patterns_for(corridor, None, [], None)
 delays = Disturbance(0.3, 90, "exponential"), Disturbance(0.2, 20, "exponential")
 experiment = Experiment(*delays, punctual_s=180, runs=HOURS // RUN_H, seed=0)
-for plan in chosen_plans(corridor, patterns, ["moving-block", "virtual-coupling"], "thesis-5", []):
+levels, brief = ["moving-block", "virtual-coupling"], Brief("frequency")
+for plan in planned(Assessors(corridor, patterns, None), levels, "thesis-5", brief, [], None):
     times_s = []
     for _ in range(3):
         start_s = time.perf_counter()
-        network = network_of(plan.schedule, Reserves(1, None))
+        network = network_of(plan.planned, Reserves(1, None))
         simulate(network, experiment)
         times_s.append(time.perf_counter() - start_s)
     print(f"simulation under {plan.level}: {statistics.median(times_s):.2f} s", flush=True)

@@ -9,7 +9,8 @@ from builders import cycle, line, save
 from figures import Figure
 
 import vcplan
-from vcplan.analyses.bottlenecks.locations import by_station, locations
+from vcplan.analyses.bottlenecks.locations import by_station
+from vcplan.analyses.bottlenecks.traffic import PlannedTraffic
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
@@ -135,7 +136,8 @@ def station_headways_s(improved):
         Requirements(corridor, patterns).full_stop()
     )
     return {
-        corridor.codes[spot.station]: spot.headway_s for spot in by_station(locations(found.timing))
+        corridor.codes[spot.station]: spot.headway_s
+        for spot in by_station(PlannedTraffic(found).locations())
     }
 
 

@@ -13,12 +13,8 @@ def compress(
     corridor: o.Corridor,
     timetable: o.Timetable,
     signalling: o.Level,
-    from_time: Annotated[
-        str | None, Option("--from", metavar="TIME", help="Only trains that start from then on.")
-    ] = None,
-    to_time: Annotated[
-        str | None, Option("--to", metavar="TIME", help="Only trains that start before then.")
-    ] = None,
+    from_time: o.From = None,
+    to_time: o.To = None,
     line_type: Annotated[str, Option(help="suburban, high-speed or mixed.")] = "mixed",
     decompress: Annotated[str, Option(help="add equal time to each headway, or scale it.")] = "add",
     out: o.Out = None,
@@ -45,12 +41,23 @@ def compress(
 def bottlenecks(
     corridor: o.Corridor,
     signalling: o.Level,
-    patterns: o.Patterns = None,
+    patterns: o.Trains = None,
+    from_time: o.From = None,
+    to_time: o.To = None,
+    times: o.Times = None,
     out: o.Out = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
     """What limits capacity, and what would help."""
     folder = o.out_folder(out, corridor, "bottlenecks")
-    result = vcplan.bottlenecks(corridor, patterns, signalling=signalling, encoding=encoding)
+    result = vcplan.bottlenecks(
+        corridor,
+        patterns,
+        signalling=signalling,
+        from_time=from_time,
+        to_time=to_time,
+        times=times,
+        encoding=encoding,
+    )
     report(result, as_json, result.write(folder))

@@ -7,19 +7,29 @@ from typer import Option
 import vcplan
 from vcplan.cli import options as o
 from vcplan.cli.console import progress_bar, report
+from vcplan.cli.demand import with_demand
 
 Mean = Annotated[float, Option(metavar="SECONDS", help="Their mean delay.")]
 Distribution = Annotated[str, Option(metavar="NAME", help="exponential, uniform, fixed or pareto.")]
 
 
+@with_demand
 def delays(
     corridor: o.Corridor,
-    patterns: o.Patterns = None,
+    patterns: o.Trains = None,
     signalling: o.Levels = "mb,vc",
     variant: Annotated[
-        str | None, Option(metavar="NAME", help="As in study; by default each level's best.")
+        str | None, Option(metavar="NAME", help="As in study, or today; by default the best.")
+    ] = None,
+    cycles: Annotated[
+        int | None, Option(metavar="N", help="An hour; by default as study runs the variant.")
     ] = None,
     prefer: o.Prefer = "travel-time",
+    demand: "vcplan.Demand | None" = None,
+    time_limit: o.TimeLimit = 40.0,
+    from_time: o.From = None,
+    to_time: o.To = None,
+    times: o.Times = None,
     hours: Annotated[int, Option(metavar="N", help="To simulate at each frequency.")] = 2000,
     seed: o.Seed = 0,
     entry_share: Annotated[float, Option(metavar="SHARE", help="Of trains that enter late.")] = 0.3,
@@ -49,7 +59,13 @@ def delays(
             patterns,
             signalling=signalling,
             variant=variant,
+            cycles=cycles,
             prefer=prefer,
+            demand=demand,
+            time_limit_s=time_limit,
+            from_time=from_time,
+            to_time=to_time,
+            times=times,
             hours=hours,
             seed=seed,
             entry_share=entry_share,

@@ -14,6 +14,14 @@ Patterns = Annotated[
     str | None,
     Argument(metavar="[PATTERNS]", help="A pattern file, or the name of a bundled one."),
 ]
+Trains = Annotated[
+    str | None,
+    Argument(metavar="[PATTERNS|TIMETABLE]", help="A pattern file, or a timetable as CSV or xlsx."),
+]
+From = Annotated[
+    str | None, Option("--from", metavar="TIME", help="The start of the timetable's window.")
+]
+To = Annotated[str | None, Option("--to", metavar="TIME", help="Its end.")]
 Timetable = Annotated[Path, Argument(metavar="TIMETABLE", help="A timetable, as CSV or xlsx.")]
 Times = Annotated[
     str | None,

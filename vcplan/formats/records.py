@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from vcplan.model.corridor import Corridor
+
 Records = list[dict[str, Any]]
 
 
@@ -19,3 +21,12 @@ class Cells(NamedTuple):
 
 def rounded(value: float) -> float:
     return round(float(value), 3) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def with_names(corridor: Corridor, records: Records, *keys: str) -> Records:
+    """For each of these columns of station codes, one of their names, as `station_name`."""
+    names = {station.code: station.label for station in corridor.stations}
+    return [
+        record | {f"{key}_name": names[record[key]] for key in keys if key in record}
+        for record in records
+    ]

@@ -121,12 +121,18 @@ def explain(tie: Tie, headway_s: float) -> MinimumHeadway:
         station=tie.leader.run.runner.corridor.nearest(bound.at_m).code,
         manoeuvre=_manoeuvre(tie),
         rule=bound.rule.name,
-        local_headway_s=tie.shift_s + tie.follower.reaches_s(at_m) - tie.leader.reaches_s(at_m),
+        local_headway_s=local_headway_s(tie),
         parts=parts,
         gap_m=cause.gap_m,
         margin_m=cause.margin_m,
         block_m=cause.block_m,
     )
+
+
+def local_headway_s(tie: Tie) -> float:
+    """Between the two heads at the place that binds."""
+    at_m = min(tie.bound.at_m, tie.follower.run.legs[tie.follower_leg].to_m)
+    return tie.shift_s + tie.follower.reaches_s(at_m) - tie.leader.reaches_s(at_m)
 
 
 def _clearing_s(tie: Tie, cause: Cause, at_m: float) -> float:

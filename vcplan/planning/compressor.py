@@ -21,6 +21,25 @@ class Compressed:
     chain: list[tuple[Tie, MinimumHeadway]]  # the critical one, with the compressed headways
 
 
+def arcs_between(
+    separation: Separation,
+    paths: Sequence[Path],
+    order: WrittenOrder,
+    from_m: float = -math.inf,
+    to_m: float = math.inf,
+) -> Iterator[tuple[Arc, Tie]]:
+    """For every two legs of neighbouring trains that meet on this stretch, binding or not."""
+    for leader, follower in order.pairs:
+        one, other = paths[leader], paths[follower]
+        coupled = separation.level.coupled is not None and order.in_one_platoon(leader, follower)
+        for place, periods in order.periods_apart(leader, follower).items():
+            inside = place if place.switch else place.within(from_m, to_m)
+            if from_m <= place.from_m < to_m if place.switch else inside.from_m < inside.to_m:
+                for tie in ties(separation, one, other, coupled, places=[inside]):
+                    ends = Event(leader, tie.leader_leg), Event(follower, tie.follower_leg)
+                    yield Arc(separating(coupled), *ends, tie.shift_s, periods), tie
+
+
 class Compressor:
     """Trains keep their running and dwell times. Only a train that is overtaken may wait longer,
     and only if the overtake does not fit the level otherwise.
@@ -36,7 +55,6 @@ class Compressor:
         """With `stations`, only the track from the one to the other counts."""
         self.separation, self.paths, self.order = separation, paths, order
         self.corridor = self.order.corridor
-        self._ahead = {path.name: path.coupled_to for path in paths}
         waits_s = [
             {
                 k: 0.0
@@ -116,26 +134,10 @@ class Compressor:
     def _binding(self, from_m: float, to_m: float) -> dict[Arc, Tie]:
         """The tightest arcs, in order of time so that one pass settles most."""
         every: dict[Arc, Tie] = {}
-        for leader, follower in self.order.pairs:
-            one, other = self.paths[leader], self.paths[follower]
-            coupled = self.separation.level.coupled is not None and one.name in self._platoon(other)
-            for place, periods in self.order.periods_apart(leader, follower).items():
-                inside = place if place.switch else place.within(from_m, to_m)
-                if not (
-                    from_m <= place.from_m < to_m if place.switch else inside.from_m < inside.to_m
-                ):
-                    continue
-                for tie in ties(self.separation, one, other, coupled, places=[inside]):
-                    ends = Event(leader, tie.leader_leg), Event(follower, tie.follower_leg)
-                    every.setdefault(Arc(separating(coupled), *ends, tie.shift_s, periods), tie)
+        for arc, tie in arcs_between(self.separation, self.paths, self.order, from_m, to_m):
+            every.setdefault(arc, tie)
         arcs = sorted(self._graph.binding(every), key=lambda arc: every[arc].leader.starts_s[0])
         return {arc: every[arc] for arc in arcs}
-
-    def _platoon(self, path: Path) -> Iterator[str]:
-        name = path.coupled_to
-        while name is not None:
-            yield name
-            name = self._ahead[name]
 
     def _with_room(self, least_period_s: float) -> EventGraph:
         """With overtaken trains' dwells lengthened until some period from this one up will do.
@@ -159,7 +161,7 @@ class Compressor:
                 near = self.corridor.nearest(self._ties[arcs[min(numbers)]].bound.at_m)
                 raise InputError(
                     f"trains {', '.join(list(names)[:8])} cannot keep their order and running "
-                    f"times under {self.separation.level.name}, near {near.code}.",
+                    f"times under {self.separation.level.name}, near {near.label}.",
                     "Run check to see their conflicts, and mend those first.",
                 )
             short_s = sum(arc.least_s - arc.periods * period_s for arc in loop)

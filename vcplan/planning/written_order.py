@@ -22,17 +22,27 @@ class WrittenOrder:
         self.paths, self.corridor = paths, paths[0].run.runner.corridor
         ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]
         self.period_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
+        self._ahead = {path.name: path.coupled_to for path in paths}
         self._places = cache(partial(places_between, self.corridor))
         self._links_m = list(map(self.corridor.link_m, range(len(self.corridor.stations) - 1)))
         self.periods_apart = cache(self._periods_apart_of)
-        self.pairs = sorted(self._neighbours().union(more_pairs))  # leader and follower
+        # By leader and follower: the stations at which they follow each other, and whether that is
+        # on the way to the next one and not at a platform.
+        self.where = self._neighbours()
+        self.pairs = sorted({*self.where, *more_pairs})
         self.overtaken: set[tuple[int, int]] = set()  # train and station
         self.swaps: set[tuple[str, str]] = set()  # trains that change order on one track
         self.passing: set[frozenset[int]] = set()  # the two trains of each overtake
         for pair in self.pairs:
             self._note_overtakes(*pair)
 
-    def _neighbours(self) -> set[tuple[int, int]]:
+    def in_one_platoon(self, leader: int, follower: int) -> bool:
+        name = self.paths[follower].coupled_to
+        while name is not None and name != self.paths[leader].name:
+            name = self._ahead[name]
+        return name is not None
+
+    def _neighbours(self) -> dict[tuple[int, int], set[tuple[int, bool]]]:
         """Trains that follow each other on some track. The rest are kept apart by these."""
         users: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
         stations = self.corridor.stations
@@ -46,18 +56,18 @@ class WrittenOrder:
                     )
                 if station < run.last:
                     users[station, -1].append((path.reaches_s(self._links_m[station]), train))
-        pairs = set()
-        for found in users.values():
+        pairs = defaultdict(set)
+        for (station, track), found in users.items():
             order = [train for _, train in sorted(found, key=lambda use: use[0] % self.period_s)]
             for place, follower in enumerate(order):
                 back = 1
-                pairs.add((order[place - 1], follower))
+                pairs[order[place - 1], follower].add((station, track < 0))
                 # Behind or in a platoon, the train further ahead can bind as well.
                 while back < len(order) and any(
                     self.paths[order[place - k]].coupled_to for k in (back - 1, back)
                 ):
                     back += 1
-                    pairs.add((order[place - back], follower))
+                    pairs[order[place - back], follower].add((station, track < 0))
         return pairs
 
     def _comes_s(self, train: int, station: int) -> float:

@@ -16,6 +16,7 @@ from vcplan.analyses.delays.draws import draws_s
 from vcplan.analyses.delays.events import DelayNetwork, KnockOn, Reserves, StationEvent, network_of
 from vcplan.analyses.delays.simulation import Experiment, _recovery_s, simulate
 from vcplan.analyses.delays.spread import hindered_s, unhindered_s
+from vcplan.analyses.delays.subjects import cycle_of
 from vcplan.checker.check import Checker
 from vcplan.planning.schedule import evenly
 
@@ -26,7 +27,7 @@ HEADWAY_S = 692.85 / 20
 
 def network(stops, period_s, reserves=ALL, **rules):
     plan = best_cycle(line(0, 4000, 8000), cycle(stops, **{"supplement": 0, **rules}))
-    return network_of(evenly(plan.timing, period_s), reserves)
+    return network_of(cycle_of(evenly(plan.timing, period_s)), reserves)
 
 
 def after(net, event, delay_s, cycles=6):
@@ -69,7 +70,7 @@ def test_an_overtaken_train_uses_its_hold_and_waits_for_the_other():
     rules = {"overtaking": True, "holds": "all", "supplement": 0, "max_hold_s": 600}
     slow, fast = {"stops": "all", "cruise_kmh": 50}, {"stops": []}
     plan = best_cycle(line(0, loop(9000), 18000, kmh=120), cycle(slow, fast, **rules))
-    net = network_of(evenly(plan.timing, plan.cycle_s), ALL)
+    net = network_of(cycle_of(evenly(plan.timing, plan.cycle_s)), ALL)
     arrives, leaves, passes = (k for k, event in enumerate(net.events) if event.station == 1)
     hold_s = net.events[leaves].due_s - net.events[arrives].due_s - 60
     assert hold_s > 20
@@ -140,7 +141,7 @@ def test_random_plans_get_the_least_delays_that_keep_every_headway(seed):
     corridor = random_line(rng)
     patterns = random_cycle(rng, corridor, overtaking=seed % 2 == 1)
     plan = best_cycle(corridor, patterns, rng.choice(["moving-block", "virtual-coupling"]))
-    net = network_of(evenly(plan.timing, plan.cycle_s), ALL)
+    net = network_of(cycle_of(evenly(plan.timing, plan.cycle_s)), ALL)
 
     def drawn(share):
         delay = Disturbance(share, 120, "exponential")
@@ -171,7 +172,7 @@ def test_the_checker_agrees_on_how_late_a_train_can_be_without_hindering(seed):
     corridor, level = random_line(rng), rng.choice(["moving-block", "virtual-coupling"])
     plan = best_cycle(corridor, random_cycle(rng, corridor, overtaking=seed % 2 == 1), level)
     problem, period_s = plan.timing.problem, plan.cycle_s
-    net = network_of(evenly(plan.timing, period_s), ALL)
+    net = network_of(cycle_of(evenly(plan.timing, period_s)), ALL)
     first, *others = plan.timing.paths(period_s, buffered=True)
     slack_s = min(
         tie.slack_s

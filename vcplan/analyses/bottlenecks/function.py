@@ -1,8 +1,12 @@
 """`vcplan.bottlenecks`."""
 
+from typing import cast
+
 from vcplan.analyses.bottlenecks.result import Bottlenecks
-from vcplan.analyses.bottlenecks.run import run_bottlenecks
+from vcplan.analyses.bottlenecks.run import planned, run_bottlenecks, written
 from vcplan.analyses.common.arguments import command, level_from, note_blocks
+from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle
+from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
@@ -14,9 +18,12 @@ from vcplan.report.inputs import Inputs
 
 def bottlenecks(
     corridor: CorridorSource,
-    patterns: PatternSource | None = None,
+    patterns: "PatternSource | TableSource | None" = None,
     *,
     signalling: str,
+    from_time: str | float | None = None,
+    to_time: str | float | None = None,
+    times: str | None = None,
     encoding: str | None = None,
 ) -> Bottlenecks:
     """Rank stations and blocks by the headway they impose, and try what would ease the worst.
@@ -24,8 +31,12 @@ def bottlenecks(
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
         patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
-            trains that share out the minor stations.
+            trains that share out the minor stations. Or a timetable, as a path or a data frame.
         signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
+        from_time: Where a timetable has no period, the start of the part to examine; by default
+            that of its busiest hour.
+        to_time: The end of that part; by default an hour later.
+        times: What bare numbers in a timetable mean, as for `check`.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -38,13 +49,22 @@ def bottlenecks(
     level = level_from(signalling)
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
-    trains = patterns_for(line, patterns, notes, encoding)
+    if is_timetable(patterns):
+        trains, table = None, cast(TableSource, patterns)
+        cycle = read_cycle(table, line, (from_time, to_time), notes, encoding, times)
+        traffic = written(line, cycle, level, notes)
+    else:
+        only_for("a timetable", from_=from_time, to=to_time, times=times)
+        trains = patterns_for(line, cast(PatternSource | None, patterns), notes, encoding)
+        traffic = planned(line, trains, level, notes)
     repeat = command(
         "bottlenecks",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=level,
+        from_=from_time,
+        to=to_time,
+        times=times,
         encoding=encoding,
     )
-    return Bottlenecks(
-        run_bottlenecks(line, trains, level, notes), notes, Inputs(repeat, line, trains, [level])
-    )
+    inputs = Inputs(repeat, line, trains, [level], table=None if trains else patterns)
+    return Bottlenecks(run_bottlenecks(traffic, notes), notes, inputs)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from vcplan.analyses.bottlenecks.locations import Location
+from vcplan.analyses.bottlenecks.traffic import Traffic
 from vcplan.model.corridor import Corridor, SpeedLimit
-from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
-from vcplan.planning.problem import Problem
 from vcplan.running.blocks import blocks_of, worst_braking_m
 from vcplan.running.braking import braking_distance_m
 
@@ -18,22 +17,21 @@ _SLOWEST_KMH = 30
 
 @dataclass(frozen=True)
 class Change:
-    """A corridor and its trains with one lever pulled."""
+    """A corridor with one lever pulled."""
 
     lever: str
     text: str
     corridor: Corridor
-    patterns: Patterns
 
 
 class Levers:
     """The changes that are worth trying at one station."""
 
-    def __init__(self, problem: Problem, spot: Location) -> None:
-        self.problem, self.corridor, self.patterns = problem, problem.corridor, problem.patterns
-        self.level, self.index, self.spot = problem.level, spot.station, spot
+    def __init__(self, traffic: Traffic, spot: Location) -> None:
+        self.corridor, self.level = traffic.corridor, traffic.separation.level
+        self.spot, self._standing = spot, list(traffic.standing(spot.station))
         self.station = self.corridor.stations[spot.station]
-        self.longest_m = max(service.length_m for service in problem.services)
+        self.longest_m = max(path.run.runner.length_m for path in traffic.paths)
         self.block_m = None if spot.headway.rule == "switch" else spot.headway.block_m
         if self.block_m and self.level.blocks:
             block = self.level.blocks.signals_m.index(self.block_m[0])
@@ -70,11 +68,7 @@ class Levers:
                 yield from self._both(at_m, kmh)
 
     def _dwell(self) -> list[Change]:
-        dwells_s = [
-            s.dwell_s[self.index]
-            for s in self.problem.services
-            if self.index in s.calls + s.optional
-        ]
+        dwells_s = [dwell_s for _, dwell_s in self._standing]
         if not any(dwells_s):
             return []
         dwell_s = round(max(dwells_s) * (1 - _SHARE))
@@ -100,9 +94,7 @@ class Levers:
         ]
 
     def _platform(self) -> list[Change]:
-        lengths_m = sorted(
-            s.length_m for s in self.problem.services if self.index in s.calls + s.optional
-        )
+        lengths_m = sorted(length_m for length_m, _ in self._standing)
         if self.level.berth_gap_m is None or len(lengths_m) < 2:
             return []
         need_m = round(sum(lengths_m[-2:]) + self.level.berth_gap_m + 0.5)
@@ -118,15 +110,13 @@ class Levers:
             for name, unit in self.corridor.stock.items()
         }
         shorter = self.corridor.model_copy(update={"stock": stock})
-        return [Change("train length", f"all {_SHARE:.0%} shorter", shorter, self.patterns)]
+        return [Change("train length", f"all {_SHARE:.0%} shorter", shorter)]
 
     def _at_station(self, lever: str, text: str, **update: Any) -> Change:
         stations = tuple(
             s.model_copy(update=update) if s is self.station else s for s in self.corridor.stations
         )
-        return Change(
-            lever, text, self.corridor.model_copy(update={"stations": stations}), self.patterns
-        )
+        return Change(lever, text, self.corridor.model_copy(update={"stations": stations}))
 
     def _speeds_kmh(self, step_kmh: int) -> range:
         """No faster than trains come up to the approach."""
@@ -188,4 +178,4 @@ class Levers:
             update["speed_limits"] = (*kept, SpeedLimit(from_m=from_m, to_m=to_m, kmh=kmh))
             texts.append(f"{kmh:g} km/h from {from_m:.0f} to {to_m:.0f} m")
         lever = "approach speed" if at_m is None else "block length"
-        return Change(lever, "; ".join(texts), corridor.model_copy(update=update), self.patterns)
+        return Change(lever, "; ".join(texts), corridor.model_copy(update=update))

@@ -50,11 +50,18 @@ def _title(found: Diagnosis) -> str:
 
 def _answers(found: Diagnosis) -> Iterator[str]:
     stations, worst = found.corridor.stations, found.now.spots[0]
-    yield (
+    text = (
         f"{stations[worst.station].label} imposes the longest headway, {worst.headway_s:.1f} s, "
-        f"which allows {found.now.trains_per_hour:.1f} trains an hour. With their buffers and "
-        f"differences in speed, these trains need {found.now.cycle.cycle_s:.0f} s a cycle."
+        f"which allows {found.now.trains_per_hour:.1f} trains an hour."
     )
+    if (cycle_s := found.now.cycle_s) and found.written:
+        text += f" With their differences in speed, these trains take {cycle_s:.0f} s compressed."
+    elif cycle_s:
+        text += (
+            f" With their buffers and differences in speed, these trains need {cycle_s:.0f} s a "
+            "cycle."
+        )
+    yield text
     if found.best and (state := found.best.state):
         yield (
             f"The best change of signals and speed, if the track allows it: {found.best.text}. "
@@ -72,7 +79,7 @@ def _answers(found: Diagnosis) -> Iterator[str]:
 
 def _places(found: Diagnosis, spots: list[Location]) -> TextTable:
     columns = {
-        "station": ("Station", ""),
+        "station_name": ("Station", ""),
         "manoeuvre": ("Binds at", ""),
         "leader": ("Leader", ""),
         "follower": ("Follower", ""),
@@ -85,7 +92,7 @@ def _places(found: Diagnosis, spots: list[Location]) -> TextTable:
 
 def _levers(found: Diagnosis) -> TextTable:
     columns = {
-        "lever": (f"Lever at {found.corridor.codes[found.now.spots[0].station]}", ""),
+        "lever": (f"Lever at {found.corridor.stations[found.now.spots[0].station].label}", ""),
         "change": ("Change", ""),
         "headway_s": ("Headway (s)", ".1f"),
         "trains_per_hour": ("Trains/h", ".1f"),

@@ -18,6 +18,7 @@ def location_records(found: Diagnosis, spots: Sequence[Location]) -> Records:
             "manoeuvre": spot.headway.manoeuvre,
             "leader": spot.leader,
             "follower": spot.follower,
+            "station_name": found.corridor.stations[spot.station].label,
         }
         for spot in spots
     ]
@@ -31,5 +32,6 @@ def effect_record(found: Diagnosis, effect: Effect) -> dict[str, Any]:
         "headway_s": rounded(state.at(worst.station)),
         "trains_per_hour": rounded(state.trains_per_hour),
         "next_bottleneck": found.corridor.codes[state.spots[0].station],
-        "cycle_s": rounded(state.cycle.cycle_s),
+        "cycle_s": state.cycle_s and rounded(state.cycle_s),
+        "next_bottleneck_name": found.corridor.stations[state.spots[0].station].label,
     }

@@ -33,9 +33,12 @@ class Bottlenecks(Written):
         return rounded(self._found.now.trains_per_hour)
 
     @property
-    def cycle_s(self) -> float:
-        """The shortest cycle of the plan that was examined."""
-        return rounded(self._found.now.cycle.cycle_s)
+    def cycle_s(self) -> float | None:
+        """The shortest cycle of the plan, or the time that a timetable takes when compressed.
+
+        None for a timetable whose trains cannot keep their order.
+        """
+        return self._found.now.cycle_s and rounded(self._found.now.cycle_s)
 
     @property
     def peak_kmh(self) -> float:

@@ -4,23 +4,28 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vcplan.analyses.bottlenecks.levers import Change, Levers
-from vcplan.analyses.bottlenecks.locations import Location, by_station, locations
+from vcplan.analyses.bottlenecks.locations import Location, by_station
+from vcplan.analyses.bottlenecks.traffic import PlannedTraffic, Traffic, WrittenTraffic
+from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError
 from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import ETCS_LEVELS, aspects_of
-from vcplan.planning.plan import Plan
-from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements
+from vcplan.planning.written_order import WrittenOrder
+from vcplan.running.replaying import paths_of
 
 
 @dataclass(frozen=True)
 class Stage:
     """The cycle and its tight places, before or after a change."""
 
-    cycle: Cycle
+    cycle_s: float | None
     spots: list[Location]  # worst first
+
+    @classmethod
+    def of(cls, traffic: Traffic) -> "Stage":
+        return cls(traffic.cycle_s, traffic.locations())
 
     @property
     def trains_per_hour(self) -> float:
@@ -46,6 +51,7 @@ class Diagnosis:
 
     corridor: Corridor
     level: str
+    written: bool  # whether the trains come from a timetable, and not from a plan
     now: Stage
     levers: list[Effect]
     best: Effect | None  # of signal position and speed
@@ -60,82 +66,76 @@ class Diagnosis:
         return max(self.by_speed, key=lambda point: round(point[1], 6))
 
 
-def run_bottlenecks(
-    corridor: Corridor, patterns: Patterns, level: str, notes: list[str]
-) -> Diagnosis:
+def planned(corridor: Corridor, patterns: Patterns, level: str, notes: list[str]) -> Traffic:
     wanted = Requirements(corridor, patterns, [level])
-    stops = wanted.full_stop()
     if wanted.free:
         notes.append("Trains that choose their stops are taken to call everywhere.")
+    # Journey limits are for choosing stops; here they would only rule out what is asked about.
+    trains = tuple(train.model_copy(update={"max_journey_s": None}) for train in patterns.trains)
+    problem = Problem(corridor, patterns.model_copy(update={"trains": trains}), level)
+    return PlannedTraffic.best(problem, wanted.full_stop())
+
+
+def written(corridor: Corridor, cycle: WrittenCycle, level: str, notes: list[str]) -> Traffic:
+    if cycle.when:
+        notes.append(f"The trains from {cycle.when} are examined; --from and --to set that.")
+    paths, misses = paths_of(corridor, cycle.timetable, level)
+    if misses:
+        notes.append(f"The stock cannot keep {len(misses)} of the written times.")
+    return WrittenTraffic(paths, WrittenOrder(paths, cycle.own_period_s), level)
+
+
+def run_bottlenecks(traffic: Traffic, notes: list[str]) -> Diagnosis:
+    corridor, level = traffic.corridor, traffic.separation.level.name
     own = corridor.parameters(level)
     derived = not (corridor.signals_m or own.signals_m or own.block_m)
     if derived and (level in ETCS_LEVELS or aspects_of(level)):
         notes.append(
             "The curve of capacity against line speed spaces the signals anew for each speed."
         )
-    # Journey limits are for choosing stops; here they would only rule out what is asked about.
-    trains = tuple(train.model_copy(update={"max_journey_s": None}) for train in patterns.trains)
-    patterns = patterns.model_copy(update={"trains": trains})
-    problem = Problem(corridor, patterns, level)
-    cycle = Planner(problem).best(stops, 10)
-    now = Stage(cycle, locations(cycle.timing))
-    worst, levers = now.spots[0], Levers(problem, now.spots[0])
+    now = Stage.of(traffic)
+    worst, levers = now.spots[0], Levers(traffic, now.spots[0])
 
     def effect(lever: str, changes: Iterable[Change]) -> Effect:
         """The change that does most for the station, of those that spoil no other place."""
-        tried: list[tuple[float, int, int, Change, Cycle]] = []
+        tried: list[tuple[float, int, int, Change, Traffic]] = []
         for change in changes:
-            if lever == "platform length":  # only a new plan can use it
-                found = Planner(Problem(change.corridor, change.patterns, level)).best(stops, 10)
-            elif (kept := _same_plan(change.corridor, change.patterns, level, cycle.plan)) is None:
-                continue
-            else:
-                found = kept
-            if spots := locations(found.timing, worst.station):
+            # Only a new plan can use a longer platform.
+            found = traffic.if_possible_on(change.corridor, replan=lever == "platform length")
+            if found and (spots := found.locations(worst.station)):
                 tried.append(
                     (round(spots[0].headway_s, 2), len(change.text), len(tried), change, found)
                 )
         for headway_s, _, _, change, found in sorted(tried):
-            state = Stage(found, locations(found.timing))
-            if (
-                headway_s < worst.headway_s - 0.05
-                and state.spots[0].headway_s < worst.headway_s + 0.05
-            ):
-                return Effect(lever, change.text, state)
+            if headway_s < worst.headway_s - 0.05:
+                state = Stage.of(found)
+                if state.spots[0].headway_s < worst.headway_s + 0.05:
+                    return Effect(lever, change.text, state)
         return Effect(lever, "does not help" if tried else "does not apply", None)
 
     best = effect("signals and speed", levers.signals_and_speeds())
     return Diagnosis(
         corridor,
         level,
+        isinstance(traffic, WrittenTraffic),
         now,
         [effect(lever, changes) for lever, changes in levers.each()],
         best if best.state else None,
-        _by_speed(corridor, patterns, level, now),
+        _by_speed(traffic, now),
     )
 
 
-def _same_plan(corridor: Corridor, patterns: Patterns, level: str, plan: Plan) -> Cycle | None:
-    """None if the changed line cannot be run: a block too short to stop in, or a stall."""
-    try:
-        return Planner(Problem(corridor, patterns, level)).redrawn(plan.sketch)
-    except InputError:
-        return None
-
-
-def _by_speed(
-    corridor: Corridor, patterns: Patterns, level: str, now: Stage
-) -> list[tuple[float, float]]:
+def _by_speed(traffic: Traffic, now: Stage) -> list[tuple[float, float]]:
     """Up to what the stock can do; in steps of 10 km/h, and of 1 km/h around the peak."""
-    found = {corridor.line_speed_kmh: now.trains_per_hour}
-    top_kmh = max(corridor.stock[train.stock].max_kmh for train in patterns.trains)
+    found = {traffic.corridor.line_speed_kmh: now.trains_per_hour}
+    top_kmh = max(path.run.runner.stock.max_kmh for path in traffic.paths)
 
     def attempt(speeds_kmh: Iterable[float]) -> float:
         for kmh in speeds_kmh:
             if 10 <= kmh <= top_kmh and kmh not in found:
-                changed = corridor.model_copy(update={"line_speed_kmh": kmh})
-                if cycle := _same_plan(changed, patterns, level, now.cycle.plan):
-                    found[kmh] = Stage(cycle, locations(cycle.timing)).trains_per_hour
+                line = traffic.corridor.model_copy(update={"line_speed_kmh": kmh})
+                if changed := traffic.if_possible_on(line):
+                    found[kmh] = Stage(None, changed.locations()).trains_per_hour
         return max(sorted(found), key=lambda kmh: round(found[kmh], 6))
 
     peak_kmh = attempt(range(20, 610, 10))

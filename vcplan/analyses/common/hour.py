@@ -1,11 +1,14 @@
 """A written timetable as a cycle: itself if it repeats, or else the trains of one window."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.times import window_s
 from vcplan.formats.tables.timetable_reader import RUNS_ONCE, read_timetable
-from vcplan.model.base import DAY_S, HOUR_S
+from vcplan.model.base import DAY_S, HOUR_S, Record
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_WINDOW_TRAINS
@@ -15,6 +18,8 @@ from vcplan.model.window import Window, busiest_hour_s
 from vcplan.report.words import clock
 
 ClockTime = str | float | None
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,30 @@ class WrittenCycle:
         return Timetable(self.trains, self.period_s)
 
     @property
+    def own_period_s(self) -> float | None:
+        """None for the trains of a window, which were not made to follow themselves."""
+        return None if self.when else self.period_s
+
+    @property
     def trains_per_hour(self) -> float:
         return round(len(self.trains) * HOUR_S / self.period_s, 3)
+
+
+def is_timetable(source: object) -> bool:
+    """Where either a timetable or patterns are taken."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source).suffix.lower() in _TABLE_SUFFIXES
+    if isinstance(source, Mapping):
+        return "trains" not in source and "train" in source
+    return source is not None and not isinstance(source, Record)
+
+
+def only_for(what: str, **flags: object) -> None:
+    """Refuses any of these that is given."""
+    for name, value in flags.items():
+        if value is not None:
+            flag = f"--{name.rstrip('_')}"
+            raise InputError(f"{flag} is only for {what}.", "Leave it out.", name.rstrip("_"))
 
 
 def read_cycle(

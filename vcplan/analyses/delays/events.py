@@ -1,13 +1,12 @@
-"""The slack in a timed plan's event graph, told at every station that a train reaches."""
+"""The slack in a cycle of trains, told at every station that a train reaches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from vcplan.planning.graph import Arc, ArcKind, Event
-from vcplan.planning.schedule import Schedule
-from vcplan.planning.timing import Timing
+from vcplan.planning.graph import Event
+from vcplan.running.run import Path
 
 
 class StationEvent(NamedTuple):
@@ -47,43 +46,62 @@ class Reserves:
     min_dwell_s: float | None  # None keeps the planned dwell, so that only holds can be cut
 
 
-def network_of(schedule: Schedule, reserves: Reserves) -> DelayNetwork:
-    timing, period_s = schedule.timing, schedule.period_s
-    graph, events = timing.graph, list[StationEvent]()
+class LegSlack(NamedTuple):
+    """What a headway between two legs has to spare."""
+
+    leader: Event
+    follower: Event
+    periods: int
+    slack_s: float
+    stations: tuple[int, int]  # between which the two are in this order
+
+
+@dataclass(frozen=True)
+class TimedCycle:
+    """Trains that repeat, whether they were planned or read."""
+
+    paths: Sequence[Path]
+    period_s: float
+    occupancy: float | None  # None if the trains cannot be compressed
+    dwells_s: Sequence[Sequence[float]]  # by train and station; to stand longer is a hold
+    slacks: Sequence[LegSlack]
+
+
+def network_of(cycle: TimedCycle, reserves: Reserves) -> DelayNetwork:
+    events = list[StationEvent]()
     on_leg: dict[tuple[int, int], dict[int, int]] = {}  # event numbers by station
-    for train in range(len(graph.paths)):
-        for leg, event in _events(schedule, train, reserves):
+    for train in range(len(cycle.paths)):
+        for leg, event in _events(cycle, train, reserves):
             on_leg.setdefault((train, leg), {})[event.station] = len(events)
             events.append(event)
     least_s: dict[tuple[int, int, int], float] = {}
-    for arc in graph.between:
-        slack_s = max(0.0, graph.slack_s(arc, schedule.times_s, period_s))  # rounding can dip below
-        ahead, behind = (on_leg[end.train, end.leg] for end in (arc.tail, arc.head))
-        for pair in _meetings(timing, arc, ahead, behind):
-            key = (*pair, arc.periods)
+    for slack in cycle.slacks:
+        slack_s = max(0.0, slack.slack_s)
+        ahead, behind = (on_leg[end.train, end.leg] for end in (slack.leader, slack.follower))
+        for pair in _meetings(*slack.stations, ahead, behind):
+            key = (*pair, slack.periods)
             least_s[key] = min(slack_s, least_s.get(key, slack_s))
     ties = tuple(KnockOn(*key, slack_s) for key, slack_s in least_s.items())
-    return DelayNetwork(period_s, tuple(events), ties)
+    return DelayNetwork(cycle.period_s, tuple(events), ties)
 
 
 def _events(
-    schedule: Schedule, train: int, reserves: Reserves
+    cycle: TimedCycle, train: int, reserves: Reserves
 ) -> Iterator[tuple[int, StationEvent]]:
     """Each with the number of its leg."""
-    graph, problem = schedule.timing.graph, schedule.timing.problem
-    run, stations = graph.paths[train].run, problem.corridor.stations
-    for arc in graph.along(train):
-        number, leg = arc.head.leg, run.legs[arc.head.leg]
-        start_s = graph.written_s(Event(train, number)) + schedule.times_s[graph.node_of(arc.head)]
+    path = cycle.paths[train]
+    run, stations = path.run, path.run.runner.corridor.stations
+    for number, (leg, start_s) in enumerate(zip(run.legs, path.starts_s, strict=True)):
         first = leg.start.station if leg.start else run.first
         last = leg.end.station if leg.end else run.last
-        if arc.kind is ArcKind.DWELL:
-            spare_s = graph.slack_s(arc, schedule.times_s, schedule.period_s)  # its hold
-            if reserves.min_dwell_s is not None:
-                spare_s += max(0.0, problem.services[train].dwell_s[first] - reserves.min_dwell_s)
+        if leg.start:
+            least_s = cycle.dwells_s[train][first]
+            least_s = (
+                least_s if reserves.min_dwell_s is None else min(least_s, reserves.min_dwell_s)
+            )
+            spare_s = start_s - path.standing_s(number - 1)[0] - least_s
             yield number, StationEvent(train, first, start_s, True, True, max(0.0, spare_s))
-            continue
-        if not leg.start:
+        else:
             calls = leg.end is not None and first == last
             due_s = start_s + leg.running_s if calls else start_s
             yield number, StationEvent(train, first, due_s, calls, False, None)
@@ -96,16 +114,13 @@ def _events(
 
 
 def _meetings(
-    timing: Timing, arc: Arc, ahead: dict[int, int], behind: dict[int, int]
+    low: int, high: int, ahead: dict[int, int], behind: dict[int, int]
 ) -> Iterator[tuple[int, int]]:
     """The events at which two legs' headway is enforced.
 
     Holding it at both ends of each shared section keeps a follower that makes up time, or a
     leader that loses some, from closing the gap on the way.
     """
-    # Order, and so this headway, holds only from one overtaking station to the next.
-    bounds = (0, *timing.problem.overtaking_at, len(timing.problem.corridor.stations) - 1)
-    low, high = bounds[arc.zone : arc.zone + 2]
     first = min(max(min(ahead), min(behind), low), high)
     last = max(min(max(ahead), max(behind), high), low)
     # Legs with no station in common can still be within a claim's reach of each other.

@@ -1,8 +1,10 @@
 """`vcplan.delays`."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, cast
 
 from pydantic import Field
 
@@ -15,19 +17,29 @@ from vcplan.analyses.common.arguments import (
     note_blocks,
     prefer_flag,
     preference_from,
+    search_limits,
     seed_from,
     wants_all,
 )
+from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
+from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle, read_today
+from vcplan.analyses.delays import choosing
 from vcplan.analyses.delays.events import Reserves
 from vcplan.analyses.delays.result import Delays
-from vcplan.analyses.delays.run import Robustness, chosen_plans, trial_of
+from vcplan.analyses.delays.run import Robustness, trial_of
 from vcplan.analyses.delays.simulation import RUN_H, Experiment
+from vcplan.analyses.delays.subjects import WrittenTrains
+from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.run import Brief
+from vcplan.analyses.study.today_records import TODAY
+from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
     patterns_for,
     read_corridor,
 )
+from vcplan.model.base import Cycles
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
@@ -36,11 +48,17 @@ _Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least f
 
 def delays(
     corridor: CorridorSource,
-    patterns: PatternSource | None = None,
+    patterns: "PatternSource | TableSource | None" = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
     variant: str | None = None,
+    cycles: int | None = None,
     prefer: str = "travel-time",
+    demand: "Demand | TableSource | None" = None,
+    time_limit_s: float = 40.0,
+    from_time: str | float | None = None,
+    to_time: str | float | None = None,
+    times: str | None = None,
     hours: float = 2000,
     seed: int = 0,
     entry_share: float = 0.3,
@@ -55,16 +73,23 @@ def delays(
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Delays:
-    """Simulate entry and dwell delays in each level's plan.
+    """Simulate entry and dwell delays in each level's plan, or in a timetable.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
         patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
-            trains that share out the minor stations.
+            trains that share out the minor stations. Or a timetable, as a path or a data frame.
         signalling: Levels, as a list or with commas between them, or `all`.
-        variant: Its name in a study; by default each level's recommended plan.
+        variant: Its name in a study, or `today`; by default each level's recommended plan.
+        cycles: An hour; by default as a study runs the variant.
         prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
             most trains.
+        demand: As for `study`, which plans the timetable for it.
+        time_limit_s: For the search, if there are too many combinations of stops to list.
+        from_time: The start of the window of a timetable that has no period; by default that of its
+            busiest hour.
+        to_time: Its end; by default an hour later.
+        times: What bare numbers in a timetable mean, as for `check`.
         hours: To simulate at each frequency.
         seed: For the random choices.
         entry_share: Of the trains that enter late.
@@ -87,6 +112,9 @@ def delays(
     """
     notes: list[str] = []
     levels, preference = levels_from(signalling), preference_from(prefer)
+    brief = Brief(
+        preference, argument(Cycles | None, cycles, "cycles"), *search_limits(time_limit_s, seed)
+    )
     experiment = Experiment(
         disturbance("entry", entry_share, entry_mean_s, entry_distribution),
         disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
@@ -100,19 +128,39 @@ def delays(
     )
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
-    trains = patterns_for(line, patterns, notes, encoding)
+    trains, window = None, (from_time, to_time)
+    if is_timetable(patterns):
+        only_for("a pattern file", variant=variant, cycles=cycles, demand=demand)
+        cycle = read_cycle(cast(TableSource, patterns), line, window, notes, encoding, times)
+        name = Path(patterns).stem if isinstance(patterns, str | os.PathLike) else "as given"
+        subjects = choosing.written(line, levels, name, cycle, notes)
+    else:
+        only_for("a timetable", from_=from_time, to=to_time, times=times)
+        trains = patterns_for(line, cast(PatternSource | None, patterns), notes, encoding)
+        today = read_today(line, trains, notes, encoding)
+        if today and variant == TODAY and TODAY not in trains.variants:
+            only_for("a plan", cycles=cycles, demand=demand)
+            subjects = choosing.written(line, levels, TODAY, today, notes)
+        else:
+            assessors = Assessors(line, trains, trips_of(demand, line, today, notes, encoding)[0])
+            subjects = choosing.planned(assessors, levels, variant, brief, notes, progress)
     trials = []
-    plans = chosen_plans(line, trains, levels, variant, notes, progress, preference)
-    for done, plan in enumerate(plans):
+    for done, subject in enumerate(subjects):
         if progress:
-            progress(done, len(levels))
-        trials.append(trial_of(plan, experiment, reserves, notes))
+            progress(done, len(subjects))
+        trials.append(trial_of(subject, experiment, reserves, notes))
     repeat = command(
         "delays",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=",".join(levels),
         variant=variant,
+        cycles=cycles,
         **prefer_flag(preference),
+        **demand_flags(demand),
+        time_limit=None if brief.limit_s == Brief().limit_s else time_limit_s,
+        from_=from_time,
+        to=to_time,
+        times=times,
         hours=hours,
         seed=seed,
         entry_share=entry_share,
@@ -126,5 +174,11 @@ def delays(
         punctual=punctual_s,
         encoding=encoding,
     )
-    found = Robustness(line, trains, experiment, reserves, trials)
-    return Delays(found, notes, Inputs(repeat, line, trains, levels))
+    names, as_written = (
+        [path.name for path in subjects[0].planned.paths],
+        isinstance(subjects[0], WrittenTrains),
+    )
+    found = Robustness(line, names, as_written, experiment, reserves, trials)
+    return Delays(
+        found, notes, Inputs(repeat, line, trains, levels, table=None if trains else patterns)
+    )

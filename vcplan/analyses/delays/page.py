@@ -10,26 +10,26 @@ from vcplan.analyses.delays.simulation import RUN_H
 from vcplan.formats.records import Records, rounded
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
 from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
-from vcplan.report.words import level_short, level_title
+from vcplan.report.words import level_short, level_title, per_hour
 
 _HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
 _SHOWN = (("punctuality", 100), ("primary_s", 1), ("knock_on_s", 1), ("recovery_s", 1 / 60))
 
 
 def brief(found: Robustness) -> list[Block]:
-    levels = _table(tables(found)["levels"], cycles_per_hour="Cycles/h")
+    levels = _table(tables(found)["levels"], trains_per_hour="Trains/h")
     return [Heading(_title(found)), levels, *map(Paragraph, (*_answers(found), _setting(found)))]
 
 
 def full(found: Robustness) -> list[Block]:
     made = tables(found)
     curve = _table(
-        made["curve"], cycles_per_hour="Cycles/h", occupancy="Occupancy", settles="Settles"
+        made["curve"], trains_per_hour="Trains/h", occupancy="Occupancy", settles="Settles"
     )
     return [
         Heading(_title(found), 1),
         Bullets(list(_answers(found))),
-        _table(made["levels"], variant="Variant", cycles_per_hour="Cycles/h"),
+        _table(made["levels"], variant="Variant", trains_per_hour="Trains/h"),
         Paragraph(_setting(found)),
         Paragraph(
             "Primary delay is what a train would have with the line to itself, and knock-on delay "
@@ -48,10 +48,10 @@ def full(found: Robustness) -> list[Block]:
         _table(made["trains"], train="Train"),
         Heading("Stations"),
         Figure("Knock-on delay along the line", _along(found, made["stations"])),
-        _table(made["stations"], station="Station"),
+        _table(made["stations"], station_name="Station"),
         Folded(
             "Each train at each station",
-            [_table(made["arrivals"], train="Train", station="Station", calls="Calls")],
+            [_table(made["arrivals"], train="Train", station_name="Station", calls="Calls")],
         ),
     ]
 
@@ -60,7 +60,9 @@ def _table(records: Records, **heads: str) -> TextTable:
     def text(key: str, value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return format(value, {"occupancy": ".0%", "cycles_per_hour": ".3g"}.get(key, ""))
+        if value is None:
+            return ""
+        return format(value, {"occupancy": ".0%", "trains_per_hour": ".3g"}.get(key, ""))
 
     def figure(record: dict[str, Any], key: str, scale: float) -> str:
         if record[key] is None:
@@ -86,19 +88,25 @@ def _title(found: Robustness) -> str:
 def _answers(found: Robustness) -> Iterator[str]:
     for trial in found.trials:
         point, measures = trial.planned, trial.planned.measures
+        what = f"{'timetable' if found.written else 'variant'} {trial.variant}"
+        occupancy = "" if point.occupancy is None else f" ({point.occupancy:.0%} occupancy)"
         text = (
-            f"Under {level_title(trial.level)}, variant {trial.variant} at "
-            f"{point.cycles_per_hour:.3g} cycles an hour ({point.occupancy:.0%} occupancy) is "
+            f"Under {level_title(trial.level)}, {what} at "
+            f"{_frequency(found, point.cycles_per_hour)}{occupancy} is "
             f"{measures.punctuality.mean:.1%} punctual. Its mean delay is "
             f"{measures.delay_s.mean:.0f} s, of which {measures.knock_on_s.mean:.0f} s is knock-on."
         )
         if not point.settles:
             text += " Delay does not settle: a longer day would give worse figures."
         elif growing := [p.cycles_per_hour for p in trial.curve if not p.settles]:
-            text += f" At {growing[0]:.3g} cycles an hour, delay no longer settles."
+            text += f" At {_frequency(found, growing[0])}, delay no longer settles."
         yield text
-    if len(found.trials) > 1:
+    if len(found.trials) > 1 and not found.written:
         yield from _compared(found)
+
+
+def _frequency(found: Robustness, cycles_per_hour: float) -> str:
+    return per_hour(cycles_per_hour * len(found.trains))
 
 
 def _compared(found: Robustness) -> Iterator[str]:
@@ -111,7 +119,7 @@ def _compared(found: Robustness) -> Iterator[str]:
         )
         differ = len({trial.variant for trial in found.trials}) > 1
         yield (
-            f"At the same {max(shared):.3g} cycles an hour, knock-on delay is {', '.join(parts)}."
+            f"At the same {_frequency(found, max(shared))}, knock-on delay is {', '.join(parts)}."
             + " The levels run different variants; --variant gives them the same." * differ
         )
 
@@ -136,7 +144,7 @@ def _curve(found: Robustness, measure: str, title: str, scale: float) -> Spec:
     for number, trial in enumerate(found.trials):
         estimates = [getattr(point.measures, measure) for point in trial.curve]
         trace: Spec = {
-            "x": [rounded(point.cycles_per_hour) for point in trial.curve],
+            "x": [rounded(point.cycles_per_hour * len(found.trains)) for point in trial.curve],
             "y": [rounded(scale * estimate.mean) for estimate in estimates],
             "error_y": {"array": [rounded(scale * e.ci) for e in estimates], "width": 0},
             **_series(number, trial),
@@ -153,7 +161,7 @@ def _curve(found: Robustness, measure: str, title: str, scale: float) -> Spec:
             "hoverinfo": "skip",
         }
         data += [trace, ring]
-    axes = {"xaxis": axis("Cycles an hour"), "yaxis": axis(title)}
+    axes = {"xaxis": axis("Trains an hour"), "yaxis": axis(title)}
     return {"data": data, "layout": layout(380, showlegend=True, **axes)}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from vcplan.analyses.delays.run import Point, Robustness, Trial
 from vcplan.analyses.delays.simulation import Measures, counted_events
-from vcplan.formats.records import Records, rounded
+from vcplan.formats.records import Records, rounded, with_names
 
 
 def tables(found: Robustness) -> dict[str, Records]:
@@ -20,28 +20,28 @@ def tables(found: Robustness) -> dict[str, Records]:
             made["curve"].append({k: v for k, v in record.items() if "recovery" not in k})
         for name, keys, events in _groups(found, trial):
             made[name].append(whose | keys | _columns(trial.tally.measures(events)))
-    return made
+    return {name: with_names(found.corridor, rows, "station") for name, rows in made.items()}
 
 
 def _groups(found: Robustness, trial: Trial) -> Iterator[tuple[str, dict[str, Any], list[int]]]:
     events, counted = trial.network.events, counted_events(trial.network)
-    names, codes = [train.name for train in found.patterns.trains], found.corridor.codes
+    names, stations = found.trains, found.corridor.stations
     for train, name in enumerate(names):
         yield "trains", {"train": name}, [k for k in counted if events[k].train == train]
-    for station, code in enumerate(codes):
-        if here := [k for k in counted if events[k].station == station]:
-            yield "stations", {"station": code}, here
+    for index, station in enumerate(stations):
+        if here := [k for k in counted if events[k].station == index]:
+            yield "stations", {"station": station.code}, here
     for number, event in enumerate(events):
         if not event.departs:
-            keys = {"train": names[event.train], "station": codes[event.station]}
+            keys = {"train": names[event.train], "station": stations[event.station].code}
             yield "arrivals", keys | {"calls": event.calls}, [number]
 
 
 def _point(found: Robustness, point: Point) -> dict[str, Any]:
     return {
         "cycles_per_hour": rounded(point.cycles_per_hour),
-        "trains_per_hour": rounded(point.cycles_per_hour * len(found.patterns.trains)),
-        "occupancy": round(point.occupancy, 4),
+        "trains_per_hour": rounded(point.cycles_per_hour * len(found.trains)),
+        "occupancy": point.occupancy and round(point.occupancy, 4),
         "settles": point.settles,
         **_columns(point.measures),
     }

@@ -59,8 +59,7 @@ class Baseline:
 
     def _try_under(self, assessors: Assessors, level: str, notes: list[str]) -> None:
         cycle, separation = self.cycle, assessors[level].problem.separation
-        # The trains of a window need not fit behind those of the same window again.
-        written = Timetable(cycle.trains, None if cycle.when else cycle.period_s)
+        written = Timetable(cycle.trains, cycle.own_period_s)
         paths = paths_of(self.corridor, written, level)[0]
         found = Checker(self.corridor, level).conflicts(paths, written.period_s)
         between = [conflict for conflict in found if conflict.follower]

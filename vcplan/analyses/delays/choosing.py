@@ -1,0 +1,101 @@
+"""Which trains each level runs under delays."""
+
+from collections.abc import Sequence
+
+from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.hour import WrittenCycle
+from vcplan.analyses.delays.subjects import PlannedTrains, Subject, WrittenTrains
+from vcplan.analyses.study.comparison import Comparison
+from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.analyses.study.run import Brief, run_study
+from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InfeasibleError
+from vcplan.model.signalling import VIRTUAL_COUPLING
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.report.words import counted, level_title
+
+_TOO_CLOSE_S = 0.1
+
+
+def planned(
+    assessors: Assessors,
+    levels: Sequence[str],
+    variant: str | None,
+    brief: Brief,
+    notes: list[str],
+    progress: Progress | None,
+) -> list[Subject]:
+    """The plan that `variants.csv` gives under this name, or else the recommended one."""
+    corridor, patterns, demand = assessors.corridor, assessors.patterns, assessors.demand
+    if variant is not None:
+        wanted = Requirements(corridor, patterns, levels)
+        naming = VariantNames(wanted)
+        if not wanted.met_by(stops := naming.stops_of(variant)):
+            notes.append(f"Variant {variant} does not meet the requirements.")
+        alone = _alone(assessors, levels, stops, brief)
+        if not alone:
+            raise InfeasibleError(
+                f"variant {variant} cannot run {brief.cycles} cycles an hour.\nAsk for fewer.",
+                ("cycles_per_hour",),
+            )
+        # Only if it is recommended does a study run it below its highest frequency.
+        slower = any(own.period_s > own.capacity.least_period_s for own in alone.values())
+        if brief.cycles or not (slower and stops in naming.listed):
+            notes.extend(
+                f"Under {level}, it cannot run {brief.cycles} cycles an hour."
+                for level in levels
+                if level not in alone
+            )
+            return [
+                PlannedTrains(level, variant, assessors[level].in_full(own).schedule)
+                for level, own in alone.items()
+            ]
+    found = run_study(corridor, patterns, levels, notes, progress, demand, brief)
+    rows = [row for row in found.rows if (row.name == variant if variant else row.recommended)]
+    found.finish(rows)
+    return [PlannedTrains(row.level, row.name, found.detail(row).schedule) for row in rows]
+
+
+def _alone(
+    assessors: Assessors, levels: Sequence[str], stops: Variant, brief: Brief
+) -> dict[str, Outcome]:
+    """By level, what a study of these stops alone would recommend."""
+    comparison = Comparison(Crew(assessors), levels, [stops])
+    comparison.plan_at_highest([stops])
+    if brief.period_s:
+        comparison.plan_at(brief.period_s, [stops])
+    else:
+        comparison.compare_frequencies(brief.prefer, None, whole=False)
+    comparison.adopt_from_plainer_levels()
+    found = {own: comparison.recommended(own, brief.prefer, brief.period_s) for own in levels}
+    return {level: outcome for level, outcome in found.items() if outcome}
+
+
+def written(
+    corridor: Corridor, levels: Sequence[str], name: str, cycle: WrittenCycle, notes: list[str]
+) -> list[Subject]:
+    if cycle.when:
+        notes.append(f"The trains from {cycle.when} are taken to repeat; --from and --to set that.")
+    subjects: list[Subject] = []
+    for level in levels:
+        subject = WrittenTrains(corridor, level, name, cycle)
+        close = {
+            (slack.leader.train, slack.follower.train)
+            for slack in subject.planned.slacks
+            if slack.slack_s < -_TOO_CLOSE_S
+        }
+        coupled = VIRTUAL_COUPLING in levels and any(train.coupled_to for train in cycle.trains)
+        if close and coupled and level != VIRTUAL_COUPLING:
+            notes.append(f"{level} is left out, as this timetable needs its platoons.")
+            continue
+        if close:
+            notes.append(
+                f"Under {level_title(level)}, {counted(len(close), 'pair')} of trains are too "
+                "close even on time. They count as having no slack, so real delays would be higher."
+            )
+        if subject.misses and not subjects:
+            notes.append(f"The stock cannot keep {len(subject.misses)} of the written times.")
+        subjects.append(subject)
+    return subjects
