@@ -79,6 +79,11 @@ class Station(Record):
     def label(self) -> str:
         return self.name or self.code
 
+    @property
+    def short_label(self) -> str:
+        """Its code, unless that is a feed's number or the like, which tells a reader nothing."""
+        return self.code if self.code.isalpha() and len(self.code) <= 5 else self.label
+
     def fits(self, length_m: float) -> bool:
         return self.platform_m is None or length_m <= self.platform_m + 1e-6
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from vcplan.model.station import Station
 from vcplan.scoring.score import Score
 
 _TITLES = {
@@ -28,6 +29,11 @@ def counted(count: int, noun: str) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def short_labels(stations: Sequence[Station]) -> str:
+    codes = all(station.short_label == station.code for station in stations)
+    return (" " if codes else ", ").join(station.short_label for station in stations)
 
 
 def sentence(text: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from vcplan.analyses.check.result import Check
 from vcplan.analyses.check.run import conflicts_in
 from vcplan.analyses.common.arguments import level_from, note_blocks
+from vcplan.formats.records import with_names
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
@@ -47,4 +48,4 @@ def check(
         {key: round(v, 2) if isinstance(v, float) else v for key, v in asdict(conflict).items()}
         for conflict in conflicts_in(line, written, level, notes)
     ]
-    return Check(level, len(written.trains), tuple(notes), conflicts)
+    return Check(level, len(written.trains), tuple(notes), with_names(line, conflicts, "station"))

@@ -1,5 +1,6 @@
 """Checks a written timetable."""
 
+from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.checker.check import Checker
 from vcplan.checker.conflict import Conflict
 from vcplan.model.corridor import Corridor
@@ -7,21 +8,31 @@ from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.model.timetable import Timetable
 from vcplan.running.replaying import paths_of
 
+RUNNING_TIME = "running time"
+
 
 def conflicts_in(
     corridor: Corridor, timetable: Timetable, level: str, notes: list[str]
 ) -> list[Conflict]:
     paths, misses = paths_of(corridor, timetable, level)
     conflicts = Checker(corridor, level).conflicts(paths, timetable.period_s)
+    if between := [conflict for conflict in conflicts if conflict.follower]:
+        notes.append(f"{IF_IT_RUNS} {what_binds(corridor, level, timetable, between)}")
+    if late := [miss for miss in misses if miss.late_s > 0]:
+        worst = corridor.stations[max(late, key=lambda miss: miss.late_s).visit.station]
+        notes.append(
+            "If trains do keep these times, an assumption must be wrong: the speed limits or the "
+            f"acceleration, most of all before {worst.label}."
+        )
     for miss in misses:
         station = corridor.stations[miss.visit.station]
         how = "late even flat out" if miss.late_s > 0 else "early at any pace it can keep"
-        detail = f"{miss.train} reaches {station.code} {abs(miss.late_s):.1f} s {how}"
+        detail = f"{miss.train} reaches {station.label} {abs(miss.late_s):.1f} s {how}"
         conflicts.append(
             Conflict(
                 miss.train,
                 None,
-                "running time",
+                RUNNING_TIME,
                 miss.visit.arrival_s,
                 station.at_m,
                 station.code,

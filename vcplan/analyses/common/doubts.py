@@ -17,6 +17,7 @@ from vcplan.model.window import together
 from vcplan.report.words import counted
 from vcplan.running.replaying import Replayer
 
+IF_IT_RUNS = "If this timetable does run, an assumption must be wrong."
 _MOST_TRIED = 12  # pairs of trains
 
 
@@ -54,8 +55,8 @@ def what_binds(
         sample = "" if len(pairs) == len(conflicts) else " tried"
         binds = f"{best.what}: {best.how}, {count} of {counted(len(pairs), 'conflict')}{sample} go"
         binds += "es" * (count == 1)
-    place = f"{there} of {len(conflicts)}, is near {corridor.named(code).label}"
-    return f"What binds is {binds}. The worst place, with {place}."
+    share = f" ({there} of {len(conflicts)} conflicts)" * (there < len(conflicts))
+    return f"What binds is {binds}. The worst place is near {corridor.named(code).label}{share}."
 
 
 def _eased(corridor: Corridor, level: str) -> Iterator[_Eased]:

@@ -27,7 +27,7 @@ def brief(found: Occupation) -> list[Block]:
 
 def full(found: Occupation) -> list[Block]:
     sections = section_records(found)
-    names = [f"{section['from']} – {section['to']}" for section in sections]
+    names = [f"{section['from_name']} – {section['to_name']}" for section in sections]
     shares = [100 * section["occupancy"] for section in sections]
     blocks: list[Block] = [
         Heading(_title(found), 1),
@@ -58,12 +58,12 @@ def full(found: Occupation) -> list[Block]:
         "leader": ("Leader", ""),
         "follower": ("Follower", ""),
         "manoeuvre": ("Binds at", ""),
-        "station": ("Near", ""),
+        "station_name": ("Near", ""),
         "at_m": ("Position (m)", ".0f"),
         "local_headway_s": ("Headway there (s)", ".1f"),
     }
     calls = {
-        "station": ("Station", ""),
+        "station_name": ("Station", ""),
         "calls": ("Calls", "d"),
         "mean_interval_min": ("Mean interval (min)", ".1f"),
     }
@@ -95,6 +95,8 @@ def _answers(found: Occupation) -> Iterator[str]:
     limit = f"the UIC 406 limit of {found.limit:.0%} for a {found.line_type} line {when}"
     if found.occupancy > found.limit:
         yield f"That is above {limit}."
+        if found.whole.occupation_s > found.window_s + 0.5:
+            yield "Above 100% it could not run as modelled; the notes say which assumption binds."
     else:
         yield (
             f"Within {limit}, there is room for {counted(found.extra_paths, 'more path')} like "
@@ -112,8 +114,8 @@ def _answers(found: Occupation) -> Iterator[str]:
 
 def _sections(found: Occupation) -> TextTable:
     columns = {
-        "from": ("From", ""),
-        "to": ("To", ""),
+        "from_name": ("From", ""),
+        "to_name": ("To", ""),
         "trains": ("Trains", "d"),
         "occupation_s": ("Occupation (s)", ".0f"),
         "occupancy": ("Occupancy", ".1%"),

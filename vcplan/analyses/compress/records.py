@@ -1,12 +1,12 @@
 """The tables of `compress`."""
 
 from vcplan.analyses.compress.run import Occupation
-from vcplan.formats.records import Records, rounded
+from vcplan.formats.records import Records, rounded, with_names
 
 
 def section_records(found: Occupation) -> Records:
     codes, seats = found.corridor.codes, found.seats_per_hour
-    return [
+    rows = [
         {
             "from": codes[section.first],
             "to": codes[section.last],
@@ -17,11 +17,12 @@ def section_records(found: Occupation) -> Records:
         }
         for number, section in enumerate(found.sections)
     ]
+    return with_names(found.corridor, rows, "from", "to")
 
 
 def call_records(found: Occupation) -> Records:
     calls = found.calls
-    return [
+    rows = [
         {
             "station": code,
             "calls": calls[station],
@@ -31,10 +32,11 @@ def call_records(found: Occupation) -> Records:
         }
         for station, code in enumerate(found.corridor.codes)
     ]
+    return with_names(found.corridor, rows, "station")
 
 
 def critical_records(found: Occupation) -> Records:
-    return [
+    rows = [
         {
             "leader": tie.leader.name,
             "follower": tie.follower.name,
@@ -45,3 +47,4 @@ def critical_records(found: Occupation) -> Records:
         }
         for tie, headway in found.whole.chain
     ]
+    return with_names(found.corridor, rows, "station")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 
+from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.analyses.compress.selection import Selection, select
 from vcplan.checker.check import Checker
 from vcplan.headway.levels import level_of
@@ -17,7 +18,7 @@ from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.planning.compressor import Compressed, Compressor
 from vcplan.planning.written_order import WrittenOrder
-from vcplan.running.replaying import Replayer
+from vcplan.running.replaying import Replayer, paths_of
 from vcplan.running.run import Path
 
 # UIC Code 406 (2013), as quoted by Duan (2018): at the peak, and over the day.
@@ -130,6 +131,9 @@ def run_compress(
             f"As written, {len(close)} pair(s) of trains are too close under {level}, such as "
             f"{' and '.join(min(close))}; check lists them."
         )
+    if whole.occupation_s > window_s + 0.5:
+        written = Timetable(tuple(chosen.trains), period_s)
+        notes.append(_too_full(corridor, level, written, whole, sections, window_s))
     if swaps := compression.order.swaps:
         notes.append(
             f"{len(swaps)} pair(s) of trains change order on one track, the first being "
@@ -178,10 +182,31 @@ def _checked(
             # Trains that run through each other have no order that compression could keep.
             raise InputError(
                 f"these trains cannot be compressed as written: {conflicts[0].detail} near "
-                f"{conflicts[0].station}.",
+                f"{checker.corridor.named(conflicts[0].station).label}.",
                 "Run check to see their conflicts, and mend those first.",
             )
         pairs |= found | {(follower, leader) for leader, follower in found}
+
+
+def _too_full(
+    corridor: Corridor,
+    level: str,
+    timetable: Timetable,
+    whole: Compressed,
+    sections: list[LineSection],
+    window_s: float,
+) -> str:
+    """Why more than the whole window is taken."""
+    checker, paths = Checker(corridor, level), paths_of(corridor, timetable, level)[0]
+    if between := [c for c in checker.conflicts(paths, timetable.period_s) if c.follower]:
+        return f"{IF_IT_RUNS} {what_binds(corridor, level, timetable, between)}"
+    near = corridor.named(Counter(own.station for _, own in whole.chain).most_common(1)[0][0])
+    return (
+        "These trains have no conflict, but could not be followed by the same again: the "
+        "assumption that the window repeats is what fails, most of all near "
+        f"{near.label}. The fullest section on its own takes "
+        f"{max(section.occupation_s for section in sections) / window_s:.0%}."
+    )
 
 
 def _usual(paths: list[Path]) -> Path:

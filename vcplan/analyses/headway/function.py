@@ -85,4 +85,5 @@ def minimum_headway(
         margin_m,
         block_m,
         tuple(notes),
+        line.named(found.station).label,
     )

@@ -27,6 +27,7 @@ class Headway(Result):
     margin_m: dict[str, float]  # the five terms of that gap's safety margin
     block_m: tuple[float, float] | None  # the block or switch that binds, if one does
     notes: tuple[str, ...]
+    station_name: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -46,8 +47,8 @@ class Headway(Result):
         blocks: list[Block] = [
             Heading(f"Minimum headway {self.headway_s:.2f} s ({level})"),
             Paragraph(
-                f"It binds at {self.at_m:.0f} m, near {self.station}{block}: {self.manoeuvre}. "
-                f"The heads are {self.local_headway_s:.2f} s apart there."
+                f"It binds at {self.at_m:.0f} m, near {self.station_name}{block}: "
+                f"{self.manoeuvre}. The heads are {self.local_headway_s:.2f} s apart there."
             ),
             table(["Part", "Time (s)"], self.parts),
         ]

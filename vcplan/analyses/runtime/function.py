@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from vcplan.analyses.common.arguments import tracks_from
 from vcplan.analyses.runtime.result import RunningTimes
-from vcplan.formats.records import rounded
+from vcplan.formats.records import rounded, with_names
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
 from vcplan.model.errors import placed
@@ -70,4 +70,6 @@ def running_times(
             }
         )
     totals_s = [rounded(sum(leg[key] for leg in legs)) for key in ("running_s", "technical_s")]
-    return RunningTimes(spec.stock, totals_s[0], totals_s[1], tuple(notes), legs)
+    return RunningTimes(
+        spec.stock, totals_s[0], totals_s[1], tuple(notes), with_names(line, legs, "from", "to")
+    )

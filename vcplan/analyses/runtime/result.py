@@ -33,7 +33,11 @@ class RunningTimes(Result):
     def _brief(self) -> list[Block]:
         formats = {"distance_m": ".0f", "technical_s": ".1f", "running_s": ".1f", "top_kmh": ".0f"}
         rows = [
-            [leg["from"], leg["to"], *(format(leg[key], spec) for key, spec in formats.items())]
+            [
+                leg["from_name"],
+                leg["to_name"],
+                *(format(leg[key], spec) for key, spec in formats.items()),
+            ]
             for leg in self._legs
         ]
         head = ["From", "To", "Distance (m)", "Flat out (s)", "Running (s)", "Top speed (km/h)"]

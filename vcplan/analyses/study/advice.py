@@ -56,7 +56,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield sentence(f"No train calls at {closed}")
     if loads := load_records(findings, row):
         load = max(loads, key=lambda load: (load["load_factor"] or 0, load["passengers"]))
-        start, end = (findings.corridor.named(load[key]).label for key in ("from", "to"))
+        start, end = load["from_name"], load["to_name"]
         seats = f" on {load['seats']:,} seats" if load["seats"] else ""
         yield (
             f"The fullest train is {load['train']} from {start} to {end}, with "

@@ -10,7 +10,7 @@ from vcplan.analyses.study.page import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
 from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
-from vcplan.report.words import level_title, trains_an_hour
+from vcplan.report.words import level_title, short_labels, trains_an_hour
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
 _MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
@@ -74,7 +74,7 @@ def _title(findings: Findings, row: VariantRow) -> str:
 
 def _table(findings: Findings, keys: Keys) -> dict[str, object]:
     """Names and stops stand once, and rows refer to them by number."""
-    trains, codes = findings.patterns.trains, findings.corridor.codes
+    trains, stations = findings.patterns.trains, findings.corridor.stations
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
     variants = {row.name: row.outcome.stops for row in findings.rows}
     patterns = {
@@ -84,12 +84,12 @@ def _table(findings: Findings, keys: Keys) -> dict[str, object]:
     return {
         "levels": list(map(level_title, findings.levels)),
         "trains": [trains[k].name for k in free],
-        "patterns": [" ".join(codes[station] for station in stops) for stops in patterns],
+        "patterns": [short_labels([stations[k] for k in stops]) for stops in patterns],
         "strips": [
-            "".join("●" if station in stops else "○" for station in range(len(codes)))
+            "".join("●" if station in stops else "○" for station in range(len(stations)))
             for stops in patterns
         ]
-        if len(codes) > _MOST_CODES
+        if len(stations) > _MOST_CODES
         else None,
         "variants": [
             [name, *(pattern[variant[k]] for k in free)] for name, variant in variants.items()

@@ -6,7 +6,15 @@ from vcplan.analyses.study import today_page, variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
-from vcplan.report.words import counted, level_short, level_title, listed, minutes, percent
+from vcplan.report.words import (
+    counted,
+    level_short,
+    level_title,
+    listed,
+    minutes,
+    percent,
+    short_labels,
+)
 from vcplan.scoring.score import RULES
 
 _TOP = 6
@@ -78,7 +86,7 @@ def verdicts(findings: Findings) -> list[Block]:
 
 def compact_ranking(findings: Findings) -> list[Block]:
     legend = (
-        f"o calls and - passes at {' '.join(findings.corridor.codes)}; * is recommended.\n"
+        f"o calls and - passes at {short_labels(findings.corridor.stations)}; * is recommended.\n"
         "max: trains an hour in the shortest cycle; run: trains an hour; occ: occupancy;\n"
         "GTT: generalized travel time in minutes; xfer: pairs without a direct train.\n"
     )
@@ -135,7 +143,7 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     highest = map(findings.highest, findings.levels)
     shown = {findings.base, *(r.name for r in (*findings.recommended, *highest, *leading[:_TOP]))}
     shown.update(findings.named if len(leading) < 16 or not compact else ())
-    trains, codes = findings.patterns.trains, findings.corridor.codes
+    trains, stations = findings.patterns.trains, findings.corridor.stations
     free = [k for k, train in enumerate(trains) if train.stops == "choose"]
     free = free if len(free) <= _MOST_COLUMNS else []
     titles = (
@@ -153,8 +161,8 @@ def ranking(findings: Findings, compact: bool) -> TextTable:
     for row in (row for row in leading if row.name in shown):
         cells = [row.name]
         for stops in (row.outcome.stops[k] for k in free):
-            strip = "".join("o" if station in stops else "-" for station in range(len(codes)))
-            cells.append(strip if compact else " ".join(codes[station] for station in stops))
+            strip = "".join("o" if station in stops else "-" for station in range(len(stations)))
+            cells.append(strip if compact else short_labels([stations[k] for k in stops]))
         cells.append(str(row.outcome.score.transfer_pairs))
         for level in findings.levels:
             cells += _figures(findings.row(level, row.name), mark=compact)

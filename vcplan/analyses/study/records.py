@@ -6,7 +6,7 @@ from itertools import pairwise, starmap
 from typing import Any
 
 from vcplan.analyses.study.findings import Findings, VariantRow
-from vcplan.formats.records import Records, rounded
+from vcplan.formats.records import Records, rounded, with_names
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
@@ -113,7 +113,7 @@ def plan_records(corridor: Corridor, timetable: Timetable) -> Records:
 def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
     """A pair with no journey has no time."""
     codes = corridor.codes
-    return [
+    rows = [
         {
             "origin": origin,
             "destination": codes[end],
@@ -123,6 +123,7 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
         for end in range(start + 1, len(codes))
         if not math.isnan(minutes[start, end])
     ]
+    return with_names(corridor, rows, "origin", "destination")
 
 
 def load_records(findings: Findings, row: VariantRow) -> Records:
@@ -142,7 +143,7 @@ def load_records(findings: Findings, row: VariantRow) -> Records:
                 "load_factor": seats and round(passengers / seats, 3),
             }
         )
-    return records
+    return with_names(findings.corridor, records, "from", "to")
 
 
 def chain_records(chain: Sequence[ChainLink]) -> Records:

@@ -54,8 +54,8 @@ def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
     if loads := load_records(findings, row):
         columns = {
             "train": ("Train", ""),
-            "from": ("From", ""),
-            "to": ("To", ""),
+            "from_name": ("From", ""),
+            "to_name": ("To", ""),
             "passengers": ("Passengers", ",.0f"),
             "seats": ("Seats", ","),
         }

@@ -109,5 +109,6 @@ def _missed(corridor: Corridor, misses: Sequence[Miss]) -> Iterator[str]:
         worst = max(misses, key=lambda miss: abs(miss.late_s))
         yield (
             f"The stock cannot keep {counted(len(misses), 'time')} of the timetable, by at most "
-            f"{abs(worst.late_s):.0f} s ({worst.train} at {corridor.codes[worst.visit.station]})."
+            f"{abs(worst.late_s):.0f} s ({worst.train} at "
+            f"{corridor.stations[worst.visit.station].label})."
         )

@@ -47,7 +47,7 @@ def station_axis(
         ]
 
     long = texts((station.label for station in stations), 24)
-    short = texts((s.label if s.code.isdigit() else s.code for s in stations), 9)
+    short = texts((s.short_label for s in stations), 9)
     return axis(
         title, tickvals=list(at), ticktext=long, shorttext=short, tickfont={"size": 11}, **more
     )
