@@ -7,16 +7,20 @@ import math
 import zipfile
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from vcplan.formats.gtfs.calendar import WEEKDAYS
 from vcplan.formats.gtfs.geometry import METRES_PER_DEGREE
 from vcplan.formats.gtfs.own_feed import OWN_CORRIDOR
 from vcplan.formats.gtfs.trips import STOP_EXTRAS, TRIP_EXTRAS
+from vcplan.model.base import DAY_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
-from vcplan.model.timetable import Timetable
+from vcplan.model.timetable import TimedTrain, Timetable
 
 ROUTE = "1"
 _SERVICE_S = (6 * 3600, 24 * 3600)  # when a cycle is repeated
+_OPEN_SEA_LON = -140  # validators refuse points near 0, 0
 
 
 def feed_bytes(
@@ -38,7 +42,7 @@ def feed_bytes(
     if any(station.lat is None or station.lon is None for station in corridor.stations):
         notes.append("Some station has no lat and lon, so all are laid out along the equator.")
         points = [
-            (0.0, round((s.at_m - corridor.stations[0].at_m) / METRES_PER_DEGREE, 7))
+            (0.0, _OPEN_SEA_LON + (s.at_m - corridor.stations[0].at_m) / METRES_PER_DEGREE)
             for s in corridor.stations
         ]
     else:
@@ -97,25 +101,36 @@ def feed_bytes(
         OWN_CORRIDOR: corridor_text,
     }
     if period_s:
-        headway_s = math.ceil(period_s - 1e-6)
-        notes.append(f"frequencies.txt repeats the cycle every {headway_s} s from 06:00 to 24:00.")
+        notes.append(
+            f"frequencies.txt repeats the cycle every {period_s:.6g} s from 06:00 to 24:00."
+        )
         tables["frequencies.txt"] = _table(
             "trip_id start_time end_time headway_secs exact_times",
-            (
-                (
-                    t.name,
-                    *(_clock(s + t.visits[0].departure_s % period_s) for s in _SERVICE_S),
-                    headway_s,
-                    1,
-                )
-                for t in trains
-            ),
+            (row for train in trains for row in _frequencies(train, period_s)),
         )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, text in tables.items():
             archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
+
+
+def _frequencies(train: TimedTrain, period_s: float) -> list[tuple[object, ...]]:
+    """Each end_time lies between the last start and the next, as exact_times requires."""
+    if period_s > DAY_S:
+        raise InputError(
+            f"period_s is {period_s:g}, but a feed can only repeat a train within a day.",
+            "Remove the column period_s, and the trains run once a day.",
+        )
+    leaves_s, (from_s, until_s) = round(train.visits[0].departure_s, 3), _SERVICE_S
+    first_s = from_s + (leaves_s - from_s + 0.25) % period_s - 0.25  # 06:00 itself, give or take
+    starts_s = [round(start_s) for start_s in np.arange(first_s, until_s - 0.5, period_s).tolist()]
+    starts_s = starts_s or [round(leaves_s % period_s)]  # it runs only before 06:00
+    headway_s = math.ceil(period_s - 1e-6)
+    # A headway is in whole seconds. Any other period would drift, so each start gets a row.
+    whole = abs(headway_s - period_s) < 1e-6
+    spans_s = [(starts_s[0], starts_s[-1])] if whole else [(own_s, own_s) for own_s in starts_s]
+    return [(train.name, _clock(a), _clock(b + 1), headway_s, 1) for a, b in spans_s]
 
 
 def _table(header: str, rows: Iterable[Sequence[object]]) -> str:
