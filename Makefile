@@ -32,6 +32,7 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/optimise.py
 	$(BIN)/python benchmarks/compress.py
 	$(BIN)/python benchmarks/gtfs.py
+	$(BIN)/python benchmarks/feeds.py
 	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/delays.py

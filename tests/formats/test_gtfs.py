@@ -58,6 +58,27 @@ def test_real_feeds(cli, data, name, routes, date, counts, km):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "route", "direction", "date", "trips"),
+    [
+        ("caltrain-2017", "Bu-129,Li-129,Lo-129", 1, "2017-07-19", 46),
+        ("nyc-2024.zip", "1", 1, "2024-12-18", 231),
+        ("septa-2018.zip", "PAO", 0, "2018-09-19", 44),
+        ("wkd-2023-05.zip", "A1", 0, "2023-05-08", 170 / 2),
+        ("tampa-streetcar.zip", "800", 0, "2018-03-02", 45),
+    ],
+)
+def test_a_real_line_can_run_its_own_timetable(data, tmp_path, name, route, direction, date, trips):
+    line, trains, day, _ = vcplan.import_gtfs(
+        data / "gtfs" / name, tmp_path, route, direction, date
+    ).files
+    found, hour = vcplan.check(line, day, "mb"), vcplan.Patterns.load(trains).today
+    assert (found.trains, found.running_time_conflicts) == (trips, 0)
+    assert found.trains_in_conflict <= 0.02 * trips
+    peak = vcplan.compress(line, day, "mb", from_time=hour.from_time, to_time=hour.to_time)
+    assert peak.occupancy < 1
+
+
 def test_without_a_route_the_choices_are_listed(cli, tmp_path):
     ran = cli("import", "gtfs", feed(tmp_path, "A:0 B:5"), "--json")
     assert [(route["route"], route["trips"]) for route in ran.json["routes"]] == [("R", 1)]

@@ -26,6 +26,10 @@ class TravelTime(NamedTuple):
     unreachable_pairs: int
     mean_min: float  # over the other pairs
 
+    def allowing(self, share: float) -> "TravelTime":
+        """So much longer."""
+        return self._replace(mean_min=self.mean_min * (1 + share))
+
 
 def travel_times(minutes: FloatArray, demand: FloatArray | None = None) -> list[TravelTime]:
     """From minutes by [timetable, origin, destination], in which NaN is no pair."""
@@ -70,8 +74,7 @@ def recommended(
     best = min(plans, key=lambda plan: score_of(plan).rank(prefer))
     if prefer == "frequency":
         return best
-    unreachable, mean_min = score_of(best).travel
-    most = TravelTime(unreachable, mean_min * (1 + AS_GOOD))
+    most = score_of(best).travel.allowing(AS_GOOD)
     as_good = (plan for plan in plans if score_of(plan).travel <= most)
     return min(as_good, key=lambda plan: (score_of(plan).trains_per_hour, score_of(plan).travel))
 

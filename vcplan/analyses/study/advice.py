@@ -219,8 +219,7 @@ def _gain(findings: Findings, before: str, after: str) -> str:
 
 
 def _clearly_quicker(score: Score, other: Score) -> bool:
-    unreachable, mean_min = score.travel
-    return (unreachable, mean_min * (1 + AS_GOOD)) < other.travel
+    return score.travel.allowing(AS_GOOD) < other.travel
 
 
 def _cycles(period_s: float) -> str:

@@ -135,7 +135,11 @@ class Comparison:
                 self._compared_s[level].add(period_s)
                 contest = self._contest(level, period_s, [own[column] for own in bounds])
                 fastest = period_s == self._least_period_s(level)
-                if whole or fastest or (contest.bound and contest.bound <= _as_good_as(lowest)):
+                if (
+                    whole
+                    or fastest
+                    or (contest.bound and contest.bound <= lowest.allowing(AS_GOOD))
+                ):
                     contests.append(contest)
         run_heats(self.crew, contests)
         finalists = {level: list[Entry]() for level in self.levels}
@@ -201,10 +205,6 @@ class Comparison:
                 self._plans[level][key] = outcome
             if thorough:
                 self._thorough.add((level, *key))
-
-
-def _as_good_as(travel: TravelTime) -> TravelTime:
-    return travel._replace(mean_min=travel.mean_min * (1 + AS_GOOD))
 
 
 def _clearly_better(one: Outcome, other: Outcome) -> bool:

@@ -119,7 +119,7 @@ def run_study(
     if today and today_s:
         findings.today = baseline = Baseline.of(assessors, today, levels, notes)
         for level in levels:
-            plan = baseline.best_instead(comparison.no_more_often(level, today_s))
+            plan = baseline.best_instead(comparison.no_more_often(level, today_s), most_stops)
             findings.same_trains[level] = (
                 VariantRow(names[plan.stops], level, plan) if plan else None
             )

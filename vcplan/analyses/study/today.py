@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any, Self
+
+import numpy as np
 
 from vcplan.analyses.common.doubts import what_binds
 from vcplan.analyses.common.hour import WrittenCycle
@@ -19,6 +22,7 @@ from vcplan.report.words import counted, level_title
 from vcplan.running.profile import FloatArray
 from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
+from vcplan.running.runner import Runner
 from vcplan.scoring.access import of_passenger_stations
 from vcplan.scoring.calls import CallTimes
 from vcplan.scoring.journeys import Journeys
@@ -27,12 +31,18 @@ from vcplan.scoring.score import AS_GOOD, TravelTime, recommended, travel_times
 
 @dataclass
 class Baseline:
-    """Its trains are taken to repeat, at the times that the timetable states."""
+    """Its trains are taken to repeat, at the times that the timetable states.
+
+    Plans spread their supplement evenly, where a timetable has it in some places. That alone
+    would make some journeys quicker and others slower. So there is also a levelled score, in which
+    each stretch takes today's trains as long as it would take a plan's.
+    """
 
     corridor: Corridor
     cycle: WrittenCycle
-    minutes: FloatArray  # generalized travel time by [origin, destination]
     travel: TravelTime
+    levelled: TravelTime
+    levelled_min: FloatArray  # generalized travel time by [origin, destination]
     occupancy: dict[str, float | None]  # by level; None if its trains cannot keep their order
     conflicts: dict[str, int]  # by level, between trains
     paths: Sequence[Path]
@@ -44,15 +54,18 @@ class Baseline:
         corridor, patterns = assessors.corridor, assessors.patterns
         times = CallTimes.written(cycle.trains, len(corridor.stations), cycle.period_s)
         minutes = Journeys(corridor, times, patterns.rules, patterns.weights).minutes()
-        (travel,) = travel_times(minutes, of_passenger_stations(corridor, assessors.demand))
         paths, misses = paths_of(corridor, cycle.timetable)
+        along_min = _slower_than_a_plan_s(paths, patterns.rules.supplement).cumsum() / 60
+        levelled_min = minutes[0] - patterns.weights.in_vehicle * (along_min - along_min[:, None])
+        demand = of_passenger_stations(corridor, assessors.demand)
+        travel, levelled = travel_times(np.array([minutes[0], levelled_min]), demand)
         if misses:
             notes.append(
                 f"Today's trains cannot keep {len(misses)} of their times on this corridor, so an "
                 "assumption must be wrong: its speed limits or acceleration are too low. That "
                 "makes every plan slower than it would be."
             )
-        baseline = cls(corridor, cycle, minutes[0], travel, {}, {}, paths)
+        baseline = cls(corridor, cycle, travel, levelled, levelled_min, {}, {}, paths)
         for level in levels:
             baseline._try_under(assessors, level, notes)
         return baseline
@@ -102,15 +115,44 @@ class Baseline:
         return transfer_pairs(self.stops)
 
     def is_beaten_by(self, travel: TravelTime) -> bool:
-        """By more than counts as equal."""
-        return travel._replace(mean_min=travel.mean_min * (1 + AS_GOOD)) < self.travel
+        """By more than counts as equal, and not only through quicker running."""
+        return travel.allowing(AS_GOOD) < min(self.travel, self.levelled)
 
-    def best_instead(self, plans: Sequence[Outcome]) -> Outcome | None:
-        """The best of these that is clearly quicker, or no slower with fewer trains."""
+    def best_instead(self, plans: Sequence[Outcome], plainest: Variant) -> Outcome | None:
+        """The best of these that is clearly quicker, or no slower with fewer trains.
+
+        Of plans as good as that with as many trains, the plainest is taken.
+        """
         better = [
             plan
             for plan in plans
-            if self.is_beaten_by(travel := plan.score.travel)
-            or (travel <= self.travel and plan.score.trains_per_hour < self.cycle.trains_per_hour)
+            if self.is_beaten_by(plan.score.travel)
+            or (
+                plan.score.travel <= min(self.travel, self.levelled)
+                and plan.score.trains_per_hour < self.cycle.trains_per_hour
+            )
         ]
-        return recommended(better, lambda plan: plan.score, "travel-time") if better else None
+        if not better:
+            return None
+        best = recommended(better, lambda plan: plan.score, "travel-time")
+        most = min(plan.score.travel for plan in better).allowing(AS_GOOD)
+        plain = (p for p in better if (p.stops, p.period_s) == (plainest, best.period_s))
+        return next((plan for plan in plain if plan.score.travel <= most), best)
+
+
+def _slower_than_a_plan_s(paths: Sequence[Path], supplement: float) -> FloatArray:
+    """By station, how much longer than with this supplement the trains take from the one before."""
+    corridor = paths[0].run.runner.corridor
+    at_m = np.array([station.at_m for station in corridor.stations])
+    over_s, trains = np.zeros((2, len(at_m)))
+    runner = cache(partial(Runner, corridor, supplement=supplement))
+    for run in (path.run for path in paths):
+        for leg in (leg for leg in run.legs if leg.running_s > 0):
+            first = leg.start.station if leg.start else run.first
+            last = leg.end.station if leg.end else run.last
+            shares = np.diff(at_m[first : last + 1]) / (at_m[last] - at_m[first])
+            way = leg.start, leg.end, run.tracks, run.first, run.last
+            planned_s = runner(*run.runner.kind).leg(*way).running_s
+            over_s[first + 1 : last + 1] += shares * (leg.running_s - planned_s)
+            trains[first + 1 : last + 1] += 1
+    return np.asarray(over_s / np.maximum(trains, 1))

@@ -51,7 +51,7 @@ def opening(findings: Findings, today: Baseline) -> list[Block]:
             "calls_per_hour": ("In the plan", ".3g"),
             "change_min": ("Change (min)", "+.1f"),
         }
-        by_pair = heat_map(today.corridor, findings.detail(row).minutes, today.minutes)
+        by_pair = heat_map(today.corridor, findings.detail(row).minutes, today.levelled_min)
         blocks += [
             Figure(
                 f"Who gains and who loses with {plan}; left is quicker",
@@ -73,6 +73,10 @@ def opening(findings: Findings, today: Baseline) -> list[Block]:
 def table(findings: Findings, today: Baseline) -> TextTable:
     now = today_record(today)
     rows = [["Today", *_service(now), minutes(today.gtt_min), "", "", ""]]
+    if _is_uneven(today) and any(findings.same_trains.values()):
+        rows.append(
+            ["Today, levelled", *_service(now), minutes(now["levelled_gtt_min"]), "", "", ""]
+        )
     for level in findings.levels:
         plan = same_trains_record(findings, today, level)
         title = level_title(level)[0].upper() + level_title(level)[1:]
@@ -110,11 +114,20 @@ def _today(findings: Findings, today: Baseline) -> Iterator[str]:
         f"Today's service{when} has {per_hour(cycle.trains_per_hour)}, and a generalized travel "
         f"time of {mean_min:.1f} min{apart}."
     )
+    if _is_uneven(today):
+        yield (
+            f"Levelled, with the running times that plans are given, it is "
+            f"{today.levelled.mean_min:.1f} min; every change is counted from that."
+        )
     if failing := [level_title(level) for level in findings.levels if today.conflicts[level]]:
         yield (
             f"As modelled, it has conflicts under {listed(failing)}. It runs every day, so an "
             "assumption may be wrong; the notes say which binds."
         )
+
+
+def _is_uneven(today: Baseline) -> bool:
+    return abs(today.levelled.mean_min - today.travel.mean_min) >= 0.05
 
 
 def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
@@ -125,7 +138,7 @@ def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
     yield (
         f"Under {level_title(level)}, the best plan with no more trains runs "
         f"{per_hour(plan['trains_per_hour'])} (variant {row.name}) and "
-        f"{_against(row.outcome.score.travel, today.travel)}."
+        f"{_against(row.outcome.score.travel, today.levelled)}."
     )
     yield from _plainer(findings, row)
     if abs(more := plan["train_km_per_hour"] / now["train_km_per_hour"] - 1) > 0.02:
@@ -161,7 +174,7 @@ def _plainer(findings: Findings, row: VariantRow) -> Iterator[str]:
 def _step(findings: Findings, today: Baseline, before: str, after: str) -> str:
     old, new = (_travel(findings, today, level) for level in (before, after))
     text = f"At today's number of trains, {level_title(after)}"
-    if new._replace(mean_min=new.mean_min * (1 + AS_GOOD)) >= old:
+    if new.allowing(AS_GOOD) >= old:
         return f"{text} adds nothing worth having to {level_title(before)}."
     return (
         f"{text} saves a further {old.mean_min - new.mean_min:.1f} min over {level_title(before)}."
@@ -174,13 +187,13 @@ def _with_more_trains(findings: Findings, today: Baseline) -> Iterator[str]:
     if not today.is_beaten_by(score.travel):
         yield (
             f"The plan recommended below, with {per_hour(score.trains_per_hour)}, is no better for "
-            f"passengers than today's: it {_against(score.travel, today.travel)}."
+            f"passengers than today's: it {_against(score.travel, today.levelled)}."
         )
     elif score.trains_per_hour > trains:
         yield (
             f"If the number of trains is free, the best plan is under {level_title(row.level)}. It "
             f"runs {per_hour(score.trains_per_hour)}, {score.trains_per_hour / trains:.1f} times "
-            f"today's, and {_against(score.travel, today.travel)}. Nothing here says that there "
+            f"today's, and {_against(score.travel, today.levelled)}. Nothing here says that there "
             "are trains, staff or passengers for that."
         )
 
@@ -192,21 +205,21 @@ def _basis(findings: Findings) -> str:
     return (
         f"Generalized travel time (GTT) is the mean journey as passengers feel it, weighted by "
         f"{demand}. A trip counts as quicker or slower from {FELT_MIN:g} min. Plans run with a "
-        f"{findings.patterns.rules.supplement:.0%} supplement on every leg, where today's "
-        "timetable has its own running times."
+        f"{findings.patterns.rules.supplement:.0%} supplement on every leg. So that no gain comes "
+        "from that alone, changes are counted from today's service levelled to the same running "
+        "times."
     )
 
 
 def _travel(findings: Findings, today: Baseline, level: str) -> TravelTime:
     row = findings.same_trains[level]
-    return row.outcome.score.travel if row else today.travel
+    return row.outcome.score.travel if row else min(today.travel, today.levelled)
 
 
 def _best_level(findings: Findings, today: Baseline) -> str:
     """The first that is as good as any."""
     by_level = {level: _travel(findings, today, level) for level in findings.levels}
-    lowest = min(by_level.values())
-    most = lowest._replace(mean_min=lowest.mean_min * (1 + AS_GOOD))
+    most = min(by_level.values()).allowing(AS_GOOD)
     as_good = [level for level, travel in by_level.items() if travel <= most]
     return next((level for level in as_good if findings.same_trains[level]), as_good[0])
 

@@ -22,6 +22,7 @@ def today_record(today: Baseline) -> dict[str, Any]:
         "window": today.cycle.when or None,
         **_service(today.corridor, today.cycle.timetable),
         "gtt_min": today.gtt_min,
+        "levelled_gtt_min": None if today.gtt_min is None else today.levelled.mean_min,
         "unreachable_pairs": today.travel.unreachable_pairs,
         "transfer_pairs": today.transfer_pairs,
         "occupancy": dict(today.occupancy),
@@ -78,11 +79,11 @@ def same_trains_timetable(findings: Findings, today: Baseline, level: str) -> Ti
 def change_by_pair(
     findings: Findings, today: Baseline, level: str
 ) -> tuple[FloatArray, FloatArray]:
-    """The minutes more than today, and the trips, of the pairs that have a journey in both."""
+    """The minutes more than today's levelled, and the trips, of pairs with a journey in both."""
     row, demand = findings.same_trains[level], findings.assessors.demand
-    minutes = findings.detail(row).minutes if row else today.minutes
-    both = np.isfinite(minutes) & np.isfinite(today.minutes)
-    change_min = np.where(both, minutes, 0) - np.where(both, today.minutes, 0)
+    minutes = findings.detail(row).minutes if row else today.levelled_min
+    both = np.isfinite(minutes) & np.isfinite(today.levelled_min)
+    change_min = np.where(both, minutes, 0) - np.where(both, today.levelled_min, 0)
     return change_min, np.where(both, 1.0 if demand is None else demand, 0.0)
 
 
