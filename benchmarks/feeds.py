@@ -19,7 +19,7 @@ FEEDS = {
     "New York 1": ("nyc-2024.zip", "1", 1, "2024-12-18"),
     "SEPTA Paoli": ("septa-2018.zip", "PAO", 0, "2018-09-19"),
     "WKD 2023": ("wkd-2023-05.zip", "A1", 0, "2023-05-08"),
-    "WKD 2024": ("wkd-2024-07.zip", "A1", 0, "2024-07-10", "--all-routes"),
+    "WKD 2024": ("wkd-2024-07.zip", "A1", 0, "2024-07-15", "--all-routes"),
     "Tampa streetcar": ("tampa-streetcar.zip", "800", 0, "2018-03-02"),
 }
 MB = "moving-block"

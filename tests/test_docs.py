@@ -37,11 +37,10 @@ def test_the_examples_run(cli, page):
 def test_the_caltrain_guide_runs(cli, data):
     Path("caltrain-2017").symlink_to(data / "gtfs" / "caltrain-2017")
     assert follow(ROOT / "docs" / "import.md", cli) == 4
-    table = (
-        pd.read_csv("reports/caltrain/variants.csv").set_index(["signalling", "variant"]).cycle_s
-    )
-    for level in ("3-aspect", "moving-block", "virtual-coupling"):
-        assert table[level].min() < table[level, "base"]
+    plans = pd.read_csv("reports/caltrain/same-trains.csv")
+    assert list(plans.signalling) == ["3-aspect", "moving-block"]
+    assert (plans.change_min < 0).all()
+    assert (plans.trains_per_hour <= 6).all()
 
 
 def test_links_lead_somewhere():

@@ -60,7 +60,7 @@ def import_gtfs(
         1
     """
     from vcplan.formats.gtfs import calendar, importer  # these load pandas, slowly
-    from vcplan.formats.gtfs.choosing import Choice
+    from vcplan.formats.gtfs.choosing import Request
     from vcplan.formats.gtfs.feed import Feed
     from vcplan.formats.gtfs.routes import route_choices
 
@@ -75,10 +75,10 @@ def import_gtfs(
         }
         return Converted((), choices, tuple(notes))
     routes = names_from(route, "route")
-    choice = Choice(
+    request = Request(
         routes, direction, origin, destination, argument(bool, all_routes, "all routes")
     )
-    found = importer.import_feed(source, choice, day)
+    found = importer.import_feed(source, request, day)
     files = write_keeping_edits(
         Path(out or f"{Path(feed).resolve().stem}-line"), found.files, notes
     )

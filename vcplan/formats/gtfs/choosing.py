@@ -12,7 +12,7 @@ from vcplan.formats.gtfs.stops import as_called, misplaced
 from vcplan.formats.gtfs.trips import FeedStop, Trip
 
 
-class Choice(NamedTuple):
+class Request(NamedTuple):
     """What the user asks for."""
 
     routes: Sequence[str]
@@ -25,8 +25,8 @@ class Choice(NamedTuple):
 class OneWay:
     """The chosen routes' trips in one direction, and those of others on the same stations."""
 
-    def __init__(self, day: Day, routes: Routes, ids: Sequence[str], choice: Choice) -> None:
-        self._day, self._routes, self._ids, self._choice = day, routes, ids, choice
+    def __init__(self, day: Day, routes: Routes, ids: Sequence[str], request: Request) -> None:
+        self._day, self._routes, self._ids, self._request = day, routes, ids, request
         notes = self._notes = day.feed.notes
         trips = [part for trip in day.trips(ids) for part in with_loops_cut(trip)]
         ways = by_direction(trips, notes)
@@ -35,7 +35,7 @@ class OneWay:
         way = self._direction(called)
         if not called[way]:
             raise day.without_trips(
-                f"no trip of {', '.join(choice.routes)} runs in direction {way}"
+                f"no trip of {', '.join(request.routes)} runs in direction {way}"
             )
         if cut := {trip.feed_id for trip in called[way] if not (trip.starts and trip.ends)}:
             notes.append(f"{len(cut)} trip(s) double back, and are cut where they turn.")
@@ -43,7 +43,7 @@ class OneWay:
         self.trips = [trip.at(self._renamed[1]) for trip in called[way]]
 
     def _direction(self, ways: Sequence[Sequence[Trip]]) -> int:
-        _, asked, origin, destination, _ = self._choice
+        _, asked, origin, destination, _ = self._request
         way = int(bool(ways[1]) and not ways[0]) if asked is None else asked
         if not leads(ways[way], origin, destination) and leads(ways[1 - way], origin, destination):
             if asked is None or (origin and destination):
@@ -60,7 +60,7 @@ class OneWay:
         for trip_id, route in along.items():
             counts[route] += day.frequencies.count(trip_id)
         listed = ", ".join(f"{self._routes.title(r)}: {n}" for r, n in counts.most_common())
-        if not self._choice.all_routes:
+        if not self._request.all_routes:
             if along:
                 self._notes.append(
                     f"Other rail routes run between two or more of these stations, and are left "

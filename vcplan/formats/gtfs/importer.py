@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from vcplan.formats.gtfs.choosing import Choice, OneWay
+from vcplan.formats.gtfs.choosing import OneWay, Request
 from vcplan.formats.gtfs.corridor_file import ImportedLine
 from vcplan.formats.gtfs.cutting import Cutter
 from vcplan.formats.gtfs.day import Day
@@ -37,21 +37,21 @@ class Imported:
     figures: dict[str, Any]
 
 
-def import_feed(feed: Feed, choice: Choice, date: datetime.date | None) -> Imported:
+def import_feed(feed: Feed, request: Request, date: datetime.date | None) -> Imported:
     routes, source = Routes(feed), str(feed.path)
-    ids = list(dict.fromkeys(r for own in routes.named(choice.routes).values() for r in own))
-    day = Day(feed, routes, ids, date, choice.direction)
-    one_way = OneWay(day, routes, ids, choice)
+    ids = list(dict.fromkeys(r for own in routes.named(request.routes).values() for r in own))
+    day = Day(feed, routes, ids, date, request.direction)
+    one_way = OneWay(day, routes, ids, request)
     period_s = day.frequencies.own_period_s(one_way.trips)
     trips = one_way.trips if period_s else day.frequencies.repeated(one_way.trips)
     with placed(source):
-        if own := own_corridor(feed, trips, choice.origin, choice.destination):
+        if own := own_corridor(feed, trips, request.origin, request.destination):
             found = _as_exported(day, *own, trips if period_s else _named(day, trips))
         else:
-            heading = f"Imported from {feed.path.name}, route {', '.join(choice.routes)}"
-            heading += f"{' and all along it' * choice.all_routes}, on {day.date}."
-            trips = with_rings_opened(trips, choice.origin, choice.destination, feed.notes)
-            line = stations_in_order(trips, choice.origin, choice.destination, feed.notes)
+            heading = f"Imported from {feed.path.name}, route {', '.join(request.routes)}"
+            heading += f"{' and all along it' * request.all_routes}, on {day.date}."
+            trips = with_rings_opened(trips, request.origin, request.destination, feed.notes)
+            line = stations_in_order(trips, request.origin, request.destination, feed.notes)
             others = day.frequencies.repeated(one_way.others(line))
             line = with_stations_between(line, (trip.pattern for trip in others))
             trips += others

@@ -32,7 +32,7 @@ _ROUNDS = 8
 _RECOVERY_S, _RECOVERY_SHARE = 120, 0.5  # a last leg this much longer than it need be is padded
 
 
-class Overtake(NamedTuple):
+class Passing(NamedTuple):
     """One train passes another, both by number."""
 
     fast: int
@@ -47,7 +47,7 @@ class Retimer:
     def __init__(self, corridor: Corridor, trains: Sequence[FeedTrain]) -> None:
         self.corridor, runner = corridor, cache(partial(Runner, corridor, STOCK))
         self.trains = [Leeway(runner(train.timed.units), train) for train in trains]
-        self.overtakes: list[Overtake] = []
+        self.overtakes: list[Passing] = []
         self.sooner_s: list[float] = []  # by which padded trains reach their last station
         self._separation = Separation(level_of(corridor, MOVING_BLOCK))
         self._places = cache(partial(places_between, corridor))
@@ -71,7 +71,7 @@ class Retimer:
             for own in self.overtakes
         ]
 
-    def _met(self, overtake: Overtake) -> tuple[int, int]:
+    def _met(self, overtake: Passing) -> tuple[int, int]:
         pair = overtake.slow, overtake.fast
         return pair if pair in self._passed_at else pair[::-1]
 
@@ -112,7 +112,7 @@ class Retimer:
             calls = sorted(calls, key=lambda call: abs(call - station + 0.25))[:4]
             tried = [(self._tried(ahead, behind, slow, call), call) for call in calls]
             at = min(tried, key=lambda trial: trial[0])[1] if tried else None
-            self.overtakes.append(Overtake(fast, slow, at, False))
+            self.overtakes.append(Passing(fast, slow, at, False))
             if at is None:
                 return
             self._hold(slow, at)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vcplan.formats.gtfs.corridor_file import USUAL, ImportedLine
 from vcplan.formats.gtfs.fit import Fit, fit_speeds
 from vcplan.formats.gtfs.own_feed import corridor_in
-from vcplan.formats.gtfs.retiming import Overtake, Retimer
+from vcplan.formats.gtfs.retiming import Passing, Retimer
 from vcplan.formats.gtfs.trips import FeedStop
 from vcplan.model.corridor import Corridor
 from vcplan.model.timetable import TimedTrain
@@ -88,7 +88,7 @@ def _retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]
             f"{', '.join(line[k].name for k in stations)}. The train that is passed waits there."
         )
 
-    def told(own: Overtake) -> str:
+    def told(own: Passing) -> str:
         return f"{trains[own.fast].timed.name} passing {trains[own.slow].timed.name}"
 
     if unplaced := [own for own in retimer.overtakes if not own.fits]:
