@@ -24,6 +24,7 @@ from vcplan.model.limits import MAX_TRAINS
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 Weight = Annotated[float, Field(ge=0, le=100)]
 Codes = tuple[Text, ...]
+AMPLE_SUPPLEMENT = 0.15  # timetables seldom allow more
 
 
 class Train(Record):

@@ -16,6 +16,7 @@ from vcplan.model.timetable import TimedTrain, Timetable
 
 _ROUND_S = (3600, 1800, 900, 300, 60)  # on which the busiest hour starts, by preference
 _LEAST_CALLS = 0.8  # of the most in any hour, so that short runs to a depot make no peak
+_ODD_SHARE = 0.1  # of the trains; if no more run under half the usual way, they are such runs
 
 
 def section_ends(corridor: Corridor, trains: Iterable[TimedTrain]) -> list[int]:
@@ -100,6 +101,7 @@ def busiest_hour_s(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
     An hour that is to repeat must not open and close on the same beat of a regular service. Such
     a one counts a train less. Of equal hours, the one with most calls and the roundest start wins.
     """
+    trains = _without_odd_short_runs(corridor, trains)
     firsts = section_ends(corridor, trains)[:-1]
     times_s = np.array([[enters_s(corridor, train, k) for train in trains] for k in firsts])
     there = np.array([[runs_on_from(train, k) for train in trains] for k in firsts])
@@ -123,3 +125,11 @@ def busiest_hour_s(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
     merits = {float(from_s): merit(column) for column, from_s in enumerate(starts_s)}
     least_calls = _LEAST_CALLS * max((n for _, once, n, _ in merits.values() if once), default=0)
     return max(merits, key=lambda from_s: (merits[from_s][2] >= least_calls, merits[from_s]))
+
+
+def _without_odd_short_runs(corridor: Corridor, trains: Sequence[TimedTrain]) -> list[TimedTrain]:
+    at_m = [station.at_m for station in corridor.stations]
+    runs_m = np.array([at_m[t.visits[-1].station] - at_m[t.visits[0].station] for t in trains])
+    short = runs_m < np.median(runs_m) / 2
+    odd = short & (short.mean() <= _ODD_SHARE)
+    return [train for train, is_odd in zip(trains, odd, strict=True) if not is_odd]

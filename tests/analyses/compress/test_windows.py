@@ -60,3 +60,12 @@ def test_the_busiest_hour(starts_min, busiest_min):
 
     trains = [train(60 * start_min) for start_min in starts_min]
     assert busiest_hour_s(Corridor.model_validate(line(0, 4000)), trains) == 60 * busiest_min
+
+
+def test_an_odd_run_to_the_depot_makes_no_peak():
+    def train(start_min, last):
+        visits = (Visit(k, at_s := 60 * (start_min + 4 * k), at_s, True) for k in range(last + 1))
+        return TimedTrain(str(start_min), "simple", 1, None, tuple(visits))
+
+    trains = [*(train(start_min, 3) for start_min in range(420, 720, 20)), train(690, 1)]
+    assert busiest_hour_s(Corridor.model_validate(line(0, 3000, 6000, 9000)), trains) == 60 * 420

@@ -107,7 +107,7 @@ def _written(found: Runnable, period_s: float | None, source: str, notes: list[s
     ]
     files = {
         "corridor.yaml": found.text,
-        "patterns.yaml": patterns_text(corridor, timetable, source),
+        "patterns.yaml": patterns_text(corridor, timetable, source, notes),
         TIMETABLE: csv_text(timetable_records(corridor, timetable)),
         "patterns-today.csv": csv_text(rows),
     }

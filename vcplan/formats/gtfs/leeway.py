@@ -66,6 +66,12 @@ class Leeway:
         """How far its times have had to move beyond their intervals."""
         return float(max(0, *(self._least_s - self._now_s), *(self._now_s - self._most_s)))
 
+    @property
+    def waits_s(self) -> float:
+        """The most that an arrival in a loop, or a departure from it, differs from the feed's."""
+        in_loops = [event for pair in self._events if pair[0] != pair[1] for event in pair]
+        return float(np.abs(self._now_s - self._written_s)[in_loops].max(initial=0))
+
     def room_s(self, leg: int, later: bool) -> float:
         """How far a leg of its path can move."""
         return float(max(0, self._spare_s(later)[self._moving(leg, later)].min()))

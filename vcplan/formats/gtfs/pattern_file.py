@@ -10,7 +10,7 @@ from vcplan.formats.gtfs.timetable import usual_dwell_s
 from vcplan.formats.yaml.writer import Remarked, assumed, yaml_text
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
-from vcplan.model.patterns import Patterns
+from vcplan.model.patterns import AMPLE_SUPPLEMENT, Patterns
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.window import Window, busiest_hour_s
 from vcplan.running.replaying import Replayer
@@ -36,7 +36,7 @@ class _Kind(NamedTuple):
         return cls(*ends, train.stock, train.units, stops)
 
 
-def patterns_text(corridor: Corridor, timetable: Timetable, source: str) -> str:
+def patterns_text(corridor: Corridor, timetable: Timetable, source: str, notes: list[str]) -> str:
     today: dict[str, Any] = {"timetable": TIMETABLE}
     trains: Sequence[TimedTrain] = timetable.trains
     if timetable.period_s is None:
@@ -51,6 +51,12 @@ def patterns_text(corridor: Corridor, timetable: Timetable, source: str) -> str:
         codes[station]: 0 for station in corridor.passenger_stations if station not in served
     }
     apart = _without_a_direct_train(corridor, list(cycle.values()))
+    if (supplement := _supplement(corridor, trains)) > AMPLE_SUPPLEMENT:
+        notes.append(
+            f"Today's trains take {supplement:.0%} longer than the fitted line needs, and plans "
+            "get the same supplement. That is more than timetables usually allow: part of it "
+            "likely stands for longer dwells or slow track, which a late train cannot make up."
+        )
     data = {
         "today": today,
         "trains": [_entry(corridor, name, kind) for name, kind in cycle.items()],
@@ -67,12 +73,12 @@ def patterns_text(corridor: Corridor, timetable: Timetable, source: str) -> str:
             "dwell_s": Remarked(
                 usual_dwell_s(timetable.trains), "today's usual one, assumed if the feed has none"
             ),
-            "supplement": Remarked(
-                _supplement(corridor, trains), "today's, so that no plan gains by running tighter"
+            "supplement": assumed(
+                supplement, "fitted to today's, so that no plan gains by running tighter"
             ),
             "holds": assumed("none"),
         },
-        "variants": _like_today(corridor, cycle),
+        "variants": _like_today(corridor, cycle, served),
     }
     heading = [
         f"A cycle like today's {len(trains)} train(s), which choose their stops. The feed's own "
@@ -141,7 +147,9 @@ def _entry(corridor: Corridor, name: str, kind: _Kind) -> dict[str, Any]:
     }
 
 
-def _like_today(corridor: Corridor, cycle: dict[str, _Kind]) -> dict[str, Any] | None:
+def _like_today(
+    corridor: Corridor, cycle: dict[str, _Kind], served: set[int]
+) -> dict[str, Any] | None:
     """Today's stops as a variant, unless they are all there are."""
     stops = {
         name: tuple(s for s in kind.stops if corridor.stations[s].passengers)
@@ -155,7 +163,7 @@ def _like_today(corridor: Corridor, cycle: dict[str, _Kind]) -> dict[str, Any] |
     ):
         return None
     # What only the other trains of today's hour serve goes to the first that passes it.
-    for station in corridor.passenger_stations:
+    for station in served.intersection(corridor.passenger_stations):
         passing = [name for name, kind in cycle.items() if kind.first <= station <= kind.last]
         if passing and not any(station in own for own in stops.values()):
             stops[passing[0]] = tuple(sorted((*stops[passing[0]], station)))

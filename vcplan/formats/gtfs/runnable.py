@@ -59,8 +59,8 @@ def _fit_notes(fit: Fit, line: Sequence[FeedStop]) -> Iterator[str]:
         stretches = "; ".join(f"{line[k].name} to {line[k + 1].name}" for k in fit.padded[:6])
         stretches += f"; and {len(fit.padded) - 6} more" * (len(fit.padded) > 6)
         yield (
-            f"The feed allows unusually long for {stretches}. That is taken as recovery "
-            "time; if the track is slow there, add its speed limit."
+            f"Time that the feed allows beyond the usual is taken as recovery time ({stretches}). "
+            "If the track is slow there, add its speed limit."
         )
 
 
@@ -74,8 +74,8 @@ def _retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]
     if beyond := [own for own in trains if own.beyond_rounding_s]:
         worst = max(beyond, key=lambda own: own.beyond_rounding_s)
         yield (
-            f"{len(beyond)} train(s) have times that no likely line could keep. They are moved "
-            f"by up to {worst.beyond_rounding_s:.0f} s more ({worst.timed.name})."
+            f"{len(beyond)} train(s) are quicker somewhere than the fitted line. They are "
+            f"moved by up to {worst.beyond_rounding_s:.0f} s more ({worst.timed.name})."
         )
     if retimer.sooner_s:
         yield (
@@ -85,7 +85,8 @@ def _retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]
     if stations := sorted({own.station for own in retimer.overtakes if own.station}):
         yield (
             f"Trains overtake {len(retimer.overtakes)} time(s), so a second track is inferred at "
-            f"{', '.join(line[k].name for k in stations)}. The train that is passed waits there."
+            f"{', '.join(line[k].name for k in stations)}. The train that is passed waits there, "
+            f"which moves its times by up to {max(own.waits_s for own in trains):.0f} s."
         )
 
     def told(own: Passing) -> str:
