@@ -122,3 +122,46 @@ def test_an_import_names_its_busiest_hour_and_fits_its_trains(tmp_path):
     assert found.same_trains.variant.item() == "today"
     late = vcplan.delays(*files[:2], variant="today", signalling="mb", hours=100)
     assert late.levels.trains_per_hour.item() == 6
+
+
+def test_no_more_trains_means_no_more_train_km_either(tmp_path):
+    patterns = today(tmp_path, [420, 422, 424, 426, 428, 430])
+    rows = pd.read_csv(tmp_path / "now.csv")
+    rows.query("station != 'C' or train < 't2'").to_csv(tmp_path / "now.csv", index=False)
+    found = vcplan.study(LINE, patterns, signalling="mb")
+    plan = found.same_trains.loc["moving-block"]
+    assert found.today["train_km_per_hour"] == plan.train_km_per_hour == 2 * 6 + 4 * 3
+    assert plan.trains_per_hour == 4
+
+
+def test_pairs_that_today_does_not_connect_have_no_weight(tmp_path):
+    times = {"t0": {"A": 0, "B": 4}, "t1": {"C": 30, "D": 34}}
+    rows = [
+        {"train": name, "station": code, "arrival_s": at_s - 60, "departure_s": at_s}
+        for name, own in times.items()
+        for code, minute in own.items()
+        for at_s in [60 * (421 + minute)]
+    ]
+    patterns = today(tmp_path, [420])
+    pd.DataFrame(rows).to_csv(tmp_path / "now.csv", index=False)
+    found = vcplan.study(line(0, 2000, 4000, 6000), patterns, signalling="mb")
+    assert found.today["gtt_min"] == approx(3 + WAIT * 30, abs=0.002)
+
+
+def test_a_plan_that_gives_up_the_express_says_so(tmp_path):
+    patterns = today(tmp_path, [420, 425, 430, 445])
+    rows = pd.read_csv(tmp_path / "now.csv").query("train != 't3' or station != 'B'")
+    rows.loc[rows.index[-1], ["arrival_s", "departure_s"]] -= 60 + 32
+    rows.to_csv(tmp_path / "now.csv", index=False)
+    assert "The quickest train" not in str(vcplan.study(LINE, patterns, signalling="mb"))
+    slow = vcplan.Patterns.load(patterns)
+    slow = slow.replace(rules=slow.rules.replace(dwell_s=180), require={"calls_per_station": 2})
+    said = " ".join(str(vcplan.study(LINE, slow, signalling="mb")).split())
+    assert "The quickest train from A to C takes 9 min, against 6 today." in said
+
+
+def test_like_today_calls_only_where_todays_hour_does(tmp_path):
+    peak = [f"A:{start} C:{start + 6} D:{start + 9}" for start in (0, 15, 30, 45)]
+    made = feed(tmp_path, *peak, running(600, 3, 3, 3), stops=stops_at(0, 3, 6, 9))
+    variant = vcplan.Patterns.load(imported(made)[0].files[1]).variants["like-today"]
+    assert {tuple(stops) for stops in variant.values()} == {("A", "C", "D")}

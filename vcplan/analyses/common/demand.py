@@ -11,10 +11,12 @@ from vcplan.formats.tables.demand import DemandOptions, read_demand
 from vcplan.formats.tables.grid import TableSource
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
+from vcplan.model.patterns import Patterns
 from vcplan.model.validation import argument
-from vcplan.report.words import listed
+from vcplan.report.words import counted, listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
+from vcplan.scoring.journeys import Journeys
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,14 @@ class Demand:
 def trips_of(
     demand: "Demand | TableSource | None",
     corridor: Corridor,
+    patterns: Patterns,
     today: WrittenCycle | None,
     notes: list[str],
     encoding: str | None,
 ) -> tuple[FloatArray | None, bool]:
     """Trips an hour by origin and destination, and whether they are real counts."""
     if demand is None:
-        return (_by_calls(corridor, today, notes) if today else None), False
+        return (_by_calls(corridor, patterns, today, notes) if today else None), False
     given = demand if isinstance(demand, Demand) else Demand(demand)
     if isinstance(given.table, str) and given.table == "gravity":
         notes.append("Demand is a gravity estimate. It weights travel times, but gives no loads.")
@@ -54,7 +57,9 @@ def trips_of(
     return trips / hours, True
 
 
-def _by_calls(corridor: Corridor, today: WrittenCycle, notes: list[str]) -> FloatArray:
+def _by_calls(
+    corridor: Corridor, patterns: Patterns, today: WrittenCycle, notes: list[str]
+) -> FloatArray:
     """An operator stops more often where more people travel."""
     calls = np.zeros(len(corridor.stations))
     for visit in (visit for train in today.trains for visit in train.visits):
@@ -69,7 +74,11 @@ def _by_calls(corridor: Corridor, today: WrittenCycle, notes: list[str]) -> Floa
         + f" That leaves out {listed(unserved)}, where no train calls then."
         * bool(unserved)
     )
-    return np.triu(np.outer(calls, calls), 1)
+    trips, times = np.triu(np.outer(calls, calls), 1), today.call_times(corridor)
+    no_journey = np.isinf(Journeys(corridor, times, patterns.rules, patterns.weights).minutes()[0])
+    if apart := int(np.count_nonzero(trips[no_journey])):
+        notes.append(f"Today's trains give {counted(apart, 'pair')} no journey, and so no weight.")
+    return np.where(no_journey, 0.0, trips)
 
 
 def demand_flags(demand: "Demand | TableSource | None") -> dict[str, object]:

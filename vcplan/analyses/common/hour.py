@@ -16,6 +16,7 @@ from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.window import Window, busiest_hour_s
 from vcplan.report.words import clock
+from vcplan.scoring.calls import CallTimes
 
 ClockTime = str | float | None
 
@@ -42,6 +43,9 @@ class WrittenCycle:
     @property
     def trains_per_hour(self) -> float:
         return round(len(self.trains) * HOUR_S / self.period_s, 3)
+
+    def call_times(self, corridor: Corridor) -> CallTimes:
+        return CallTimes.written(self.trains, len(corridor.stations), self.period_s)
 
 
 def is_timetable(source: object) -> bool:

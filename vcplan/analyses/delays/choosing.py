@@ -92,8 +92,9 @@ def written(
             continue
         if close:
             notes.append(
-                f"Under {level_title(level)}, {counted(len(close), 'pair')} of trains are too "
-                "close even on time. They count as having no slack, so real delays would be higher."
+                f"Under {level_title(level)}, trains are too close even on time "
+                f"({counted(len(close), 'pair')}). They count as having no slack, so real delays "
+                "would be higher."
             )
         if subject.misses and not subjects:
             notes.append(f"The stock cannot keep {len(subject.misses)} of the written times.")

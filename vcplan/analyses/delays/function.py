@@ -26,7 +26,7 @@ from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle, read
 from vcplan.analyses.delays import choosing
 from vcplan.analyses.delays.events import Reserves
 from vcplan.analyses.delays.result import Delays
-from vcplan.analyses.delays.run import Robustness, trial_of
+from vcplan.analyses.delays.run import Robustness, ample_supplement, trial_of
 from vcplan.analyses.delays.simulation import RUN_H, Experiment
 from vcplan.analyses.delays.subjects import WrittenTrains
 from vcplan.analyses.study.crew import Assessors
@@ -142,8 +142,11 @@ def delays(
             only_for("a plan", cycles=cycles, demand=demand)
             subjects = choosing.written(line, levels, TODAY, today, notes)
         else:
-            assessors = Assessors(line, trains, trips_of(demand, line, today, notes, encoding)[0])
+            assessors = Assessors(
+                line, trains, trips_of(demand, line, trains, today, notes, encoding)[0]
+            )
             subjects = choosing.planned(assessors, levels, variant, brief, notes, progress)
+    notes.extend(ample_supplement(subjects[0].planned, reserves))
     trials = []
     for done, subject in enumerate(subjects):
         if progress:

@@ -88,7 +88,7 @@ def _title(found: Robustness) -> str:
 def _answers(found: Robustness) -> Iterator[str]:
     for trial in found.trials:
         point, measures = trial.planned, trial.planned.measures
-        what = f"{'timetable' if found.written else 'variant'} {trial.variant}"
+        what = "the timetable" if found.written else f"variant {trial.variant}"
         occupancy = "" if point.occupancy is None else f" ({point.occupancy:.0%} occupancy)"
         text = (
             f"Under {level_title(trial.level)}, {what} at "
@@ -96,6 +96,8 @@ def _answers(found: Robustness) -> Iterator[str]:
             f"{measures.punctuality.mean:.1%} punctual. Its mean delay is "
             f"{measures.delay_s.mean:.0f} s, of which {measures.knock_on_s.mean:.0f} s is knock-on."
         )
+        if (point.occupancy or 0) > 1:
+            text += " As modelled it does not fit this level, so these figures are too good."
         if not point.settles:
             text += " Delay does not settle: a longer day would give worse figures."
         elif growing := [p.cycles_per_hour for p in trial.curve if not p.settles]:

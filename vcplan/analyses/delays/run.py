@@ -10,6 +10,7 @@ from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, count
 from vcplan.analyses.delays.subjects import Subject
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import AMPLE_SUPPLEMENT
 
 _MOST_STEPS = 10  # of the curve
 _MANY_EVENTS = 500  # in a cycle, beyond which the curve has half as many
@@ -82,6 +83,16 @@ def trial_of(
         )
     curve.sort(key=lambda point: point.cycles_per_hour)
     return Trial(subject.level, subject.variant, network, tally, curve)
+
+
+def ample_supplement(cycle: TimedCycle, reserves: Reserves) -> Iterator[str]:
+    legs = [leg for path in cycle.paths for leg in path.run.legs]
+    share = sum(leg.running_s for leg in legs) / sum(leg.technical_s for leg in legs) - 1
+    if reserves.recoverable * share > AMPLE_SUPPLEMENT + 0.005:
+        yield (
+            f"The trains have a supplement of {share:.0%}. If part of that stands for dwells or "
+            "slow track, late trains make up too much time here: lower --recoverable."
+        )
 
 
 def _other_periods_s(shortest_s: float | None, planned_s: float, steps: int) -> Iterator[float]:

@@ -64,7 +64,7 @@ def optimise(
     note_blocks(line, [level], notes)
     trains = patterns_for(line, patterns, notes, encoding)
     today = read_today(line, trains, notes, encoding)
-    trips, counted = trips_of(demand, line, today, notes, encoding)
+    trips, counted = trips_of(demand, line, trains, today, notes, encoding)
     found = run_optimise(line, trains, level, notes, *limits, cycles, front, progress, trips)
     if found.findings is None:
         raise InfeasibleError(

@@ -112,7 +112,10 @@ def sensitivity(
     ranges, bench = _ranges(varying, vary), Bench(varying, resume, workers, cluster, progress)
     singles, drawn = ranges.one_at_a_time(), ranges.samples(_count(samples, len(vary)), seed)
     today = read_today(line, trains, notes, encoding)
-    files, trips = bench.files(singles + drawn), trips_of(demand, line, today, notes, encoding)
+    files, trips = (
+        bench.files(singles + drawn),
+        trips_of(demand, line, trains, today, notes, encoding),
+    )
     question: Callable[[Case], Answer]
     if of == "headway":
         specs = (

@@ -73,7 +73,7 @@ def study(
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     today = read_today(line, trains, notes, encoding)
-    trips, counted = trips_of(demand, line, today, notes, encoding)
+    trips, counted = trips_of(demand, line, trains, today, notes, encoding)
     findings = run_study(line, trains, levels, notes, progress, trips, brief, today)
     search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
     repeat = command(

@@ -53,7 +53,8 @@ class VariantNames:
         if name not in by_name:
             by_name |= {own: stops for stops, own in self.listed.items()}
         if name not in by_name:
-            raise InputError(f"unknown variant {name!r}.", suggestion(name, by_name), "variant")
+            known = [*by_name, *["today"] * bool(self.wanted.patterns.today)]
+            raise InputError(f"unknown variant {name!r}.", suggestion(name, known), "variant")
         return by_name[name]
 
     def _spelt(self, stops: Variant) -> str:

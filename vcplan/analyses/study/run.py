@@ -1,5 +1,6 @@
 """The main job: every variant under every level, ranked."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -24,17 +25,19 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError
 from vcplan.model.limits import MAX_VARIANTS
 from vcplan.model.patterns import Patterns
+from vcplan.model.service import Service
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import cycles_at
 from vcplan.planning.variants import count_variants
-from vcplan.report.words import listed
+from vcplan.report.words import large_number, listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Prefer, recommended
 
 _PLANS_PER_WORKER = 100  # fewer do not repay starting a process
 _SOLVED_PER_WORKER = 10
 _MOST_WORKERS = 8
+_MORE_TRAIN_KM = 0.06  # than today, that still count as no more trains
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def run_study(
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
-    today_s = _as_often_s(today, len(patterns.trains)) if today else None
+    today_s = _as_often_s(corridor, today, wanted.services) if today else None
     if (count := count_variants(wanted)) <= MAX_VARIANTS:
         names = naming.listed
     else:
@@ -75,10 +78,10 @@ def run_study(
         found = _searched(assessors, wanted, levels, list(named), brief, today_s, progress)
         names = naming.searched(found, {})
         notes.append(
-            f"There are {count:,} combinations of stops, more than the {MAX_VARIANTS:,} that "
-            f"can be listed. The study covers {len(names)}: the named ones, and those that a "
-            f"search of at most {brief.limit_s:g} s found for each frequency and for the shortest "
-            "cycle. Better ones may exist."
+            f"There are {large_number(count)} combinations of stops, more than the "
+            f"{MAX_VARIANTS:,} that can be listed. The study covers {len(names)}: the named ones, "
+            f"and those that a search of at most {brief.limit_s:g} s found for each frequency and "
+            "for the shortest cycle. Better ones may exist."
         )
     variants = list(names)
     for stops in (stops for stops in named if stops not in names):
@@ -129,9 +132,17 @@ def run_study(
     return findings
 
 
-def _as_often_s(today: WrittenCycle, trains: int) -> float:
-    """The period at which so many trains are as many as today's. It need not divide the hour."""
-    period_s = trains * today.period_s / len(today.trains)
+def _as_often_s(corridor: Corridor, today: WrittenCycle, services: Sequence[Service]) -> float:
+    """The period at which these trains are as many as today's. It need not divide the hour.
+
+    If they would run much further than today's, it is that at which they run as far.
+    """
+    at_m = [station.at_m for station in corridor.stations]
+    today_m = sum(at_m[t.visits[-1].station] - at_m[t.visits[0].station] for t in today.trains)
+    as_far_s = today.period_s * sum(at_m[own.last] - at_m[own.first] for own in services) / today_m
+    period_s = today.period_s * len(services) / len(today.trains)
+    if as_far_s > (1 + _MORE_TRAIN_KM) * period_s:
+        period_s = math.ceil(round(as_far_s, 3))
     whole_s = HOUR_S / max(1, cycles_at(period_s))
     return whole_s if abs(whole_s - period_s) < 0.01 else period_s
 

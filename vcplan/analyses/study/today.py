@@ -24,7 +24,6 @@ from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
 from vcplan.running.runner import Runner
 from vcplan.scoring.access import of_passenger_stations
-from vcplan.scoring.calls import CallTimes
 from vcplan.scoring.journeys import Journeys
 from vcplan.scoring.score import AS_GOOD, TravelTime, recommended, travel_times
 
@@ -52,7 +51,7 @@ class Baseline:
         cls, assessors: Assessors, cycle: WrittenCycle, levels: Sequence[str], notes: list[str]
     ) -> Self:
         corridor, patterns = assessors.corridor, assessors.patterns
-        times = CallTimes.written(cycle.trains, len(corridor.stations), cycle.period_s)
+        times = cycle.call_times(corridor)
         minutes = Journeys(corridor, times, patterns.rules, patterns.weights).minutes()
         paths, misses = paths_of(corridor, cycle.timetable)
         along_min = _slower_than_a_plan_s(paths, patterns.rules.supplement).cumsum() / 60

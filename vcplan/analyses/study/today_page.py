@@ -9,6 +9,7 @@ from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.today import Baseline
 from vcplan.analyses.study.today_records import (
     FELT_MIN,
+    longest_lost_ride,
     same_trains_record,
     station_records,
     today_record,
@@ -99,6 +100,8 @@ def answers(findings: Findings, today: Baseline) -> Iterator[str]:
         # The first level stands for what a new timetable alone would give.
         for level in dict.fromkeys((levels[0], best)):
             yield " ".join(_plan(findings, today, level))
+            if findings.same_trains[level]:
+                yield " ".join(_who_gains(findings, today, level))
     steps = list(pairwise(levels))
     if findings.same_trains[best]:
         for before, after in steps if len(steps) <= _MOST_STEPS else [(levels[0], levels[-1])]:
@@ -140,9 +143,13 @@ def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
         f"{per_hour(plan['trains_per_hour'])} (variant {row.name}) and "
         f"{_against(row.outcome.score.travel, today.levelled)}."
     )
-    yield from _plainer(findings, row)
     if abs(more := plan["train_km_per_hour"] / now["train_km_per_hour"] - 1) > 0.02:
         yield f"It runs {abs(more):.0%} {'more' if more > 0 else 'fewer'} train-km."
+    yield from _plainer(findings, row)
+
+
+def _who_gains(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
+    plan = same_trains_record(findings, today, level)
     stations = [r for r in station_records(findings, today, level) if r["change_min"] is not None]
     stations.sort(key=lambda record: record["change_min"])
     gaining = [own for own in stations if own["change_min"] <= -FELT_MIN]
@@ -150,9 +157,16 @@ def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
     yield f"{plan['share_gaining']:.0%} of trips get quicker and {plan['share_losing']:.0%} slower."
     if gaining:
         yield sentence(f"The most is gained at {_named(gaining)}")
-    yield (
-        sentence(f"The most is lost at {_named(losing)}") if losing else "No station loses overall."
-    )
+    if losing:
+        yield sentence(f"The most is lost at {_named(losing)}")
+    elif plan["share_losing"]:
+        yield "The slower trips do not outweigh the others at any station."
+    if ride := longest_lost_ride(findings, today, level):
+        origin, destination = (today.corridor.stations[k].label for k in ride.stations)
+        yield (
+            f"The quickest train from {origin} to {destination} takes {ride.plan_min:.0f} min, "
+            f"against {ride.today_min:.0f} today."
+        )
 
 
 def _plainer(findings: Findings, row: VariantRow) -> Iterator[str]:
@@ -176,6 +190,12 @@ def _step(findings: Findings, today: Baseline, before: str, after: str) -> str:
     text = f"At today's number of trains, {level_title(after)}"
     if new.allowing(AS_GOOD) >= old:
         return f"{text} adds nothing worth having to {level_title(before)}."
+    if today.conflicts[before] and not findings.same_trains[before]:
+        return (
+            f"{text} makes room for that plan, where {level_title(before)} as modelled would not "
+            "even carry today's trains. If the real signalling does carry them, the gain comes "
+            "from the timetable alone."
+        )
     return (
         f"{text} saves a further {old.mean_min - new.mean_min:.1f} min over {level_title(before)}."
     )
@@ -207,7 +227,8 @@ def _basis(findings: Findings) -> str:
         f"{demand}. A trip counts as quicker or slower from {FELT_MIN:g} min. Plans run with a "
         f"{findings.patterns.rules.supplement:.0%} supplement on every leg. So that no gain comes "
         "from that alone, changes are counted from today's service levelled to the same running "
-        "times."
+        "times. Each level's plan is written as timetable-same-trains-<level>.csv, which delays "
+        "and bottlenecks take."
     )
 
 

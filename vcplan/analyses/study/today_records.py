@@ -1,7 +1,8 @@
 """The comparison with today's service, as rows."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,15 @@ from vcplan.running.profile import FloatArray
 
 TODAY = "today"
 FELT_MIN = 0.5  # a smaller change counts as none
+_LOST_MIN, _LOST_SHARE = 2, 0.1  # a quickest ride that grows by both is worth telling
+
+
+class Ride(NamedTuple):
+    """The quickest direct train between two stations."""
+
+    stations: tuple[int, int]
+    today_min: float
+    plan_min: float
 
 
 def today_record(today: Baseline) -> dict[str, Any]:
@@ -68,6 +78,27 @@ def station_records(findings: Findings, today: Baseline, level: str) -> Records:
             }
         )
     return records
+
+
+def longest_lost_ride(findings: Findings, today: Baseline, level: str) -> Ride | None:
+    """A mean hides that a plan gives up today's expresses."""
+    now = _quickest_min(today.cycle.timetable)
+    planned = _quickest_min(same_trains_timetable(findings, today, level))
+    lost = [
+        Ride(pair, now[pair], plan_min)
+        for pair, plan_min in planned.items()
+        if pair in now and plan_min - now[pair] >= max(_LOST_MIN, _LOST_SHARE * now[pair])
+    ]
+    return max(lost, key=lambda ride: ride.plan_min - ride.today_min, default=None)
+
+
+def _quickest_min(timetable: Timetable) -> dict[tuple[int, int], float]:
+    quickest: dict[tuple[int, int], float] = {}
+    for train in timetable.trains:
+        for start, end in combinations((v for v in train.visits if v.calls and v.boarding), 2):
+            pair, ride_min = (start.station, end.station), (end.arrival_s - start.departure_s) / 60
+            quickest[pair] = min(ride_min, quickest.get(pair, ride_min))
+    return quickest
 
 
 def same_trains_timetable(findings: Findings, today: Baseline, level: str) -> Timetable:

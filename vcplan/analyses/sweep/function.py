@@ -101,7 +101,7 @@ def sweep(
     values = _values(vary)
     points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
     today = read_today(line, trains, notes, encoding)
-    trips = trips_of(demand, line, today, notes, encoding)
+    trips = trips_of(demand, line, trains, today, notes, encoding)
     files = bench.files(points)
 
     wanted = Requirements(line, trains, levels)
