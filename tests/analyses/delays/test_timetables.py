@@ -76,3 +76,18 @@ def test_the_name_of_a_searched_variant_spells_its_stops():
     found = vcplan.delays(long, trains, signalling="mb", variant=name, cycles=2, hours=100)
     calls = found.arrivals.query("calls").groupby("train").station.agg("".join)
     assert list(calls) == ["ABEFL", "ACDGHIJKL"]
+
+
+def test_a_timetable_that_does_not_fit_is_not_taken_at_its_word():
+    rows = [
+        {"train": f"t{k}", "station": code, "arrival_s": at_s - 30, "departure_s": at_s}
+        for k in range(2)
+        for code, at_s in (("A", 100 + 40 * k), ("E", 1100 + 40 * k))
+    ]
+    crowded = [row | {"period_s": 80} for row in rows]
+    late = vcplan.delays(LINE, crowded, signalling="mb", hours=100)
+    assert "these figures are too good" in " ".join(str(late).split())
+    assert "lower --recoverable" in " ".join(late.notes)
+    assert "an assumption must be wrong" in " ".join(
+        vcplan.bottlenecks(LINE, crowded, signalling="mb").notes
+    )

@@ -73,7 +73,8 @@ def _answers(found: Diagnosis) -> Iterator[str]:
         yield "No change of signals or speed there helps."
     yield (
         f"Capacity peaks at a line speed of {found.peak[0]:g} km/h, with {found.peak[1]:.1f} "
-        "trains an hour."
+        "trains an hour. That counts the longest headway alone, and not the longer journeys or "
+        "the trains' differences in speed."
     )
 
 

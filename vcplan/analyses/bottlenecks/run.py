@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from vcplan.analyses.bottlenecks.levers import Change, Levers
 from vcplan.analyses.bottlenecks.locations import Location, by_station
 from vcplan.analyses.bottlenecks.traffic import PlannedTraffic, Traffic, WrittenTraffic
+from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.analyses.common.hour import WrittenCycle
+from vcplan.checker.check import Checker
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.signalling import ETCS_LEVELS, aspects_of
+from vcplan.model.timetable import Timetable
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements
 from vcplan.planning.written_order import WrittenOrder
+from vcplan.report.words import counted
 from vcplan.running.replaying import paths_of
 
 
@@ -82,6 +86,13 @@ def written(corridor: Corridor, cycle: WrittenCycle, level: str, notes: list[str
     paths, misses = paths_of(corridor, cycle.timetable, level)
     if misses:
         notes.append(f"The stock cannot keep {len(misses)} of the written times.")
+    found = Checker(corridor, level).conflicts(paths, cycle.own_period_s)
+    if between := [conflict for conflict in found if conflict.follower]:
+        notes.append(
+            f"These trains have {counted(len(between), 'conflict')}, which the figures take as "
+            f"given. {IF_IT_RUNS} "
+            + what_binds(corridor, level, Timetable(cycle.trains, cycle.own_period_s), between)
+        )
     return WrittenTraffic(paths, WrittenOrder(paths, cycle.own_period_s), level)
 
 

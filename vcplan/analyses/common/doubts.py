@@ -48,8 +48,9 @@ def what_binds(
     count, best = max(((cleared(own), own) for own in _eased(corridor, level)), key=lambda p: p[0])
     if 2 * count < len(pairs):
         binds = (
-            "the number of tracks: shorter dwells, shorter trains, better brakes and moving block "
-            "each leave most conflicts, so trains must stand side by side or pass there"
+            "the number of tracks, or the times themselves: shorter dwells, shorter trains, better "
+            "brakes and moving block each leave most conflicts, so either trains stand side by "
+            "side or pass there, or they do not run just as written"
         )
     else:
         sample = "" if len(pairs) == len(conflicts) else " tried"

@@ -100,12 +100,26 @@ def _answers(found: NetworkFindings) -> Iterator[str]:
         yield f"Lifting one limit alone gave no more trains. The fullest: {listed(fullest)}."
 
 
+def _fewer_than_today(found: NetworkFindings) -> Iterator[str]:
+    hours = found.network.window_s / HOUR_S
+    if fewer := [
+        f"{line.label} ({row['trains'] / hours:.3g} against {line.today_per_hour})"
+        for line, row in zip(found.network.lines, line_records(found), strict=True)
+        if row["trains"] < (line.today_per_hour or 0) * hours
+    ]:
+        yield (
+            f"But fewer trains an hour than today run on {listed(fewer)}. Set the lines' shares in "
+            "the network file to keep today's mix."
+        )
+
+
 def _against_today(found: NetworkFindings) -> Iterator[str]:
     if (today := found.network.today_per_hour) is None:
         return
     text = f"Today, {counted(today, 'train')} start in the busiest hour."
     if today * found.network.window_s / HOUR_S <= len(found.starts):
         yield text
+        yield from _fewer_than_today(found)
         return
     tightest, unproven = found.places[0], len(found.starts) < found.bound
     yield (
