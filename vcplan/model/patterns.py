@@ -44,6 +44,7 @@ class Train(Record):
     dwell_s: Duration | None = None
     max_hold_s: Duration | None = None
     max_journey_s: float | None = Field(default=None, gt=0, le=1e6)
+    min_cruise_kmh: Speed | None = None
 
 
 class Require(Record):

@@ -26,6 +26,7 @@ class Service:
     dwell_s: tuple[float, ...]  # by station
     max_hold_s: tuple[float, ...]  # by station
     max_journey_s: float | None  # from leaving its first station to reaching its last
+    min_cruise_kmh: float | None = None  # down to which the planner may slow it
 
     @property
     def passing_tracks(self) -> tuple[int, ...]:
@@ -78,6 +79,13 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
         with placed(key=("tracks", code)):
             station = corridor.index(code)
             tracks[station] = corridor.stations[station].track_index(name)
+    if train.cruise_kmh and (train.min_cruise_kmh or 0) > train.cruise_kmh:
+        raise InputError(
+            f"min_cruise_kmh ({train.min_cruise_kmh:g}) is above its cruise_kmh "
+            f"({train.cruise_kmh:g}).",
+            "Lower it, or raise cruise_kmh.",
+            key=("min_cruise_kmh",),
+        )
     rules = patterns.rules
     hold_s = rules.max_hold_s if train.max_hold_s is None else train.max_hold_s
     return Service(
@@ -100,6 +108,7 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
         tracks=tuple(tracks),
         dwell_s=corridor.dwells_s(rules.dwell_s if train.dwell_s is None else train.dwell_s),
         max_journey_s=train.max_journey_s,
+        min_cruise_kmh=train.min_cruise_kmh,
         max_hold_s=tuple(
             hold_s if rules.holds == "all" or (rules.holds == "major" and major) else 0.0
             for major in map(corridor.is_major, range(len(tracks)))

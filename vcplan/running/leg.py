@@ -39,6 +39,9 @@ class Leg:
     # Track beyond the corridor counts only while a call at an end station disturbs the run.
     counts_from_m: float = -math.inf
     counts_to_m: float = math.inf
+    # If the planner has slowed it: to what cruising speed, and the leg that it would have been.
+    slowed_kmh: float | None = None
+    unslowed: "Leg | None" = None
 
     @property
     def from_m(self) -> float:
