@@ -29,5 +29,5 @@ def basis(corridor: Corridor, patterns: Patterns, level: str) -> Basis:
         corridor.parameters(NORMS) if level == NORMS else None,
     )
     signalling = corridor.model_dump_json(include={"signalling", "signals_m"}, exclude_unset=True)
-    kinds = [(train.stock, train.units, train.cruise_kmh) for train in patterns.trains]
+    kinds = [(t.stock, t.units, t.cruise_kmh, t.min_cruise_kmh) for t in patterns.trains]
     return Basis(repr(runs), repr(kinds), level + signalling)

@@ -14,7 +14,7 @@ import numpy as np
 from vcplan.planning.paths import shortest_periods
 from vcplan.planning.plan import PREFERENCE_S
 from vcplan.planning.plan_arcs import PlanArcs
-from vcplan.planning.plan_set import PlanSet
+from vcplan.planning.plan_set import IntArray, PlanSet
 from vcplan.running.profile import FloatArray
 
 
@@ -24,6 +24,17 @@ class Listed:
 
     plans: PlanSet
     arcs: PlanArcs
+    complete: bool = True  # unless only some of the trains' speeds are listed
+
+    def plus(self, other: "Listed") -> "Listed":
+        both = Listed(self.plans.plus(other.plans), self.arcs.plus(other.arcs), self.complete)
+        for known in ("cycles_s", "bare_cycles_s"):
+            vars(both)[known] = np.concatenate((getattr(self, known), getattr(other, known)))
+        return both
+
+    @cached_property
+    def extras(self) -> IntArray:
+        return self.plans.extras()
 
     @cached_property
     def cycles_s(self) -> FloatArray:
@@ -36,7 +47,7 @@ class Listed:
     @property
     def shortest(self) -> int | None:
         """The plan with the shortest cycle, and of equals the plainest. None if none can run."""
-        costs_s = self.cycles_s + PREFERENCE_S * self.plans.extras()
+        costs_s = self.cycles_s + PREFERENCE_S * self.extras
         return None if costs_s.min() == np.inf else int((costs_s <= costs_s.min() + 1e-6).argmax())
 
 

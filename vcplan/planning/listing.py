@@ -60,7 +60,7 @@ class Lister:
         except TooManyPlansError:
             return None
         first = PlanSet.of(options, [sketch])
-        room = self._most_plans(options) // sum(len(platoons) for _, _, platoons in listed)
+        room = self.most_plans(options) // sum(len(platoons) for _, _, platoons in listed)
         if room == 0:
             return None
         formations, halts = list(first.formations), [first.halt]
@@ -68,7 +68,7 @@ class Lister:
             halt = _most_alike(
                 ways, first.halt[..., 0], None if precedences == sketch.precedences else room
             )
-            formations += [Formation(precedences, coupled_to) for coupled_to in platoons]
+            formations += [Formation(precedences, own, sketch.speeds) for own in platoons]
             halts += [halt] * len(platoons)
         return PlanSet.joined(options, formations, halts)
 
@@ -78,7 +78,7 @@ class Lister:
         try:
             for precedences, ways in self._ways(options, overtakes):
                 count, platoons = math.prod(map(len, ways)), self._couplings(precedences)
-                if (total := total + count * len(platoons)) > self._most_plans(options):
+                if (total := total + count * len(platoons)) > self.most_plans(options):
                     return None
                 halt, digits = np.zeros((len(ways), len(options), count), np.intp), np.arange(count)
                 for station, way in enumerate(ways):
@@ -90,7 +90,7 @@ class Lister:
             return None
         return PlanSet.joined(options, formations, halts)
 
-    def _most_plans(self, options: Sequence[Options]) -> int:
+    def most_plans(self, options: Sequence[Options]) -> int:
         nodes = sum(own.stretches[-1] + 1 for own in options)
         return (_MAX_OVERTAKING_CELLS if self.problem.overtaking_at else MAX_CELLS) // nodes**2
 

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.headway.places import TrackChoices
 from vcplan.headway.rule import Move
 from vcplan.model.service import Service
+from vcplan.running.driver import Driver, Speed, is_outer
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.profile import FloatArray
 from vcplan.running.runner import Runner
@@ -40,10 +42,45 @@ class Options:
     """Station `stations[k]` lies between steps `k` and `k + 1`."""
 
     service: Service
-    runner: Runner
+    driver: Driver
     stops: Mapping[int, tuple[Stop, ...]]  # by station, the tracks and berths it can halt at
     optional: frozenset[int]
     steps: tuple[Step, ...]
+
+    @property
+    def runner(self) -> Runner:
+        return self.driver.runner
+
+    @property
+    def speeds(self) -> tuple[Speed, ...]:
+        return self.driver.speeds
+
+    @cached_property
+    def moves_by_speed(self) -> list[NDArray[np.intp]]:
+        """By step, and then by [pair of halts at its ends, speed]. All stops must be settled."""
+        service, ends = self.service, [(None,), *self.stops.values(), (None,)]
+        way, found = (service.passing_tracks, service.first, service.last), []
+        for step, halts in zip(self.steps, pairwise(ends), strict=True):
+            number = {move.leg: k for k, move in enumerate(step.moves)}
+            legs = (
+                self.driver.leg(start, end, *way, speed)
+                for start, end, speed in product(*halts, self.speeds)
+            )
+            found.append(np.array([number[leg] for leg in legs]).reshape(-1, len(self.speeds)))
+        return found
+
+    @cached_property
+    def speed_choices(self) -> dict[tuple[int, ...], list[Speed]]:
+        """The steps that share a speed, with those that make a difference there."""
+        legs = [[move.leg for move in step.moves] for step in self.steps]
+        outer = tuple(
+            k for k, own in enumerate(legs) if self.speeds[1:] and any(map(is_outer, own))
+        )
+        found = {}
+        for steps in (outer, *((k,) for k in range(len(legs)) if k not in outer)):
+            if slowed := {leg.slowed_kmh for k in steps for leg in legs[k]} - {None}:
+                found[steps] = [None, *(speed for speed in self.speeds if speed in slowed)]
+        return found
 
     @cached_property
     def stations(self) -> tuple[int, ...]:
@@ -116,7 +153,7 @@ class StepBuilder:
     def options(
         self,
         service: Service,
-        runner: Runner,
+        driver: Driver,
         stops: Mapping[int, tuple[Stop, ...]],
         optional: frozenset[int],
         most_skips: int | None,
@@ -135,21 +172,20 @@ class StepBuilder:
                 ):
                     break
                 self._check_deadline()
-                legs = [
-                    runner.leg(start, end, tracks, service.first, service.last)
-                    for start in ends[first]
-                    for end in ends[last]
-                ]
+                legs = dict.fromkeys(
+                    driver.leg(start, end, tracks, service.first, service.last, speed)
+                    for start, end, speed in product(ends[first], ends[last], driver.speeds)
+                )
                 for step in range(first, last):
                     covering[step] += legs
                 if not skippable[last]:
                     break
         cuts = [None, *(station if station in optional else None for station in stops), None]
         steps = tuple(
-            self.whole(tuple(legs)) if cut == (None, None) else self._cut(runner, legs, *cut)
+            self.whole(tuple(legs)) if cut == (None, None) else self._cut(driver.runner, legs, *cut)
             for legs, cut in zip(covering, pairwise(cuts), strict=True)
         )
-        return Options(service, runner, stops, optional, steps)
+        return Options(service, driver, stops, optional, steps)
 
     def _cut(self, runner: Runner, legs: list[Leg], start: int | None, end: int | None) -> Step:
         """Legs that move alike here, and for as far back as their claims reach, make one move."""

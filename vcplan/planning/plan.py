@@ -1,10 +1,11 @@
 """The choices that make a plan, before it is set in time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.model.service import Stops
+from vcplan.running.driver import Speed
 from vcplan.running.leg import Stop
 from vcplan.running.run import Run
 
@@ -12,8 +13,9 @@ from vcplan.running.run import Run
 # train i of cycle 0.
 Precedence = tuple[tuple[int, ...], ...]
 Couplings = tuple[int | None, ...]  # by train, the one directly ahead in its platoon
+Speeds = tuple[tuple[Speed, ...], ...]  # by train and leg; empty where nothing is slowed
 
-# What a rear berth, side track, coupling or overtake must gain for a plan to use it.
+# What a rear berth, side track, coupling, overtake or lower speed must gain for a plan to use it.
 PREFERENCE_S = 0.001
 
 
@@ -22,12 +24,18 @@ def precedence_of(order: Sequence[int]) -> Precedence:
     return tuple(tuple(int(place >= other) for other in places) for place in places)
 
 
+def speeds_of(by_train: Iterable[tuple[Speed, ...]]) -> Speeds:
+    speeds = tuple(own if any(own) else () for own in by_train)
+    return speeds if any(speeds) else ()
+
+
 class Sketch(NamedTuple):
     """A plan without its legs, small enough to keep for every variant."""
 
     halts: tuple[tuple[Stop, ...], ...]
     precedences: tuple[Precedence, ...]
     coupled_to: Couplings
+    speeds: Speeds = ()
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,10 @@ class Plan:
 
     @property
     def sketch(self) -> Sketch:
-        return Sketch(tuple(run.stops for run in self.runs), self.precedences, self.coupled_to)
+        speeds = speeds_of(tuple(leg.slowed_kmh for leg in run.legs) for run in self.runs)
+        return Sketch(
+            tuple(run.stops for run in self.runs), self.precedences, self.coupled_to, speeds
+        )
 
     def platoon_ahead(self, train: int) -> list[int]:
         ahead = self.coupled_to[train]

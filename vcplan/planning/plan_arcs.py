@@ -32,6 +32,13 @@ class PlanArcs(NamedTuple):
     starts_s: list[FloatArray]
     running_s: list[FloatArray]
 
+    def plus(self, other: "PlanArcs") -> "PlanArcs":
+        def joined(one: Any, more: Any) -> Any:
+            by_train = isinstance(one, list)
+            return list(map(joined, one, more)) if by_train else np.concatenate((one, more), -1)
+
+        return PlanArcs._make(map(joined, self, other))
+
 
 class _Headways(NamedTuple):
     """All tables between two trains end to end, grouped by the zone and the nodes they tie."""
@@ -64,7 +71,7 @@ class ArcMaker:
         own_s, too_slow = np.full(shape, -np.inf), np.zeros(len(plans), dtype=bool)
         moves, starts_s, running_s = [], [], []
         for train, own in enumerate(options):
-            moves.append(move := _moves(own, plans.halt[:, train]))
+            moves.append(move := _moves(own, plans.halt[:, train], plans.notches.get(train)))
             running_s.append(np.take_along_axis(own.running_s, move, axis=1))
             starts_s.append(start_s := np.zeros(move.shape))
             np.cumsum(running_s[-1][:-1] + own.dwells_s[:-1, None], axis=0, out=start_s[1:])
@@ -154,10 +161,13 @@ def _platoon_pairs(coupled_to: Couplings) -> NDArray[np.bool_]:
     return pairs
 
 
-def _moves(own: Options, halt: IntArray) -> IntArray:
+def _moves(own: Options, halt: IntArray, notches: IntArray | None) -> IntArray:
     """By [step, plan], the move that the train makes."""
     move = np.zeros((len(own.steps), halt.shape[1]), np.intp)
     widths = np.array([*map(len, own.stops.values()), 1])[:, None]
     move[:-1] = halt[list(own.stations)]
     move[1:] += move[:-1] * widths[1:]
+    if notches is not None:
+        for step, by_speed in enumerate(own.moves_by_speed):
+            move[step] = by_speed[move[step], notches[step]]
     return move

@@ -2,22 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.planning.options import Options
-from vcplan.planning.plan import Couplings, Precedence, Sketch
+from vcplan.planning.plan import Couplings, Precedence, Sketch, Speeds
+from vcplan.running.driver import Speed
 
 IntArray = NDArray[np.intp]
 
 
 class Formation(NamedTuple):
-    """The order of the trains in every zone, and their platoons."""
+    """The order of the trains in every zone, their platoons and their speeds."""
 
     precedences: tuple[Precedence, ...]
     coupled_to: Couplings
+    speeds: Speeds = ()
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class PlanSet:
         halt = np.zeros((len(options[0].tracks), len(options), len(sketches)), np.intp)
         formation = np.zeros(len(sketches), np.intp)
         for plan, sketch in enumerate(sketches):
-            own = Formation(sketch.precedences, sketch.coupled_to)
+            own = Formation(*sketch[1:])
             formation[plan] = numbers.setdefault(own, len(numbers))
             for train, stops in enumerate(sketch.halts):
                 for stop in stops:
@@ -58,6 +61,29 @@ class PlanSet:
         halt = np.concatenate((self.halt, other.halt), axis=2)
         return PlanSet(self.options, [*self.formations, *other.formations], formation, halt)
 
+    def at_speeds(self, speeds: Sequence[Speeds]) -> "PlanSet":
+        """All these plans with each of the speeds in turn."""
+        formations = [f._replace(speeds=own) for own in speeds for f in self.formations]
+        formation = np.add.outer(len(self.formations) * np.arange(len(speeds)), self.formation)
+        return PlanSet(self.options, formations, formation.ravel(), np.tile(self.halt, len(speeds)))
+
+    def picked(self, picks: Sequence[tuple[int, Speeds]]) -> "PlanSet":
+        """Plans by number, each with speeds of its own."""
+        formations = [self.formations[self.formation[k]]._replace(speeds=own) for k, own in picks]
+        halt = self.halt[..., [k for k, _ in picks]]
+        return PlanSet(self.options, formations, np.arange(len(picks)), halt)
+
+    @cached_property
+    def notches(self) -> dict[int, IntArray]:
+        """By each train that may be slowed, and by [step, plan]: which of its speeds it takes."""
+        found = {}
+        for train, own in enumerate(self.options):
+            if own.speeds[1:]:
+                by_speeds = cache(partial(_notches, own))
+                rows = [by_speeds(f.speeds and f.speeds[train]) for f in self.formations]
+                found[train] = np.array(rows)[self.formation].T
+        return found
+
     def __len__(self) -> int:
         return len(self.formation)
 
@@ -69,18 +95,23 @@ class PlanSet:
         return Sketch(halts, *self.formations[self.formation[plan]])
 
     def extras(self) -> IntArray:
-        """By plan, how many couplings, overtakes, side tracks and rear berths it has."""
-        extras: IntArray = np.array(list(map(_extras, self.formations)))[self.formation]
+        """By plan, how many couplings, overtakes, side tracks, rear berths and notches of speed."""
+        extras: IntArray = np.array([_extras(*own[:2]) for own in self.formations])[self.formation]
         for train, own in enumerate(self.options):
             for station, stops in own.stops.items():
                 if len(stops) > 1:
                     extras += np.array(list(map(own.extras, stops)))[self.halt[station, train]]
+        for notches in self.notches.values():
+            extras += notches.sum(axis=0)
         return extras
 
 
-def _extras(formation: Formation) -> int:
-    links = sum(ahead is not None for ahead in formation.coupled_to)
-    changes = (
-        np.abs(np.diff(formation.precedences, axis=0)).sum() if formation.precedences[1:] else 0
-    )
+def _notches(own: Options, speeds: tuple[Speed, ...]) -> list[int]:
+    return list(map(own.speeds.index, speeds)) or [0] * len(own.steps)
+
+
+@lru_cache(maxsize=4096)
+def _extras(precedences: tuple[Precedence, ...], coupled_to: Couplings) -> int:
+    links = sum(ahead is not None for ahead in coupled_to)
+    changes = np.abs(np.diff(precedences, axis=0)).sum() if precedences[1:] else 0
     return links + int(changes) // 2

@@ -12,6 +12,7 @@ from vcplan.planning.listing import Lister
 from vcplan.planning.plan import Plan, Sketch, Solved
 from vcplan.planning.plan_arcs import ArcMaker
 from vcplan.planning.problem import Problem
+from vcplan.planning.speeds import with_speeds
 from vcplan.planning.timing import Timing
 
 
@@ -62,7 +63,7 @@ class Planner:
             return self.solved(stops, limit_s)
         plan = self.problem.drawn(listed.plans.sketch(number))
         periods_s = float(listed.cycles_s[number]), float(listed.bare_cycles_s[number])
-        return Cycle(self.problem, plan, *periods_s, proven=True)
+        return Cycle(self.problem, plan, *periods_s, listed.complete)
 
     def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
@@ -87,4 +88,6 @@ class Planner:
 
     def _listed(self, stops: tuple[Stops, ...]) -> Listed | None:
         plans = self.lister.every_plan(self.problem.options(stops))
+        if plans and self.problem.has_speeds:
+            return with_speeds(self.arc_maker, plans, self.lister.most_plans(plans.options))
         return Listed(plans, self.arc_maker.arcs(plans)) if plans else None

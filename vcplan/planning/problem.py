@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
@@ -16,6 +17,7 @@ from vcplan.planning.options import Options, StepBuilder
 from vcplan.planning.plan import Plan, Sketch, precedence_of
 from vcplan.planning.tables import Tables
 from vcplan.running.by_norms import runner_for
+from vcplan.running.driver import Driver, Speed
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.run import Run
 
@@ -37,13 +39,9 @@ class Problem:
         self.deadline = Deadline()  # long preparations check it as they go
         self.tables = Tables(corridor, self.separation, self.overtaking_at, self._check_deadline)
         self.steps = StepBuilder(self._reach_m, self._check_deadline)
-        runners = {
-            (s.stock, s.units, s.cruise_kmh): runner_for(
-                corridor, level, s.stock, s.units, s.cruise_kmh, self.rules.supplement
-            )
-            for s in self.services
-        }
-        self.runners = tuple(runners[s.stock, s.units, s.cruise_kmh] for s in self.services)
+        kinds = [(s.stock, s.units, s.cruise_kmh, s.min_cruise_kmh) for s in self.services]
+        drivers = {kind: self._driver(*kind) for kind in kinds}
+        self.drivers = tuple(map(drivers.__getitem__, kinds))
         if earlier:
             self._take_over(earlier)
         # Trains that differ only in name get the same number here, and so share their options.
@@ -66,6 +64,16 @@ class Problem:
         """Work on this problem that is dropped when its share of the time left is up."""
         with deadline.stage(share), self.until(deadline):
             yield
+
+    @property
+    def has_speeds(self) -> bool:
+        """Whether any train may be slowed."""
+        return any(driver.speeds[1:] for driver in self.drivers)
+
+    def _driver(self, stock: str, units: int, cruise_kmh: Speed, least_kmh: Speed) -> Driver:
+        train = self.corridor, self.level.name, stock, units
+        runner_at = partial(runner_for, *train, supplement=self.rules.supplement)
+        return Driver(runner_at, cruise_kmh, least_kmh)
 
     def _check_deadline(self) -> None:
         self.deadline.check()
@@ -92,8 +100,8 @@ class Problem:
             key = (self.kinds[train], optional, *halts.items())
             if key not in self._options:
                 skips = self.patterns.require.max_consecutive_skips if service.optional else None
-                runner = self.runners[train]
-                self._options[key] = self.steps.options(service, runner, halts, optional, skips)
+                driver = self.drivers[train]
+                self._options[key] = self.steps.options(service, driver, halts, optional, skips)
             found.append(self._options[key])
         return tuple(found)
 
@@ -104,14 +112,14 @@ class Problem:
             halts = {stop.station: (stop,) for stop in run.stops}
             steps = tuple(self.steps.whole((leg,)) for leg in run.legs)
             self._options[key] = Options(
-                self.services[train], run.runner, halts, frozenset(), steps
+                self.services[train], self.drivers[train], halts, frozenset(), steps
             )
         return self._options[key]
 
-    def run(self, train: int, stops: Sequence[Stop]) -> Run:
+    def run(self, train: int, stops: Sequence[Stop], speeds: Sequence[Speed] = ()) -> Run:
         service = self.services[train]
         tracks = service.passing_tracks
-        return Run.of(self.runners[train], stops, tracks, service.first, service.last)
+        return self.drivers[train].run(stops, tracks, service.first, service.last, speeds)
 
     def plain_plan(self, stops: Sequence[Stops]) -> Plan:
         """The listed order with nothing clever in it, which can always be run."""
@@ -149,7 +157,8 @@ class Problem:
         return [k for k, service in enumerate(self.services) if self.zones_of(service)[-1] > zone]
 
     def drawn(self, sketch: Sketch) -> Plan:
-        runs = tuple(self.run(train, halts) for train, halts in enumerate(sketch.halts))
+        speeds = sketch.speeds or [()] * len(sketch.halts)
+        runs = tuple(map(self.run, range(len(speeds)), sketch.halts, speeds))
         return Plan(runs, sketch.precedences, sketch.coupled_to)
 
     def zone_before(self, station: int) -> int:
@@ -165,10 +174,10 @@ class Problem:
         own, other = (basis(p.corridor, p.patterns, p.level.name) for p in (self, earlier))
         if own.runs != other.runs:
             return
-        known = {runner.kind: runner for runner in earlier.runners}
-        self.runners = tuple(known.get(runner.kind, runner) for runner in self.runners)
+        known = {driver.kind: driver for driver in earlier.drivers}
+        self.drivers = tuple(known.get(driver.kind, driver) for driver in self.drivers)
         # Headways are kept only for the same trains, or they would pile up over a long sweep.
-        no_new_train = all(runner.kind in known for runner in self.runners)
+        no_new_train = all(driver.kind in known for driver in self.drivers)
         same_rules = own.headways == other.headways and self.overtaking_at == earlier.overtaking_at
         if no_new_train and same_rules:
             self.level, self.separation = earlier.level, earlier.separation

@@ -11,6 +11,7 @@ from vcplan.model.base import HOUR_S
 from vcplan.planning.paths import Closure
 from vcplan.planning.platoons import with_leader
 from vcplan.planning.timing import Timing
+from vcplan.running.driver import is_outer
 from vcplan.running.run import Path
 
 _OVER_S = 1e-3  # by which rounding may exceed the occupancy limit
@@ -74,6 +75,26 @@ class Schedule:
             for at_m in [corridor.link_m(station)]
         ]
         return min(gaps_s), max(gaps_s)
+
+    def without_idle_slowing(self) -> "Schedule":
+        """The same times, with each train as fast beyond the corridor as they allow."""
+        best, problem = self, self.timing.problem
+        for train, run in enumerate(self.timing.plan.runs):
+            if run.runner is (driver := problem.drivers[train]).runner:
+                continue
+            for faster in driver.speeds[: driver.speeds.index(run.runner.cruise_kmh)]:
+                own = [faster if is_outer(leg) else leg.slowed_kmh for leg in run.legs]
+                runs = list(best.timing.plan.runs)
+                runs[train] = problem.run(train, run.stops, own)
+                if [leg.running_s for leg in runs[train].legs] != [
+                    leg.running_s for leg in run.legs
+                ]:
+                    continue
+                plan = replace(best.timing.plan, runs=tuple(runs))
+                if (other := replace(best, timing=Timing(problem, plan))).keeps_the_rules:
+                    best = other
+                    break
+        return best
 
     def without_idle_couplings(self) -> "Schedule":
         """The same times, with every coupling undone that they do not need."""

@@ -60,7 +60,8 @@ class _Attempt:
 
     def failed(self) -> None:
         """The pool has no plan for this period. One that is not in it may."""
-        hopeless = self.period_s < self.shortest.cycle_s - 1e-6 or self._pool.complete
+        hopeless = self.period_s < self.shortest.cycle_s - 1e-6
+        hopeless |= self._pool.complete or self._pool.searched
         if hopeless or self.period_s in self._solved_s:
             self.period_s = next(periods_s(self.period_s + 0.01))
         elif not self._solved_s:

@@ -16,6 +16,7 @@ from vcplan.planning.plan_set import PlanSet
 from vcplan.planning.planner import Planner
 from vcplan.planning.platoons import fullest
 from vcplan.planning.problem import Problem
+from vcplan.planning.speeds import neighbours
 from vcplan.running.profile import FloatArray
 
 _MOST_WORK = 30_000_000  # the number of picked plans times the cube of their nodes
@@ -29,6 +30,7 @@ class Pool:
     arcs: PlanArcs
     least_s: FloatArray  # by plan: it fits no shorter period. Infinite if it need not be tried
     complete: bool  # whether it holds every plan
+    searched: bool = False  # whether it lacks only speeds that a search has passed over
 
     @property
     def cells(self) -> int:
@@ -42,12 +44,17 @@ class Pool:
 def pool_of(planner: Planner, stops: Sequence[Stops], known: Sequence[Sketch], most: int) -> Pool:
     """Every plan if they can be listed; else the `known` ones and likely others, `most` in all."""
     problem = planner.problem
-    if listed := planner.listed(tuple(stops)):
+    listed = planner.listed(tuple(stops))
+    if listed and problem.overtaking_at and not listed.complete:
+        return _incomplete(planner, PlanSet.of(listed.plans.options, known).plus(listed.plans))
+    if listed:
         least_s = _worth_trying_s(problem, listed.plans, listed.arcs)
         if not problem.overtaking_at:
             bare_s = listed.bare_cycles_s / problem.rules.max_occupancy
             least_s += np.maximum(listed.cycles_s, bare_s)
-        return Pool(listed.plans, listed.arcs, least_s, complete=True)
+        return Pool(
+            listed.plans, listed.arcs, least_s, listed.complete, searched=not listed.complete
+        )
     options = problem.options(stops)
     if problem.overtaking_at and (plain := planner.lister.without_overtakes(options)):
         plans = PlanSet.of(options, known).plus(plain)
@@ -60,7 +67,10 @@ def pool_around(planner: Planner, options: tuple[Options, ...], sketch: Sketch, 
     """This plan first, and then those that differ little from it."""
     plans = planner.lister.near(options, sketch)
     around = Variations(planner.problem, options).around(sketch)
-    return _incomplete(planner, plans or _picked(options, chain([sketch], around), most))
+    plans = plans or _picked(options, chain([sketch], around), most)
+    if others := [sketch._replace(speeds=own) for own in neighbours(options, sketch.speeds)]:
+        plans = plans.plus(_picked(options, others, len(others)))
+    return _incomplete(planner, plans)
 
 
 def _picked(options: tuple[Options, ...], sketches: Iterable[Sketch], limit: int) -> PlanSet:
@@ -84,7 +94,7 @@ def _worth_trying_s(problem: Problem, plans: PlanSet, arcs: PlanArcs) -> FloatAr
     The search tries the fullest platoons, and undoes the couplings that its result leaves idle.
     """
     is_fullest: list[bool] = []
-    for _, alike in groupby(plans.formations, key=lambda formation: formation.precedences):
+    for _, alike in groupby(plans.formations, key=lambda own: (own.precedences, own.speeds)):
         ways = [formation.coupled_to for formation in alike]
         is_fullest += map(set(fullest(problem, ways)).__contains__, ways)
     return np.where(np.array(is_fullest)[plans.formation] & ~arcs.too_slow, 0.0, np.inf)

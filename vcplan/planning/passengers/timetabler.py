@@ -57,7 +57,7 @@ class Timetabler:
                 if best is None or (wider := self._around(best, ask, effort)) is None:
                     break
                 best = wider
-            yield best.schedule.without_idle_couplings() if best else None
+            yield best.schedule.without_idle_slowing().without_idle_couplings() if best else None
 
     def _drafts(self, asks: Iterable[Ask], effort: Effort) -> Iterator[tuple[Ask, list[Draft]]]:
         for batch in _batches(asks):

@@ -55,7 +55,10 @@ class Variations:
                 yield from self._mended(precedences, coupled_to, _behind(self._plain, rear))
 
     def around(self, sketch: Sketch) -> Iterator[Sketch]:
-        """Plans that differ from this one in one thing."""
+        """Plans that differ from this one in one thing, at its speeds."""
+        return (other._replace(speeds=sketch.speeds) for other in self._around(sketch))
+
+    def _around(self, sketch: Sketch) -> Iterator[Sketch]:
         halts = {(k, stop.station): stop for k, own in enumerate(sketch.halts) for stop in own}
         for coupled_to in self._couplings(sketch.precedences):
             yield from self._mended(sketch.precedences, coupled_to, halts)

@@ -38,7 +38,7 @@ Cost = Callable[[Calls, Appraisal], tuple[FloatArray, NDArray[np.bool_]]]
 
 
 class Annealer:
-    """Searches the stops for one order of the trains."""
+    """Searches the stops for one order of the trains, at their own speeds or the `slowest`."""
 
     def __init__(
         self,
@@ -46,8 +46,9 @@ class Annealer:
         wanted: Requirements,
         order: Sequence[int],
         couplings: Sequence[Sequence[bool]],
+        slowest: bool = False,
     ) -> None:
-        self.ring, self.wanted, self.order = ring, wanted, order
+        self.ring, self.wanted, self.order, self.slowest = ring, wanted, order, slowest
         self.couplings = np.array(couplings)  # [way, place]: coupled to the next in the order
         self.transfer_limit = wanted.require.max_transfer_pairs
         self.free = np.zeros((len(order), ring.stations), dtype=bool)
@@ -109,7 +110,7 @@ class Annealer:
         for place, train in enumerate(self.order):
             course = ring.courses[train]
             node = np.where(calls[:, train], self._nodes[place][steps[:-1], node], 0)
-            legs = _legs(course, node)
+            legs = _legs(course, node, self.slowest)
             breaches += (legs < 0).sum(axis=1) / 2  # no such leg: it skips too many
             moves[train] = course.move[steps, legs]
             starts_s[train] = (
@@ -219,7 +220,7 @@ class Annealer:
         return nodes
 
 
-def _legs(course: LegNetwork, node: IntArray) -> IntArray:
+def _legs(course: LegNetwork, node: IntArray, slowest: bool) -> IntArray:
     """By candidate and step, from the node at each station, which is 0 where the train passes."""
     last = len(course.stops) - 1
     before, after = (
@@ -228,4 +229,4 @@ def _legs(course: LegNetwork, node: IntArray) -> IntArray:
     )
     np.maximum.accumulate(node, axis=1, out=before[:, 1:])
     after[:, :-1] = np.minimum.accumulate(np.where(node, node, last)[:, ::-1], axis=1)[:, ::-1]
-    return np.asarray(course.leg[before, after])
+    return np.asarray(course.leg[int(slowest), before, after])

@@ -38,8 +38,11 @@ class LegNetwork:
         number = {leg: k for k, leg in enumerate(legs)}
         self.start = np.array([node[leg.start] if leg.start else 0 for leg in legs])
         self.end = np.array([node[leg.end] if leg.end else len(node) - 1 for leg in legs])
-        self.leg = np.full((len(node), len(node)), -1)  # by start and end
-        self.leg[self.start, self.end] = range(len(legs))
+        # By [slowest, start, end]: the leg at the train's own speed, and that at its least.
+        self.leg = np.full((2, len(node), len(node)), -1)
+        for leg in sorted(legs, key=lambda leg: options.speeds.index(leg.slowed_kmh)):
+            k = number[leg]
+            self.leg[bool(leg.slowed_kmh) :, self.start[k], self.end[k]] = k
         self.move = np.zeros((count + 1, len(legs)), np.intp)  # by step and leg
         self.time_s = np.zeros(self.move.shape)  # with the dwell at the step's end
         for s, step in enumerate(options.steps):

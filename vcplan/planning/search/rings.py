@@ -44,10 +44,13 @@ class Rings:
         if not (self.suits and cells):
             return
         picks = [0, *(1 + rng.permutation(len(self._orders) - 1))[:2]]
-        for number, order in enumerate(self._orders[pick] for pick in picks):
-            annealer = Annealer(self.ring, wanted, order, fullest_by_place(self.problem, order))
+        speeds = (False, True)[: 1 + self.problem.has_speeds]
+        turns = [(self._orders[pick], slowest) for pick in picks for slowest in speeds]
+        for number, (order, slowest) in enumerate(turns):
+            couplings = fullest_by_place(self.problem, order)
+            annealer = Annealer(self.ring, wanted, order, couplings, slowest)
             annealer.prepare()
-            kept_s = left_s() * (1 - 0.8 / (len(picks) - number))
+            kept_s = left_s() * (1 - 0.8 / (len(turns) - number))
             own_s = partial(lambda kept_s: max(0.0, left_s() - kept_s), kept_s)
             yield from annealer.search(start, cost, math.ceil(effort * cells), own_s, rng)[:2]
 

@@ -12,6 +12,7 @@ from vcplan.planning.berths import berth_behind_m
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver.logic import Choice, negated, require
 from vcplan.planning.solver.variables import Variables
+from vcplan.running.driver import is_outer
 from vcplan.running.leg import Stop
 
 
@@ -25,6 +26,7 @@ class Constraints:
 
     def add_all(self) -> None:
         self.legs_join_up()
+        self.outer_legs_share_a_speed()
         self.order_is_a_cycle()
         self.platoons_are_unbroken()
         self.platoons_are_short_enough()
@@ -40,6 +42,16 @@ class Constraints:
             for stop, taken in (*train.stops.items(), (None, 1)):
                 require(self.model, sum(leaving[stop]) == taken)
                 require(self.model, sum(arriving[stop]) == taken)
+
+    def outer_legs_share_a_speed(self) -> None:
+        for train in (own for own in self.v.trains if own.options.speeds[1:]):
+            driver, service = train.options.driver, train.options.service
+            way = service.passing_tracks, service.first, service.last
+            speeds = {speed: self.model.new_bool_var("") for speed in driver.speeds}
+            self.model.add_exactly_one(speeds.values())
+            for leg in filter(is_outer, train.legs):
+                alike = [s for s in speeds if driver.leg(leg.start, leg.end, *way, s) is leg]
+                self.model.add_bool_or([negated(train.legs[leg]), *map(speeds.__getitem__, alike)])
 
     def order_is_a_cycle(self) -> None:
         for three in combinations(self.trains, 3):

@@ -57,8 +57,14 @@ class CycleModel:
         for train in v.trains:
             for stop, taken in train.stops.items():
                 extras += [taken] * train.options.extras(stop)
-        self.model.minimize((len(extras) + 1) * self.clock.period_steps + LinearExpr.sum(extras))
-        return len(extras) + 1
+        weight = len(extras) + 1
+        for train in v.trains:
+            notches = [train.options.speeds.index(leg.slowed_kmh) for leg in train.legs]
+            if any(notches):
+                extras.append(LinearExpr.weighted_sum(list(train.legs.values()), notches))
+                weight += max(notches) * len(train.options.steps)
+        self.model.minimize(weight * self.clock.period_steps + LinearExpr.sum(extras))
+        return weight
 
     def hint(self, plan: Plan) -> None:
         """Start from this plan's stops; the solver fills in the rest."""
@@ -69,10 +75,11 @@ class CycleModel:
 
     def plan(self, value: Callable[[Expr], int]) -> Plan:
         v, trains = self.variables, range(len(self.variables.trains))
-        runs = tuple(
-            self.problem.run(number, [stop for stop, taken in train.stops.items() if value(taken)])
-            for number, train in enumerate(v.trains)
-        )
+        runs = []
+        for number, train in enumerate(v.trains):
+            speeds = {leg.end: leg.slowed_kmh for leg, taken in train.legs.items() if value(taken)}
+            stops = [stop for stop, taken in train.stops.items() if value(taken)]
+            runs.append(self.problem.run(number, stops, [speeds[end] for end in (*stops, None)]))
         precedences = tuple(
             tuple(
                 tuple(value(v.periods_apart(one, other, zone)) for other in trains)
@@ -81,7 +88,7 @@ class CycleModel:
             for zone in range(len(self.problem.overtaking_at) + 1)
         )
         ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
-        return Plan(runs, precedences, tuple(map(ahead.get, trains)))
+        return Plan(tuple(runs), precedences, tuple(map(ahead.get, trains)))
 
 
 def new_solver(seed: int = 0) -> cp_model.CpSolver:
