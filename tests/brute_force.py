@@ -4,6 +4,7 @@ It uses the product's pair headways and its routing of passengers, which have th
 none of its planning code.
 """
 
+from dataclasses import replace
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ class EveryPlan:
             for number, station in enumerate(corridor.stations[1:-1], 1)
             if self.rules.overtaking and len(station.tracks) > 1
         ]
-        self._ties = {}
+        self._ties, self._slowed = {}, {}
 
     def __iter__(self):
         """Each plan's runs and headways."""
@@ -78,7 +79,29 @@ class EveryPlan:
                         zip(self.runners, self.services, strict=True)
                     )
                 ]
-                yield runs, list(self._headways(runs, cycles, together))
+                for slowed in product(*map(self._at_every_speed, runs, self.services)):
+                    yield slowed, list(self._headways(slowed, cycles, together))
+
+    def _at_every_speed(self, run, service):
+        """In steps of 5 km/h from its least, leg by leg. Beyond both ends it has one speed."""
+        if service.min_cruise_kmh is None:
+            return [run]
+        key = service.name, run.stops
+        if key not in self._slowed:
+            top_kmh = service.cruise_kmh or self.corridor.line_speed_kmh
+            steady = [
+                Runner(
+                    self.corridor, service.stock, service.units, kmh, self.rules.supplement
+                ).legs(run.stops, run.tracks, run.first, run.last)
+                for kmh in np.arange(service.min_cruise_kmh, top_kmh + 1, 5).tolist()
+            ]
+            beyond = [k for k, leg in enumerate(run.legs) if not leg.running_s]
+            self._slowed[key] = [
+                replace(run, legs=tuple(steady[pick][k] for k, pick in enumerate(picks)))
+                for picks in product(range(len(steady)), repeat=len(run.legs))
+                if len({picks[k] for k in beyond}) <= 1
+            ]
+        return self._slowed[key]
 
     def shortest_cycle_s(self):
         return min(self._period_s(*plan, occupancy=None) for plan in self)

@@ -68,3 +68,10 @@ def percent(share: float) -> str:
 
 def change(new: float, old: float) -> str:
     return percent(new / old - 1) if old else "n/a"
+
+
+def leg_in_words(names: Sequence[str], start: int | None, end: int | None) -> str:
+    """Its ends are stations by number, or None beyond the corridor."""
+    if start is None:
+        return "throughout" if end is None else f"before {names[end]}"
+    return f"after {names[start]}" if end is None else f"from {names[start]} to {names[end]}"

@@ -1,7 +1,7 @@
 """The conclusions of a study, in the sentences that a client reads first."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
@@ -11,6 +11,7 @@ from vcplan.model.service import services_of
 from vcplan.planning.schedule import cycles_at
 from vcplan.report.words import (
     counted,
+    leg_in_words,
     level_title,
     listed,
     percent,
@@ -20,6 +21,7 @@ from vcplan.report.words import (
 from vcplan.scoring.score import AS_GOOD, Score, recommended
 
 _MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
+_MOST_LEGS = 3  # that are named where a train is slowed
 _MOST_NAMES = 12  # of stations, in the sentence on who stops where
 
 
@@ -52,6 +54,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
     yield from _busiest_section(findings, score)
     yield from _skips(findings, row)
+    yield from _slowed(findings, row)
     if closed := closed_stations(findings, row):
         yield sentence(f"No train calls at {closed}")
     if loads := load_records(findings, row):
@@ -150,6 +153,17 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"{listed(fixed)} {verb} some stations, as the pattern file says."
     if 0 < sum(map(len, skipped.values())) <= _MOST_NAMES:
         yield sentence("; ".join(f"{name} skips {listed(s)}" for name, s in skipped.items() if s))
+
+
+def _slowed(findings: Findings, row: VariantRow) -> Iterator[str]:
+    names = [station.label for station in findings.corridor.stations]
+    for train, group in groupby(row.outcome.arrangement.slowings, key=lambda own: own.train):
+        legs = list(group)
+        speeds = [
+            f"{own.cruise_kmh:g} km/h {leg_in_words(names, own.start, own.end)}" for own in legs
+        ]
+        where = f"to {listed(speeds)}" if len(legs) <= _MOST_LEGS else f"on {len(legs)} legs"
+        yield f"{train} is slowed {where}, which costs it {sum(own.lost_s for own in legs):.0f} s."
 
 
 def _other_frequencies(findings: Findings, level: str, advised: VariantRow | None) -> Iterator[str]:

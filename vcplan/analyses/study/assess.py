@@ -170,8 +170,9 @@ class Assessor:
 
     def _helped(self, entry: Entry) -> Prospect:
         """For an entry whose pool has no plan: the solver's, if the pool may lack some."""
-        if self.planner.listed(entry.stops):
-            return Prospect(entry, None, True)
+        listed = self.planner.listed(entry.stops)
+        if listed and (listed.complete or not self.problem.overtaking_at):
+            return Prospect(entry, None, listed.complete)
         solved = self.planner.for_period(entry.stops, entry.period_s, self.solver_limit_s)
         if solved.plan is None:
             return Prospect(entry, None, solved.proven)

@@ -169,10 +169,11 @@ def ranked(
     return sorted(rows, key=lambda row: (not row.recommended, row.outcome.score.rank(prefer)))
 
 
-def caveats(rows: Sequence[VariantRow], solver: bool = True) -> list[str]:
+def caveats(rows: Sequence[VariantRow], solver: bool = True, speeds: bool = False) -> list[str]:
+    why = "the solver ran out of time" + ", or only some speeds were tried" * speeds
     counts = {
         "are not proven to have the shortest cycle and the highest frequency that their stops "
-        "allow: the solver ran out of time (see status)": sum(
+        f"allow: {why} (see status)": sum(
             solver and not row.outcome.capacity.proven for row in rows
         ),
         "leave a pair of stations with no journey at all, so they have no generalized travel "

@@ -39,6 +39,16 @@ class Overtake(NamedTuple):
     station: int
 
 
+class Slowing(NamedTuple):
+    """A leg on which the planner has lowered a train's cruising speed."""
+
+    train: str
+    start: int | None  # None beyond the corridor
+    end: int | None
+    cruise_kmh: float
+    lost_s: float
+
+
 class Arrangement(NamedTuple):
     """How the trains of a timetable follow each other, by name."""
 
@@ -46,6 +56,7 @@ class Arrangement(NamedTuple):
     platoons: tuple[tuple[str, ...], ...]
     overtakes: tuple[Overtake, ...]
     hold_s: float
+    slowings: tuple[Slowing, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -88,4 +99,16 @@ def arrangement_of(schedule: Schedule) -> Arrangement:
         tuple(platoons),
         tuple(overtakes),
         abs(round(schedule.hold_s, 1)),
+        tuple(
+            Slowing(
+                path.name,
+                leg.start.station if leg.start else None,
+                leg.end.station if leg.end else None,
+                leg.slowed_kmh,
+                round(leg.running_s - leg.unslowed.running_s, 1),
+            )
+            for path in paths
+            for leg in path.run.legs
+            if leg.slowed_kmh and leg.unslowed
+        ),
     )

@@ -11,6 +11,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
+from vcplan.report.words import leg_in_words
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import Score
 
@@ -46,6 +47,10 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
         "status": "optimal" if capacity.proven else "feasible",
         "trains_per_hour": _trains(score),
         "max_cycles": max(capacity.max_cycles, score.applied_cycles),
+        "speeds": "; ".join(
+            f"{own.train} {own.cruise_kmh:g} {leg_in_words(codes, own.start, own.end)}"
+            for own in arrangement.slowings
+        ),
     }
 
 
@@ -61,6 +66,7 @@ def frequency_records(findings: Findings) -> Records:
                 "cycles": own["applied_cycles"],
                 **{key: own[key] for key in (*columns, "platoons", "hold_s")},
                 "recommended": row.key in advised,
+                "speeds": own["speeds"],
             }
         )
     return records
