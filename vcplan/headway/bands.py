@@ -1,24 +1,38 @@
 """The track that a train claims and has not yet released, as an outline in time and distance."""
 
+from collections.abc import Mapping
+from functools import partial
+from itertools import groupby
+
 import numpy as np
 
 from vcplan.headway.levels import Level
+from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course, Path
 
 
 def band(
-    level: Level, path: Path, course: Course, leader: tuple[Path, Course] | None, period_s: float
+    level: Level, path: Path, others: Mapping[str, tuple[Path, Course]], period_s: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Seconds and metres around the band. `leader` is the train that this one is coupled to."""
+    """Seconds and metres around the band. `others` has every train by name, this one too."""
+    course, runner = others[path.name][1], path.run.runner
     claims_s, claims_m, releases_s, releases_m = level.plain.band(path, course)
-    if leader and level.coupled:
-        (ahead, its_course), runner = leader, path.run.runner
-        at_m = runner.corridor.link_m(max(path.run.first, ahead.run.first))
+    for name, stretches in groupby(range(path.run.first, path.run.last), partial(leader_on, path)):
+        if name is None or name not in others or not level.coupled:
+            continue
+        (ahead, its_course), own = others[name], list(stretches)
+        at_m = runner.corridor.link_m(max(own[0], ahead.run.first))
         lag_s = (path.reaches_s(at_m) - ahead.reaches_s(at_m)) // period_s * period_s
-        u = np.interp(course.time_s - lag_s, its_course.time_s, its_course.speed_mps)
-        coupled_m = level.coupled.claimed_m(course, u, runner.stock, ahead.run.runner.stock)
-        claims_m = np.minimum(claims_m, coupled_m)
+        u, head_m = (
+            np.interp(course.time_s - lag_s, its_course.time_s, values)
+            for values in (its_course.speed_mps, its_course.at_m)
+        )
+        leader = ahead.run.runner
+        on = np.searchsorted(changes_m(runner.corridor, leader.length_m), head_m - leader.length_m)
+        coupled = np.isin(on.clip(path.run.first, path.run.last - 1), own)
+        coupled_m = level.coupled.claimed_m(course, u, runner.stock, leader.stock)
+        claims_m = np.where(coupled, np.minimum(claims_m, coupled_m), claims_m)
     return np.concatenate((claims_s, releases_s[::-1])), np.concatenate(
         (claims_m, releases_m[::-1])
     )

@@ -4,11 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from vcplan.headway.places import Place, places_between
+from vcplan.headway.places import Place, by_stretch, places_between
 from vcplan.headway.rule import Bound, Cause
 from vcplan.headway.separation import Separation
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
+
+Coupled = bool | Sequence[bool]  # all along, or by stretch
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Tie:
     follower_leg: int
     place: Place
     bound: Bound
+    coupled: bool = False
 
     @property
     def shift_s(self) -> float:
@@ -49,7 +52,7 @@ def ties(
     separation: Separation,
     leader: Path,
     follower: Path,
-    coupled: bool,
+    coupled: Coupled,
     overtaking_at: Collection[int] = (),
     places: Sequence[Place] = (),
 ) -> Iterator[Tie]:
@@ -67,16 +70,33 @@ def ties(
         )
         for move in ahead
     ]
-    for place in places or places_between(
+    places = places or places_between(
         corridor, leader.run.tracks, follower.run.tracks, overtaking_at
-    ):
+    )
+    for place, part, close in _parts(leader, places, coupled, overtaking_at):
         for leader_leg, move in enumerate(ahead):
-            if move.to_m < place.from_m - slack_m or move.from_m > place.to_m + slack_m:
+            if move.to_m < part.from_m - slack_m or move.from_m > part.to_m + slack_m:
                 continue
             for follower_leg in near[leader_leg]:
                 next_move = behind[follower_leg]
-                if bound := separation.bound(move, next_move, place, coupled):
-                    yield Tie(leader, leader_leg, follower, follower_leg, place, bound)
+                if bound := separation.bound(move, next_move, part, close):
+                    yield Tie(leader, leader_leg, follower, follower_leg, place, bound, close)
+
+
+def _parts(
+    leader: Path, places: Sequence[Place], coupled: Coupled, overtaking_at: Collection[int]
+) -> list[tuple[Place, Place, bool]]:
+    """Each place with its parts, and whether the pair is coupled on them."""
+    if isinstance(coupled, bool) or len(set(coupled)) == 1:
+        return [(own, own, coupled if isinstance(coupled, bool) else coupled[0]) for own in places]
+    runner = leader.run.runner
+    return [
+        (place, part, coupled[first] and coupled[last])
+        for place in places
+        for part, (first, last) in by_stretch(
+            runner.corridor, place, runner.length_m, overtaking_at
+        )
+    ]
 
 
 def minimum_headway(

@@ -1,10 +1,11 @@
 """Where two trains can meet: the track they share and the switches where their routes differ."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from vcplan.model.corridor import Corridor
+from vcplan.model.platoons import changes_m
 
 TrackChoices = tuple[frozenset[int], ...]  # by station, the tracks that a train may use
 
@@ -68,3 +69,24 @@ def places_of(
     if from_m < math.inf:
         places.append(Place(from_m, math.inf, zone, starts_m=from_m))
     return tuple(places)
+
+
+def by_stretch(
+    corridor: Corridor, place: Place, leader_m: float, overtaking_at: Collection[int]
+) -> Iterator[tuple[Place, tuple[int, int]]]:
+    """The place in parts, each with the two stretches on which a pair must be coupled there.
+
+    Those are the same, but for a station at which the order may change.
+    """
+    cuts: list[tuple[float, tuple[int, int]]] = [(-math.inf, (0, 0))]
+    for station, at_m in enumerate(changes_m(corridor, leader_m), 1):
+        cuts.append((max(at_m, cuts[-1][0]), (station - (station in overtaking_at), station)))
+        if station in overtaking_at:
+            cuts.append((corridor.separate_m(station)[1], (station, station)))
+    ends_m = [*(at_m for at_m, _ in cuts[1:]), math.inf]
+    for (from_m, stretches), to_m in zip(cuts, ends_m, strict=True):
+        if place.switch:
+            if from_m <= place.from_m < to_m:
+                yield place, stretches
+        elif (part := place.within(from_m, to_m)).from_m < part.to_m:
+            yield part, stretches

@@ -78,6 +78,7 @@ class Rules(Record):
     waiting: Literal["timetable", "even"] = "timetable"
     min_transfer_s: Duration = 120
     platform_change_s: Duration = 30
+    platoons: Literal["whole-run", "flexible"] = "whole-run"
 
     def buffer_between(self, coupled: bool) -> float:
         """Seconds of buffer between two trains."""

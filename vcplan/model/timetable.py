@@ -1,6 +1,9 @@
 """A timetable as planners write it: times per train and station."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+
+from vcplan.model.platoons import Leaders, as_written, leader_on
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,8 @@ class TimedTrain:
     units: int
     cruise_kmh: float | None
     visits: tuple[Visit, ...]
-    coupled_to: str | None = None  # the train directly ahead in its platoon
+    coupled_to: str | None = None  # the train directly ahead in its platoon, or the first such
+    leaders: Leaders = ()  # if that differs along its run
 
     @property
     def rounding_s(self) -> float:
@@ -37,6 +41,20 @@ class TimedTrain:
         written_s = [visit.departure_s for visit in self.visits]
         written_s += [visit.arrival_s for visit in self.visits if visit.arrival_written]
         return 1.0 if any(time_s % 60 for time_s in written_s) else 30.0
+
+    def leader_at(self, visit: Visit) -> str | None:
+        """As it leaves there, or as it reaches its last station."""
+        return leader_on(self, min(visit.station, self.visits[-1].station - 1))
+
+    def coupled_among(self, names: Collection[str]) -> "TimedTrain":
+        """Without its couplings to any other train."""
+        if not self.leaders:
+            return self if self.coupled_to in names else replace(self, coupled_to=None)
+        return self.with_leaders(tuple(name if name in names else None for name in self.leaders))
+
+    def with_leaders(self, leaders: Leaders) -> "TimedTrain":
+        coupled_to, leaders = as_written(leaders, (self.visits[0].station, self.visits[-1].station))
+        return replace(self, coupled_to=coupled_to, leaders=leaders)
 
     def later(self, by_s: float) -> "TimedTrain":
         return replace(self, visits=tuple(visit.later(by_s) for visit in self.visits))

@@ -5,7 +5,6 @@ sections, and each counts the trains that enter it within the window.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -45,7 +44,7 @@ def together(trains: Iterable[TimedTrain]) -> list[TimedTrain]:
     """In order of their starts, and none coupled to a train that is not among them."""
     trains = sorted(trains, key=lambda train: train.visits[0].departure_s)
     names = {train.name for train in trains}
-    return [t if t.coupled_to in names else replace(t, coupled_to=None) for t in trains]
+    return [train.coupled_among(names) for train in trains]
 
 
 class Window:

@@ -37,7 +37,7 @@ def arcs_between(
             if from_m <= place.from_m < to_m if place.switch else inside.from_m < inside.to_m:
                 for tie in ties(separation, one, other, coupled, places=[inside]):
                     ends = Event(leader, tie.leader_leg), Event(follower, tie.follower_leg)
-                    yield Arc(separating(coupled), *ends, tie.shift_s, periods), tie
+                    yield Arc(separating(tie.coupled), *ends, tie.shift_s, periods), tie
 
 
 class Compressor:

@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 from vcplan.headway.places import Place, places_between
+from vcplan.model.platoons import in_one_platoon, leader_on
 from vcplan.running.run import Path
 
 
@@ -22,7 +23,12 @@ class WrittenOrder:
         self.paths, self.corridor = paths, paths[0].run.runner.corridor
         ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]
         self.period_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
-        self._ahead = {path.name: path.coupled_to for path in paths}
+        number = {path.name: k for k, path in enumerate(paths)}
+        stretches = len(self.corridor.stations) - 1 if any(path.leaders for path in paths) else 1
+        self._ways = [
+            tuple(number.get(leader_on(path, k) or "") for path in paths) for k in range(stretches)
+        ]
+        self._spans = [(path.run.first, path.run.last) for path in paths]
         self._places = cache(partial(places_between, self.corridor))
         self._links_m = list(map(self.corridor.link_m, range(len(self.corridor.stations) - 1)))
         self.periods_apart = cache(self._periods_apart_of)
@@ -36,11 +42,9 @@ class WrittenOrder:
         for pair in self.pairs:
             self._note_overtakes(*pair)
 
-    def in_one_platoon(self, leader: int, follower: int) -> bool:
-        name = self.paths[follower].coupled_to
-        while name is not None and name != self.paths[leader].name:
-            name = self._ahead[name]
-        return name is not None
+    def in_one_platoon(self, leader: int, follower: int) -> tuple[bool, ...]:
+        """By stretch, or one value for all."""
+        return in_one_platoon(self._ways, self._spans, leader, follower)
 
     def _neighbours(self) -> dict[tuple[int, int], set[tuple[int, bool]]]:
         """Trains that follow each other on some track. The rest are kept apart by these."""

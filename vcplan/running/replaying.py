@@ -85,4 +85,4 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
         starts_s.append(max(from_s, ready_s))
         ready_s = starts_s[-1] + leg.running_s
     run = Run(runner, tuple(legs), tuple(tracks), first.station, last.station)
-    return Path(train.name, run, tuple(starts_s), train.coupled_to)
+    return Path(train.name, run, tuple(starts_s), train.coupled_to, train.leaders)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.model.platoons import Leaders
 from vcplan.model.timetable import TimedTrain, Visit
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.profile import FloatArray
@@ -83,6 +84,7 @@ class Path:
     run: Run
     starts_s: tuple[float, ...]
     coupled_to: str | None = None
+    leaders: Leaders = ()  # as for a TimedTrain
 
     def reaches_s(self, at_m: float) -> float:
         """When the head first gets to a position."""
@@ -121,4 +123,5 @@ class Path:
             runner.cruise_kmh,
             tuple(visits),
             self.coupled_to,
+            self.leaders,
         )

@@ -140,7 +140,7 @@ def run_compress(
             f"{' and '.join(min(swaps))}. They keep the order in which they meet."
         )
     usual = _usual(paths)
-    single = [replace(usual, coupled_to=None)]
+    single = [replace(usual, coupled_to=None, leaders=())]
     alone = Compressor(separation, single, WrittenOrder(single, None)).compress()
     return Occupation(
         corridor,

@@ -125,7 +125,7 @@ class Day:
                 yield Trip(*named, own, tuple(extras), trip, *timing, way, block)
 
     def _stop_time(self, stop: str, cells: Sequence[str], at: str) -> StopTime:
-        arrives, leaves, pickup, drop_off, distance, *exact, track, berth_m = cells
+        arrives, leaves, pickup, drop_off, distance, *exact, track, berth_m, coupled_to = cells
         if stop not in self._places:
             raise InputError(f"stop {stop!r} is not in stops.txt.", "Add it there.", at)
         times_s = [seconds(arrives or leaves, at), seconds(leaves or arrives, at)]
@@ -143,6 +143,7 @@ class Day:
             number(berth_m, at) or 0.0,
             boarding,
             place.own,
+            coupled_to=coupled_to,
         )
 
 

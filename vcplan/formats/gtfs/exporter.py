@@ -93,6 +93,7 @@ def feed_bytes(
                     v.departure_s,
                     s.tracks[v.track].name,
                     v.berth_m,
+                    train.leader_at(v) if train.leaders else None,
                 )
                 for train in trains
                 for v in train.visits

@@ -1,6 +1,7 @@
 """What a feed that vcplan wrote holds beyond GTFS."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.trips import Trip, number
@@ -50,7 +51,7 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         for visit, stop in zip(train.visits, trip.stops, strict=True)
     )
     place = feed.place("trips.txt")
-    return TimedTrain(
+    found = TimedTrain(
         train.name,
         stock or next(iter(corridor.stock)),
         int(number(units, place) or 1),
@@ -58,3 +59,9 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         visits,
         coupled_to or None,
     )
+    leaders: list[str | None] = [None] * (len(corridor.stations) - 1)
+    for (visit, then), stop in zip(pairwise(visits), trip.stops, strict=False):
+        leaders[visit.station : then.station] = [stop.coupled_to or None] * (
+            then.station - visit.station
+        )
+    return found.with_leaders(tuple(leaders)) if any(leaders) else found

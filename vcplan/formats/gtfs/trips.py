@@ -21,7 +21,13 @@ TRIP_EXTRAS = (
     "vcplan_coupled_to",
     "vcplan_period_s",
 )
-STOP_EXTRAS = ("vcplan_arrival_s", "vcplan_departure_s", "vcplan_track", "vcplan_berth_m")
+STOP_EXTRAS = (
+    "vcplan_arrival_s",
+    "vcplan_departure_s",
+    "vcplan_track",
+    "vcplan_berth_m",
+    "vcplan_coupled_to",
+)
 
 
 class FeedStop(NamedTuple):
@@ -48,6 +54,7 @@ class StopTime(NamedTuple):
     boarding: bool = False
     own_stop: FeedStop | None = None  # before stops of one name were joined
     units: int = 1  # with which it leaves
+    coupled_to: str = ""  # if that differs along the trip
     stated: bool = True  # if not, its time is an estimate
 
 

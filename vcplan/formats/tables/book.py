@@ -22,7 +22,7 @@ _MARKS = {
     **dict.fromkeys(("pass", "passes", "passing"), "pass"),
     **dict.fromkeys(("platform", "plat", "spoor", "gleis", "voie", "via", "binario"), "unused"),
 }
-_OF_VISITS = ("arrival_s", "departure_s", "track", "berth_m")
+_OF_VISITS = ("arrival_s", "departure_s", "track", "berth_m", "coupled_here")
 _MEASURE = re.compile(r"\b(k?m|miles|mileage|ch|chains|pk|min|distance|kilomet\w+)\b", re.I)
 _PASSING = re.compile(r"\((.+)\)|(\d\d?)/(\d\d.?)")
 _SIDE = 4  # columns, among which that of the stations stands
@@ -102,6 +102,9 @@ class Book:
                     own[what] = text
                     continue
                 _, cells = visits.setdefault(block, (line.number, {"station": station}))
+                if what == "coupled_here":  # which names the leader in this form
+                    cells |= {what: "yes", "coupled_to": text}
+                    continue
                 if passing := _PASSING.fullmatch(text):
                     text, what = passing[1] or f"{passing[2]}:{passing[3]}", "pass"
                 if what == "pass":

@@ -1,32 +1,61 @@
 """The couplings and rear berths of a timetable's trains, which depend on each other."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise, product
 
 from vcplan.formats.tables.table import Row
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
+from vcplan.model.platoons import leader_on
 from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.model.timetable import TimedTrain, Visit
 
 REAR = -1.0  # a rear berth whose distance follows from the train ahead
 
 
-def check_couplings(trains: list[TimedTrain], rows: dict[str, list[Row]]) -> None:
-    ahead = {train.name: train.coupled_to for train in trains}
-    for train in trains:
-        place, name, seen = rows[train.name][0].place, train.coupled_to, {train.name}
-        if name is not None and name not in ahead:
+def with_couplings(
+    corridor: Corridor,
+    train: TimedTrain,
+    placed: Sequence[tuple[int, Row]],
+    rows: Sequence[Row],
+    assumed: set[str],
+) -> TimedTrain:
+    """A row's coupling lasts until the next row. One that stands alone is for the whole run."""
+    names = [name for row in rows if (name := row.text("coupled_to"))]
+    if not names:
+        return train
+    by_row = any(row.flag("coupled_here") is not None for row in rows)
+    if len(names) == 1 and not by_row:
+        assumed.add("A coupled_to on one row holds for the whole run, unless coupled_here says yes")
+        return replace(train, coupled_to=names[0])
+    leaders: list[str | None] = [None] * (len(corridor.stations) - 1)
+    for (station, row), (until, _) in pairwise(placed):
+        if row.flag("coupled_here") is not False:
+            leaders[station:until] = [row.text("coupled_to") or None] * (until - station)
+    return train.with_leaders(tuple(leaders))
+
+
+def check_couplings(
+    corridor: Corridor, trains: list[TimedTrain], rows: dict[str, list[Row]]
+) -> None:
+    by_name = {train.name: train for train in trains}
+    for row in (row for own in rows.values() for row in own):
+        if (name := row.text("coupled_to")) and name not in by_name:
+            cause = f"coupled_to names no train: {name!r}."
+            raise InputError(cause, suggestion(name, by_name), row.place)
+    stretches = len(corridor.stations) - 1 if any(train.leaders for train in trains) else 1
+    for train, stretch in product(trains, range(stretches)):
+        ahead, seen = leader_on(train, stretch), {train.name}
+        while ahead is not None and ahead not in seen:
+            seen.add(ahead)
+            ahead = leader_on(by_name[ahead], stretch)
+        if ahead == train.name:
+            after = f" after {corridor.codes[stretch]}" * (stretches > 1)
             raise InputError(
-                f"coupled_to names no train: {name!r}.", suggestion(name, ahead), place
-            )
-        while name is not None and name not in seen:
-            seen.add(name)
-            name = ahead.get(name)
-        if name == train.name:
-            raise InputError(
-                f"the couplings from train {name} lead back to it.",
+                f"the couplings from train {ahead} lead back to it{after}.",
                 "Leave coupled_to empty for the first train of each platoon.",
-                place,
+                rows[train.name][0].place,
             )
 
 

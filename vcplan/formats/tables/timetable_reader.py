@@ -7,7 +7,7 @@ from typing import Any
 from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.midnight import in_one_day, on_their_dates
 from vcplan.formats.tables.names import Names
-from vcplan.formats.tables.platoons import REAR, check_couplings, with_rear_berths
+from vcplan.formats.tables.platoons import REAR, check_couplings, with_couplings, with_rear_berths
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.times import Reading
 from vcplan.formats.tables.timetable_rows import TrainRows
@@ -48,7 +48,7 @@ def read_timetable(
         raise InputError(f"period_s is {period_s:g}.", "Give 10 seconds to a week.", row.place)
     if len({row.text("days") for row in found.every} - {""}) > 1:
         notes.append("The column days is not used: all trains are taken to run on the same day.")
-    check_couplings(trains, by_train)
+    check_couplings(corridor, trains, by_train)
     trains = with_rear_berths(corridor, trains, period_s, by_train)
     notes.extend(
         f"{what} ({count} of {len(trains)} trains)." if count else f"{what}."
@@ -85,8 +85,8 @@ class _Reader:
             units or 1,
             _one_value(rows, "cruise_kmh", _bounded(Speed), f"train {name}"),
             self._visits(name, assumed),
-            _one_value(rows, "coupled_to", Row.text, f"train {name}"),
         )
+        train = with_couplings(self.corridor, train, self.rows.placed[name], rows, assumed)
         if not all(visit.arrival_written for visit in train.visits):
             train = with_arrivals(self._runner(stock, train.units), train)
             assumed.add(

@@ -32,7 +32,7 @@ _LAYOUT = TableLayout(
         "departure_s": ("departure", "departure time", "dep", "planned departure"),
         **dict.fromkeys(("time", "date", "days"), ()),
         **dict.fromkeys(("calls", "boarding", "stock", "units", "track", "berth", "berth_m"), ()),
-        **dict.fromkeys(("cruise_kmh", "coupled_to", "period_s"), ()),
+        **dict.fromkeys(("cruise_kmh", "coupled_to", "coupled_here", "period_s"), ()),
     },
     required=(["train"], ["station"], ["departure_s", "time"]),
     numeric=(*TIME_COLUMNS, "time", "units", "berth_m", "cruise_kmh", "period_s"),

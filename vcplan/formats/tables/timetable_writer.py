@@ -13,6 +13,7 @@ BOOK_SHEET = "timetable book"
 
 def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
     some_shut = not all(visit.boarding for train in timetable.trains for visit in train.visits)
+    flexible = any(train.leaders for train in timetable.trains)
     return [
         {
             "train": train.name,
@@ -26,9 +27,10 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
             "berth": ("rear" if visit.berth_m else "front") if visit.calls else None,
             "berth_m": rounded(visit.berth_m) if visit.calls else None,
             "cruise_kmh": train.cruise_kmh,
-            "coupled_to": train.coupled_to,
+            "coupled_to": train.leader_at(visit),
             "period_s": timetable.period_s and round(timetable.period_s, 6),
             **({"boarding": visit.calls and visit.boarding} if some_shut else {}),
+            **({"coupled_here": bool(train.leader_at(visit))} if flexible else {}),
         }
         for train in timetable.trains
         for visit in train.visits
@@ -42,15 +44,18 @@ def timetable_book(corridor: Corridor, timetable: Timetable) -> Cells:
         "stock": [train.stock for train in trains],
         "units": [train.units for train in trains],
         "cruise_kmh": [train.cruise_kmh for train in trains],
-        "coupled_to": [train.coupled_to for train in trains],
+        "coupled_to": [None if train.leaders else train.coupled_to for train in trains],
         "period_s": [period_s] * len(trains),
     }
     rows = [[key, None, None, *values] for key, values in of_trains.items() if any(values)]
     by_station = [{visit.station: visit for visit in train.visits} for train in trains]
     for number, station in enumerate(corridor.stations):
         cells = [_book_cells(station, own.get(number)) for own in by_station]
+        for train, visits, own in zip(trains, by_station, cells, strict=True):
+            if own and train.leaders and (leader := train.leader_at(visits[number])):
+                own["coupled_here"] = leader
         labels = [station.code, station.name]
-        for mark in ("arr", "dep", "track", "berth_m"):
+        for mark in ("arr", "dep", "track", "berth_m", "coupled_here"):
             if any(mark in own for own in cells):
                 rows.append([*labels, mark, *(own.get(mark) for own in cells)])
                 labels = [None, None]

@@ -38,7 +38,9 @@ def time_distance(
     bands, data = [], []
     for number, (path, course) in enumerate(courses.values()):
         name, line = label(path.name), line_of(number)
-        coupled = f" (coupled to {label(path.coupled_to)})" if path.coupled_to else ""
+        leaders = dict.fromkeys(filter(None, path.leaders or [path.coupled_to]))
+        part_way = " part-way" * bool(path.leaders)
+        coupled = f" (coupled{part_way} to {', '.join(map(label, leaders))})" if leaders else ""
         data.append(
             {
                 **drawn(course.time_s, course.at_m),
@@ -50,9 +52,7 @@ def time_distance(
             }
         )
         if level:
-            outline = band(
-                level, path, course, courses.get(path.coupled_to or ""), period_s or math.inf
-            )
+            outline = band(level, path, courses, period_s or math.inf)
             bands.append(
                 {
                     **drawn(*outline),
