@@ -1,23 +1,26 @@
 """Every conflict in a timetable."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from vcplan.checker.claims import claims_of
-from vcplan.checker.conflict import Conflict
+from vcplan.checker.conflict import PLATOON, Conflict
 from vcplan.checker.meetings import meetings
 from vcplan.checker.norms import worst_shortfall
+from vcplan.checker.platoons import Platoons
 from vcplan.checker.replay import Replay
 from vcplan.checker.stations import off_platform, platform_uses, switch_uses
 from vcplan.checker.track import (
     TOLERANCE_M,
     TOLERANCE_S,
+    CoupledAt,
     shared_track,
     steps_within_reach,
     worst_overlap,
 )
 from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Rules
 from vcplan.model.signalling import NORMS, VIRTUAL_COUPLING
 from vcplan.running.run import Path
 
@@ -25,14 +28,19 @@ from vcplan.running.run import Path
 class Checker:
     """Replays timetables on one corridor under one level."""
 
-    def __init__(self, corridor: Corridor, level: str) -> None:
-        self.corridor, self.level = corridor, level
+    def __init__(self, corridor: Corridor, level: str, rules: Rules | None = None) -> None:
+        """With `rules`, it checks the stock and the length of platoons too."""
+        self.corridor, self.level, self.rules = corridor, level, rules
         self.parameters = corridor.parameters(level)
         self.claims = claims_of(corridor, level)
 
     def conflicts(self, paths: Sequence[Path], period_s: float | None) -> list[Conflict]:
         """At most one for each leader and follower, the worst, in order of time."""
         return sorted(_Check(self, paths, period_s).all(), key=lambda conflict: conflict.time_s)
+
+    def platoon_conflicts(self, paths: Sequence[Path], period_s: float | None) -> list[Conflict]:
+        """Only the couplings that may not be made."""
+        return list(_Check(self, paths, period_s).of_platoons())
 
 
 class _Check:
@@ -51,13 +59,16 @@ class _Check:
             for train in self.trains
         }
         self.platforms = {train: platform_uses(train) for train in self.trains}
-        self.platoons = self._platoons() if checker.level == VIRTUAL_COUPLING else {}
+        coupled = self.level == VIRTUAL_COUPLING and any(path.coupled_to for path in paths)
+        self.platoons = Platoons(self.corridor, self.trains, period_s) if coupled else None
+        self.rules = checker.rules
 
     def all(self) -> Iterator[Conflict]:
         for train in self.trains:
             for station, detail in off_platform(self.corridor, train):
                 use = self.platforms[train][station]
                 yield self._conflict(train, None, "berth", use.from_s, use.head_m, None, detail)
+        yield from self.of_platoons()
         worst: dict[tuple[Replay, Replay, float], Conflict] = {}
         for leader, follower, lags_s in meetings(
             self.claims[0], self.parameters, self.trains, self.period_s
@@ -84,6 +95,14 @@ class _Check:
                     worst[leader, follower, lag_s] = conflict
         yield from worst.values()
 
+    def of_platoons(self) -> Iterator[Conflict]:
+        breaches = self.platoons.breaches(self.rules) if self.platoons else ()
+        for leader, follower, stretch, detail in breaches:
+            at_m = self.corridor.link_m(stretch)
+            yield self._conflict(
+                leader, follower, PLATOON, follower.passes_s(at_m), at_m, None, detail
+            )
+
     def _on_track(
         self, leader: Replay, follower: Replay, lags_s: list[float]
     ) -> Iterator[tuple[float, Conflict]]:
@@ -102,7 +121,7 @@ class _Check:
             if not len(times_s):
                 continue
             shared = shared_track(self.corridor, leader, follower)
-            coupled = abs(self.platoons.get((leader, follower), math.inf) - lag_s) < 1e-3
+            coupled = self._coupled(leader, follower, lag_s)
             for claims in self.claims:
                 if not (
                     overlap := worst_overlap(
@@ -148,24 +167,11 @@ class _Check:
                         ),
                     )
 
-    def _platoons(self) -> dict[tuple[Replay, Replay], float]:
-        """For two members of a platoon, the lag of the follower's repeat that is coupled."""
-        by_name = {train.name: train for train in self.trains}
-        lags_s: dict[tuple[Replay, Replay], float] = {}
-        for follower in self.trains:
-            member, lag_s = follower, 0.0
-            while (name := member.path.coupled_to) is not None:
-                ahead = by_name[name]
-                if ahead is follower or (ahead, follower) in lags_s:
-                    break
-                if self.period_s is not None:
-                    first = max(ahead.path.run.first, member.path.run.first)
-                    at_m = self.corridor.link_m(first)
-                    apart_s = member.passes_s(at_m) - ahead.passes_s(at_m)
-                    lag_s -= math.floor(apart_s / self.period_s) * self.period_s
-                lags_s[ahead, follower] = lag_s
-                member = ahead
-        return lags_s
+    def _coupled(self, leader: Replay, follower: Replay, lag_s: float) -> bool | CoupledAt:
+        if self.platoons is None:
+            return False
+        on = self.platoons.on_stretches(leader, follower, lag_s)
+        return on[0] if len(on) == 1 else partial(self.platoons.coupled, on, leader)
 
     def _conflict(
         self,

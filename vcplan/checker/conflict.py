@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+PLATOON = "platoon"  # the rule of a coupling that may not be made
+
 
 @dataclass(frozen=True)
 class Conflict:

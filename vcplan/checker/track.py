@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _NO_STEPS: FloatArray = np.empty(0)
 _MOST_SAMPLES = 2000
 
 Overlaps = Callable[[FloatArray, FloatArray], tuple[NDArray[np.bool_], FloatArray]]
+CoupledAt = Callable[[FloatArray], NDArray[np.bool_]]  # by the position of the leader's tail
 
 
 class Stretch(NamedTuple):
@@ -50,7 +52,7 @@ def worst_overlap(
     times_s: FloatArray,
     lag_s: float,
     shared: list[Stretch],
-    coupled: bool,
+    coupled: bool | CoupledAt,
 ) -> tuple[float, float, float] | None:
     """Time, place and shortfall where the follower, run `lag_s` late, is most too close."""
 
@@ -59,7 +61,11 @@ def worst_overlap(
         tail_m = leader.head_m(leader_s - claims.lag_s) if claims.lag_s else head_m
         tail_m = tail_m - leader.length_m
         state = follower.at(at_s + claims.lead_s)
-        claim_m = claims.claimed_m(follower, state, leader, leader.speed_mps(leader_s), coupled)
+        claimed_m = partial(claims.claimed_m, follower, state, leader, leader.speed_mps(leader_s))
+        if isinstance(coupled, bool):
+            claim_m = claimed_m(coupled)
+        else:
+            claim_m = np.where(coupled(tail_m), claimed_m(True), claimed_m(False))
         free_m = claims.held_m(tail_m)
         clash, where_m = np.zeros(len(at_s), dtype=bool), free_m
         for from_m, to_m, parts_m in shared:

@@ -83,11 +83,19 @@ def check(
     corridor: o.Corridor,
     timetable: o.Timetable,
     signalling: o.Level,
+    patterns: Annotated[
+        str | None,
+        Option(
+            "--patterns", metavar="FILE", help="A pattern file whose rules on platoons must hold."
+        ),
+    ] = None,
     times: o.Times = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the conflicts in a timetable. Exits with 1 if there are any."""
-    result = vcplan.check(corridor, timetable, signalling, times=times, encoding=encoding)
+    result = vcplan.check(
+        corridor, timetable, signalling, patterns=patterns, times=times, encoding=encoding
+    )
     report(result, as_json)
     raise Exit(0 if result.ok else 1)

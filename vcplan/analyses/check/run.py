@@ -2,8 +2,9 @@
 
 from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.checker.check import Checker
-from vcplan.checker.conflict import Conflict
+from vcplan.checker.conflict import PLATOON, Conflict
 from vcplan.model.corridor import Corridor
+from vcplan.model.patterns import Rules
 from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.model.timetable import Timetable
 from vcplan.running.replaying import paths_of
@@ -12,11 +13,17 @@ RUNNING_TIME = "running time"
 
 
 def conflicts_in(
-    corridor: Corridor, timetable: Timetable, level: str, notes: list[str]
+    corridor: Corridor,
+    timetable: Timetable,
+    level: str,
+    notes: list[str],
+    rules: Rules | None = None,
 ) -> list[Conflict]:
     paths, misses = paths_of(corridor, timetable, level)
-    conflicts = Checker(corridor, level).conflicts(paths, timetable.period_s)
-    if between := [conflict for conflict in conflicts if conflict.follower]:
+    conflicts = Checker(corridor, level, rules).conflicts(paths, timetable.period_s)
+    if between := [
+        conflict for conflict in conflicts if conflict.follower and conflict.rule != PLATOON
+    ]:
         notes.append(f"{IF_IT_RUNS} {what_binds(corridor, level, timetable, between)}")
     if late := [miss for miss in misses if miss.late_s > 0]:
         worst = corridor.stations[max(late, key=lambda miss: miss.late_s).visit.station]
@@ -42,4 +49,11 @@ def conflicts_in(
         )
     if level != VIRTUAL_COUPLING and any(train.coupled_to for train in timetable.trains):
         notes.append(f"Trains cannot couple under {level}, so coupled_to has no effect.")
+    elif rules is None and any(train.coupled_to for train in timetable.trains):
+        usual = Checker(corridor, level, Rules()).platoon_conflicts(paths, timetable.period_s)
+        if beyond := [conflict for conflict in usual if conflict not in conflicts]:
+            notes.append(
+                f"The default rules would not allow these platoons: {beyond[0].detail}. Give "
+                "--patterns to check them against your own."
+            )
     return sorted(conflicts, key=lambda conflict: conflict.time_s)
