@@ -17,8 +17,12 @@ def least_gap_s(
     follower: int,
     station: int,
     coupled: bool,
+    only_here: bool = False,
 ) -> float:
-    """A lower bound on the time between the two, just past the station, without buffer."""
+    """A lower bound on the time between the two, just past the station, without buffer.
+
+    `only_here` leaves out the headways of other stretches, where they may be coupled otherwise.
+    """
     zone = problem.zone_before(station + 1)
     ahead_s = _to_link_s(options[leader])[1, station]
     behind_s = _to_link_s(options[follower])[0, station]
@@ -28,6 +32,7 @@ def least_gap_s(
             options[leader], options[follower], coupled
         )
         if table.zone == zone and table.depends_on is None
+        if not only_here or table.stretches == (station, station)
     )
     return max(0.0, *gaps_s, 0.0)
 

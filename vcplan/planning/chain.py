@@ -25,13 +25,14 @@ def critical_chain(timing: Timing) -> list[ChainLink]:
     opening = min(range(len(arcs)), key=lambda k: arcs[k].tail.train, default=0)
     for arc in arcs[opening:] + arcs[:opening]:
         leader, follower = timing.own_clock(arc.tail.train), timing.own_clock(arc.head.train)
-        every = ties(problem.separation, leader, follower, arc.coupled, problem.overtaking_at)
+        on = problem.together(timing.plan.couplings)[arc.tail.train, arc.head.train].tolist()
+        every = ties(problem.separation, leader, follower, on, problem.overtaking_at)
         tie = max(
             (
                 tie
                 for tie in every
-                if (tie.leader_leg, tie.follower_leg, tie.place.zone)
-                == (arc.tail.leg, arc.head.leg, arc.zone)
+                if (tie.leader_leg, tie.follower_leg, tie.place.zone, tie.coupled)
+                == (arc.tail.leg, arc.head.leg, arc.zone, arc.coupled)
             ),
             key=lambda tie: tie.shift_s,
         )

@@ -24,7 +24,7 @@ class Listed:
 
     plans: PlanSet
     arcs: PlanArcs
-    complete: bool = True  # unless only some of the trains' speeds are listed
+    complete: bool = True  # unless only some speeds or flexible couplings are listed
 
     def plus(self, other: "Listed") -> "Listed":
         both = Listed(self.plans.plus(other.plans), self.arcs.plus(other.arcs), self.complete)
@@ -53,9 +53,7 @@ class Listed:
 
 def _cycles_s(arcs: PlanArcs, buffered: bool) -> FloatArray:
     """By plan, its shortest period."""
-    (headways_s,), (periods,) = arcs.headways_s, arcs.periods
-    if buffered:
-        headways_s = headways_s + arcs.buffers_s
+    (headways_s,), (periods,) = arcs.buffered_s if buffered else arcs.headways_s, arcs.periods
     same_cycle_s = np.where(periods == 0, headways_s, arcs.own_s)
     periods_s = shortest_periods(same_cycle_s, np.where(periods == 0, -np.inf, headways_s))
     return np.where(arcs.too_slow, np.inf, periods_s)

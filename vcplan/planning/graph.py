@@ -109,10 +109,13 @@ class EventGraph:
         return arcs
 
     def binding(self, arcs: Iterable[Arc]) -> list[Arc]:
-        """Of the arcs that tie the same two stretches over the same periods, the tightest."""
-        tightest: dict[tuple[int, int, int], Arc] = {}
+        """Of the arcs that tie the same two stretches over the same periods, the tightest.
+
+        Those within a platoon count apart, as they get another buffer.
+        """
+        tightest: dict[tuple[int, int, int, bool], Arc] = {}
         for arc in arcs:
-            key = self.node_of(arc.tail), self.node_of(arc.head), arc.periods
+            key = self.node_of(arc.tail), self.node_of(arc.head), arc.periods, arc.coupled
             if key not in tightest or arc.least_s > tightest[key].least_s + _TIE_S:
                 tightest[key] = arc
         return list(tightest.values())

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 
+from vcplan.planning.flexible import Flexible
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import neighbours, orders, passed
 from vcplan.planning.plan import Couplings, Precedence, Sketch, precedence_of
 from vcplan.planning.plan_set import Formation, IntArray, PlanSet
-from vcplan.planning.platoons import couplings, fullest
+from vcplan.planning.platoons import fullest, ways_to_couple
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
 
@@ -35,13 +36,14 @@ class Lister:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.trains = problem, range(len(problem.services))
         self._couplings = cache(self._couplings_of)
+        self.flexible = cache(partial(Flexible, problem))
         self._halts = cache(self._halts_at)
         self._meetings = cache(self._meetings_of)
         self._changes = cache(self._changes_at)
 
-    def every_plan(self, options: tuple[Options, ...]) -> PlanSet | None:
-        """None if there are too many."""
-        return self._all_of(options, overtakes=True)
+    def every_plan(self, options: tuple[Options, ...], flexible: bool = False) -> PlanSet | None:
+        """At the trains' own speeds. None if there are too many."""
+        return self._all_of(options, overtakes=True, flexible=flexible)
 
     def without_overtakes(self, options: tuple[Options, ...]) -> PlanSet | None:
         return self._all_of(options, overtakes=False)
@@ -54,7 +56,7 @@ class Lister:
         """
         try:
             listed = [
-                (precedences, ways, fullest(self.problem, self._couplings(precedences)))
+                (precedences, ways, self._fullest(precedences, sketch))
                 for precedences, ways in self._ways(options, overtakes=True)
             ]
         except TooManyPlansError:
@@ -72,19 +74,27 @@ class Lister:
             halts += [halt] * len(platoons)
         return PlanSet.joined(options, formations, halts)
 
-    def _all_of(self, options: tuple[Options, ...], overtakes: bool) -> PlanSet | None:
+    def _fullest(self, precedences: tuple[Precedence, ...], sketch: Sketch) -> list[Couplings]:
+        """For the whole run, and the sketch's own if they are flexible and for this ordering."""
+        ways = fullest(self.problem, [way for (way,) in self._couplings(precedences, False)])
+        own = precedences == sketch.precedences and len(sketch.couplings) > 1
+        return [*[sketch.couplings] * own, *((way,) for way in ways)]
+
+    def _all_of(
+        self, options: tuple[Options, ...], overtakes: bool, flexible: bool = False
+    ) -> PlanSet | None:
         formations: list[Formation] = []
         halts, total = [], 0
         try:
             for precedences, ways in self._ways(options, overtakes):
-                count, platoons = math.prod(map(len, ways)), self._couplings(precedences)
+                count, platoons = math.prod(map(len, ways)), self._couplings(precedences, flexible)
                 if (total := total + count * len(platoons)) > self.most_plans(options):
                     return None
                 halt, digits = np.zeros((len(ways), len(options), count), np.intp), np.arange(count)
                 for station, way in enumerate(ways):
                     digits, digit = np.divmod(digits, len(way))
                     halt[station] = way[digit].T
-                formations += [Formation(precedences, coupled_to) for coupled_to in platoons]
+                formations += [Formation(precedences, own) for own in platoons]
                 halts += [halt] * len(platoons)
         except TooManyPlansError:
             return None
@@ -143,8 +153,14 @@ class Lister:
             if meeting.overtakes and len(self._halts(meeting, choices))
         ]
 
-    def _couplings_of(self, precedences: tuple[Precedence, ...]) -> list[Couplings]:
-        return list(couplings(self.problem, precedences))
+    def _couplings_of(self, precedences: tuple[Precedence, ...], flexible: bool) -> list[Couplings]:
+        whole: list[Couplings] = [(way,) for way in ways_to_couple(self.problem, precedences)]
+        if not flexible:
+            return whole
+        if (every := self.flexible(precedences).every()) is None:
+            raise TooManyPlansError
+        known = set(map(self.flexible(precedences).by_stretch, whole))
+        return whole + [own for own in every if own not in known]
 
     def _meetings_of(self, precedences: tuple[Precedence, ...]) -> list[Meeting]:
         stations = range(len(self.problem.corridor.stations))

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
+from vcplan.model.platoons import Way
 from vcplan.model.service import Stops
 from vcplan.running.driver import Speed
 from vcplan.running.leg import Stop
@@ -12,7 +14,7 @@ from vcplan.running.run import Run
 # The order of the trains in one zone: [i][j] is the cycle whose train j is the first to follow
 # train i of cycle 0.
 Precedence = tuple[tuple[int, ...], ...]
-Couplings = tuple[int | None, ...]  # by train, the one directly ahead in its platoon
+Couplings = tuple[Way, ...]  # by stretch, or one for the whole run
 Speeds = tuple[tuple[Speed, ...], ...]  # by train and leg; empty where nothing is slowed
 
 # What a rear berth, side track, coupling, overtake or lower speed must gain for a plan to use it.
@@ -22,6 +24,43 @@ PREFERENCE_S = 0.001
 def precedence_of(order: Sequence[int]) -> Precedence:
     places = [order.index(train) for train in range(len(order))]
     return tuple(tuple(int(place >= other) for other in places) for place in places)
+
+
+class CoupledPair(NamedTuple):
+    """Two trains are coupled on the ways from `first` until before `last`."""
+
+    leader: int
+    follower: int
+    first: int
+    last: int
+
+    def follows(self, other: "CoupledPair") -> bool:
+        """Whether its leader is the other's follower on some stretch."""
+        return self.leader == other.follower and self.first < other.last and other.first < self.last
+
+
+def coupled_pairs(couplings: Couplings) -> list[CoupledPair]:
+    found = []
+    for follower, leaders in enumerate(zip(*couplings, strict=True)):
+        first = 0
+        for leader, alike in groupby(leaders):
+            last = first + len(list(alike))
+            found += [] if leader is None else [CoupledPair(leader, follower, first, last)]
+            first = last
+    return found
+
+
+def without(couplings: Couplings, pair: CoupledPair) -> Couplings:
+    train, part = pair.follower, range(pair.first, pair.last)
+    ways = tuple(
+        (*way[:train], None, *way[train + 1 :]) if k in part else way
+        for k, way in enumerate(couplings)
+    )
+    return ways if coupled_pairs(ways) else ways[:1]
+
+
+def uncoupled(trains: int) -> Couplings:
+    return ((None,) * trains,)
 
 
 def speeds_of(by_train: Iterable[tuple[Speed, ...]]) -> Speeds:
@@ -34,7 +73,7 @@ class Sketch(NamedTuple):
 
     halts: tuple[tuple[Stop, ...], ...]
     precedences: tuple[Precedence, ...]
-    coupled_to: Couplings
+    couplings: Couplings
     speeds: Speeds = ()
 
 
@@ -44,7 +83,7 @@ class Plan:
 
     runs: tuple[Run, ...]
     precedences: tuple[Precedence, ...]  # by zone
-    coupled_to: Couplings
+    couplings: Couplings
 
     @property
     def stops(self) -> tuple[Stops, ...]:
@@ -54,12 +93,8 @@ class Plan:
     def sketch(self) -> Sketch:
         speeds = speeds_of(tuple(leg.slowed_kmh for leg in run.legs) for run in self.runs)
         return Sketch(
-            tuple(run.stops for run in self.runs), self.precedences, self.coupled_to, speeds
+            tuple(run.stops for run in self.runs), self.precedences, self.couplings, speeds
         )
-
-    def platoon_ahead(self, train: int) -> list[int]:
-        ahead = self.coupled_to[train]
-        return [] if ahead is None else [ahead, *self.platoon_ahead(ahead)]
 
 
 class Solved(NamedTuple):

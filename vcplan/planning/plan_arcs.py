@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.planning.options import Options
-from vcplan.planning.plan import Couplings
 from vcplan.planning.plan_set import IntArray, PlanSet
 from vcplan.planning.problem import Problem
 from vcplan.planning.tables import Link
@@ -25,7 +24,7 @@ class PlanArcs(NamedTuple):
 
     own_s: FloatArray  # [u, v, plan]: the limits on holds and on journey times
     headways_s: FloatArray  # [zone, u, v, plan], without buffers
-    buffers_s: FloatArray  # [u, v, plan]
+    buffered_s: FloatArray  # the same with them
     periods: NDArray[np.int8]  # [zone, u, v, plan]: the periods by which v's train comes later
     too_slow: NDArray[np.bool_]  # by plan: some train breaks its journey limit even unheld
     # By train, and then by [step, plan], on the run's own clock.
@@ -49,6 +48,7 @@ class _Headways(NamedTuple):
     width: IntArray
     ahead: IntArray
     behind: IntArray
+    stretches: IntArray  # [which of the two, table]
     # By group: its first table, its zone and the stretches of the two trains.
     groups: IntArray
     zone: IntArray
@@ -88,10 +88,11 @@ class ArcMaker:
                 own_s[u, v] = np.maximum(own_s[u, v], np.minimum(over_s, 0))
 
         headways_s = np.full((len(self.problem.overtaking_at) + 1, *shape), -np.inf)
-        coupled = np.array([_platoon_pairs(f.coupled_to) for f in plans.formations])
+        buffered_s = headways_s.copy()
+        coupled = np.array([self.problem.together(f.couplings) for f in plans.formations])
         for leader, follower in product(trains, repeat=2):
-            together = coupled[plans.formation, leader, follower]
-            for mode in set(coupled[:, leader, follower].tolist()):
+            together = coupled[:, leader, follower].T  # [stretch, formation]
+            for mode in set(together.ravel().tolist()):
                 if (tables := self._headways(options[leader], options[follower], mode)) is None:
                     continue
                 cells = tables.base + moves[leader][tables.ahead] * tables.width
@@ -104,20 +105,23 @@ class ArcMaker:
                     )
                     needs_s[row, (one == other) == switch] = -np.inf
                 ends = tables.zone, first_node[leader] + tables.u, first_node[follower] + tables.v
+                if self.problem.flexible:
+                    needs_s[
+                        (together[tables.stretches].all(axis=0) != mode)[:, plans.formation]
+                    ] = -np.inf
                 needs_s = np.maximum.reduceat(needs_s, tables.groups)
-                headways_s[ends] = np.where(together == mode, needs_s, headways_s[ends])
+                if not self.problem.flexible:
+                    needs_s[:, together[0, plans.formation] != mode] = -np.inf
+                headways_s[ends] = np.maximum(headways_s[ends], needs_s)
+                buffered_s[ends] = np.maximum(
+                    buffered_s[ends], needs_s + rules.buffer_between(mode)
+                )
 
         owner = np.repeat(trains, np.diff(first_node))
         periods = np.array([formation.precedences for formation in plans.formations], np.int8)
-        buffers_s = np.where(coupled, rules.platoon_buffer_s, rules.buffer_s)
-
-        def by_nodes(by_trains: NDArray[Any]) -> NDArray[Any]:
-            """From [formation, ..., leader, follower] to [..., u, v, plan]."""
-            by_formation = np.moveaxis(by_trains[..., owner[:, None], owner], 0, -1)
-            return by_formation.take(plans.formation, axis=-1)
-
-        periods, buffers_s = by_nodes(periods), by_nodes(buffers_s)
-        return PlanArcs(own_s, headways_s, buffers_s, periods, too_slow, starts_s, running_s)
+        # From [formation, zone, leader, follower] to [zone, u, v, plan].
+        periods = np.moveaxis(periods[..., owner[:, None], owner], 0, -1).take(plans.formation, -1)
+        return PlanArcs(own_s, headways_s, buffered_s, periods, too_slow, starts_s, running_s)
 
     def _headways_of(self, leader: Options, follower: Options, coupled: bool) -> _Headways | None:
         def tied(link: Link) -> tuple[int, int, int]:
@@ -137,6 +141,7 @@ class ArcMaker:
             np.array([table.offsets_s.shape[1] for table in tables])[:, None],
             np.array([link.leader_step for link in links]),
             np.array([link.follower_step for link in links]),
+            np.array([table.stretches for table in tables]).T,
             np.array(groups),
             zone,
             u,
@@ -149,16 +154,6 @@ def tracks_at(own: Options, station: int) -> IntArray:
     """By each stop that the train can make there; or the one track on which it passes."""
     tracks = [stop.track for stop in own.stops.get(station, ())]
     return np.array(tracks or [own.service.passing_tracks[station]])
-
-
-@cache
-def _platoon_pairs(coupled_to: Couplings) -> NDArray[np.bool_]:
-    """By [leader, follower]: whether the one is ahead of the other in a platoon."""
-    pairs = np.zeros((len(coupled_to),) * 2, dtype=bool)
-    for follower, ahead in enumerate(coupled_to):
-        while ahead is not None:
-            pairs[ahead, follower], ahead = True, coupled_to[ahead]
-    return pairs
 
 
 def _moves(own: Options, halt: IntArray, notches: IntArray | None) -> IntArray:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.planning.options import Options
-from vcplan.planning.plan import Couplings, Precedence, Sketch, Speeds
+from vcplan.planning.plan import Couplings, Precedence, Sketch, Speeds, coupled_pairs
 from vcplan.running.driver import Speed
 
 IntArray = NDArray[np.intp]
@@ -19,7 +19,7 @@ class Formation(NamedTuple):
     """The order of the trains in every zone, their platoons and their speeds."""
 
     precedences: tuple[Precedence, ...]
-    coupled_to: Couplings
+    couplings: Couplings
     speeds: Speeds = ()
 
 
@@ -67,11 +67,16 @@ class PlanSet:
         formation = np.add.outer(len(self.formations) * np.arange(len(speeds)), self.formation)
         return PlanSet(self.options, formations, formation.ravel(), np.tile(self.halt, len(speeds)))
 
-    def picked(self, picks: Sequence[tuple[int, Speeds]]) -> "PlanSet":
-        """Plans by number, each with speeds of its own."""
-        formations = [self.formations[self.formation[k]]._replace(speeds=own) for k, own in picks]
-        halt = self.halt[..., [k for k, _ in picks]]
-        return PlanSet(self.options, formations, np.arange(len(picks)), halt)
+    def picked(self, picks: Sequence[tuple[int, Formation]]) -> "PlanSet":
+        """The halts of plans by number, each in a formation with the same order."""
+        halt = self.halt[..., [plan for plan, _ in picks]]
+        return PlanSet(self.options, [own for _, own in picks], np.arange(len(picks)), halt)
+
+    def in_formations(self, formations: Sequence[Formation]) -> "PlanSet":
+        """Each with all the halts that the first formation with its order has here."""
+        first = {own.precedences: k for k, own in reversed(list(enumerate(self.formations)))}
+        halts = {order: self.halt[..., self.formation == k] for order, k in first.items()}
+        return PlanSet.joined(self.options, formations, [halts[f.precedences] for f in formations])
 
     @cached_property
     def notches(self) -> dict[int, IntArray]:
@@ -111,7 +116,7 @@ def _notches(own: Options, speeds: tuple[Speed, ...]) -> list[int]:
 
 
 @lru_cache(maxsize=4096)
-def _extras(precedences: tuple[Precedence, ...], coupled_to: Couplings) -> int:
-    links = sum(ahead is not None for ahead in coupled_to)
+def _extras(precedences: tuple[Precedence, ...], couplings: Couplings) -> int:
+    links = len(coupled_pairs(couplings)) + bool(couplings[1:])
     changes = np.abs(np.diff(precedences, axis=0)).sum() if precedences[1:] else 0
     return links + int(changes) // 2

@@ -12,8 +12,8 @@ from vcplan.planning.listing import Lister
 from vcplan.planning.plan import Plan, Sketch, Solved
 from vcplan.planning.plan_arcs import ArcMaker
 from vcplan.planning.problem import Problem
-from vcplan.planning.speeds import with_speeds
 from vcplan.planning.timing import Timing
+from vcplan.planning.tuning import tuned
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,8 @@ class Planner:
         return plan_for_period(self.problem, stops, period_s, self.effort, limit_s)
 
     def _listed(self, stops: tuple[Stops, ...]) -> Listed | None:
-        plans = self.lister.every_plan(self.problem.options(stops))
-        if plans and self.problem.has_speeds:
-            return with_speeds(self.arc_maker, plans, self.lister.most_plans(plans.options))
+        options = self.problem.options(stops)
+        if self.problem.has_speeds or self.problem.flexible:
+            return tuned(self.lister, self.arc_maker, options)
+        plans = self.lister.every_plan(options)
         return Listed(plans, self.arc_maker.arcs(plans)) if plans else None

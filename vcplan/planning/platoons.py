@@ -1,10 +1,11 @@
-"""The platoons that an order of trains allows."""
+"""The whole-run platoons that an order of trains allows."""
 
 from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
+from vcplan.model.platoons import Way
 from vcplan.planning.orders import Order, runs_between
-from vcplan.planning.plan import Couplings, Precedence, precedence_of
+from vcplan.planning.plan import Precedence, precedence_of
 from vcplan.planning.problem import Problem
 
 Link = tuple[int, int]  # a leader, and the train coupled straight behind it
@@ -28,29 +29,29 @@ def possible_links(problem: Problem, precedences: Sequence[Precedence]) -> list[
     return [pair for pair in pairs if problem.can_couple(*pair) and stay_together(*pair)]
 
 
-def couplings(problem: Problem, precedences: Sequence[Precedence]) -> Iterator[Couplings]:
+def ways_to_couple(problem: Problem, precedences: Sequence[Precedence]) -> Iterator[Way]:
     """Every way to couple the trains; the first has no platoon."""
     links, trains = possible_links(problem, precedences), range(len(problem.services))
     choices = [[None, *(ahead for ahead, follower in links if follower == k)] for k in trains]
     return (way for way in product(*choices) if _allowed(problem, way))
 
 
-def filled(problem: Problem, links: Sequence[Link]) -> Couplings:
+def filled(problem: Problem, links: Sequence[Link]) -> Way:
     """These links, taken in turn for as long as the platoons stay within the rules."""
-    way: Couplings = (None,) * len(problem.services)
+    way: Way = (None,) * len(problem.services)
     for leader, follower in links:
-        more = with_leader(way, follower, leader)
+        more = _with_leader(way, follower, leader)
         if way[follower] is None and _allowed(problem, more):
             way = more
     return way
 
 
-def fullest(problem: Problem, ways: Sequence[Couplings]) -> list[Couplings]:
+def fullest(problem: Problem, ways: Sequence[Way]) -> list[Way]:
     """Those to which no link can be added; all, if a link can lengthen the cycle."""
     if not problem.rules.coupling_never_costs:
         return list(ways)
     lesser = {
-        with_leader(way, train, None)
+        _with_leader(way, train, None)
         for way in ways
         for train, ahead in enumerate(way)
         if ahead is not None
@@ -62,15 +63,15 @@ def fullest_by_place(problem: Problem, order: Order) -> list[tuple[bool, ...]]:
     """For trains that keep one order: which places in it couple to the next."""
     precedences = (precedence_of(order),) * (len(problem.overtaking_at) + 1)
     followers = (*order[1:], order[0])
-    ways = fullest(problem, list(couplings(problem, precedences)))
+    ways = fullest(problem, list(ways_to_couple(problem, precedences)))
     return sorted(tuple(way[train] is not None for train in followers) for way in ways)
 
 
-def with_leader(way: Couplings, train: int, leader: int | None) -> Couplings:
+def _with_leader(way: Way, train: int, leader: int | None) -> Way:
     return (*way[:train], leader, *way[train + 1 :])
 
 
-def _allowed(problem: Problem, way: Couplings) -> bool:
+def _allowed(problem: Problem, way: Way) -> bool:
     """No platoon forks, is too long, or closes into a ring."""
     ahead = leaders = [train for train in way if train is not None]
     for _ in range(min(problem.rules.max_platoon, len(way)) - 1):

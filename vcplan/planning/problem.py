@@ -3,18 +3,23 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from itertools import permutations, starmap
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.model.platoons import in_one_platoon
 from vcplan.model.service import Service, Stops, services_of
 from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.options import Options, StepBuilder
-from vcplan.planning.plan import Plan, Sketch, precedence_of
+from vcplan.planning.plan import Couplings, Plan, Sketch, precedence_of, uncoupled
 from vcplan.planning.tables import Tables
 from vcplan.running.by_norms import runner_for
 from vcplan.running.driver import Driver, Speed
@@ -37,7 +42,15 @@ class Problem:
         self.separation = Separation(self.level)
         self.overtaking_at = self._overtaking_at()
         self.deadline = Deadline()  # long preparations check it as they go
-        self.tables = Tables(corridor, self.separation, self.overtaking_at, self._check_deadline)
+        self.flexible = (
+            self.rules.platoons == "flexible"
+            and len(corridor.stations) > 2
+            and any(starmap(self.can_couple, permutations(range(len(self.services)), 2)))
+        )
+        self.tables = Tables(
+            corridor, self.separation, self.overtaking_at, self._check_deadline, self.flexible
+        )
+        self.together = lru_cache(maxsize=20_000)(self._together)
         self.steps = StepBuilder(self._reach_m, self._check_deadline)
         kinds = [(s.stock, s.units, s.cruise_kmh, s.min_cruise_kmh) for s in self.services]
         drivers = {kind: self._driver(*kind) for kind in kinds}
@@ -130,7 +143,7 @@ class Problem:
             for train, service in enumerate(self.services)
         )
         precedences = (precedence_of(range(len(runs))),) * (len(self.overtaking_at) + 1)
-        return Plan(runs, precedences, (None,) * len(runs))
+        return Plan(runs, precedences, uncoupled(len(runs)))
 
     def can_couple(self, leader: int, follower: int) -> bool:
         one, other = self.services[leader], self.services[follower]
@@ -147,6 +160,20 @@ class Problem:
         services = [self.services[train] for train in trains]
         return max(s.first for s in services) < min(s.last for s in services)
 
+    def _together(self, couplings: Couplings) -> NDArray[np.bool_]:
+        """By [leader, follower, stretch]: whether the one is ahead of the other in a platoon.
+
+        Unless couplings are flexible, the last axis has one value for the whole run.
+        """
+        spans, trains = [(s.first, s.last) for s in self.services], range(len(self.services))
+        found = np.array([[in_one_platoon(couplings, spans, a, b) for b in trains] for a in trains])
+        stretches = len(self.corridor.stations) - 1 if self.flexible else 1
+        return np.broadcast_to(found, (len(trains), len(trains), stretches))
+
+    def trains_on(self, stretch: int) -> list[int]:
+        """Those that run from this station to the next."""
+        return [k for k, s in enumerate(self.services) if s.first <= stretch < s.last]
+
     def trains_at(self, station: int) -> list[int]:
         """Those that call at or pass a station."""
         return [k for k, s in enumerate(self.services) if s.first <= station <= s.last]
@@ -159,7 +186,7 @@ class Problem:
     def drawn(self, sketch: Sketch) -> Plan:
         speeds = sketch.speeds or [()] * len(sketch.halts)
         runs = tuple(map(self.run, range(len(speeds)), sketch.halts, speeds))
-        return Plan(runs, sketch.precedences, sketch.coupled_to)
+        return Plan(runs, sketch.precedences, sketch.couplings)
 
     def zone_before(self, station: int) -> int:
         """The zone in which trains arrive at a station."""
@@ -179,7 +206,7 @@ class Problem:
         # Headways are kept only for the same trains, or they would pile up over a long sweep.
         no_new_train = all(driver.kind in known for driver in self.drivers)
         same_rules = own.headways == other.headways and self.overtaking_at == earlier.overtaking_at
-        if no_new_train and same_rules:
+        if no_new_train and same_rules and self.flexible == earlier.flexible:
             self.level, self.separation = earlier.level, earlier.separation
             self.steps, self.tables = earlier.steps, earlier.tables
             self.tables.forget_trains()

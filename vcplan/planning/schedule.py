@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from vcplan.model.base import HOUR_S
 from vcplan.planning.paths import Closure
-from vcplan.planning.platoons import with_leader
+from vcplan.planning.plan import coupled_pairs, without
 from vcplan.planning.timing import Timing
 from vcplan.running.driver import is_outer
 from vcplan.running.run import Path
@@ -99,12 +99,13 @@ class Schedule:
     def without_idle_couplings(self) -> "Schedule":
         """The same times, with every coupling undone that they do not need."""
         best, problem = self, self.timing.problem
-        for train, ahead in enumerate(self.timing.plan.coupled_to):
-            if ahead is not None:
-                plan = best.timing.plan
-                parted = replace(plan, coupled_to=with_leader(plan.coupled_to, train, None))
-                other = replace(best, timing=Timing(problem, parted))
-                best = other if other.keeps_the_rules else best
+        for pair in sorted(
+            coupled_pairs(self.timing.plan.couplings), key=lambda p: p.last - p.first
+        ):
+            plan = best.timing.plan
+            parted = replace(plan, couplings=without(plan.couplings, pair))
+            other = replace(best, timing=Timing(problem, parted))
+            best = other if other.keeps_the_rules else best
         return best
 
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.headway.places import Place, TrackChoices, places_of
+from vcplan.headway.places import Place, TrackChoices, by_stretch, places_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.planning.options import Options, Step
@@ -25,6 +26,7 @@ class HeadwayTable:
     zone: int
     depends_on: int | None  # as for a Place
     switch: bool
+    stretches: tuple[int, int]  # on both of which a pair must be coupled for that to count here
     offsets_s: FloatArray
 
     @cached_property
@@ -49,12 +51,16 @@ class Tables:
         separation: Separation,
         overtaking_at: Collection[int],
         check_deadline: Callable[[], None],
+        flexible: bool = False,
     ) -> None:
+        """With `flexible` couplings, each stretch has tables of its own."""
+        self._flexible = flexible
         self._corridor, self._separation = corridor, separation
         self._overtaking_at, self._check_deadline = overtaking_at, check_deadline
         self._slack_m = separation.slack_m + corridor.longest_switch_m
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
         self._tables: dict[tuple[Step, Step, int, bool], tuple[HeadwayTable, ...]] = {}
+        self._cut: dict[tuple[int, float], list[tuple[Place, tuple[int, int]]]] = {}
         self._links: dict[tuple[Options, Options, bool], tuple[Link, ...]] = {}
 
     def places(self, one: TrackChoices, other: TrackChoices) -> tuple[Place, ...]:
@@ -93,15 +99,28 @@ class Tables:
     def _worked_out(
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
     ) -> tuple[HeadwayTable, ...]:
-        merged: dict[tuple[int, int | None, bool], FloatArray] = {}
+        merged: dict[tuple[int, int | None, bool, tuple[int, int]], FloatArray] = {}
         self._check_deadline()
         slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
         from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
-        for place in places:
+        for place, stretches in self._parts(places, leader.moves[0].leg.length_m):
             if place.from_m > to_m + slack_m or place.to_m < from_m - slack_m:
                 continue
             offsets_s = self._separation.offsets_s(leader.moves, follower.moves, place, coupled)
             if offsets_s.max() > -math.inf:
-                key = (place.zone, place.depends_on, place.switch and place.depends_on is not None)
+                switch = place.switch and place.depends_on is not None
+                key = (place.zone, place.depends_on, switch, stretches)
                 merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))
         return tuple(HeadwayTable(*key, offsets_s) for key, offsets_s in merged.items())
+
+    def _parts(
+        self, places: tuple[Place, ...], leader_m: float
+    ) -> list[tuple[Place, tuple[int, int]]]:
+        if not self._flexible:
+            return [(place, (0, 0)) for place in places]
+        if (key := (id(places), leader_m)) not in self._cut:
+            parts = (
+                by_stretch(self._corridor, own, leader_m, self._overtaking_at) for own in places
+            )
+            self._cut[key] = list(chain.from_iterable(parts))
+        return self._cut[key]

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from itertools import product
 
+from vcplan.model.platoons import Leaders, as_written
 from vcplan.planning.graph import Arc, Event, EventGraph, separating
 from vcplan.planning.paths import Closure, Difference, least_parameter
-from vcplan.planning.plan import Plan
+from vcplan.planning.plan import Plan, coupled_pairs
 from vcplan.planning.problem import Problem
 from vcplan.running.run import Path
 
@@ -60,8 +61,10 @@ class Timing:
                 hold_s = closure.tighten(node, node + 1)
                 late_s[node + 1] = late_s[node] + (hold_s if hold_s > 1e-4 else 0.0)
         groups = _Groups(len(self.node))
-        for train, ahead in enumerate(self.plan.coupled_to):
-            if ahead is not None:
+        for ahead, train, _, _ in sorted(
+            coupled_pairs(self.plan.couplings), key=lambda own: own.first
+        ):
+            if groups.of[ahead] != groups.of[train]:
                 groups.join(ahead, train, closure.tighten(self.node[ahead][0], self.node[train][0]))
         groups.spread(
             [
@@ -104,16 +107,18 @@ class Timing:
             legs = zip(self.own_clock(train).starts_s, self.node[train], strict=True)
             starts_s = [start_s + times_s[node] - zero_s for start_s, node in legs]
             back_s = period_s * math.floor(starts_s[0] / period_s + 1e-9)
-            ahead = self.plan.coupled_to[train]
-            paths.append(
-                Path(
-                    services[train].name,
-                    run,
-                    tuple(start_s - back_s for start_s in starts_s),
-                    None if ahead is None else services[ahead].name,
-                )
-            )
+            moved_s = tuple(start_s - back_s for start_s in starts_s)
+            paths.append(Path(services[train].name, run, moved_s, *self._leaders(train)))
         return tuple(paths)
+
+    def _leaders(self, train: int) -> tuple[str | None, Leaders]:
+        services, ways = self.problem.services, self.plan.couplings
+        names = tuple(None if (k := way[train]) is None else services[k].name for way in ways)
+        return (
+            as_written(names, (services[train].first, services[train].last))
+            if ways[1:]
+            else (names[0], ())
+        )
 
     def arcs(self, buffered: bool) -> list[Difference]:
         return self.headway_arcs(buffered) + self._within_trains
@@ -141,18 +146,24 @@ def graph_of(problem: Problem, plan: Plan) -> EventGraph:
     departures = [
         [Event(k, leg) for leg in range(len(run.legs))] for k, run in enumerate(plan.runs)
     ]
+    together = problem.together(plan.couplings).tolist()
     for leader, follower in product(range(len(fixed)), repeat=2):
-        coupled = leader in plan.platoon_ahead(follower)
-        kind, ahead_s, behind_s = (
-            separating(coupled),
+        on, ahead_s, behind_s = (
+            together[leader][follower],
             paths[leader].starts_s,
             paths[follower].starts_s,
         )
-        for ahead, behind, table in problem.tables.links(fixed[leader], fixed[follower], coupled):
-            tail, head = departures[leader][ahead], departures[follower][behind]
-            least_s = table.offsets_s.item() + ahead_s[ahead] - behind_s[behind]
-            periods = plan.precedences[table.zone][leader][follower]
-            graph.between.append(Arc(kind, tail, head, least_s, periods, table.zone))
+        for coupled in set(on):
+            kind, links = (
+                separating(coupled),
+                problem.tables.links(fixed[leader], fixed[follower], coupled),
+            )
+            for ahead, behind, table in links:
+                if coupled == (on[table.stretches[0]] and on[table.stretches[1]]):
+                    tail, head = departures[leader][ahead], departures[follower][behind]
+                    least_s = table.offsets_s.item() + ahead_s[ahead] - behind_s[behind]
+                    periods = plan.precedences[table.zone][leader][follower]
+                    graph.between.append(Arc(kind, tail, head, least_s, periods, table.zone))
     return graph
 
 

@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from vcplan.headway.minimum import MinimumHeadway, explain, local_headway_s, ties
+from vcplan.headway.minimum import Coupled, MinimumHeadway, explain, local_headway_s, ties
 from vcplan.headway.places import Place
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
@@ -35,7 +35,7 @@ class Following(NamedTuple):
 
     leader: Path
     follower: Path
-    coupled: bool
+    coupled: Coupled
     places: Iterable[Place]
     are_neighbours: Callable[[Place], bool]  # whether no third train comes between them there
 

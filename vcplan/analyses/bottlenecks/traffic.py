@@ -95,7 +95,7 @@ class PlannedTraffic(Traffic):
             yield Following(
                 one,
                 other,
-                leader in timing.plan.platoon_ahead(follower),
+                self._problem.together(timing.plan.couplings)[leader, follower].tolist(),
                 places_between(self.corridor, *tracks, self._problem.overtaking_at),
                 partial(_are_neighbours, timing, leader, follower),
             )

@@ -19,7 +19,7 @@ from vcplan.planning.passengers.effort import Effort, effort_for
 from vcplan.planning.passengers.highest import Fastest, at_highest
 from vcplan.planning.passengers.pool import pool_of
 from vcplan.planning.passengers.timetabler import Ask, Timetabler
-from vcplan.planning.plan import Sketch
+from vcplan.planning.plan import Sketch, uncoupled
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Variant, transfer_pairs
@@ -88,7 +88,7 @@ class Assessor:
         self.demand = demand = of_passenger_stations(corridor, demand)
         self.solver_limit_s = math.inf  # for each call
         self._timetabler = Timetabler(self.planner, demand)
-        self._checker = Checker(corridor, level)
+        self._checker = Checker(corridor, level, patterns.rules)
 
     def of_stops(self, stops: Variant) -> Assessment:
         """At their highest frequency."""
@@ -184,7 +184,7 @@ class Assessor:
             if any(stop not in own.stops[stop.station] for stop in halts):
                 return None  # a rear berth that this level does not have
         timing = Timing(
-            problem, problem.drawn(sketch._replace(coupled_to=(None,) * len(sketch.halts)))
+            problem, problem.drawn(sketch._replace(couplings=uncoupled(len(sketch.halts))))
         )
         return scheduled(timing, outcome.period_s, dict(enumerate(outcome.times_s)))
 

@@ -169,8 +169,8 @@ def ranked(
     return sorted(rows, key=lambda row: (not row.recommended, row.outcome.score.rank(prefer)))
 
 
-def caveats(rows: Sequence[VariantRow], solver: bool = True, speeds: bool = False) -> list[str]:
-    why = "the solver ran out of time" + ", or only some speeds were tried" * speeds
+def caveats(rows: Sequence[VariantRow], solver: bool = True, tuned: bool = False) -> list[str]:
+    why = "the solver ran out of time" + ", or only some speeds or couplings were tried" * tuned
     counts = {
         "are not proven to have the shortest cycle and the highest frequency that their stops "
         f"allow: {why} (see status)": sum(

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
+from vcplan.model.platoons import Span, ahead_in
 from vcplan.planning.meetings import meeting_at
-from vcplan.planning.plan import Sketch
+from vcplan.planning.plan import Couplings, Sketch
+from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Variant
 from vcplan.planning.schedule import Schedule, cycles_at
 from vcplan.scoring.score import Score
@@ -57,6 +59,7 @@ class Arrangement(NamedTuple):
     overtakes: tuple[Overtake, ...]
     hold_s: float
     slowings: tuple[Slowing, ...] = ()
+    platoon_spans: tuple[Span | None, ...] = ()  # from and to; None for the whole run
 
 
 @dataclass(frozen=True)
@@ -84,11 +87,7 @@ def arrangement_of(schedule: Schedule) -> Arrangement:
         range(len(paths)),
         key=lambda k: (paths[k].run.first, (leaving_s[k] - leaving_s[0]) % schedule.period_s),
     )
-    platoons = [
-        tuple(names[k] for k in (*reversed(plan.platoon_ahead(last)), last))
-        for last, ahead in enumerate(plan.coupled_to)
-        if ahead is not None and last not in plan.coupled_to
-    ]
+    platoons = _platoons(problem, plan.couplings)
     overtakes = [
         Overtake(names[fast], names[slow], station)
         for station in problem.overtaking_at
@@ -96,7 +95,7 @@ def arrangement_of(schedule: Schedule) -> Arrangement:
     ]
     return Arrangement(
         tuple(names[k] for k in order),
-        tuple(platoons),
+        tuple(tuple(names[k] for k in trains) for trains, _ in platoons),
         tuple(overtakes),
         abs(round(schedule.hold_s, 1)),
         tuple(
@@ -111,4 +110,23 @@ def arrangement_of(schedule: Schedule) -> Arrangement:
             for leg in path.run.legs
             if leg.slowed_kmh and leg.unslowed
         ),
+        tuple(span for _, span in platoons),
     )
+
+
+def _platoons(problem: Problem, couplings: Couplings) -> list[tuple[tuple[int, ...], Span | None]]:
+    """Each platoon with the stations between which it has just these trains."""
+    stretches: dict[tuple[int, ...], list[int]] = {}
+    for stretch, way in enumerate(couplings):
+        for last, ahead in enumerate(way):
+            if ahead is not None and last not in way:
+                stretches.setdefault((*reversed(ahead_in(way, last)), last), []).append(stretch)
+    found: list[tuple[tuple[int, ...], Span | None]] = []
+    for trains, own in stretches.items():
+        firsts, ends = (
+            [k for k in own if k - 1 not in own],
+            [k + 1 for k in own if k + 1 not in own],
+        )
+        whole = len(own) == len(couplings)
+        found += [(trains, None if whole else span) for span in zip(firsts, ends, strict=True)]
+    return sorted(found, key=lambda platoon: platoon[1] or (0, 0))

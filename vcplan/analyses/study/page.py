@@ -120,7 +120,7 @@ def ladder(findings: Findings, compact: bool) -> TextTable:
 def frequency_table(findings: Findings) -> TextTable:
     rows = []
     for row in sorted(findings.table, key=lambda row: -row.outcome.period_s):
-        score, platoons = row.outcome.score, row.outcome.arrangement.platoons
+        score, platoons = row.outcome.score, dict.fromkeys(row.outcome.arrangement.platoons)
         rows.append(
             [
                 level_title(row.level),

@@ -37,7 +37,10 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
         "recommended": row.recommended,
         "closed": " ".join(codes[station] for station in outcome.closed(corridor)),
         "order": " > ".join(arrangement.order),
-        "platoons": "; ".join(" + ".join(platoon) for platoon in arrangement.platoons),
+        "platoons": "; ".join(
+            " + ".join(platoon) + (f" {leg_in_words(codes, *span)}" if span else "")
+            for platoon, span in zip(arrangement.platoons, arrangement.platoon_spans, strict=True)
+        ),
         "overtakes": "; ".join(
             f"{overtake.fast} > {overtake.slow} at {codes[overtake.station]}"
             for overtake in arrangement.overtakes

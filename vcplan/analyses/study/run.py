@@ -101,7 +101,8 @@ def run_study(
                 f"Under {level}, no plan was found at {listed(gaps)} cycles an hour, though more "
                 f"fit. {OVERTAKES_SET_THE_CYCLE}"
             )
-    notes.extend(caveats(rows, speeds=assessors[levels[0]].problem.has_speeds))
+    problems = [assessors[level].problem for level in levels]
+    notes.extend(caveats(rows, tuned=any(p.has_speeds or p.flexible for p in problems)))
     most_stops = wanted.full_stop()
     best = recommended([r for r in rows if r.recommended], lambda r: r.outcome.score, brief.prefer)
     base = comparison.at(best.level, most_stops, None)

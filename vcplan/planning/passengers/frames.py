@@ -98,11 +98,11 @@ def _matrices(
     stretches: Stretches, choice: Choice, max_occupancy: float
 ) -> tuple[FloatArray, FloatArray]:
     arcs, period_s = choice.arcs, float(choice.period_s)
-    tying = arcs.own_s, arcs.headways_s, arcs.buffers_s, arcs.periods
-    own_s, headways_s, buffers_s, periods = (values.take(choice.which, -1) for values in tying)
+    tying = arcs.own_s, arcs.headways_s, arcs.buffered_s, arcs.periods
+    own_s, headways_s, buffered_s, periods = (values.take(choice.which, -1) for values in tying)
     diagonal = np.diag_indices(len(own_s))
     own_s[diagonal] = 0.0
-    running_s = (headways_s - periods * period_s).max(axis=0) + buffers_s
+    running_s = (buffered_s - periods * period_s).max(axis=0)
     compressed_s = (headways_s - periods * (max_occupancy * period_s)).max(axis=0)
     nodes = stretches.nodes(choice.plans.options)
     square = nodes[:, None], nodes

@@ -12,11 +12,11 @@ from vcplan.planning.passengers.frames import Choice
 from vcplan.planning.passengers.variations import Variations
 from vcplan.planning.plan import Sketch
 from vcplan.planning.plan_arcs import PlanArcs
-from vcplan.planning.plan_set import PlanSet
+from vcplan.planning.plan_set import Formation, PlanSet
 from vcplan.planning.planner import Planner
 from vcplan.planning.platoons import fullest
 from vcplan.planning.problem import Problem
-from vcplan.planning.speeds import neighbours
+from vcplan.planning.tuning import formations_around
 from vcplan.running.profile import FloatArray
 
 _MOST_WORK = 30_000_000  # the number of picked plans times the cube of their nodes
@@ -30,7 +30,9 @@ class Pool:
     arcs: PlanArcs
     least_s: FloatArray  # by plan: it fits no shorter period. Infinite if it need not be tried
     complete: bool  # whether it holds every plan
-    searched: bool = False  # whether it lacks only speeds that a search has passed over
+    searched: bool = (
+        False  # whether it lacks only speeds and couplings that a search has passed over
+    )
 
     @property
     def cells(self) -> int:
@@ -68,7 +70,8 @@ def pool_around(planner: Planner, options: tuple[Options, ...], sketch: Sketch, 
     plans = planner.lister.near(options, sketch)
     around = Variations(planner.problem, options).around(sketch)
     plans = plans or _picked(options, chain([sketch], around), most)
-    if others := [sketch._replace(speeds=own) for own in neighbours(options, sketch.speeds)]:
+    tuned = formations_around(planner.lister, options, Formation(*sketch[1:]))
+    if others := [Sketch(sketch.halts, *own) for own in tuned]:
         plans = plans.plus(_picked(options, others, len(others)))
     return _incomplete(planner, plans)
 
@@ -95,6 +98,7 @@ def _worth_trying_s(problem: Problem, plans: PlanSet, arcs: PlanArcs) -> FloatAr
     """
     is_fullest: list[bool] = []
     for _, alike in groupby(plans.formations, key=lambda own: (own.precedences, own.speeds)):
-        ways = [formation.coupled_to for formation in alike]
-        is_fullest += map(set(fullest(problem, ways)).__contains__, ways)
+        every = [formation.couplings for formation in alike]
+        ways = set(fullest(problem, [own[0] for own in every if len(own) == 1]))
+        is_fullest += (len(own) > 1 or own[0] in ways for own in every)
     return np.where(np.array(is_fullest)[plans.formation] & ~arcs.too_slow, 0.0, np.inf)

@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import Order, neighbours, order_of, orders, passed, rearranged
-from vcplan.planning.plan import Couplings, Precedence, Sketch, precedence_of
+from vcplan.planning.plan import Couplings, Precedence, Sketch, coupled_pairs, precedence_of
 from vcplan.planning.platoons import filled, possible_links
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
@@ -40,19 +40,19 @@ class Variations:
     def _in_order(self, order: Order, zones: int) -> Iterator[Sketch]:
         precedences = (precedence_of(order),) * zones
         ways = self._couplings(precedences)
-        for coupled_to in ways:
-            followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
-            yield from self._mended(precedences, coupled_to, _behind(self._plain, followers))
+        for couplings in ways:
+            followers = [pair.follower for pair in coupled_pairs(couplings)]
+            yield from self._mended(precedences, couplings, _behind(self._plain, followers))
         # Both ways round, so that it does not matter which train is listed first.
         for turn in (order, (*order[1:], order[0])):
-            for coupled_to in ways:
-                followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
+            for couplings in ways:
+                followers = [pair.follower for pair in coupled_pairs(couplings)]
                 for rear in dict.fromkeys(((), tuple(followers))):
                     halts = _behind(self._alternating(turn), rear)
-                    yield from self._mended(precedences, coupled_to, halts)
+                    yield from self._mended(precedences, couplings, halts)
         for rear in ((), order[1:], order[1::2], order[::2]):
-            for coupled_to in ways:
-                yield from self._mended(precedences, coupled_to, _behind(self._plain, rear))
+            for couplings in ways:
+                yield from self._mended(precedences, couplings, _behind(self._plain, rear))
 
     def around(self, sketch: Sketch) -> Iterator[Sketch]:
         """Plans that differ from this one in one thing, at its speeds."""
@@ -60,20 +60,20 @@ class Variations:
 
     def _around(self, sketch: Sketch) -> Iterator[Sketch]:
         halts = {(k, stop.station): stop for k, own in enumerate(sketch.halts) for stop in own}
-        for coupled_to in self._couplings(sketch.precedences):
-            yield from self._mended(sketch.precedences, coupled_to, halts)
+        for couplings in self._couplings(sketch.precedences):
+            yield from self._mended(sketch.precedences, couplings, halts)
         for precedences in self._swaps(sketch.precedences):
-            for coupled_to in self._couplings(precedences):
-                yield from self._mended(precedences, coupled_to, halts)
+            for couplings in self._couplings(precedences):
+                yield from self._mended(precedences, couplings, halts)
         for train in range(len(self.options)):
             plain = {call: stop for call, stop in self._plain.items() if call[0] == train}
             for changed in (_behind(halts, [train]), halts | plain):
-                yield from self._mended(sketch.precedences, sketch.coupled_to, changed)
+                yield from self._mended(sketch.precedences, sketch.couplings, changed)
         for (train, station), made in halts.items():
             for stop in self.options[train].stops[station]:
                 if stop != made:
                     changed = halts | {(train, station): stop}
-                    yield from self._mended(sketch.precedences, sketch.coupled_to, changed)
+                    yield from self._mended(sketch.precedences, sketch.couplings, changed)
 
         if len(set(sketch.precedences)) == 1 and self.problem.rules.order == "free":
             yield from self._reordered(sketch, halts)
@@ -84,14 +84,14 @@ class Variations:
         fronts = {call: stop._replace(berth_m=0.0) for call, stop in halts.items()}
         for other in dict.fromkeys(rearranged(order)):
             precedences = (precedence_of(other),) * len(sketch.precedences)
-            for coupled_to in self._couplings(precedences):
-                followers = [k for k, ahead in enumerate(coupled_to) if ahead is not None]
+            for couplings in self._couplings(precedences):
+                followers = [pair.follower for pair in coupled_pairs(couplings)]
                 for changed in (
                     _behind(self._plain, followers),
                     _behind(fronts, followers),
                     fronts,
                 ):
-                    yield from self._mended(precedences, coupled_to, changed)
+                    yield from self._mended(precedences, couplings, changed)
 
     def _orders(self) -> list[Order]:
         """The listed one, one that spreads like trains evenly, and some more."""
@@ -110,7 +110,7 @@ class Variations:
         ways = [filled(self.problem, links[k:] + links[:k]) for k in range(len(links))]
         if not (ways and self.problem.rules.coupling_never_costs):
             ways.append(filled(self.problem, []))
-        return list(dict.fromkeys(ways))
+        return [(way,) for way in dict.fromkeys(ways)]
 
     def _swaps(self, precedences: tuple[Precedence, ...]) -> Iterator[tuple[Precedence, ...]]:
         """Two neighbours change places, all the way or from an overtaking station on."""
@@ -145,7 +145,7 @@ class Variations:
         return halts
 
     def _mended(
-        self, precedences: tuple[Precedence, ...], coupled_to: Couplings, halts: Halts
+        self, precedences: tuple[Precedence, ...], couplings: Couplings, halts: Halts
     ) -> list[Sketch]:
         """The plan with these halts or the nearest that go together; none if it cannot be had."""
         by_station = []
@@ -155,7 +155,7 @@ class Variations:
                 return []
             by_station.append(made)
         by_train = tuple(tuple(filter(None, own)) for own in zip(*by_station, strict=True))
-        return [Sketch(by_train, precedences, coupled_to)]
+        return [Sketch(by_train, precedences, couplings)]
 
     def _mend(self, meeting: Meeting, made: list[Stop | None]) -> bool:
         """Moves passed trains off the others' track, and rear berths to where there is one."""

@@ -81,8 +81,9 @@ class Ring:
 
     @staticmethod
     def bounds(problem: Problem) -> bool:
-        """Whether the ring's cycle is a true lower bound: no overtakes, and no holds on the way."""
-        return not problem.overtaking_at and not any(
+        """Whether the ring's cycle is a true lower bound: no overtakes, no holds on the way, and
+        the same platoons all along."""
+        return not (problem.overtaking_at or problem.flexible) and not any(
             service.max_hold_s[station]
             for service in problem.services
             for station in {*service.calls, *service.optional} - {service.first, service.last}

@@ -1,5 +1,6 @@
 """A plan's times at one period, and the rules that bind them."""
 
+from collections.abc import Sequence
 from itertools import permutations, product
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
@@ -67,12 +68,9 @@ class Clock:
         for leader, follower in product(range(len(self.starts)), repeat=2):
             if lean and self.v.never_neighbours(leader, follower):
                 continue
-            if (together := self.v.platoon.get((leader, follower))) is None:
-                self._headways(leader, follower, False, self.buffer, 1)
-            else:
-                self._headways(leader, follower, False, self.buffer, ~together)
-                buffer = self.buffer * (1 - together) + self.platoon_buffer * together
-                self._headways(leader, follower, True, buffer, 1)
+            self._headways(leader, follower, coupled=False)
+            if (leader, follower) in self.v.platoon or (self.v.flexible and leader != follower):
+                self._headways(leader, follower, coupled=True)
 
     def period_holds_every_train(self) -> None:
         """The gaps at one point add up to the period. That is implied, but gives the bound."""
@@ -85,23 +83,44 @@ class Clock:
                 continue
             next_up, gaps = self.v.successors(present, problem.zone_before(station + 1)), []
             for leader, follower in permutations(present, 2):
-                apart, together = (
-                    ticks.at_most(least_gap_s(problem, options, leader, follower, station, mode))
-                    for mode in (False, problem.can_couple(leader, follower))
-                )
+                apart, together = self._least_gaps(options, leader, follower, station)
                 link: Choice = self.v.links.get((leader, follower), 0)
-                apart, together = apart + self.buffer, together + self.platoon_buffer
+                if self.v.flexible:
+                    link = self.v.flexible.links.get((leader, follower, station), 0)
+                    require(self.model, next_up[leader, follower] >= link)
                 gaps.append(apart * next_up[leader, follower] + (together - apart) * link)
             self.model.add(self.period >= sum(gaps))
 
-    def _headways(
-        self, leader: int, follower: int, coupled: bool, buffer: Expr, when: LiteralT
-    ) -> None:
+    def _least_gaps(
+        self, options: Sequence[Options], leader: int, follower: int, station: int
+    ) -> tuple[int, int]:
+        """With buffers: if the two are not coupled just past this station, and if they are."""
+
+        def gap(coupled: bool, only_here: bool = False) -> int:
+            return ticks.at_most(
+                least_gap_s(self.problem, options, leader, follower, station, coupled, only_here)
+            )
+
+        may_couple = self.problem.can_couple(leader, follower)
+        if not (self.v.flexible and may_couple):
+            return gap(False) + self.buffer, gap(may_couple) + self.platoon_buffer
+        together = gap(True) + min(self.buffer, self.platoon_buffer)
+        return max(together, gap(False, only_here=True) + self.buffer), together
+
+    def _headways(self, leader: int, follower: int, coupled: bool) -> None:
+        """A platoon's rule is never stricter, so it holds whether the two are coupled or not."""
         ahead, behind = self.v.trains[leader], self.v.trains[follower]
         lowest_s = -3 * self._horizon / ticks.TICKS_PER_S
         links = self.problem.tables.links(ahead.options, behind.options, coupled)
         for step, next_step, table in links:
             self.problem.deadline.check()
+            together = self.v.together(leader, follower, table.stretches)
+            if coupled and isinstance(together, int):
+                continue
+            when = 1 if coupled else negated(together)
+            buffer = self.buffer + (self.platoon_buffer - self.buffer) * (
+                together if coupled else 0
+            )
             applies: LiteralT = 1
             if table.depends_on is not None:
                 same = self.v.same_track(leader, follower, table.depends_on)

@@ -30,6 +30,8 @@ class Constraints:
         self.order_is_a_cycle()
         self.platoons_are_unbroken()
         self.platoons_are_short_enough()
+        if self.v.flexible:
+            self.v.flexible.add_rules(self.v.between, self.v.periods_apart)
         self.rear_berths_lie_behind_their_leader()
 
     def legs_join_up(self) -> None:

@@ -54,6 +54,7 @@ class CycleModel:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""
         v = self.variables
         extras: list[Expr] = [*v.links.values(), *v.overtakes]
+        extras += v.flexible.starts() if v.flexible else ()
         for train in v.trains:
             for stop, taken in train.stops.items():
                 extras += [taken] * train.options.extras(stop)
@@ -88,7 +89,8 @@ class CycleModel:
             for zone in range(len(self.problem.overtaking_at) + 1)
         )
         ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
-        return Plan(tuple(runs), precedences, tuple(map(ahead.get, trains)))
+        couplings = v.flexible.couplings(value) if v.flexible else (tuple(map(ahead.get, trains)),)
+        return Plan(tuple(runs), precedences, couplings)
 
 
 def new_solver(seed: int = 0) -> cp_model.CpSolver:

@@ -10,6 +10,7 @@ from vcplan.planning.options import Options
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.logic import Choice, Expr, one_of, require
+from vcplan.planning.solver.stretch_links import StretchLinks
 from vcplan.running.leg import Leg, Stop
 
 
@@ -95,13 +96,21 @@ class Variables:
         for one, other in combinations(range(count), 2):
             self._add_order(one, other)
         self.order_is_settled = not any(terms for _, terms in self._precedences.values())
+        self.flexible = StretchLinks(model, problem) if problem.flexible else None
         pairs = [(a, b) for a, b in permutations(range(count), 2) if problem.can_couple(a, b)]
+        pairs *= not self.flexible  # that may be coupled for the whole run
         self.links: dict[tuple[int, int], IntVar] = {  # directly coupled
             pair: model.new_bool_var("") for pair in pairs if not self.never_neighbours(*pair)
         }
         self.platoon: dict[tuple[int, int], IntVar] = dict(self.links)  # ahead in one platoon
         if problem.rules.max_platoon > 2:
             self.platoon = {pair: model.new_bool_var("") for pair in pairs}
+
+    def together(self, leader: int, follower: int, stretches: tuple[int, int]) -> Choice:
+        """Whether the one is ahead of the other in a platoon, on both of these stretches."""
+        if self.flexible:
+            return self.flexible.together(leader, follower, stretches)
+        return self.platoon.get((leader, follower), 0)
 
     def precedence_terms(self, leader: int, follower: int, zone: int) -> PrecedenceTerms:
         if leader == follower:
