@@ -66,7 +66,9 @@ class EveryPlan:
         """Each plan's runs and headways."""
         for cycles in self._orders():
             stations = [self._halts(cycles, s) for s in range(len(self.corridor.stations))]
-            for halts, together in product(product(*stations), list(self._platoons(cycles))):
+            ways = list(self._platoons(cycles))
+            ways += self._flexible_platoons(cycles) if self.rules.platoons == "flexible" else []
+            for halts, together in product(product(*stations), ways):
                 runs = [
                     Run.of(
                         runner,
@@ -172,7 +174,7 @@ class EveryPlan:
         return found
 
     def _platoons(self, cycles):
-        """Each way to couple neighbours, as the set of pairs that are in one platoon."""
+        """Each way to couple neighbours, as the pairs that are in one platoon all along."""
         can_couple = self.level == "virtual-coupling"
         links = [
             pair
@@ -191,7 +193,36 @@ class EveryPlan:
                 if all(
                     len(c) <= min(self.rules.max_platoon, len(self.trains)) for c in chains.values()
                 ):
-                    yield {(leader, k) for k, chain in chains.items() for leader in chain[1:]}
+                    yield {(ahead, k): True for k, chain in chains.items() for ahead in chain[1:]}
+
+    def _flexible_platoons(self, cycles):
+        """Pairs of two, with the stretches on which they are coupled."""
+        assert self.rules.max_platoon == 2
+        stretches, choices = range(len(self.corridor.stations) - 1), []
+        for k in stretches:
+            there = [t for t, s in enumerate(self.services) if s.first <= k < s.last]
+            links = [
+                (a, b)
+                for a, b in permutations(there, 2)
+                if _straight_ahead(cycles[self._zone(k + 1)], b, there) == a
+                and (self.rules.mixed_platoons or self.services[a].stock == self.services[b].stock)
+            ]
+            picks = (own for count in range(3) for own in combinations(links, count))
+            choices.append([own for own in picks if len(set().union(*own)) == 2 * len(own)])
+        found = []
+        for picked in product(*choices):
+            way = {}
+            for a, b in set().union(*picked):
+                first = max(self.services[a].first, self.services[b].first)
+                last = min(self.services[a].last, self.services[b].last) - 1
+                way[a, b] = tuple((a, b) in picked[min(max(k, first), last)] for k in stretches)
+            if not any(
+                on[k - 1] and on[k] and len({cycles[self._zone(s)][pair] for s in (k, k + 1)}) > 1
+                for pair, on in way.items()
+                for k in self.loops
+            ):
+                found.append(way)
+        return found
 
     def _can_link(self, cycles, leader, follower):
         one, other = self.services[leader], self.services[follower]
@@ -211,13 +242,13 @@ class EveryPlan:
 
     def _headways(self, runs, cycles, together):
         for a, b in product(self.trains, repeat=2):
-            coupled = (a, b) in together
+            coupled = together.get((a, b), False)
             key = (runs[a].legs, runs[b].legs, coupled)
             if key not in self._ties:
                 pair = [Path("", runs[k], (0.0,) * len(runs[k].legs)) for k in (a, b)]
                 self._ties[key] = list(ties(self.separation, *pair, coupled, self.loops))
-            buffer_s = self.rules.platoon_buffer_s if coupled else self.rules.buffer_s
             for tie in self._ties[key]:
+                buffer_s = self.rules.platoon_buffer_s if tie.coupled else self.rules.buffer_s
                 later = cycles[tie.place.zone][a, b]
                 yield Headway(
                     a, tie.leader_leg, b, tie.follower_leg, later, tie.bound.offset_s, buffer_s
