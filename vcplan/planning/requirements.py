@@ -54,9 +54,10 @@ class Requirements:
         ]
         self._runners: dict[int, list[Runner]] = {}
 
-    def with_transfer_limit(self, limit: int) -> "Requirements":
+    def tightened(self, **limits: int) -> "Requirements":
+        """With another `max_transfer_pairs` or `max_closed`."""
         other = copy(self)
-        other.require = self.require.model_copy(update={"max_transfer_pairs": limit})
+        other.require = self.require.model_copy(update=limits)
         return other
 
     def full_stop(self) -> Variant:
@@ -78,7 +79,7 @@ class Requirements:
             )
             and all(any(a in s and b in s for s in variant) for a, b in self.direct_pairs)
             and all(self._skips_few(train, variant[train]) for train in self.free)
-            and all(self._quick_enough(train, stops) for train, stops in enumerate(variant))
+            and all(self.is_quick_enough(train, stops) for train, stops in enumerate(variant))
         )
 
     def plain_leg_s(self, train: int, start: int | None, end: int | None) -> float:
@@ -162,7 +163,7 @@ class Requirements:
         marks = (service.first - 1, *stops, service.last + 1)
         return most is None or all(b - a - 1 <= most for a, b in pairwise(marks))
 
-    def _quick_enough(self, train: int, stops: Stops) -> bool:
+    def is_quick_enough(self, train: int, stops: Stops) -> bool:
         limit_s = self.services[train].max_journey_s
         legs = pairwise((None, *stops, None))
         return limit_s is None or sum(self.plain_leg_s(train, *leg) for leg in legs) <= limit_s

@@ -23,8 +23,9 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError, InputError
 from vcplan.model.patterns import Patterns
 from vcplan.planning.deadline import Deadline
+from vcplan.planning.planner import Cycle
 from vcplan.planning.requirements import Requirements
-from vcplan.planning.search.shortest import Report
+from vcplan.planning.search.shortest import Report, Shortest
 from vcplan.planning.solver.clash import any_variant
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import AS_GOOD
@@ -150,11 +151,22 @@ def _shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None
     search, aim = designer.shortest(report), "the shortest cycle"
     if search.best is None:
         return None, Verdict(aim, False)
+    cycle = _without_a_needless_closure(designer, search.best)
     designer.assessor.solver_limit_s = max(_SOLVER_S, min(5.0, designer.deadline.left_s))
-    (best,) = designer.assessor.from_cycles([search.best], thorough=True)
+    (best,) = designer.assessor.from_cycles([cycle], thorough=True)
     cycle_s = best.capacity.cycle_s
     bound_s = cycle_s if search.proven else min(search.bound_s, cycle_s)
     return best, Verdict(aim, search.proven, bound_s, gap=1 - bound_s / cycle_s)
+
+
+def _without_a_needless_closure(designer: Designer, cycle: Cycle) -> Cycle:
+    """Many stops can share the shortest cycle, and the search takes the first that it meets."""
+    all_open = designer.wanted.tightened(max_closed=0)
+    if all_open.met_by(cycle.plan.stops) or not designer.deadline.left_s:
+        return cycle
+    search = Shortest(designer.planner, designer.rings, all_open, designer.deadline, designer.seed)
+    other = search.as_short_as(cycle)
+    return replace(other, proven=cycle.proven) if other else cycle
 
 
 def _at_frequency(

@@ -67,7 +67,7 @@ class Designer:
         limits = _spread(transfer_pairs(self.wanted.full_stop()), transfer_pairs(found[0]) - 1)
         for left, limit in zip(range(len(limits), 0, -1), limits, strict=True):
             with self.problem.stage(self.deadline, 1 / left):
-                wanted = self.wanted.with_transfer_limit(limit)
+                wanted = self.wanted.tightened(max_transfer_pairs=limit)
                 if wanted.met_by(wanted.full_stop()):
                     best = self.shortest(wanted=wanted, thorough=False).best
                     found += [best.plan.stops] if best else []

@@ -24,6 +24,7 @@ from vcplan.planning.variants import taking_turns
 from vcplan.running.profile import FloatArray
 
 PROVEN_S = 0.5  # a cycle this close to the bound counts as the shortest
+_TIES_S = 3.0
 _STEP_S = ticks.PERIOD_STEP / ticks.TICKS_PER_S
 
 Report = Callable[[float | None, float | None], None]  # the best so far, and the bound
@@ -84,6 +85,19 @@ class Shortest:
                 self._try(self.best.plan.stops, ties=True)  # the plainest of equal plans
         if self.best is not None:
             self.best = replace(self.best, proven=self.proven)
+
+    def as_short_as(self, cycle: Cycle) -> Cycle | None:
+        """Any plan that meets these requirements and is no longer, if one is found in time."""
+        with self.problem.stage(self.deadline, 0.5):
+            model = free_stops_model(self.problem, self.wanted, cycle.cycle_s + 0.2, lean=False)
+            solver = portfolio_solver(model, None, partial(solve_by, self.deadline), self.seed)
+            status = solve_by(self.deadline, solver, model.model, limit_s=_TIES_S)
+            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                plan = model.plan(solver.value)
+                self._offer(self.planner.timed(plan))
+                self._try(plan.stops, ties=True)
+        found = self.best and self.best.cycle_s <= cycle.cycle_s + 0.05
+        return self.best if found else None
 
     def _offer(self, cycle: Cycle | None, ties: bool = False) -> None:
         if cycle and (
