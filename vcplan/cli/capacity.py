@@ -45,6 +45,9 @@ def bottlenecks(
     from_time: o.From = None,
     to_time: o.To = None,
     times: o.Times = None,
+    no_measures: Annotated[
+        bool, Option("--no-measures", help="Do not plan the service anew under each measure.")
+    ] = False,
     out: o.Out = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
@@ -58,6 +61,7 @@ def bottlenecks(
         from_time=from_time,
         to_time=to_time,
         times=times,
+        measures=not no_measures,
         encoding=encoding,
     )
     report(result, as_json, result.write(folder))

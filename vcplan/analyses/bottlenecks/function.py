@@ -1,11 +1,15 @@
 """`vcplan.bottlenecks`."""
 
+from dataclasses import replace
 from typing import cast
 
+from vcplan.analyses.bottlenecks.measures import Premises
+from vcplan.analyses.bottlenecks.ranking import ranked_measures
 from vcplan.analyses.bottlenecks.result import Bottlenecks
 from vcplan.analyses.bottlenecks.run import planned, run_bottlenecks, written
 from vcplan.analyses.common.arguments import command, level_from, note_blocks
-from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle
+from vcplan.analyses.common.demand import trips_of
+from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle, read_today
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import (
     CorridorSource,
@@ -13,6 +17,7 @@ from vcplan.formats.yaml.documents import (
     patterns_for,
     read_corridor,
 )
+from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
 
@@ -24,9 +29,10 @@ def bottlenecks(
     from_time: str | float | None = None,
     to_time: str | float | None = None,
     times: str | None = None,
+    measures: bool = True,
     encoding: str | None = None,
 ) -> Bottlenecks:
-    """Rank stations and blocks by the headway they impose, and try what would ease the worst.
+    """Rank stations and blocks by the headway they impose, and try what would help.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
@@ -37,6 +43,7 @@ def bottlenecks(
             that of its busiest hour.
         to_time: The end of that part; by default an hour later.
         times: What bare numbers in a timetable mean, as for `check`.
+        measures: Whether to plan a pattern file anew under each operating measure.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -64,7 +71,15 @@ def bottlenecks(
         from_=from_time,
         to=to_time,
         times=times,
+        no_measures=not measures or None,
         encoding=encoding,
     )
     inputs = Inputs(repeat, line, trains, [level], table=None if trains else patterns)
-    return Bottlenecks(run_bottlenecks(traffic, notes), notes, inputs)
+    found = run_bottlenecks(traffic, notes)
+    if argument(bool, measures, "measures") and trains:
+        today = read_today(line, trains, notes, encoding)
+        demand = trips_of(None, line, trains, today, notes, encoding)[0]
+        found = replace(found, measures=ranked_measures(Premises(line, trains, level), demand))
+    elif measures:
+        notes.append("To rank the operating measures, give a pattern file: a timetable is fixed.")
+    return Bottlenecks(found, notes, inputs)

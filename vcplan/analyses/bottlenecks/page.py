@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from vcplan.analyses.bottlenecks import measures_page
 from vcplan.analyses.bottlenecks.locations import Location
 from vcplan.analyses.bottlenecks.records import effect_record, location_records
 from vcplan.analyses.bottlenecks.run import Diagnosis
@@ -16,6 +17,7 @@ def brief(found: Diagnosis) -> list[Block]:
         Heading(_title(found)),
         _places(found, found.stations[:10]),
         _levers(found),
+        *([measures_page.table(found.measures)] if found.measures else ()),
         *map(Paragraph, _answers(found)),
     ]
 
@@ -30,6 +32,7 @@ def full(found: Diagnosis) -> list[Block]:
     return [
         Heading(_title(found), 1),
         Bullets(list(_answers(found))),
+        *(measures_page.blocks(found.measures) if found.measures else ()),
         Heading("Stations"),
         Figure(
             "The headway that each station imposes",
@@ -62,6 +65,8 @@ def _answers(found: Diagnosis) -> Iterator[str]:
             "cycle."
         )
     yield text
+    if found.measures:
+        yield from measures_page.answers(found.measures)
     if found.best and (state := found.best.state):
         yield (
             f"The best change of signals and speed, if the track allows it: {found.best.text}. "

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from vcplan.analyses.bottlenecks import page, records
+from vcplan.analyses.bottlenecks.measures_page import measure_records
 from vcplan.analyses.bottlenecks.run import Diagnosis
 from vcplan.analyses.common.result import Written, frame
 from vcplan.formats.records import Records, rounded
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 class Bottlenecks(Written):
     """What limits a line's capacity, and what would ease it."""
 
-    _outdated = ("blocks.csv",)
+    _outdated = ("blocks.csv", "measures.csv")
 
     def __init__(self, found: Diagnosis, notes: list[str], inputs: Inputs) -> None:
         self._inputs = inputs
@@ -65,6 +66,11 @@ class Bottlenecks(Written):
         """Trains an hour by line speed."""
         return frame(self._tables()["speeds"])
 
+    @property
+    def measures(self) -> "DataFrame":
+        """The service planned anew under each operating measure, best first."""
+        return frame(self._tables().get("measures", []))
+
     def to_dict(self) -> dict[str, Any]:
         found = self._found
         return {
@@ -72,6 +78,7 @@ class Bottlenecks(Written):
             "trains_per_hour": self.trains_per_hour,
             "cycle_s": self.cycle_s,
             "blocks": [],
+            "measures": [],
             **self._tables(),
             "best_change": found.best and records.effect_record(found, found.best),
             "peak_kmh": self.peak_kmh,
@@ -88,6 +95,7 @@ class Bottlenecks(Written):
             "speeds": [
                 {"line_speed_kmh": k, "trains_per_hour": rounded(n)} for k, n in found.by_speed
             ],
+            **({"measures": measure_records(found.measures)} if found.measures else {}),
         }
 
     def _brief(self) -> list[Block]:

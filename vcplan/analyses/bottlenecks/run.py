@@ -1,10 +1,11 @@
 """What limits a line's capacity, and what would help."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from vcplan.analyses.bottlenecks.levers import Change, Levers
 from vcplan.analyses.bottlenecks.locations import Location, by_station
+from vcplan.analyses.bottlenecks.ranking import Replanned
 from vcplan.analyses.bottlenecks.traffic import PlannedTraffic, Traffic, WrittenTraffic
 from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.analyses.common.hour import WrittenCycle
@@ -60,6 +61,7 @@ class Diagnosis:
     levers: list[Effect]
     best: Effect | None  # of signal position and speed
     by_speed: list[tuple[float, float]]  # line speed in km/h, and trains an hour
+    measures: Sequence[Replanned] = ()  # best first
 
     @property
     def stations(self) -> list[Location]:

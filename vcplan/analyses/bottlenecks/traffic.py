@@ -90,6 +90,7 @@ class PlannedTraffic(Traffic):
 
     def _pairs(self) -> Iterator[Following]:
         timing = self._cycle.timing
+        apart_m = list(map(self.corridor.separate_m, range(len(self.corridor.stations))))
         for (leader, one), (follower, other) in product(enumerate(self.paths), repeat=2):
             tracks = one.run.tracks, other.run.tracks
             yield Following(
@@ -97,11 +98,13 @@ class PlannedTraffic(Traffic):
                 other,
                 self._problem.together(timing.plan.couplings)[leader, follower].tolist(),
                 places_between(self.corridor, *tracks, self._problem.overtaking_at),
-                partial(_are_neighbours, timing, leader, follower),
+                partial(_are_neighbours, timing, apart_m, leader, follower),
             )
 
 
-def _are_neighbours(timing: Timing, leader: int, follower: int, part: Place) -> bool:
+def _are_neighbours(
+    timing: Timing, apart_m: Sequence[tuple[float, float]], leader: int, follower: int, part: Place
+) -> bool:
     """Whether no third train uses the leader's track between the two here."""
     corridor, runs, precedence = (
         timing.problem.corridor,
@@ -109,11 +112,7 @@ def _are_neighbours(timing: Timing, leader: int, follower: int, part: Place) -> 
         timing.plan.precedences[part.zone],
     )
     ends_m = [-inf, *(station.at_m for station in corridor.stations[1:-1]), inf]
-    apart = [
-        station
-        for station in range(len(ends_m))
-        if (span := corridor.separate_m(station))[0] < part.to_m and part.from_m < span[1]
-    ]
+    apart = [k for k, span in enumerate(apart_m) if span[0] < part.to_m and part.from_m < span[1]]
     return not any(
         precedence[leader][follower] + precedence[follower][other] - precedence[leader][other]
         and ends_m[run.first] <= part.to_m

@@ -1,0 +1,65 @@
+"""The service is planned anew under each operating measure."""
+
+import pandas as pd
+import pytest
+from builders import best_cycle, cycle, line, loop
+from pytest import approx
+
+import vcplan
+
+LINE = line(0, 4000, loop(8000), 12_000, kmh=100)
+EXPRESS, LOCAL = {"stops": ["A", "B", "D"]}, {"stops": "all", "cruise_kmh": 80}
+MB, VC = "moving-block", "virtual-coupling"
+
+
+@pytest.fixture(scope="module")
+def found():
+    return vcplan.bottlenecks(LINE, cycle(EXPRESS, LOCAL, holds="none"), signalling="mb")
+
+
+@pytest.mark.parametrize(
+    ("measure", "express", "local", "rules", "level"),
+    [
+        ("no change", {}, {}, {}, MB),
+        ("slow the express", {"min_cruise_kmh": 80}, {}, {}, MB),
+        ("hold the express", {}, {"max_hold_s": 0}, {"holds": "all"}, MB),
+        ("overtake", {"max_hold_s": 0}, {}, {"holds": "all", "overtaking": True}, MB),
+        ("shorter dwell", {}, {}, {"dwell_s": 45}, MB),
+        ("next signalling level", {}, {}, {}, VC),
+    ],
+)
+def test_a_measure_gives_what_its_own_pattern_file_does(
+    found, measure, express, local, rules, level
+):
+    patterns = cycle(EXPRESS | express, LOCAL | local, **{"holds": "none"} | rules)
+    row = found.measures.set_index("measure").loc[measure]
+    assert row.cycle_s == approx(best_cycle(LINE, patterns, level).cycle_s, abs=0.1)
+    own = vcplan.study(LINE, patterns, signalling=level, prefer="frequency").best
+    assert row.trains_per_hour == own.trains_per_hour.item()
+    assert row.gtt_min == approx(own.gtt_min.item(), rel=0.005)
+
+
+def test_measures_are_ranked_and_weighed_against_signalling(found, tmp_path):
+    found.write(tmp_path)
+    table = pd.read_csv(tmp_path / "measures.csv")
+    tried = table.dropna(subset="trains_per_hour")
+    order = list(zip(-tried.trains_per_hour, tried.gtt_min.round(1), strict=True))
+    assert order == sorted(order)
+    assert set(table.measure[len(tried) :]) == {"flexible platoons", "larger platoons"}
+    free, signalling = (
+        tried.query(f"needs == '{own}'").index[0] for own in ("timetable", "signalling")
+    )
+    assert free < signalling
+    assert "does not beat a change that costs nothing" in " ".join(str(found).split())
+
+
+def test_trains_that_are_all_alike_gain_only_from_other_measures():
+    found = vcplan.bottlenecks(LINE, cycle("all", "all", "all"), signalling="vc").measures
+    found = found.set_index("measure")
+    assert found.change["slow the express"] == "no train is faster than another"
+    assert found.cycle_s["larger platoons"] <= found.cycle_s["no change"] - 30
+    assert found.cycle_s["longer platforms"] < found.cycle_s["no change"]
+
+
+def test_measures_can_be_left_out():
+    assert vcplan.bottlenecks(LINE, cycle("all"), signalling="mb", measures=False).measures.empty

@@ -1,0 +1,99 @@
+"""The service planned anew under each operating measure, best first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from vcplan.analyses.bottlenecks.measures import (
+    NEEDS,
+    TIMETABLE,
+    OperatingMeasure,
+    OperatingMeasures,
+    Premises,
+)
+from vcplan.analyses.study.assess import Assessor, Entry
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.model.errors import InputError
+from vcplan.model.patterns import Patterns
+from vcplan.planning.problem import Problem
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.running.profile import FloatArray
+
+NO_CHANGE = "no change"
+_EFFORT = 0.5  # of the solver, for each call; there are many plans to make
+_SOLVER_S = 3.0
+
+
+@dataclass(frozen=True)
+class Replanned:
+    """What one measure gives."""
+
+    measure: OperatingMeasure
+    highest: Outcome | None = None  # None where it does not apply
+    as_often: Outcome | None = None  # at the frequency that the service reaches without it
+    journeys_s: Sequence[float] = ()  # by train, at the highest frequency
+
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """Of equals, the cheaper comes first."""
+        if self.highest is None:
+            return (True,)
+        unreachable, mean_min = self.highest.score.travel
+        changed = self.measure.name != NO_CHANGE
+        cost = NEEDS.index(self.measure.needs), changed
+        return False, self.highest.period_s, unreachable, round(mean_min, 1), *cost
+
+
+def ranked_measures(setting: Premises, demand: FloatArray | None) -> list[Replanned]:
+    """Trains that choose their stops call everywhere."""
+    wanted = Requirements(setting.corridor, setting.patterns, [setting.level])
+    stops = wanted.full_stop()
+    setting = setting._replace(patterns=_with_limits_kept(wanted, stops))
+    problem = Problem(*setting)
+    now = _replanned(
+        OperatingMeasure(NO_CHANGE, TIMETABLE, "", setting), problem, stops, demand, None
+    )
+    found = [now]
+    for measure in OperatingMeasures(problem, stops).each():
+        try:
+            found.append(_replanned(measure, problem, stops, demand, now))
+        except InputError as error:  # such as signals that another level cannot use
+            found.append(Replanned(measure._replace(text=error.cause.rstrip("."), setting=None)))
+    return sorted(found, key=lambda own: own.rank)
+
+
+def _with_limits_kept(wanted: Requirements, stops: Variant) -> Patterns:
+    """A journey limit that these stops break is for choosing others, and is dropped."""
+    trains = tuple(
+        train
+        if wanted.is_quick_enough(k, stops[k])
+        else train.model_copy(update={"max_journey_s": None})
+        for k, train in enumerate(wanted.patterns.trains)
+    )
+    return wanted.patterns.model_copy(update={"trains": trains})
+
+
+def _replanned(
+    measure: OperatingMeasure,
+    earlier: Problem,
+    stops: Variant,
+    demand: FloatArray | None,
+    before: Replanned | None,
+) -> Replanned:
+    if measure.setting is None:
+        return Replanned(measure)
+    assessor = Assessor(*measure.setting, demand, earlier)
+    assessor.planner.effort, assessor.solver_limit_s = _EFFORT, _SOLVER_S
+    (highest,) = assessor.at_highest([stops], thorough=True)
+    now = before and before.highest
+    as_often: Outcome | None = highest
+    if now and now.period_s != highest.period_s:
+        entry = Entry.of(highest, now.period_s)
+        (as_often,) = assessor.at_periods([(entry, highest.capacity)], thorough=True)
+    if now and measure.needs == TIMETABLE:  # it only adds choices, so the old plan is still one
+        as_often = min(filter(None, (now, as_often)), key=lambda own: own.score.travel)
+        highest = as_often if highest.period_s >= now.period_s else highest
+    if before and highest is now:
+        return replace(before, measure=measure)
+    trains = assessor.in_full(highest).timetable.trains
+    journeys_s = [train.visits[-1].arrival_s - train.visits[0].departure_s for train in trains]
+    return Replanned(measure, highest, as_often, journeys_s)
