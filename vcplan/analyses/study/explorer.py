@@ -23,9 +23,7 @@ def explorer(findings: Findings) -> list[Block]:
             details.append((row, blocks := in_detail(findings, row)))
             # One is measured, as all of a level weigh about the same.
             size += (
-                size // len(details[:-1])
-                if details[1:]
-                else len(json.dumps([vars(b) for b in blocks]))
+                size // len(details[:-1]) if details[1:] else len(json.dumps(blocks, default=vars))
             )
     keys = {row.key: number for number, (row, _) in enumerate(details)}
     text = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vcplan.analyses.study import today_page, variant_page
+from vcplan.analyses.study import coupling, today_page, variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
@@ -37,6 +37,7 @@ def brief(findings: Findings) -> list[Block]:
         *([ladder(findings, compact=True)] if many else compact_ranking(findings)),
         *([] if many else [_compact_frequencies(findings)]),
         *map(Paragraph, answers(findings)),
+        *map(Paragraph, coupling.answer(findings)),
         Paragraph(RULES[findings.prefer]),
     ]
 
@@ -47,7 +48,7 @@ def opening(findings: Findings, sentences: Sequence[str], basis: str) -> list[Bl
         Heading(findings.corridor.name, 1),
         *(today_page.opening(findings, findings.today) if findings.today else []),
         *([Heading(_ANY_NUMBER)] if findings.today else []),
-        Bullets(sentences),
+        Bullets([*sentences, *coupling.answer(findings)]),
         ladder(findings, compact=False),
         Paragraph(f"{_TERMS} {basis}"),
     ]
@@ -65,6 +66,7 @@ def summary(findings: Findings) -> list[Block]:
         blocks += [
             Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
             Bullets([*variant_page.calls(findings, row), *variant_page.arrangement(findings, row)]),
+            *coupling.tables(findings, row),
             *variant_page.chain(findings, row),
         ]
     return blocks
@@ -131,10 +133,14 @@ def frequency_table(findings: Findings) -> TextTable:
                 minutes(score.gtt_min),
                 f"{score.occupancy:.0%}",
                 str(score.transfer_pairs),
+                coupling.closer_share(findings, row),
             ]
         )
     head = ["Level", "Variant", "Closed", "Platoons", "Trains an hour", "GTT (min)", "Occupancy"]
-    return TextTable([*head, "Pairs without direct train"], rows, 4)
+    head.append("Pairs without direct train")
+    if any(cells[-1] for cells in rows):
+        head.append("Platoons closer than moving block")
+    return TextTable(head, [cells[: len(head)] for cells in rows], 4)
 
 
 def ranking(findings: Findings, compact: bool) -> TextTable:

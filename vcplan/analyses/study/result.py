@@ -7,7 +7,7 @@ from vcplan.analyses.common.arguments import (
     level_from,
 )
 from vcplan.analyses.common.result import Written, frame
-from vcplan.analyses.study import page, records, today_records
+from vcplan.analyses.study import coupling, page, records, today_records
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.explorer import explorer
@@ -18,7 +18,7 @@ from vcplan.analyses.study.variant_page import figures
 from vcplan.formats.records import Cells, Records
 from vcplan.formats.tables.timetable_writer import timetable_book, timetable_records
 from vcplan.model.errors import InputError, suggestion
-from vcplan.model.signalling import LEVELS
+from vcplan.model.signalling import LEVELS, VIRTUAL_COUPLING
 from vcplan.report.blocks import Block, Figure
 from vcplan.report.inputs import Inputs
 from vcplan.scoring.score import RULES
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _AGAINST_TODAY = "same-trains", "same-trains-stations"
+_COUPLING = {"coupling": coupling.pair_records, "coupling-states": coupling.state_records}
 
 
 class Study(Written):
@@ -37,7 +38,7 @@ class Study(Written):
     """
 
     _outdated = (
-        *(f"{name}.csv" for name in ("loads", "timetable-best", *_AGAINST_TODAY)),
+        *(f"{name}.csv" for name in ("loads", "timetable-best", *_AGAINST_TODAY, *_COUPLING)),
         *(f"timetable-{kind}{level}.csv" for kind in ("", "same-trains-") for level in LEVELS),
     )
 
@@ -93,6 +94,14 @@ class Study(Written):
         """The chain of headways that sets the cycle."""
         return frame(records.chain_records(self._detail(signalling, variant).chain))
 
+    def coupling(self, variant: str | None = None) -> "DataFrame":
+        """Under virtual coupling, each pair of neighbouring trains and how close it runs."""
+        return frame(coupling.pair_records(self._findings, self._row(VIRTUAL_COUPLING, variant)))
+
+    def coupling_states(self, variant: str | None = None) -> "DataFrame":
+        """The stretches over which each of those pairs is in one state."""
+        return frame(coupling.state_records(self._findings, self._row(VIRTUAL_COUPLING, variant)))
+
     def _tables(self) -> dict[str, Records]:
         findings = self._findings
         timetables = {
@@ -108,6 +117,12 @@ class Study(Written):
             "frequencies": records.frequency_records(findings),
             "timetable": timetables[findings.best.level],
             **{f"timetable-{level}": rows for level, rows in timetables.items()},
+            **{
+                name: rows
+                for name, records_of in _COUPLING.items()
+                for row in findings.recommended
+                if (rows := records_of(findings, row))
+            },
             **self._against_today(),
         }
 
@@ -170,7 +185,7 @@ class Study(Written):
                 ("travel times", records.travel_records(findings.corridor, detail.minutes)),
             ):
                 sheets[name] += [whose | record for record in rows]
-        more = "loads", "frequencies", *_AGAINST_TODAY
+        more = "loads", "frequencies", *_COUPLING, *_AGAINST_TODAY
         return sheets | {name: tables[name] for name in more if name in tables}
 
     def _book(self) -> Cells:

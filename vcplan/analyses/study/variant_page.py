@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from vcplan.analyses.study import coupling
 from vcplan.analyses.study.advice import closed_stations
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
@@ -36,7 +37,7 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
 
 
 def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
-    drawn = figures(findings, row)
+    drawn, pairs = figures(findings, row), coupling.tables(findings, row)
     blocks: list[Block] = [
         Heading(
             f"{row.name} under {level_title(row.level)}, {trains_an_hour(row.outcome.score)}", 3
@@ -46,6 +47,7 @@ def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
         Bullets(list(arrangement(findings, row))),
         drawn["time-distance"],
         drawn["speeds"],
+        *([Heading("What virtual coupling does", 4), *pairs] if pairs else []),
         Heading("What sets the shortest cycle", 4),
         *chain(findings, row),
         Heading("Passengers", 4),
@@ -76,9 +78,8 @@ def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield sentence(f"No train calls at {closed}")
     yield f"The order is {', '.join(arrangement.order)}."
     for platoon in arrangement.platoons:
-        least_s, most_s = detail.schedule.apart_s(platoon)
-        apart = f"{least_s:.0f}" + f" to {most_s:.0f}" * (most_s - least_s >= 1)
-        yield f"{listed(platoon)} run as one platoon, {apart} s apart between stations."
+        yield f"{listed(platoon)} are planned as one platoon."
+    yield from coupling.sentences(findings, row)
     for overtake in arrangement.overtakes:
         place = stations[overtake.station].label
         yield sentence(f"{overtake.fast} overtakes {overtake.slow} at {place}")

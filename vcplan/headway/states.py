@@ -1,0 +1,103 @@
+"""The state of a train towards the one ahead: moving block, coupling, coupled or parting.
+
+The names follow Quaglietta, Wang and Goverde (2020), as Plasmeijer (2024) gives them. A plan only
+permits a coupling; the state says what the trains make of it, from their gap and their speeds.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from vcplan.headway.levels import Level
+from vcplan.headway.neighbours import NOBODY, Ahead, BoolArray, IntArray, course_of, trains_ahead
+from vcplan.headway.traces import Trace, traces_of
+from vcplan.running.profile import FloatArray
+from vcplan.running.run import Path
+
+STATES = ("moving block", "coupling", "coupled", "parting")
+APART, COUPLING, COUPLED, PARTING = range(len(STATES))
+
+_SAME_SPEED_MPS = 1.0
+_AT_THE_GAP_M = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Follower:
+    """One train and how it follows others, at each sample of its trace."""
+
+    trace: Trace
+    ahead: Ahead
+    in_platoon: BoolArray  # whether the plan couples it to the train ahead
+    state: IntArray  # by place in STATES
+
+
+def is_coupled(
+    paths: Sequence[Path],
+    leader: Path,
+    follower: Path,
+    lag_s: float,
+    time_s: FloatArray,
+    period_s: float,
+) -> BoolArray:
+    """At each moment, whether the plan has the follower in one platoon with the leader's run
+    that is `lag_s` later than its path. Nothing else here reads the plan's couplings."""
+    by_name, member, member_lag_s = {path.name: path for path in paths}, follower, 0.0
+    for _ in paths:
+        if member.coupled_to is None or member is leader:
+            break
+        ahead = by_name[member.coupled_to]
+        # Of the partner's repeats, it is the last to have passed where their routes first meet.
+        at_m = ahead.run.runner.corridor.link_m(max(ahead.run.first, member.run.first))
+        member_lag_s += (member.reaches_s(at_m) - ahead.reaches_s(at_m)) // period_s * period_s
+        member = ahead
+    return np.full(len(time_s), member is leader and abs(member_lag_s - lag_s) < period_s / 2)
+
+
+def followers(level: Level, paths: Sequence[Path], period_s: float) -> list[Follower]:
+    """For each path. Under a level that cannot couple, no train leaves the first state."""
+    traces, found = traces_of(paths, period_s), []
+    for trace, ahead in zip(traces, trains_ahead(level, traces, period_s), strict=True):
+        in_platoon = np.zeros(len(trace.time_s), dtype=bool)
+        state = np.full(len(trace.time_s), APART)
+        for part in runs_of(ahead.train, ahead.cycles):
+            if level.coupled is None or ahead.train[part.start] == NOBODY:
+                continue
+            leader, lag_s = paths[ahead.train[part.start]], ahead.cycles[part.start] * period_s
+            time_s = trace.time_s[part]
+            in_platoon[part] = is_coupled(paths, leader, trace.path, lag_s, time_s, period_s)
+            if not (close := in_platoon[part] & (ahead.inside_m[part] > 0)).any():
+                continue
+            stocks = trace.path.run.runner.stock, leader.run.runner.stock
+            claimed_m = level.coupled.claimed_m(course_of(trace), ahead.speed_mps, *stocks)
+            steady = (trace.head_m + ahead.free_m - claimed_m <= _AT_THE_GAP_M) | (
+                np.abs(trace.speed_mps - ahead.speed_mps) <= _SAME_SPEED_MPS
+            )
+            state[part] = _states(close, steady[part], ahead.inside_m[part])
+        found.append(Follower(trace, ahead, in_platoon, state))
+    return found
+
+
+def runs_of(*series: IntArray | BoolArray) -> Iterator[slice]:
+    """The spans over which none of these changes."""
+    changes = np.any([values[1:] != values[:-1] for values in series], axis=0)
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(series[0])]
+    return (slice(start, stop) for start, stop in pairwise(edges) if stop > start)
+
+
+def _states(close: BoolArray, steady: BoolArray, inside_m: FloatArray) -> IntArray:
+    """Each spell inside the moving-block gap is coupled from its first steady moment to its last.
+
+    One without any turns from coupling to parting where it is furthest inside.
+    """
+    state = np.full(len(close), APART)
+    for spell in runs_of(close):
+        if close[spell.start]:
+            held = spell.start + np.flatnonzero(steady[spell])
+            deepest = spell.start + inside_m[spell].argmax()
+            start, stop = (held[0], held[-1] + 1) if len(held) else (deepest, deepest)
+            state[spell.start : start] = COUPLING
+            state[start:stop] = COUPLED
+            state[stop : spell.stop] = PARTING
+    return state
