@@ -1,13 +1,9 @@
 """The page in a real browser with no network, the workbook, and a notebook's output."""
 
-import csv
-import os
-import shutil
-from contextlib import contextmanager
-
 import numpy as np
 import pytest
 from builders import SIMPLE, cycle, line, loop, save
+from pages import opened, table
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
@@ -19,41 +15,6 @@ HOSTILE = (
     "<b>%{x}</b> $a$ &amp;",
     "[a](b) | *c*",
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@contextmanager
-def opened(browser, folder, width_px=1200):
-    """Fails on any console message, dialog or request."""
-    context = browser.new_context(offline=True, viewport={"width": width_px, "height": 900})
-    page, faults, address = context.new_page(), [], (folder / "report.html").as_uri()
-    page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on(
-        "request",
-        lambda r: r.url.startswith((address, "blob:", "data:")) or faults.append(r.url),
-    )
-    page.goto(address)
-    page.wait_for_selector("body[data-drawn]")
-    yield page
-    context.close()
-    assert not faults
-
-
-def table(folder, name):
-    with open(folder / f"{name}.csv", encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def shown(page):
@@ -167,6 +128,8 @@ def test_the_workbook_holds_the_same_numbers_as_numbers(study):
         "headways",
         "travel times",
         "frequencies",
+        "coupling",
+        "coupling-states",
         "assumptions",
         "timetable book",
     ]
@@ -226,6 +189,9 @@ def test_names_stay_text(browser, tmp_path, job):
     with opened(browser, out) as page:
         assert HOSTILE[0] in page.inner_text("h1")
         assert page.locator("main img, main b, main a[href='b']").count() == 0
+        if job in ("study", "optimise"):
+            assert HOSTILE[1] in page.locator("#replay .whole text").all_text_contents()
+            assert page.inner_text("#replay .state").startswith(HOSTILE[0])
         labels = page.locator(".plot text").all_text_contents()
         assert job == "bottlenecks" or any(HOSTILE[2] in text for text in labels)
     assert "<img" not in (out / "summary.md").read_text(encoding="utf-8").replace("\\<", "")

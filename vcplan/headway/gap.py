@@ -82,18 +82,25 @@ class GapRule(ABC):
         ahead_s, behind_s = ([move.start_s for move in moves] for moves in (leaders, followers))
         return np.asarray(offsets_s - np.subtract.outer(ahead_s, behind_s))
 
+    def terms_m(
+        self, v: float, u: float, follower: Stock, leader: Stock
+    ) -> tuple[float, dict[str, float]]:
+        """The braking distance and the five terms of the safety margin."""
+        p, closing_mps = self.parameters, self.closing_mps(v, u)
+        braking_m, emergency_m = self.braking_m(v, u, follower, leader)
+        return braking_m, {
+            "position_error": p.position_error_m,
+            "communication": p.communication_s * closing_mps,
+            "control": p.control_s * closing_mps,
+            "emergency_braking": emergency_m,
+            "fixed": p.fixed_margin_m,
+        }
+
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         p = self.parameters
         head_m, u = leader.profile.state(bound.leader_s)
         behind_m, v = follower.profile.state(bound.follower_s)
-        braking_m, emergency_m = self.braking_m(v, u, follower.stock, leader.stock)
-        margin_m = {
-            "position_error": p.position_error_m,
-            "communication": p.communication_s * self.closing_mps(v, u),
-            "control": p.control_s * self.closing_mps(v, u),
-            "emergency_braking": emergency_m,
-            "fixed": p.fixed_margin_m,
-        }
+        braking_m, margin_m = self.terms_m(v, u, follower.stock, leader.stock)
         gap_m = {
             "leader_length": leader.length_m,
             "release": p.release_s * v,

@@ -1,12 +1,14 @@
 """The part of a study's page in which a reader picks, sorts and compares variants."""
 
 import json
+from functools import partial
 from importlib.resources import files
 
 from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.page import frequency_table
+from vcplan.analyses.study.replay import replay
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
 from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
@@ -42,6 +44,7 @@ def explorer(findings: Findings) -> list[Block]:
         ),
         Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
         frequency_table(findings),
+        replay(findings, keys, partial(_title, findings)),
         Heading("Every variant"),
         Paragraph(text),
         Figure("All variants", trade_off(findings, keys)),

@@ -85,6 +85,9 @@ function draw(figure) {
   plot.before(controlsFor(plot, spec, figure.querySelector("figcaption").textContent));
   fitLabels(plot);
   plot.on("plotly_relayout", changed => Object.keys(changed).some(key => /range/.test(key)) && fitLabels(plot));
+  const plotted = () => plot.dispatchEvent(new CustomEvent("plotted", { bubbles: true }));
+  plot.on("plotly_afterplot", plotted);
+  plotted();
   plot.on("plotly_click", ({ points }) => plot.dispatchEvent(new CustomEvent("picked", { detail: points[0].customdata, bubbles: true })));
 }
 

@@ -1,0 +1,338 @@
+"use strict";
+// Moves the trains by looking up values that were worked out beforehand. Text only goes in as text.
+
+(function replay(section) {
+  const $ = name => document.getElementById(`replay-${name}`);
+  const { stations, names, states, plans } = JSON.parse(section.querySelector("script").textContent);
+  // From the head forwards. The last two hold even where the next stop cuts the claim short.
+  const TERMS = [
+    ["braking", "Braking", "#8c98a4"], ["reaction", "Reaction", "#cdd5dc"],
+    ["communication", "Communication", "#56B4E9"], ["control", "Control", "#332288"],
+    ["emergency_braking", "Emergency braking", "#E69F00"],
+    ["position_error", "Position error", "#AA4499"], ["fixed", "Fixed", "#1c2733"],
+  ];
+  const MARGIN = TERMS.slice(2);
+  const HELD = "#f6e3b4", RAIL = "#8c98a4", INK = "#1c2733", CLOSE = "#b3261e";
+  const HEAD_AT = 0.25, CHAR_PX = 6.3, EDGE_PX = 12;
+  const firstM = stations[0].atM, lastM = stations.at(-1).atM;
+  const loops = stations.map((station, index) => ({ ...station, index })).filter(station => station.tracks > 1);
+  const sideTracks = Math.max(...stations.map(station => station.tracks)) - 1;
+  const lanes = [...section.querySelectorAll(".lane")].map(root => ({
+    root, select: root.querySelector("select"),
+    ...Object.fromEntries(["views", "whole", "near", "diagram", "state"].map(name => [name, root.querySelector(`.${name}`)])),
+  }));
+  const shownLanes = () => lanes.filter(lane => lane.plan);
+  const followed = () => Number($("train").value);
+  const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+  let timeS = 0, endS = 0, frame = null;
+
+  // ---- Looking up
+
+  for (const plan of plans) {
+    plan.stepS = plan.periodS / plan.steps;
+    for (const [number, train] of plan.trains.entries()) {
+      Object.assign(train, { number, fromS: train.first * plan.stepS, toS: (train.first + train.samples - 1) * plan.stepS });
+      for (const list of Object.values(train.series).flat()) list.forEach((_, k) => (list[k] += list[k - 1] ?? 0));
+    }
+  }
+
+  function valueAt([corners, tenths], sample) {
+    let low = 0, high = corners.length - 1;
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (corners[middle] <= sample) low = middle; else high = middle;
+    }
+    const share = clamp((sample - corners[low]) / (corners[high] - corners[low] || 1), 0, 1);
+    return (tenths[low] + share * (tenths[high] - tenths[low])) / 10;
+  }
+
+  // Only the position moves between samples: a blend of two states would be neither.
+  function runAt(plan, train, cycle) {
+    const sample = (timeS - cycle * plan.periodS) / plan.stepS - train.first;
+    const values = Object.entries(train.series).map(([name, series]) => [name, valueAt(series, name === "head" ? sample : Math.round(sample))]);
+    return { train, cycle, ...Object.fromEntries(values) };
+  }
+
+  function cyclesOn(plan, train, fromS, toS) {
+    const first = Math.ceil((fromS - train.toS) / plan.periodS - 1e-9), last = Math.floor((toS - train.fromS) / plan.periodS + 1e-9);
+    return Array.from({ length: Math.max(0, last - first + 1) }, (_, k) => first + k);
+  }
+
+  // ---- Drawing
+
+  function shape(tag, attributes, ...children) {
+    const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    node.append(...children);
+    return node;
+  }
+  const stroke = (points, colour, width, more = {}) => shape("polyline", { points: points.join(" "), fill: "none", stroke: colour, "stroke-width": width, ...more });
+  const words = (x, y, text, more = {}) => shape("text", { x, y, "text-anchor": "middle", ...more }, text);
+  const metres = value => `${Math.round(value).toLocaleString("en")} m`;
+  const short = (text, most = 22) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
+
+  function clock(seconds) {
+    const whole = Math.round(seconds), two = value => String(value).padStart(2, "0");
+    return `${Math.floor(whole / 3600)}:${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}`;
+  }
+
+  // Puts each label in the first row that has room for it, and leaves it out if none has.
+  function labeller(widthPx, rowsY) {
+    const taken = rowsY.map(() => []);
+    return (x, text, more) => {
+      const halfPx = (text.length * CHAR_PX) / 2 + 3, middle = clamp(x, halfPx, widthPx - halfPx);
+      const row = taken.findIndex(spans => spans.every(([from, to]) => to <= middle - halfPx || from >= middle + halfPx));
+      if (row < 0 || x < 0 || x > widthPx) return [];
+      taken[row].push([middle - halfPx, middle + halfPx]);
+      return [words(middle, rowsY[row], text, more)];
+    };
+  }
+
+  // A stretch of the line in pixels, with side tracks below the main line.
+  function projection(fromM, toM, widthPx, mainY, pitchPx) {
+    const x = atM => ((atM - fromM) / (toM - fromM)) * widthPx;
+    function y(tracks, atM) {
+      const loop = loops.find(({ cornersM }) => cornersM[0] < atM && atM < cornersM[3]);
+      if (!loop) return mainY;
+      const [a, b, c, d] = loop.cornersM;
+      return mainY + pitchPx * tracks[loop.index] * Math.min(1, (atM - a) / (b - a), (d - atM) / (d - c));
+    }
+    function along(tracks, startM, endM) {
+      const cornersM = loops.flatMap(loop => loop.cornersM).filter(atM => startM < atM && atM < endM);
+      return [startM, ...cornersM, endM].map(atM => [x(atM), y(tracks, atM)]);
+    }
+    const rails = [stroke([[0, mainY], [widthPx, mainY]], RAIL, 1.5)];
+    for (const { cornersM, tracks } of loops.filter(({ cornersM }) => cornersM[3] > fromM && cornersM[0] < toM)) {
+      for (let track = 1; track < tracks; track++) {
+        rails.push(stroke(cornersM.map((atM, k) => [x(atM), mainY + (k % 3 ? track * pitchPx : 0)]), RAIL, 1.5));
+      }
+    }
+    return { x, y, along, rails };
+  }
+
+  function layOutWhole(lane) {
+    const svg = lane.whole, widthPx = svg.clientWidth, mainY = 40, footY = mainY + 7 * sideTracks;
+    const spareM = ((lastM - firstM) * 2 * EDGE_PX) / widthPx;
+    const view = (lane.wholeView = projection(firstM - spareM, lastM + spareM, widthPx, mainY, 7));
+    const roomy = stations.reduce((px, { name }) => px + short(name).length * CHAR_PX, 0) < 1.6 * widthPx;
+    const label = labeller(widthPx, [footY + 21, footY + 34]);
+    // The ends come first, so that they keep their names where others must give way.
+    const marks = [...new Set([stations[0], stations.at(-1), ...stations])].flatMap(({ name, code, atM }) => [
+      shape("circle", { cx: view.x(atM), cy: mainY, r: 3, fill: "#fff", stroke: INK }, shape("title", {}, name)),
+      ...label(view.x(atM), short(roomy ? name : code)),
+    ]);
+    svg.style.height = `${footY + 40}px`;
+    svg.replaceChildren(...view.rails, ...marks, (lane.moving = shape("g", {})));
+  }
+
+  function drawWhole(lane, runs, fromM, toM) {
+    const { x, y, along } = lane.wholeView, label = labeller(lane.whole.clientWidth, [27, 14]);
+    const parts = [shape("rect", { x: x(fromM), y: 31, width: x(toM) - x(fromM), height: 18 + 7 * sideTracks, fill: "#005c91", opacity: 0.12 })];
+    for (const { train, cycle, head, claim, held, state } of runs) {
+      const [headX, headY] = [x(head), y(train.tracks, head)];
+      parts.push(
+        stroke(along(train.tracks, head - train.lengthM - held, head + claim), train.colour, 6, { opacity: 0.35 }),
+        shape("path", {
+          d: "M0 0l-10 -6v12z", transform: `translate(${headX} ${headY})`, fill: train.colour, stroke: state ? CLOSE : "#fff",
+          class: "train", "data-train": train.number, "data-cycle": cycle,
+        }),
+        ...label(headX - 4, short(names[train.number]), state ? { class: "close" } : {}),
+      );
+    }
+    lane.moving.replaceChildren(...parts);
+  }
+
+  function claimOf(run, blocks, along) {
+    const { train, head, claim, held } = run, tailM = head - train.lengthM;
+    const parts = [stroke(along(train.tracks, tailM - held, head + claim), HELD, 16, { class: "claim" })];
+    let atM = head;
+    const endM = head + claim - (run.position_error ?? 0) - (run.fixed ?? 0);
+    for (const [k, [name, , colour]] of TERMS.entries()) {
+      const lengthM = k >= TERMS.length - 2 ? run[name] : Math.min(run[name], endM - atM);
+      if (lengthM > 0) parts.push(stroke(along(train.tracks, atM, (atM += lengthM)), colour, blocks ? 6 : 10, { "data-term": name }));
+    }
+    return parts;
+  }
+
+  function drawNear(lane, runs, fromM, toM) {
+    const { near: svg, plan } = lane, widthPx = svg.clientWidth, mainY = 52, pitchPx = sideTracks > 3 ? 17 : 24;
+    const footY = mainY + pitchPx * sideTracks, { x, along, rails } = projection(fromM, toM, widthPx, mainY, pitchPx);
+    const seen = runs.filter(run => run.head + run.claim > fromM && run.head - run.train.lengthM - run.held < toM);
+    const above = labeller(widthPx, [mainY - 22, mainY - 35]), below = labeller(widthPx, [footY + 34]);
+    const parts = [];
+    for (const { name, atM, platformM, passengers } of stations.filter(({ atM, platformM }) => atM > fromM && atM - platformM < toM)) {
+      if (passengers && platformM) parts.push(stroke([[x(atM - platformM), footY + 18], [x(atM), footY + 18]], "#b9c2ca", 6));
+      parts.push(stroke([[x(atM), mainY - 12], [x(atM), footY + 21]], RAIL, 1, { "stroke-dasharray": "2 2" }), ...below(Math.min(x(atM), widthPx), name));
+    }
+    parts.push(...seen.flatMap(run => claimOf(run, plan.blocks, along).slice(0, 1)), ...rails);
+    for (const atM of plan.signalsM.filter(atM => fromM < atM && atM < toM)) {
+      parts.push(stroke([[x(atM), mainY + 9], [x(atM), mainY - 15]], INK, 1), shape("circle", { cx: x(atM), cy: mainY - 15, r: 2.5, fill: INK }));
+    }
+    parts.push(...seen.flatMap(run => claimOf(run, plan.blocks, along).slice(1)));
+    for (const { train, cycle, head, state, alone } of seen) {
+      const tailM = head - train.lengthM, data = { class: "train", "data-train": train.number, "data-cycle": cycle };
+      parts.push(stroke(along(train.tracks, tailM, head), train.colour, 16, data));
+      if (state) {
+        const reach = along(train.tracks, head, head + alone).map(([px, py]) => [px, py - 13]), [endX, endY] = reach.at(-1);
+        parts.push(stroke([...reach, [endX, endY + 7]], CLOSE, 1.5, { "stroke-dasharray": "4 2" }));
+      }
+      const title = short(names[train.number]) + (state ? `, ${states[state]}` : "");
+      parts.push(...above(x((tailM + head) / 2), title, state ? { class: "close" } : {}));
+    }
+    const barM = [2000, 1000, 500, 200, 100, 50].find(lengthM => lengthM <= (toM - fromM) / 5), barY = footY + 48, barX = x(fromM + barM);
+    parts.push(
+      stroke([[1, barY - 4], [1, barY], [barX, barY], [barX, barY - 4]], INK, 1, { class: "scale" }),
+      words(barX + 6, barY + 1, metres(barM), { "text-anchor": "start" }),
+    );
+    svg.style.height = `${barY + 6}px`;
+    svg.replaceChildren(...parts);
+  }
+
+  function layOutDiagram(lane) {
+    const { diagram: svg, plan } = lane, widthPx = svg.clientWidth, heightPx = svg.clientHeight;
+    const leftPx = 12 + CHAR_PX * Math.max(...stations.map(({ code }) => short(code, 10).length));
+    const x = seconds => leftPx + (seconds / endS) * (widthPx - leftPx - EDGE_PX);
+    const y = atM => 8 + ((atM - firstM) / (lastM - firstM)) * (heightPx - 32);
+    const parts = [], lines = [];
+    let lastY = -Infinity;
+    for (const { code, atM } of stations) {
+      parts.push(stroke([[x(0), y(atM)], [x(endS), y(atM)]], "#e3e8ed", 1));
+      if (y(atM) - lastY >= 12) parts.push(words(leftPx - 4, (lastY = y(atM)) + 4, short(code, 10), { "text-anchor": "end" }));
+    }
+    const everyMin = [1, 2, 5, 10, 20, 30, 60, 120].find(minutes => x(60 * minutes) - x(0) > 45) ?? 600;
+    for (let minutes = 0; 60 * minutes <= endS; minutes += everyMin) parts.push(words(x(60 * minutes), heightPx - 8, minutes || "0 min"));
+    for (const train of plan.trains) {
+      const [corners, tenths] = train.series.head;
+      for (const cycle of cyclesOn(plan, train, 0, endS)) {
+        const point = (sample, atM) => [x(train.fromS + cycle * plan.periodS + sample * plan.stepS), y(atM)].map(px => px.toFixed(1));
+        const own = train.number === followed() && cycle === 0;
+        lines.push(stroke(corners.map((sample, k) => point(sample, tenths[k] / 10)), train.colour, own ? 2.5 : 1, { opacity: own ? 1 : 0.6 }));
+      }
+    }
+    const box = { x: x(0), y: y(firstM) - 2, width: x(endS) - x(0), height: y(lastM) - y(firstM) + 4 };
+    lane.cursor = shape("line", { y1: 2, y2: y(lastM) + 5, stroke: INK, "stroke-width": 1.5, class: "cursor" });
+    svg.replaceChildren(...parts, shape("svg", { ...box, viewBox: Object.values(box).join(" ") }, ...lines), lane.cursor);
+    lane.timeX = x;
+    svg.onpointerdown = svg.onpointermove = event => {
+      if (event.buttons === 1) setTime(((event.clientX - svg.getBoundingClientRect().left - x(0)) / (x(endS) - x(0))) * endS);
+    };
+  }
+
+  function describe(plan, run) {
+    const name = names[run.train.number], leader = run.ahead === run.train.number ? `the ${name} before it` : names[run.ahead];
+    const where = `${name} at km ${(run.head / 1000).toFixed(2)}, ${Math.round(run.speed)} km/h`;
+    if (leader === undefined) return `${where}, with no train ahead.`;
+    const behind = run.gap ? `${metres(run.gap)} behind ${leader}` : `behind ${leader}, which is on another track`;
+    if (!plan.couples) return `${where}, ${behind}.`;
+    const more = run.state ? `; moving block would need ${metres(run.alone)} (dashed)` : run.platoon ? ", though planned as a platoon" : "";
+    return `${where}, ${behind}: ${states[run.state]}${more}.`;
+  }
+
+  function drawReadings(lane, run, onLine) {
+    const { train } = run, rows = [["length", "Length", train.colour], ["claim", "Claim", HELD], ...TERMS.filter(([name]) => name in run)];
+    const values = { ...run, length: train.lengthM, margin: MARGIN.reduce((sumM, [name]) => sumM + run[name], 0) };
+    if ("fixed" in run) rows.splice(-MARGIN.length, 0, ["margin", "Margin, made of:", "transparent"]);
+    lane.state.textContent = onLine ? describe(lane.plan, run)
+      : `${names[train.number]} ${timeS < train.fromS ? `enters at ${clock(train.startS)}` : "has left the line"}.`;
+    lane.root.querySelector("dl").replaceChildren(...rows.map(([name, title, colour]) => {
+      const row = element("div", ""), term = element("dt", title);
+      term.style.borderColor = colour;
+      row.dataset.term = name;
+      row.append(term, element("dd", onLine ? metres(values[name]) : "–"));
+      return row;
+    }));
+  }
+
+  // The detail's own diagram gets the cursor too, whenever it shows a plan that is being replayed.
+  function markDetails() {
+    for (const plot of document.querySelectorAll(".panels .plot")) {
+      if (!plot.layout?.meta?.zoom) continue;
+      const key = plot.closest("[data-key]").dataset.key, { xaxis, yaxis } = plot._fullLayout, px = xaxis.l2p(timeS / 60);
+      const cursor = plot.querySelector(".cursor") ?? plot.appendChild(element("div", "", { className: "cursor" }));
+      cursor.hidden = px < 0 || px > xaxis._length || !shownLanes().some(({ plan }) => String(plan.detail) === key);
+      Object.assign(cursor.style, { left: `${xaxis._offset + px}px`, top: `${yaxis._offset}px`, height: `${yaxis._length}px` });
+    }
+  }
+
+  function drawNow() {
+    const viewM = 1000 * $("view").value;
+    for (const lane of shownLanes()) {
+      const { plan } = lane, own = runAt(plan, plan.trains[followed()], 0), fromM = own.head - HEAD_AT * viewM;
+      const runs = plan.trains.flatMap(train => cyclesOn(plan, train, timeS, timeS).map(cycle => runAt(plan, train, cycle)));
+      drawWhole(lane, runs, fromM, fromM + viewM);
+      drawNear(lane, runs, fromM, fromM + viewM);
+      drawReadings(lane, own, runs.some(run => run.train === own.train && run.cycle === 0));
+      for (const end of ["x1", "x2"]) lane.cursor.setAttribute(end, lane.timeX(timeS));
+    }
+    $("time").value = timeS;
+    $("time").ariaValueText = $("clock").textContent = clock(timeS);
+    markDetails();
+  }
+
+  // ---- Controls
+
+  function setTime(seconds) {
+    timeS = clamp(seconds, 0, endS);
+    drawNow();
+  }
+
+  // When the followed train has just changed its state, in either plan.
+  function changesS() {
+    const each = shownLanes().flatMap(({ plan }) => {
+      const { series, fromS } = plan.trains[followed()], [corners, tenths] = series.state;
+      return corners.filter((_, k) => k && tenths[k] !== tenths[k - 1]).map(sample => fromS + sample * plan.stepS);
+    });
+    return each.filter(seconds => seconds >= 0).sort((a, b) => a - b);
+  }
+
+  function layOut() {
+    for (const lane of lanes) {
+      lane.plan = plans[lane.select.value];
+      lane.views.hidden = !lane.plan;
+    }
+    endS = $("time").max = Math.ceil(Math.max(...shownLanes().flatMap(({ plan }) => plan.trains.map(train => train.toS))));
+    $("next").disabled = !changesS().length;
+    if (!section.clientWidth) return;
+    shownLanes().forEach(lane => (layOutWhole(lane), layOutDiagram(lane)));
+    setTime(timeS);
+  }
+
+  // Wide enough for the longest claim, and at a time when the followed train is there to be seen.
+  function follow() {
+    const own = lanes.filter(lane => lane.select.value).map(lane => plans[lane.select.value].trains[followed()]);
+    const needM = Math.max(...own.map(({ series, lengthM }) => Math.max(Math.max(...series.claim[1]) / 10 / (1 - HEAD_AT), lengthM / HEAD_AT)));
+    const views = [...$("view").options];
+    (views.find(view => 1000 * view.value >= needM) ?? views.at(-1)).selected = true;
+    if (own.some(train => timeS < train.startS || timeS > train.toS)) timeS = Math.ceil(Math.max(...own.map(train => train.startS)));
+    layOut();
+  }
+
+  function pause() {
+    cancelAnimationFrame(frame);
+    frame = null;
+    $("play").textContent = "Play";
+  }
+
+  function play() {
+    if (timeS >= endS) timeS = 0;
+    let lastMs = null;
+    function advance(nowMs) {
+      // A tab that was hidden goes on from where it was.
+      setTime(timeS + (Math.min(nowMs - (lastMs ?? nowMs), 250) / 1000) * $("pace").value);
+      lastMs = nowMs;
+      if (timeS < endS) frame = requestAnimationFrame(advance); else pause();
+    }
+    frame = requestAnimationFrame(advance);
+    $("play").textContent = "Pause";
+  }
+
+  $("play").onclick = () => (frame === null ? play() : pause());
+  $("time").oninput = () => setTime(Number($("time").value));
+  $("next").onclick = () => setTime(changesS().find(seconds => seconds > timeS + 1e-6) ?? changesS()[0]);
+  $("view").onchange = drawNow;
+  $("train").onchange = follow;
+  lanes.forEach(lane => (lane.select.onchange = follow));
+  document.addEventListener("plotted", markDetails);
+  for (const event of ["resize", "afterprint"]) addEventListener(event, layOut);
+  follow();
+})(document.getElementById("replay"));

@@ -1,0 +1,65 @@
+"""The part of a study's page in which the trains of two plans move, one plan above the other."""
+
+import json
+from collections.abc import Callable, Mapping
+from importlib.resources import files
+
+from vcplan.analyses.study.findings import Findings, VariantRow
+from vcplan.analyses.study.trade_off_chart import Keys
+from vcplan.headway.states import STATES
+from vcplan.report.blocks import Widget
+from vcplan.report.figures.scene import line_of_replay, scene
+
+_SCENE_BYTES = 150_000  # no further plan is added past this
+_MOST_SCENES = 12
+
+
+def replay(findings: Findings, keys: Keys, title_of: Callable[[VariantRow], str]) -> Widget:
+    """`keys` numbers the plans that have a detail, whose diagram then shows the same time."""
+    opening = _opening(findings)
+    plans: list[Mapping[str, object]] = []
+    size = 0
+    for row in {row.key: row for row in (*opening, *_others(findings))}.values():
+        if len(plans) >= len(opening) and (size > _SCENE_BYTES or len(plans) == _MOST_SCENES):
+            break
+        detail = findings.detail(row)
+        own = scene(detail.level, detail.paths, detail.schedule.period_s)
+        plans.append({"title": title_of(row), "detail": keys.get(row.key), **own})
+        size += len(json.dumps(own, separators=(",", ":")))
+    names = [path.name for path in findings.detail(opening[-1]).paths]
+    return Widget(
+        files(__package__) / "replay.html",
+        files(__package__) / "replay.js",
+        {
+            "replay": {
+                **line_of_replay(findings.corridor),
+                "names": names,
+                "states": STATES,
+                "plans": plans,
+            },
+            "lanes": len(opening),
+            "followed": _followed(findings, opening[-1], names),
+        },
+    )
+
+
+def _opening(findings: Findings) -> list[VariantRow]:
+    """The recommended plans of the last two levels."""
+    return findings.recommended[-2:]
+
+
+def _others(findings: Findings) -> list[VariantRow]:
+    """First those that compare like for like with the last level's recommendation."""
+    period_s = findings.recommended[-1].outcome.period_s
+    rows = [row for row in reversed(findings.table) if row.outcome.period_s == period_s]
+    rows = [*rows[:2], *findings.recommended[::-1], *filter(None, findings.same_trains.values())]
+    rows += map(findings.highest, findings.levels[::-1])
+    rows += [row for row in findings.rows if row.name == findings.base]
+    advised = {row.key: row for row in findings.recommended}
+    return [advised.get(row.key, row) for row in rows if findings.is_finished(row)]
+
+
+def _followed(findings: Findings, row: VariantRow, names: list[str]) -> int:
+    """The train that makes the most of its coupling, or else the first."""
+    pairs = [pair for pair in findings.detail(row).pairings if pair.in_platoon]
+    return names.index(max(pairs, key=lambda pair: pair.closer_s).follower) if pairs else 0
