@@ -6,8 +6,9 @@ import time
 from measure import median
 
 from vcplan.analyses.common.chance import Disturbance
+from vcplan.analyses.delays.building import NetworkBuilder
 from vcplan.analyses.delays.choosing import planned
-from vcplan.analyses.delays.events import Reserves, network_of
+from vcplan.analyses.delays.events import Reserves
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, simulate
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.run import Brief
@@ -21,10 +22,11 @@ delays = Disturbance(0.3, 90, "exponential"), Disturbance(0.2, 20, "exponential"
 experiment = Experiment(*delays, punctual_s=180, runs=HOURS // RUN_H, seed=0)
 levels, brief = ["moving-block", "virtual-coupling"], Brief("frequency")
 for plan in planned(Assessors(corridor, patterns, None), levels, "thesis-5", brief, [], None):
-    times_s = []
+    start_s, times_s = time.perf_counter(), []
+    network = NetworkBuilder(plan.planned, Reserves(1, None)).network(plan.planned)
+    print(f"motions and headways under {plan.level}: {time.perf_counter() - start_s:.2f} s")
     for _ in range(3):
         start_s = time.perf_counter()
-        network = network_of(plan.planned, Reserves(1, None))
         simulate(network, experiment)
         times_s.append(time.perf_counter() - start_s)
     print(f"simulation under {plan.level}: {statistics.median(times_s):.2f} s", flush=True)

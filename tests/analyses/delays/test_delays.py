@@ -4,6 +4,7 @@ import json
 import math
 import random
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,11 @@ from builders import best_cycle, cycle, later, line, loop, random_cycle, random_
 
 import vcplan
 from vcplan.analyses.common.chance import DISTRIBUTIONS, Disturbance, estimate
+from vcplan.analyses.delays.building import NetworkBuilder
 from vcplan.analyses.delays.draws import draws_s
-from vcplan.analyses.delays.events import DelayNetwork, KnockOn, Reserves, StationEvent, network_of
+from vcplan.analyses.delays.events import DelayNetwork, DrivenLeg, KnockOn, Reserves, StationEvent
 from vcplan.analyses.delays.simulation import Experiment, _recovery_s, simulate
-from vcplan.analyses.delays.spread import hindered_s, unhindered_s
+from vcplan.analyses.delays.spread import hindered, unhindered
 from vcplan.analyses.delays.subjects import cycle_of
 from vcplan.checker.check import Checker
 from vcplan.planning.schedule import evenly
@@ -25,15 +27,37 @@ NONE, ALL = Disturbance(0, 0, "fixed"), Reserves(1, None)
 HEADWAY_S = 692.85 / 20
 
 
+def network_of(timed, reserves):
+    return NetworkBuilder(timed, reserves).network(timed)
+
+
+def rigid(period_s, events, reserves_s, *ties):
+    """A network with a leg of one motion for each event."""
+    legs = tuple(
+        DrivenLeg(range(k, k + 1), reserve_s, np.zeros((1, 1), np.float32))
+        for k, reserve_s in enumerate(reserves_s)
+    )
+    knock_ons = tuple(KnockOn(*ends, np.float32([[slack_s]])) for *ends, slack_s in ties)
+    return DelayNetwork(period_s, (), events, legs, knock_ons)
+
+
+def as_scheduled(net):
+    """With no motion but the scheduled one."""
+    legs = tuple(leg._replace(lost_s=leg.lost_s[:1]) for leg in net.legs)
+    ties = tuple(tie._replace(slack_s=tie.slack_s[:1, :1]) for tie in net.ties)
+    return replace(net, legs=legs, ties=ties)
+
+
 def network(stops, period_s, reserves=ALL, **rules):
     plan = best_cycle(line(0, 4000, 8000), cycle(stops, **{"supplement": 0, **rules}))
     return network_of(cycle_of(evenly(plan.timing, period_s)), reserves)
 
 
-def after(net, event, delay_s, cycles=6):
-    drawn_s = np.zeros((cycles, len(net.events), 1), np.float32)
-    drawn_s[0, event] = delay_s
-    return hindered_s(net, drawn_s)[..., 0]
+def after(net, event, delay_s, cycles=6, in_cycle=0):
+    """The delays by cycle and event, if the leg with this event starts late."""
+    drawn_s = np.zeros((cycles, len(net.legs), 1), np.float32)
+    drawn_s[in_cycle, [event in leg.events for leg in net.legs]] = delay_s
+    return hindered(net, drawn_s).late_s(net)[..., 0]
 
 
 def test_each_follower_inherits_the_delay_less_the_slack():
@@ -42,11 +66,16 @@ def test_each_follower_inherits_the_delay_less_the_slack():
         assert late_s[:, station] == pytest.approx([130, 90, 50, 10, 0, 0], abs=0.05)
 
 
-@pytest.mark.parametrize(("share", "expected_s"), [(1, [30, 10, 0]), (0.5, [30, 20, 10])])
+@pytest.mark.parametrize(("share", "expected_s"), [(1, [50, 30, 10]), (0.5, [50, 40, 30])])
 def test_the_supplement_absorbs_delay_and_no_train_runs_early(share, expected_s):
     # 10% of 200 s a section.
     net = network([], 600, Reserves(share, None), supplement=0.1)
-    assert after(net, 0, 30)[0] == pytest.approx(expected_s, abs=0.05)
+    assert after(net, 0, 50)[0] == pytest.approx(expected_s, abs=0.05)
+    for delay_s in (0.5, 7, 19, 30):
+        late_s = after(net, 0, delay_s)[0]
+        assert late_s[0] >= delay_s
+        assert late_s.min() >= 0
+        assert late_s[2] == pytest.approx(max(0, delay_s - 40 * share), abs=0.01)
 
 
 @pytest.mark.parametrize(("min_dwell_s", "left_s"), [(None, 50), (40, 30), (90, 50)])
@@ -60,10 +89,15 @@ def test_a_long_dwell_keeps_the_follower_out_of_the_platform(tmp_path):
     headway_s = vcplan.minimum_headway(corridor, "simple:B", "simple:B", "mb").to_dict()[
         "headway_s"
     ]
-    late_s = after(network(["B"], headway_s + 40), 2, 100)
+    net = network(["B"], headway_s + 40)
+    late_s = after(net, 2, 100)
     # Passing A, arriving at B, leaving B, passing C.
     assert late_s[0] == pytest.approx([0, 0, 100, 100], abs=0.05)
-    assert late_s[1] == pytest.approx([0, 60, 60, 60], abs=0.05)
+    # Behind a train that keeps its pace, it loses the 100 s less the slack.
+    assert after(as_scheduled(net), 2, 100)[1] == pytest.approx([60] * 4, abs=0.05)
+    # It does better to run slower, which takes a shorter gap, than to wait outside.
+    assert late_s[1, 0] < 60 - 15
+    assert late_s[1, 1] <= 60
 
 
 def test_an_overtaken_train_uses_its_hold_and_waits_for_the_other():
@@ -75,23 +109,21 @@ def test_an_overtaken_train_uses_its_hold_and_waits_for_the_other():
     hold_s = net.events[leaves].due_s - net.events[arrives].due_s - 60
     assert hold_s > 20
     assert after(net, arrives, 20)[0, leaves] == 0
-    drawn_s = np.zeros((6, len(net.events), 1), np.float32)
-    drawn_s[2, passes] = 100
-    assert hindered_s(net, drawn_s)[:, leaves].max() == pytest.approx(100 - 30, abs=0.1)
+    assert after(net, passes, 100, in_cycle=2)[:, leaves].max() == pytest.approx(100 - 30, abs=0.1)
 
 
 @pytest.mark.parametrize(("late", "expected_s"), [(0, [100, 70]), (1, [80, 100])])
 def test_two_trains_can_wait_for_each_other(late, expected_s):
-    events = tuple(StationEvent(train, 0, 0, False, False, None) for train in range(2))
-    net = DelayNetwork(600, events, (KnockOn(0, 1, 0, 30), KnockOn(1, 0, 0, 20)))
+    events = tuple(StationEvent(train, 0, 0, False, False) for train in range(2))
+    net = rigid(600, events, [None, None], (0, 1, 0, 30), (1, 0, 0, 20))
     assert after(net, late, 100)[0] == pytest.approx(expected_s)
 
 
 def test_exponential_dwells_queue_as_in_the_closed_form():
     # One platform with regular arrivals is the D/M/1 queue: with slack b and mean m,
     # s = exp(-(b / m)(1 - s)), the mean wait is m s / (1 - s), and P(wait > t) = s e^(-(1-s)t/m).
-    events = (StationEvent(0, 0, 0, True, False, None), StationEvent(0, 0, 60, True, True, 0))
-    queue = DelayNetwork(300, events, (KnockOn(1, 0, 1, 60),))
+    events = (StationEvent(0, 0, 0, True, False), StationEvent(0, 0, 60, True, True))
+    queue = rigid(300, events, [None, 0], (1, 0, 1, 60))
     root = 0.5
     for _ in range(100):
         root = math.exp(-2 * (1 - root))
@@ -145,25 +177,37 @@ def test_random_plans_get_the_least_delays_that_keep_every_headway(seed):
 
     def drawn(share):
         delay = Disturbance(share, 120, "exponential")
-        return draws_s(net.events, delay, delay, (seed,), 8, 3)
+        return draws_s(net, delay, delay, (seed,), 8, 3)
 
-    drawn_s = drawn(0.3)
-    late_s, expected_s = hindered_s(net, drawn_s), np.zeros(drawn_s.shape)
-    while True:  # push trains back, in no clever order, until no rule is broken
+    drawn_s, calls = drawn(0.3), [k for k, e in enumerate(net.events) if e.calls and not e.departs]
+    driven = hindered(net, drawn_s)
+    expected_s = np.zeros(drawn_s.shape)
+    lost_s = [leg.lost_s[driven.motion[:, k]] for k, leg in enumerate(net.legs)]
+    while True:  # in these motions, push trains back in no clever order until no rule is broken
         before_s = expected_s.copy()
-        for k, event in enumerate(net.events):
-            carried_s = 0 if event.reserve_s is None else expected_s[:, k - 1] - event.reserve_s
-            expected_s[:, k] = np.maximum(expected_s[:, k], carried_s + drawn_s[:, k])
-        for leader, follower, lap, slack_s in net.ties:
-            for c in range(max(0, -lap), min(8, 8 - lap)):
+        for k, leg in enumerate(net.legs):
+            carried_s = 0
+            if leg.reserve_s is not None:
+                carried_s = expected_s[:, k - 1] + lost_s[k - 1][..., -1] - leg.reserve_s
+            never_early_s = -lost_s[k].min(axis=-1)
+            expected_s[:, k] = np.max(
+                [expected_s[:, k], carried_s + drawn_s[:, k], never_early_s], axis=0
+            )
+        for leader, follower, lap, slacks_s, _ in net.ties:
+            for c in range(-lap, 8 - lap):
+                ahead = (expected_s[c, leader], driven.motion[c, leader]) if 0 <= c < 8 else (0, 0)
                 own_s = expected_s[c + lap, follower]
-                np.maximum(own_s, expected_s[c, leader] - slack_s, out=own_s)
+                slack_s = slacks_s[ahead[1], driven.motion[c + lap, follower]]
+                np.maximum(own_s, ahead[0] - slack_s, out=own_s)
         if np.allclose(before_s, expected_s, rtol=0, atol=1e-6):
             break
-    assert late_s == pytest.approx(expected_s, abs=0.01)
-    assert (late_s >= unhindered_s(net, drawn_s)).all()
-    assert (hindered_s(net, drawn(0.5)) >= late_s).all()
-    assert not hindered_s(net, drawn(0)).any()
+    assert driven.start_s == pytest.approx(expected_s, abs=0.01)
+    late_s = driven.late_s(net)
+    assert late_s.min() >= 0
+    assert (late_s >= unhindered(net, drawn_s).late_s(net) - 0.02)[:, calls].all()
+    assert not hindered(net, drawn(0)).late_s(net).any()
+    fixed = as_scheduled(net)
+    assert (hindered(fixed, drawn(0.5)).start_s >= hindered(fixed, drawn_s).start_s).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -175,9 +219,9 @@ def test_the_checker_agrees_on_how_late_a_train_can_be_without_hindering(seed):
     net = network_of(cycle_of(evenly(plan.timing, period_s)), ALL)
     first, *others = plan.timing.paths(period_s, buffered=True)
     slack_s = min(
-        tie.slack_s
+        float(tie.slack_s[0, 0])
         for tie in net.ties
-        if net.events[tie.leader].train == 0 and net.events[tie.follower].train != 0
+        if net.train_of(tie.leader) == 0 and net.train_of(tie.follower) != 0
     )
     for late_s, safe in ((slack_s, True), (slack_s + 2, False)):
         found = Checker(problem.corridor, level).conflicts(
@@ -198,7 +242,7 @@ def test_a_seed_repeats_and_levels_share_their_draws():
         assert own.knock_on_s.iloc[-1] > own.knock_on_s.iloc[0] + own.knock_on_ci_s.iloc[-1]
     entry = Disturbance(0.5, 60, "exponential")
     one, other = (
-        draws_s(network(stops, 900).events, entry, entry, (1,), cycles, 4)[:5, 0]
+        draws_s(network(stops, 900), entry, entry, (1,), cycles, 4)[:5, 0]
         for stops, cycles in (([], 5), (["B"], 9))
     )
     assert (one == other).all()

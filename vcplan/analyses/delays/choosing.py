@@ -81,11 +81,7 @@ def written(
     subjects: list[Subject] = []
     for level in levels:
         subject = WrittenTrains(corridor, level, name, cycle)
-        close = {
-            (slack.leader.train, slack.follower.train)
-            for slack in subject.planned.slacks
-            if slack.slack_s < -_TOO_CLOSE_S
-        }
+        close = subject.planned.too_close(_TOO_CLOSE_S)
         coupled = VIRTUAL_COUPLING in levels and any(train.coupled_to for train in cycle.trains)
         if close and coupled and level != VIRTUAL_COUPLING:
             notes.append(f"{level} is left out, as this timetable needs its platoons.")

@@ -135,9 +135,10 @@ def _setting(found: Robustness) -> str:
     return (
         f"Assumed: {100 * test.entry.share:g}% of trains enter late, {drawn(test.entry)}, and "
         f"{100 * test.dwell.share:g}% of calls overrun, {drawn(test.dwell)}. Late trains use their "
-        f"holds{dwell} and {100 * reserves.recoverable:g}% of their supplement. Punctual is at "
-        f"most {test.punctual_s:g} s late on arrival. There are {test.runs:,} runs of {RUN_H} "
-        f"hours, each after {WARM_UP_H} hours of warm-up, with seed {test.seed}."
+        f"holds{dwell} and {100 * reserves.recoverable:g}% of their supplement, and keep to "
+        f"any cruise_kmh. Punctual is at most {test.punctual_s:g} s late on arrival. There are "
+        f"{test.runs:,} runs of {RUN_H} hours, "
+        f"each after {WARM_UP_H} hours of warm-up, with seed {test.seed}."
     )
 
 

@@ -5,12 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from vcplan.analyses.delays.events import DelayNetwork, Reserves, TimedCycle, network_of
+from vcplan.analyses.delays.building import NetworkBuilder
+from vcplan.analyses.delays.cycle import TimedCycle
+from vcplan.analyses.delays.events import DelayNetwork, Reserves
+from vcplan.analyses.delays.hours import simulated_hour
+from vcplan.analyses.delays.motions import Motions
 from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.analyses.delays.subjects import Subject
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import AMPLE_SUPPLEMENT
+from vcplan.model.timetable import Timetable
 
 _MOST_STEPS = 10  # of the curve
 _MANY_EVENTS = 500  # in a cycle, beyond which the curve has half as many
@@ -28,13 +33,14 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """One level. The network and tally are those of the planned frequency."""
+    """One level. The network, tally and hour are those of the planned frequency."""
 
     level: str
     variant: str
     network: DelayNetwork
     tally: Tally
     curve: list[Point]
+    first_hour: Timetable
 
     @property
     def planned(self) -> Point:
@@ -66,13 +72,14 @@ def trial_of(
             tally.measures(events),
         )
 
-    network = network_of(subject.planned, reserves)
+    builder = NetworkBuilder(subject.planned, reserves)
+    network = builder.network(subject.planned)
     tally = simulate(network, experiment)
     curve, unfit = [point(subject.planned, network, tally)], []
     steps = _MOST_STEPS if len(network.events) <= _MANY_EVENTS else _MOST_STEPS // 2
     for period_s in _other_periods_s(subject.shortest_s, subject.planned.period_s, steps):
         if cycle := subject.at(period_s):
-            other = network_of(cycle, reserves)
+            other = builder.network(cycle)
             curve.append(point(cycle, other, simulate(other, experiment, with_recovery=False)))
         else:
             unfit.append(f"{HOUR_S / period_s:.3g}")
@@ -82,12 +89,15 @@ def trial_of(
             "hour, so the curve leaves that out."
         )
     curve.sort(key=lambda point: point.cycles_per_hour)
-    return Trial(subject.level, subject.variant, network, tally, curve)
+    first_hour = simulated_hour(network, experiment, 0)
+    return Trial(subject.level, subject.variant, network, tally, curve, first_hour)
 
 
 def ample_supplement(cycle: TimedCycle, reserves: Reserves) -> Iterator[str]:
-    legs = [leg for path in cycle.paths for leg in path.run.legs]
-    share = sum(leg.running_s for leg in legs) / sum(leg.technical_s for leg in legs) - 1
+    motions = Motions(cycle.paths[0].run.runner.corridor, cycle.separation.level.name, 1.0)
+    legs = [(path.run, leg) for path in cycle.paths for leg in path.run.legs]
+    supplement_s = sum(motions.reserve_s(run, leg) for run, leg in legs)
+    share = supplement_s / (sum(leg.running_s for _, leg in legs) - supplement_s)
     if reserves.recoverable * share > AMPLE_SUPPLEMENT + 0.005:
         yield (
             f"The trains have a supplement of {share:.0%}. If part of that stands for dwells or "

@@ -10,7 +10,7 @@ import numpy as np
 from vcplan.analyses.common.chance import WARM_UP_H, Disturbance, SampleMean, Seconds, estimate
 from vcplan.analyses.delays.draws import draws_s
 from vcplan.analyses.delays.events import DelayNetwork
-from vcplan.analyses.delays.spread import hindered_s, unhindered_s
+from vcplan.analyses.delays.spread import hindered, unhindered
 from vcplan.model.base import HOUR_S
 from vcplan.running.profile import FloatArray
 
@@ -79,22 +79,46 @@ def counted_events(network: DelayNetwork) -> list[int]:
     ]
 
 
+class RunCycles(NamedTuple):
+    """How many cycles a run has."""
+
+    warm_up: int
+    kept: int
+    total: int
+
+    @classmethod
+    def of(cls, network: DelayNetwork) -> "RunCycles":
+        per_hour = HOUR_S / network.period_s
+        warm_up, kept = math.ceil(WARM_UP_H * per_hour), max(2, round(RUN_H * per_hour))
+        return cls(warm_up, kept, warm_up + kept + math.ceil(RUN_OUT_H * per_hour))
+
+
+def draws_of_run_s(network: DelayNetwork, experiment: Experiment, run: int) -> Seconds:
+    """The very delays that `simulate` gives this run."""
+    return _batch_s(network, experiment, run - run % _BATCH)[..., [run % _BATCH]]
+
+
+def _batch_s(network: DelayNetwork, experiment: Experiment, done: int) -> Seconds:
+    runs, seed = min(_BATCH, experiment.runs - done), (experiment.seed, done)
+    cycles = RunCycles.of(network).total
+    return draws_s(network, experiment.entry, experiment.dwell, seed, cycles, runs)
+
+
 def simulate(network: DelayNetwork, experiment: Experiment, with_recovery: bool = True) -> Tally:
-    per_hour = HOUR_S / network.period_s
-    warm_up, kept = math.ceil(WARM_UP_H * per_hour), max(2, round(RUN_H * per_hour))
-    cycles = warm_up + kept + math.ceil(RUN_OUT_H * per_hour)
+    per_hour, (warm_up, kept, _) = HOUR_S / network.period_s, RunCycles.of(network)
     window, half = slice(warm_up, warm_up + kept), kept // 2
     batches = []
     for done in range(0, experiment.runs, _BATCH):
-        runs, seed = min(_BATCH, experiment.runs - done), (experiment.seed, done)
-        drawn_s = draws_s(network.events, experiment.entry, experiment.dwell, seed, cycles, runs)
-        all_s = hindered_s(network, drawn_s)
+        drawn_s = _batch_s(network, experiment, done)
+        all_s = hindered(network, drawn_s).late_s(network)
+        alone_s = unhindered(network, drawn_s[window]).late_s(network)
         late_s, limit_s = all_s[window], experiment.punctual_s + _ROUNDING_S
         delay_s = _mean(late_s)
         batches.append(
             Tally(
                 delay_s,
-                _mean(unhindered_s(network, drawn_s[window])),
+                # In another motion, a hindered train can pass a station a little sooner.
+                _mean(np.minimum(alone_s, late_s)),
                 (late_s > limit_s).mean(axis=0),
                 _recovery_s(network, all_s, limit_s, window) if with_recovery else 0 * delay_s,
                 (_mean(late_s[-half:]) - _mean(late_s[:half])) * per_hour / (kept - half),

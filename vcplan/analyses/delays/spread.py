@@ -1,95 +1,137 @@
-"""How given delays spread through a network, for many independent runs at once."""
+"""How given delays spread through a network, for many independent runs at once.
 
-from heapq import heapify, heappop, heappush
+The state is how late each leg starts, and in which motion it is driven. A step times one leg,
+after all that it waits for. Each motion has an earliest start: once the train is ready, late
+enough to be early nowhere, and a headway behind every leader in the motion that the leader took.
+The train takes the motion that arrives first. No later step moves a leg, so every headway holds.
+
+Arrays are by cycle, leg (or event) and run.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.analyses.common.chance import Seconds
-from vcplan.analyses.delays.events import DelayNetwork, KnockOn
-from vcplan.model.errors import InputError
+from vcplan.analyses.delays.events import DelayNetwork, DrivenLeg, KnockOn
+from vcplan.analyses.delays.ordering import timing_order
+
+# A train that waits blocks those behind it, so it accepts a second's delay to leave four sooner.
+_WAITING_WEIGHT = 0.25
+_HASTE_S = 0.002  # of motions that arrive together but for rounding, the gentlest wins
+
+_Choices = NDArray[np.intp]
 
 
-def unhindered_s(network: DelayNetwork, drawn_s: Seconds) -> Seconds:
-    """The delay at each event if every train had the line to itself."""
-    late_s = drawn_s.copy()
-    for number, event in enumerate(network.events):
-        if event.reserve_s is not None:
-            own_s = drawn_s[:, number] + (late_s[:, number - 1] - event.reserve_s)
-            np.maximum(own_s, 0, out=late_s[:, number])
-    return late_s
+class Driven(NamedTuple):
+    """How late each leg starts, and the number of its motion."""
+
+    start_s: Seconds
+    motion: _Choices
+
+    def late_s(self, network: DelayNetwork) -> Seconds:
+        """The delay at each event."""
+        cycles, _, runs = self.start_s.shape
+        late_s = np.empty((cycles, len(network.events), runs), np.float32)
+        for number, leg in enumerate(network.legs):
+            start_s, motion = self.start_s[:, number], self.motion[:, number]
+            for event, lost_s in zip(leg.events, leg.lost_s.T, strict=True):
+                np.add(start_s, lost_s.take(motion), out=late_s[:, event])
+        return late_s
 
 
-def hindered_s(network: DelayNetwork, drawn_s: Seconds) -> Seconds:
-    """The least delays that keep every tie. The cycles before and after run on time."""
+class _Pace:
+    """The choice between the motions of one leg."""
+
+    def __init__(self, leg: DrivenLeg) -> None:
+        self.lost_s = leg.lost_s[:, -1].copy()
+        self._never_early_s = np.maximum(0, -leg.lost_s.min(axis=1))
+        self._cost_s = self.lost_s + _HASTE_S * np.arange(len(self.lost_s), dtype=np.float32)
+        # The later a train is ready, the faster its best motion. One can only take over where
+        # another, started when ready, costs as much as it does at its earliest start.
+        steps_s = np.add.outer(self._never_early_s + self._cost_s, -self._cost_s).ravel()
+        steps_s = np.unique(np.append(steps_s[steps_s > 0], np.float32(0)))
+        between_s = steps_s + np.diff(steps_s, append=steps_s[-1] + 1) / 2
+        best = (self._starts_s(between_s) + self._cost_s).argmin(axis=1)
+        changes = np.flatnonzero(np.diff(best)) + 1
+        self._steps_s, self._best = steps_s[changes], best[[0, *changes]]
+
+    def alone(self, ready_s: Seconds) -> Driven:
+        motion = self._best.take(self._steps_s.searchsorted(ready_s))
+        return Driven(np.maximum(ready_s, self._never_early_s.take(motion)), motion)
+
+    def behind(self, ready_s: Seconds, free_s: Seconds) -> Driven:
+        """`free_s` says, by run and motion, from when the line is free."""
+        own_s = self._starts_s(ready_s)
+        starts_s = np.maximum(own_s, free_s)
+        motion = (starts_s + self._cost_s + _WAITING_WEIGHT * (starts_s - own_s)).argmin(axis=1)
+        return Driven(starts_s[np.arange(len(motion)), motion], motion)
+
+    def _starts_s(self, ready_s: Seconds) -> Seconds:
+        return np.asarray(np.maximum(ready_s[:, None], self._never_early_s))
+
+
+class _Leaders:
+    """All that one leg waits for, as one table with a row for each motion of each leader."""
+
+    def __init__(self, ties: list[KnockOn], legs: int) -> None:
+        self.back = np.array([tie.leader - tie.periods * legs for tie in ties], np.intp)
+        self.slack_s = np.concatenate([tie.slack_s for tie in ties])
+        self.first_row = np.cumsum([0, *(len(tie.slack_s) for tie in ties[:-1])])[:, None]
+
+
+def unhindered(network: DelayNetwork, drawn_s: Seconds) -> Driven:
+    """If every train had the line to itself."""
+    driven = Driven(np.empty_like(drawn_s), np.empty(drawn_s.shape, np.intp))
+    arrival_s = np.zeros_like(drawn_s[:, 0])
+    for number, leg in enumerate(network.legs):
+        pace, ready_s = _Pace(leg), drawn_s[:, number]
+        if leg.reserve_s is not None:
+            ready_s = ready_s + (arrival_s - leg.reserve_s)
+        start_s, motion = pace.alone(ready_s)
+        driven.start_s[:, number], driven.motion[:, number] = start_s, motion
+        arrival_s = start_s + pace.lost_s.take(motion)
+    return driven
+
+
+def hindered(network: DelayNetwork, drawn_s: Seconds) -> Driven:
+    """With every headway kept. The cycles before and after run on time."""
     cycles, count, runs = drawn_s.shape
-    ties = [*network.ties, *_own_ties(network)]
-    lags = _lags(count, ties)
-    order, sweeps = _order(
-        count, [t for t in ties if t.periods + lags[t.follower] == lags[t.leader]]
-    )
-    pad = max((abs(tie.periods) for tie in ties), default=0)
-    late_s = np.zeros(((cycles + 2 * pad) * count, runs), np.float32)
-    into: list[list[KnockOn]] = [[] for _ in range(count)]
+    lags, groups = timing_order(network.legs, network.ties)
+    # Each pass over legs that wait for each other settles at least one more of them.
+    order = [number for group in groups for number in group * len(group)]
+    pad = max((abs(tie.periods) for tie in network.ties), default=0)
+    starts_s = np.zeros(((cycles + 2 * pad) * count, runs), np.float32)
+    motions = np.zeros(starts_s.shape, np.intp)
+    paces, into = list(map(_Pace, network.legs)), [list[KnockOn]() for _ in range(count)]
     for tie in network.ties:
         into[tie.follower].append(tie)
-    rows = [np.array([t.leader - t.periods * count for t in own], np.intp) for own in into]
-    slacks_s = [np.array([t.slack_s for t in own], np.float32)[:, None] for own in into]
+    leaders = [_Leaders(ties, count) if ties else None for ties in into]
+
+    def drive(cycle: int, number: int) -> None:
+        base, pace, ready_s = (cycle + pad) * count, paces[number], drawn_s[cycle, number]
+        row = base + number
+        if (reserve_s := network.legs[number].reserve_s) is not None:
+            arrival_s = starts_s[row - 1] + paces[number - 1].lost_s.take(motions[row - 1])
+            ready_s = ready_s + (arrival_s - reserve_s)
+        start_s, motion = pace.alone(ready_s)
+        if ahead := leaders[number]:
+            rows = ahead.back + base
+            ahead_s, cases = starts_s.take(rows, axis=0), motions.take(rows, axis=0)
+            cases += ahead.first_row
+            slack_s = ahead.slack_s.take(cases * ahead.slack_s.shape[1] + motion)
+            # Most trains find the line free, and only the others need weigh every motion.
+            held = ((ahead_s - slack_s).max(axis=0) > start_s).nonzero()[0]
+            if len(held):
+                slack_s = ahead.slack_s.take(cases.take(held, axis=1), axis=0)
+                free_s = (ahead_s.take(held, axis=1)[..., None] - slack_s).max(axis=0)
+                start_s[held], motion[held] = pace.behind(ready_s.take(held), free_s)
+        starts_s[row], motions[row] = start_s, motion
+
     for step in range(cycles + max(lags)):
-        for number in order * sweeps:
-            if not 0 <= (cycle := step - lags[number]) < cycles:
-                continue
-            base, own_s = (cycle + pad) * count, drawn_s[cycle, number]
-            if (reserve_s := network.events[number].reserve_s) is not None:
-                own_s = own_s + (late_s[base + number - 1] - reserve_s)
-            forced_s = (late_s[rows[number] + base] - slacks_s[number]).max(axis=0, initial=0)
-            np.maximum(own_s, forced_s, out=late_s[base + number])
-    return late_s.reshape(-1, count, runs)[pad : pad + cycles]
-
-
-def _own_ties(network: DelayNetwork) -> list[KnockOn]:
-    return [
-        KnockOn(number - 1, number, 0, event.reserve_s)
-        for number, event in enumerate(network.events)
-        if event.reserve_s is not None
-    ]
-
-
-def _lags(count: int, ties: list[KnockOn]) -> list[int]:
-    """By how many cycles to put off each event: an overtaken train waits for a later cycle's."""
-    lags = [0] * count
-    for _ in range(count + 1):
-        before = lags.copy()
-        for tie in ties:
-            lags[tie.follower] = max(lags[tie.follower], lags[tie.leader] - tie.periods)
-        if lags == before:
-            return lags
-    raise InputError(
-        "this plan's overtakes make each train wait for one of a later cycle.",
-        "Choose another variant, or set rules.overtaking to false.",
-        "variant",
-    )
-
-
-def _order(count: int, ties: list[KnockOn]) -> tuple[list[int], int]:
-    """Leaders first, and how many sweeps settle it.
-
-    Two trains that overtake on the move wait for each other; each such loop costs another sweep.
-    """
-    waits, after = [0] * count, [list[int]() for _ in range(count)]
-    for tie in ties:
-        waits[tie.follower] += 1
-        after[tie.leader].append(tie.follower)
-    ready = [number for number in range(count) if not waits[number]]
-    heapify(ready)
-    order: list[int] = []
-    sweeps = 1
-    while len(order) < count:
-        if not ready:
-            ready.append(next(number for number in range(count) if waits[number] > 0))
-            waits[ready[0]], sweeps = 0, sweeps + 1
-        order.append(heappop(ready))
-        for follower in after[order[-1]]:
-            waits[follower] -= 1
-            if waits[follower] == 0:
-                heappush(ready, follower)
-    return order, sweeps
+        for number in order:
+            if 0 <= step - lags[number] < cycles:
+                drive(step - lags[number], number)
+    kept = slice(pad, pad + cycles)
+    return Driven(starts_s.reshape(-1, count, runs)[kept], motions.reshape(-1, count, runs)[kept])

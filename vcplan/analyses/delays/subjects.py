@@ -1,19 +1,20 @@
 """What is put under delays: a plan, or a written timetable. Both can run at other frequencies."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import add
 from statistics import median_low
 
 from vcplan.analyses.common.hour import WrittenCycle
-from vcplan.analyses.delays.events import LegSlack, TimedCycle
+from vcplan.analyses.delays import successions
+from vcplan.analyses.delays.cycle import TimedCycle
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
-from vcplan.planning.compressor import Compressor, arcs_between
+from vcplan.planning.compressor import Compressor
 from vcplan.planning.schedule import Schedule, evenly
 from vcplan.planning.written_order import WrittenOrder
 from vcplan.running.replaying import paths_of
@@ -49,26 +50,15 @@ class PlannedTrains(Subject):
 
 def cycle_of(schedule: Schedule) -> TimedCycle:
     graph, problem, late_s = schedule.timing.graph, schedule.timing.problem, schedule.times_s
+    # The order of a plan counts periods between these times, not between the published ones.
     paths = [
-        replace(
-            path, starts_s=tuple(s + late_s[k] for s, k in zip(path.starts_s, nodes, strict=True))
-        )
-        for path, nodes in zip(graph.paths, graph.node, strict=True)
+        replace(published, starts_s=tuple(map(add, own.starts_s, (late_s[k] for k in nodes))))
+        for published, own, nodes in zip(schedule.paths, graph.paths, graph.node, strict=True)
     ]
-    # Order, and so a headway, holds only from one overtaking station to the next.
-    ends = (0, *problem.overtaking_at, len(problem.corridor.stations) - 1)
-    slacks = [
-        LegSlack(
-            arc.tail,
-            arc.head,
-            arc.periods,
-            graph.slack_s(arc, late_s, schedule.period_s),
-            (ends[arc.zone], ends[arc.zone + 1]),
-        )
-        for arc in graph.between
-    ]
+    order = successions.of_plan(schedule.timing)
     dwells_s = [service.dwell_s for service in problem.services]
-    return TimedCycle(paths, schedule.period_s, schedule.occupancy, dwells_s, slacks)
+    period_s, occupancy = schedule.period_s, schedule.occupancy
+    return TimedCycle(paths, period_s, occupancy, dwells_s, problem.separation, order)
 
 
 class WrittenTrains(Subject):
@@ -76,15 +66,17 @@ class WrittenTrains(Subject):
     the station's dwell_s, or else beyond the timetable's usual dwell."""
 
     def __init__(self, corridor: Corridor, level: str, name: str, cycle: WrittenCycle) -> None:
-        self.level, self.variant, self._corridor = level, name, corridor
+        self.level, self.variant = level, name
         self._separation = Separation(level_of(corridor, level))
         paths, self.misses = paths_of(corridor, cycle.timetable, level)
-        self._order = WrittenOrder(paths, cycle.own_period_s)
+        order = WrittenOrder(paths, cycle.own_period_s)
+        can_couple = self._separation.level.coupled is not None
+        self._successions = successions.of_timetable(order, can_couple)
         calls = [visit for train in cycle.trains for visit in train.visits if visit.calls]
         usual_s = median_low([visit.departure_s - visit.arrival_s for visit in calls] or [0.0])
         self._dwells_s, self.shortest_s = [corridor.dwells_s(usual_s)] * len(paths), None
         with suppress(InputError):  # trains that cannot keep their order have no other frequency
-            self._compressor = Compressor(self._separation, paths, self._order)
+            self._compressor = Compressor(self._separation, paths, order)
             self.shortest_s = self._compressor.compress().occupation_s + 1e-3
         self.planned = self._cycle(paths, cycle.period_s)
 
@@ -96,13 +88,6 @@ class WrittenTrains(Subject):
 
     def _cycle(self, paths: Sequence[Path], period_s: float) -> TimedCycle:
         occupancy = self.shortest_s and self.shortest_s / period_s
-        slacks = list(self._slacks(paths, period_s))
-        return TimedCycle(paths, period_s, occupancy, self._dwells_s, slacks)
-
-    def _slacks(self, paths: Sequence[Path], period_s: float) -> Iterator[LegSlack]:
-        stops_m = [station.at_m for station in self._corridor.stations]
-        for arc, tie in arcs_between(self._separation, paths, self._order):
-            low = max(0, bisect_right(stops_m, tie.place.from_m) - 1)
-            high = min(len(stops_m) - 1, bisect_left(stops_m, tie.place.to_m))
-            slack_s = arc.periods * period_s - arc.least_s
-            yield LegSlack(arc.tail, arc.head, arc.periods, slack_s, (low, high))
+        return TimedCycle(
+            paths, period_s, occupancy, self._dwells_s, self._separation, self._successions
+        )

@@ -1,0 +1,56 @@
+"""Who follows whom, and where, in a plan and in a written timetable."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from vcplan.analyses.delays.cycle import Succession
+from vcplan.headway.places import places_between
+from vcplan.planning.timing import Timing
+from vcplan.planning.written_order import WrittenOrder
+from vcplan.running.run import Path
+
+
+def of_plan(timing: Timing) -> list[Succession]:
+    plan, problem = timing.plan, timing.problem
+    return [
+        Succession(
+            leader,
+            follower,
+            place,
+            plan.precedences[place.zone][leader][follower],
+            leader in plan.platoon_ahead(follower),
+        )
+        for (leader, one), (follower, other) in product(enumerate(plan.runs), repeat=2)
+        for place in places_between(
+            problem.corridor, one.tracks, other.tracks, problem.overtaking_at
+        )
+    ]
+
+
+def of_timetable(order: WrittenOrder, can_couple: bool) -> list[Succession]:
+    first_m, last_m = (order.corridor.stations[end].at_m for end in (0, -1))
+    inside = set(order.pairs)
+    return [
+        Succession(*pair, place, periods, can_couple and order.in_one_platoon(*pair))
+        for pair in sorted(inside.union(_neighbours_beyond_the_ends(order)))
+        for place, periods in order.periods_apart(*pair).items()
+        if pair in inside or place.to_m <= first_m or place.from_m >= last_m
+    ]
+
+
+def _neighbours_beyond_the_ends(order: WrittenOrder) -> Iterator[tuple[int, int]]:
+    """An overtake at the first or last station gives a train other neighbours outside."""
+    stations, paths = order.corridor.stations, list(enumerate(order.paths))
+    entries = [(path.starts_s[0], train) for train, path in paths if path.run.first == 0]
+    exits = [(_end_s(path), train) for train, path in paths if path.run.last == len(stations) - 1]
+    # Behind or in a platoon, a train further ahead can bind as well.
+    reach = 1 + sum(path.coupled_to is not None for path in order.paths)
+    for station, uses in ((stations[0], entries), (stations[-1], exits)):
+        if len(station.tracks) > 1:
+            trains = [train for _, train in sorted(uses, key=lambda use: use[0] % order.period_s)]
+            for (place, follower), back in product(enumerate(trains), range(1, reach + 1)):
+                yield trains[(place - back) % len(trains)], follower
+
+
+def _end_s(path: Path) -> float:
+    return path.starts_s[-1] + path.run.legs[-1].running_s
