@@ -64,6 +64,14 @@ def test_hours_of_random_plans_and_timetables_pass_the_check(seed):
     assert conflicts_under_heavy_delays(corridor, timed, seed) == []
 
 
+def test_a_platform_is_handed_over_in_order_even_without_dwell():
+    given = line(0, 4000, 8000)
+    halves = {"stops": "all", "to": "B"}, {"stops": "all", "from": "B"}
+    plan = best_cycle(given, cycle(*halves, dwell_s=0, buffer_s=0))
+    timed = cycle_of(evenly(plan.timing, plan.cycle_s + 20))
+    assert conflicts_under_heavy_delays(plan.timing.problem.corridor, timed, 0) == []
+
+
 def test_an_overtake_at_the_last_station_is_kept():
     corridor = vcplan.Corridor(**line(0, loop(4000)))
     times_s = {
@@ -151,3 +159,16 @@ def test_the_command_writes_an_hour_of_each_level(cli, tmp_path):
         assert cli("check", corridor, f"out/hour-{level}.csv", "--signalling", level).status == 0
     cli("delays", corridor, trains, *flags, "--signalling", "mb")
     assert [path.name for path in Path("out").glob("hour-*")] == [f"hour-{MB}.csv"]
+
+
+def test_trains_that_overtake_on_the_move_wait_for_each_other():
+    long_loop = loop(9000, entry_switch_m=[2000, 2040], exit_switch_m=[16_000, 16_040])
+    given = line(0, long_loop, 18_000, kmh=140)
+    freight = {"stops": [], "cruise_kmh": 60, "tracks": {"B": "loop"}}
+    trains = cycle(freight, [], overtaking=True, supplement=0.05)
+    plan = best_cycle(given, trains)
+    timed = cycle_of(evenly(plan.timing, plan.cycle_s))
+    slow, fast = timed.paths
+    laps = {(fast.reaches_s(m) - slow.reaches_s(m)) // plan.cycle_s for m in (0, 18_000)}
+    assert len(laps) == 2
+    assert conflicts_under_heavy_delays(plan.timing.problem.corridor, timed, 0) == []

@@ -14,7 +14,10 @@ from vcplan.analyses.delays.ordering import timing_order
 from vcplan.headway.minimum import ties
 from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
+from vcplan.running.replaying import Replayer
 from vcplan.running.run import Run
+
+_APART_S = 0.005  # so that written times, which are rounded, still show who was first
 
 _LegPair = tuple[int, int, int]  # the leader's leg, the follower's, and the periods between them
 
@@ -26,7 +29,9 @@ class NetworkBuilder:
         self._min_dwell_s, self._separation = reserves.min_dwell_s, planned.separation
         corridor, level = planned.paths[0].run.runner.corridor, planned.separation.level.name
         motions = Motions(corridor, level, reserves.recoverable)
-        runs = [path.run for path in planned.paths]
+        # Even a train on time drives as its written times say, so that `check` agrees.
+        replayer = Replayer(corridor, level)
+        runs = [replayer.path(path.timed_train()).run for path in planned.paths]
         self._motions = [motions.of(run, leg) for run in runs for leg in run.legs]
         self._first_leg = list(accumulate((len(run.legs) for run in runs), initial=0))
         self._headways_s: dict[_LegPair, FloatArray] = {}
@@ -43,7 +48,7 @@ class NetworkBuilder:
                 motions, first = self._motions[len(legs)], len(events)
                 clocks_s = np.array([_clocks_s(path.run, motion) for motion in motions])
                 events += _events(train, path.run, motions[0], start_s)
-                lost_s = (clocks_s - clocks_s[0]).round(3).astype(np.float32)
+                lost_s = _single(clocks_s - clocks_s[0])
                 reserve_s = self._standing_reserve_s(cycle, train, number)
                 legs.append(DrivenLeg(range(first, len(events)), reserve_s, lost_s))
         trains = tuple(path.timed_train() for path in cycle.paths)
@@ -94,7 +99,7 @@ class NetworkBuilder:
             apart_s = starts_s[follower] + periods * cycle.period_s - starts_s[leader]
             parted_s = self._parted_s.get(key)
             shape = len(self._motions[leader]), len(self._motions[follower])
-            slack_s = apart_s - self._headways_s.get(key, np.full(shape, -np.inf))
+            slack_s = apart_s - self._headways_s.get(key, np.full(shape, -np.inf)) - _APART_S
             # Trains that are too close even on time get no slack, and no delay from that alone.
             slack_s -= min(0.0, slack_s[0, 0])
             yield KnockOn(

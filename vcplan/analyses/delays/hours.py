@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from vcplan.analyses.common.chance import Seconds
+import numpy as np
+
 from vcplan.analyses.delays.events import DelayNetwork
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, RunCycles, draws_of_run_s
 from vcplan.analyses.delays.spread import Driven, hindered
 from vcplan.model.base import HOUR_S
 from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.running.profile import FloatArray
 
 
 class _Working(NamedTuple):
@@ -38,7 +40,7 @@ def simulated_hour(network: DelayNetwork, experiment: Experiment, hour: int) -> 
             chosen.append(ahead[working])
     chosen.sort(key=due_s)
     names = dict(_names(network, chosen))
-    late_s = driven.late_s(network)[..., 0]
+    late_s = _late_s(network, driven)
     trains = (
         replace(
             _as_run(network, working.train, late_s[working.cycle]),
@@ -50,6 +52,16 @@ def simulated_hour(network: DelayNetwork, experiment: Experiment, hour: int) -> 
     return Timetable(tuple(trains), None)
 
 
+def _late_s(network: DelayNetwork, driven: Driven) -> FloatArray:
+    """By cycle and event, in double precision: `check` tells a motion by its running time."""
+    return np.hstack(
+        [
+            driven.start_s[:, number].astype(float) + leg.lost_s[driven.motion[:, number, 0]]
+            for number, leg in enumerate(network.legs)
+        ]
+    )
+
+
 def _names(network: DelayNetwork, workings: list[_Working]) -> Iterator[tuple[_Working, str]]:
     counts = [0] * len(network.trains)
     for working in workings:
@@ -57,7 +69,7 @@ def _names(network: DelayNetwork, workings: list[_Working]) -> Iterator[tuple[_W
         yield working, f"{network.trains[working.train].name}/{counts[working.train]}"
 
 
-def _as_run(network: DelayNetwork, train: int, late_s: Seconds) -> TimedTrain:
+def _as_run(network: DelayNetwork, train: int, late_s: FloatArray) -> TimedTrain:
     times_s: dict[int, list[float]] = {}
     for event, own_s in zip(network.events, late_s.tolist(), strict=True):
         if event.train == train:
