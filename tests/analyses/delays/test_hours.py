@@ -72,6 +72,20 @@ def test_a_platform_is_handed_over_in_order_even_without_dwell():
     assert conflicts_under_heavy_delays(plan.timing.problem.corridor, timed, 0) == []
 
 
+def test_a_train_waits_for_its_berth_while_another_berth_is_in_use():
+    corridor = vcplan.Corridor(**line(0, {"at_m": 4000, "platform_m": 480}, 8000))
+    times_s = {
+        "rear": [("B", 0, 30), ("C", 290, 320)],
+        "front": [("B", 200, 230), ("C", 490, 520)],
+    }
+    rows = [
+        row | {"berth_m": 240 if (row["train"], row["station"]) == ("rear", "B") else 0}
+        for row in rows_of(times_s, 400)
+    ]
+    for seed in range(3):
+        assert conflicts_under_heavy_delays(corridor, written(corridor, rows, MB), seed) == []
+
+
 def test_an_overtake_at_the_last_station_is_kept():
     corridor = vcplan.Corridor(**line(0, loop(4000)))
     times_s = {

@@ -1,5 +1,6 @@
 """Who follows whom, and where, in a plan and in a written timetable."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 
@@ -29,13 +30,27 @@ def of_plan(timing: Timing) -> list[Succession]:
 
 def of_timetable(order: WrittenOrder, can_couple: bool) -> list[Succession]:
     first_m, last_m = (order.corridor.stations[end].at_m for end in (0, -1))
-    inside = set(order.pairs)
+    inside = _neighbours_inside(order)
     return [
         Succession(*pair, place, periods, can_couple and order.in_one_platoon(*pair))
         for pair in sorted(inside.union(_neighbours_beyond_the_ends(order)))
         for place, periods in order.periods_apart(*pair).items()
         if pair in inside or place.to_m <= first_m or place.from_m >= last_m
     ]
+
+
+def _neighbours_inside(order: WrittenOrder) -> set[tuple[int, int]]:
+    """A train at another berth of a platform does not keep those before and after it apart."""
+    berths = {stop for path in order.paths for stop in path.run.stops}
+    most = max(Counter(stop.platform for stop in berths).values(), default=1)
+    pairs = set(order.pairs)
+    for _ in range(most - 1):
+        pairs |= {
+            (leader, follower)
+            for (leader, between), (ahead, follower) in product(pairs, order.pairs)
+            if between == ahead
+        }
+    return pairs
 
 
 def _neighbours_beyond_the_ends(order: WrittenOrder) -> Iterator[tuple[int, int]]:
