@@ -73,7 +73,7 @@ def ties(
     places = places or places_between(
         corridor, leader.run.tracks, follower.run.tracks, overtaking_at
     )
-    for place, part, close in _parts(leader, places, coupled, overtaking_at):
+    for place, part, close in coupled_parts(leader, places, coupled, overtaking_at):
         for leader_leg, move in enumerate(ahead):
             if move.to_m < part.from_m - slack_m or move.from_m > part.to_m + slack_m:
                 continue
@@ -83,7 +83,7 @@ def ties(
                     yield Tie(leader, leader_leg, follower, follower_leg, place, bound, close)
 
 
-def _parts(
+def coupled_parts(
     leader: Path, places: Sequence[Place], coupled: Coupled, overtaking_at: Collection[int]
 ) -> list[tuple[Place, Place, bool]]:
     """Each place with its parts, and whether the pair is coupled on them."""

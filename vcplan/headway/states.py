@@ -13,6 +13,7 @@ import numpy as np
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import NOBODY, Ahead, BoolArray, IntArray, course_of, trains_ahead
 from vcplan.headway.traces import Trace, traces_of
+from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
@@ -38,21 +39,35 @@ def is_coupled(
     leader: Path,
     follower: Path,
     lag_s: float,
-    time_s: FloatArray,
+    head_m: FloatArray,
     period_s: float,
 ) -> BoolArray:
-    """At each moment, whether the plan has the follower in one platoon with the leader's run
-    that is `lag_s` later than its path. Nothing else here reads the plan's couplings."""
-    by_name, member, member_lag_s = {path.name: path for path in paths}, follower, 0.0
-    for _ in paths:
-        if member.coupled_to is None or member is leader:
-            break
-        ahead = by_name[member.coupled_to]
-        # Of the partner's repeats, it is the last to have passed where their routes first meet.
-        at_m = ahead.run.runner.corridor.link_m(max(ahead.run.first, member.run.first))
-        member_lag_s += (member.reaches_s(at_m) - ahead.reaches_s(at_m)) // period_s * period_s
-        member = ahead
-    return np.full(len(time_s), member is leader and abs(member_lag_s - lag_s) < period_s / 2)
+    """At each position of the leader's head, whether the plan has the follower in one platoon with
+    the leader's run that is `lag_s` later than its path."""
+    by_name, runner = {path.name: path for path in paths}, leader.run.runner
+
+    def on(stretch: int) -> bool:
+        member, member_lag_s = follower, 0.0
+        for _ in paths:
+            if member is leader or (name := leader_on(member, stretch)) is None:
+                break
+            ahead = by_name[name]
+            # Of the partner's repeats, it is the last to have passed there.
+            at_m = runner.corridor.link_m(_shared(ahead, member, stretch))
+            member_lag_s += (member.reaches_s(at_m) - ahead.reaches_s(at_m)) // period_s * period_s
+            member = ahead
+        return member is leader and abs(member_lag_s - lag_s) < period_s / 2
+
+    tail_m = head_m - runner.length_m
+    stretches, at = np.unique(
+        np.searchsorted(changes_m(runner.corridor, runner.length_m), tail_m), return_inverse=True
+    )
+    return np.array([on(_shared(leader, follower, k)) for k in stretches.tolist()])[at]
+
+
+def _shared(one: Path, other: Path, stretch: int) -> int:
+    """The nearest stretch that both run over."""
+    return max(one.run.first, other.run.first, min(stretch, one.run.last - 1, other.run.last - 1))
 
 
 def followers(level: Level, paths: Sequence[Path], period_s: float) -> list[Follower]:
@@ -65,8 +80,9 @@ def followers(level: Level, paths: Sequence[Path], period_s: float) -> list[Foll
             if level.coupled is None or ahead.train[part.start] == NOBODY:
                 continue
             leader, lag_s = paths[ahead.train[part.start]], ahead.cycles[part.start] * period_s
-            time_s = trace.time_s[part]
-            in_platoon[part] = is_coupled(paths, leader, trace.path, lag_s, time_s, period_s)
+            its = traces[ahead.train[part.start]]
+            head_m = np.interp(trace.time_s[part] - lag_s, its.time_s, its.head_m)
+            in_platoon[part] = is_coupled(paths, leader, trace.path, lag_s, head_m, period_s)
             if not (close := in_platoon[part] & (ahead.inside_m[part] > 0)).any():
                 continue
             stocks = trace.path.run.runner.stock, leader.run.runner.stock

@@ -1,7 +1,7 @@
 """A plan set in time, at the clock-face period at which it is run."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
@@ -62,19 +62,6 @@ class Schedule:
             for stop, (before, after) in zip(path.run.stops, pairwise(nodes), strict=True):
                 if (hold_s := self.times_s[after] - self.times_s[before]) >= 0.5:
                     yield Hold(path.name, stop.station, hold_s)
-
-    def apart_s(self, platoon: Sequence[str]) -> tuple[float, float]:
-        """The least and the most time between neighbours in a platoon, midway between stations."""
-        by_name, corridor = {path.name: path for path in self.paths}, self.timing.problem.corridor
-        gaps_s = [
-            (behind.reaches_s(at_m) - ahead.reaches_s(at_m)) % self.period_s
-            for ahead, behind in pairwise(by_name[name] for name in platoon)
-            for station in range(
-                max(ahead.run.first, behind.run.first), min(ahead.run.last, behind.run.last)
-            )
-            for at_m in [corridor.link_m(station)]
-        ]
-        return min(gaps_s), max(gaps_s)
 
     def without_idle_slowing(self) -> "Schedule":
         """The same times, with each train as fast beyond the corridor as they allow."""

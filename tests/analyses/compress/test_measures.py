@@ -50,7 +50,11 @@ def test_measures_are_ranked_and_weighed_against_signalling(found, tmp_path):
         tried.query(f"needs == '{own}'").index[0] for own in ("timetable", "signalling")
     )
     assert free < signalling
-    assert "does not beat a change that costs nothing" in " ".join(str(found).split())
+    assert (
+        tried.trains_per_hour[signalling]
+        == tried.query("measure == 'no change'").trains_per_hour.item()
+    )
+    assert "New signalling alone adds no train" in " ".join(str(found).split())
 
 
 def test_trains_that_are_all_alike_gain_only_from_other_measures():
@@ -59,6 +63,14 @@ def test_trains_that_are_all_alike_gain_only_from_other_measures():
     assert found.change["slow the express"] == "no train is faster than another"
     assert found.cycle_s["larger platoons"] <= found.cycle_s["no change"] - 30
     assert found.cycle_s["longer platforms"] < found.cycle_s["no change"]
+
+
+def test_signalling_is_said_to_win_only_where_it_does():
+    said = str(vcplan.bottlenecks(LINE, cycle(EXPRESS, LOCAL, holds="none"), signalling="2-aspect"))
+    found = vcplan.bottlenecks(LINE, cycle("all", "all"), signalling="2-aspect")
+    assert found.measures.needs[0] == "signalling"
+    assert "No change of timetable alone helps. New signalling" in " ".join(str(found).split())
+    assert "a change that costs nothing to build" in " ".join(said.split())
 
 
 def test_measures_can_be_left_out():

@@ -89,11 +89,12 @@ def _replanned(
     if now and now.period_s != highest.period_s:
         entry = Entry.of(highest, now.period_s)
         (as_often,) = assessor.at_periods([(entry, highest.capacity)], thorough=True)
-    if now and measure.needs == TIMETABLE:  # it only adds choices, so the old plan is still one
+    if before and now and measure.needs == TIMETABLE:
+        # It only adds choices, so the old plan is still one.
         as_often = min(filter(None, (now, as_often)), key=lambda own: own.score.travel)
-        highest = as_often if highest.period_s >= now.period_s else highest
-    if before and highest is now:
-        return replace(before, measure=measure)
+        if as_often is now and highest.period_s >= now.period_s:
+            capacity = min(highest.capacity, now.capacity, key=lambda own: own.cycle_s)
+            return replace(before, measure=measure, highest=replace(now, capacity=capacity))
     trains = assessor.in_full(highest).timetable.trains
     journeys_s = [train.visits[-1].arrival_s - train.visits[0].departure_s for train in trains]
     return Replanned(measure, highest, as_often, journeys_s)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from vcplan.analyses.delays.events import DelayNetwork
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, RunCycles, draws_of_run_s
 from vcplan.analyses.delays.spread import Driven, hindered
 from vcplan.model.base import HOUR_S
+from vcplan.model.platoons import leader_on
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.running.profile import FloatArray
 
@@ -35,18 +37,26 @@ def simulated_hour(network: DelayNetwork, experiment: Experiment, hour: int) -> 
     every = [_Working(c, train) for c in range(cycles.total) for train in range(len(entries_s))]
     chosen = [working for working in every if 0 <= due_s(working) < span_s]
     ahead = _couplings(network, driven)
-    for working in chosen:  # grows, so that no platoon is cut off from its leader
-        if working in ahead and ahead[working] not in chosen:
-            chosen.append(ahead[working])
+    for _ in network.trains:  # so that no platoon is cut off from its leader
+        leaders = (leader for working in chosen for leader in ahead.get(working, {}).values())
+        chosen = list(dict.fromkeys((*chosen, *leaders)))
     chosen.sort(key=due_s)
     names = dict(_names(network, chosen))
     late_s = _late_s(network, driven)
+
+    def as_run(working: _Working) -> TimedTrain:
+        train = _as_run(network, working.train, late_s[working.cycle])
+        kept = {name: names.get(leader) for name, leader in ahead.get(working, {}).items()}
+        if train.leaders:
+            train = train.with_leaders(tuple(kept.get(name or "") for name in train.leaders))
+        else:
+            train = replace(train, coupled_to=kept.get(train.coupled_to or ""))
+        return replace(train, name=names[working])
+
     trains = (
-        replace(
-            _as_run(network, working.train, late_s[working.cycle]),
-            name=names[working],
-            coupled_to=names[ahead[working]] if working in ahead else None,
-        ).later(working.cycle * network.period_s - from_s - min(0.0, due_s(chosen[0])))
+        as_run(working).later(
+            working.cycle * network.period_s - from_s - min(0.0, due_s(chosen[0]))
+        )
         for working in chosen
     )
     return Timetable(tuple(trains), None)
@@ -82,8 +92,11 @@ def _as_run(network: DelayNetwork, train: int, late_s: FloatArray) -> TimedTrain
     return replace(network.trains[train], visits=tuple(visits))
 
 
-def _couplings(network: DelayNetwork, driven: Driven) -> dict[_Working, _Working]:
-    """By follower, the train it stays coupled to. A platoon parts where no pair needs the link."""
+def _couplings(network: DelayNetwork, driven: Driven) -> dict[_Working, dict[str, _Working]]:
+    """By follower and name, the trains that it stays coupled to.
+
+    A platoon parts where no pair needs the link.
+    """
     number_of = {train.name: number for number, train in enumerate(network.trains)}
     starts_s, motions = driven.start_s[..., 0].tolist(), driven.motion[..., 0].tolist()
     periods, needed = dict[tuple[int, int], int](), set[tuple[int, _Working]]()
@@ -97,11 +110,16 @@ def _couplings(network: DelayNetwork, driven: Driven) -> dict[_Working, _Working
             slack_s = tie.parted_s[motions[other][tie.leader], motions[own][tie.follower]]
             if starts_s[other][tie.leader] - slack_s > starts_s[own][tie.follower]:
                 needed.add((leader, _Working(own, follower)))
-    ahead: dict[_Working, _Working] = {}
-    for leader, last in needed:
-        member = last
-        while member.train != leader and (name := network.trains[member.train].coupled_to):
-            cycle = member.cycle - periods[number_of[name], member.train]
-            ahead[member] = _Working(cycle, number_of[name])
-            member = ahead[member]
+    ahead: dict[_Working, dict[str, _Working]] = {}
+    stretches = range(max(1, *(len(train.leaders) for train in network.trains)))
+    for (leader, member), stretch in product(needed, stretches):
+        for _ in network.trains:
+            name = leader_on(network.trains[member.train], stretch)
+            if member.train == leader or name is None:
+                break
+            before = _Working(
+                member.cycle - periods[number_of[name], member.train], number_of[name]
+            )
+            ahead.setdefault(member, {})[name] = before
+            member = before
     return ahead

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from vcplan.analyses.delays.cycle import Succession
+from vcplan.headway.minimum import coupled_parts
 from vcplan.headway.places import places_between
 from vcplan.planning.timing import Timing
 from vcplan.planning.written_order import WrittenOrder
@@ -14,16 +15,13 @@ from vcplan.running.run import Path
 def of_plan(timing: Timing) -> list[Succession]:
     plan, problem = timing.plan, timing.problem
     return [
-        Succession(
-            leader,
-            follower,
-            place,
-            plan.precedences[place.zone][leader][follower],
-            leader in plan.platoon_ahead(follower),
-        )
+        Succession(leader, follower, part, plan.precedences[part.zone][leader][follower], coupled)
         for (leader, one), (follower, other) in product(enumerate(plan.runs), repeat=2)
-        for place in places_between(
-            problem.corridor, one.tracks, other.tracks, problem.overtaking_at
+        for _, part, coupled in coupled_parts(
+            timing.own_clock(leader),
+            places_between(problem.corridor, one.tracks, other.tracks, problem.overtaking_at),
+            problem.together(plan.couplings)[leader, follower].tolist(),
+            problem.overtaking_at,
         )
     ]
 
@@ -32,10 +30,13 @@ def of_timetable(order: WrittenOrder, can_couple: bool) -> list[Succession]:
     first_m, last_m = (order.corridor.stations[end].at_m for end in (0, -1))
     inside = _neighbours_inside(order)
     return [
-        Succession(*pair, place, periods, can_couple and order.in_one_platoon(*pair))
+        Succession(*pair, part, periods, coupled)
         for pair in sorted(inside.union(_neighbours_beyond_the_ends(order)))
         for place, periods in order.periods_apart(*pair).items()
         if pair in inside or place.to_m <= first_m or place.from_m >= last_m
+        for _, part, coupled in coupled_parts(
+            order.paths[pair[0]], [place], can_couple and order.in_one_platoon(*pair), ()
+        )
     ]
 
 

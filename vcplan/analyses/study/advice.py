@@ -54,7 +54,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
     yield from _busiest_section(findings, score)
     yield from _skips(findings, row)
-    yield from _slowed(findings, row)
+    yield from slowed(findings, row)
     if closed := closed_stations(findings, row):
         yield sentence(f"No train calls at {closed}")
     if loads := load_records(findings, row):
@@ -155,7 +155,7 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield sentence("; ".join(f"{name} skips {listed(s)}" for name, s in skipped.items() if s))
 
 
-def _slowed(findings: Findings, row: VariantRow) -> Iterator[str]:
+def slowed(findings: Findings, row: VariantRow) -> Iterator[str]:
     names = [station.label for station in findings.corridor.stations]
     for train, group in groupby(row.outcome.arrangement.slowings, key=lambda own: own.train):
         legs = list(group)

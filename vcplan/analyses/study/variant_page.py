@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vcplan.analyses.study import coupling
-from vcplan.analyses.study.advice import closed_stations
+from vcplan.analyses.study.advice import closed_stations, slowed
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
 from vcplan.model.timetable import Visit
@@ -13,7 +13,15 @@ from vcplan.report.figures.line_map import line_map
 from vcplan.report.figures.speeds import speeds
 from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.tables import shown
-from vcplan.report.words import clock, level_title, listed, minutes, sentence, trains_an_hour
+from vcplan.report.words import (
+    clock,
+    leg_in_words,
+    level_title,
+    listed,
+    minutes,
+    sentence,
+    trains_an_hour,
+)
 
 _MOST_HOLDS = 4  # that are named one by one
 
@@ -77,8 +85,10 @@ def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
     if closed := closed_stations(findings, row):
         yield sentence(f"No train calls at {closed}")
     yield f"The order is {', '.join(arrangement.order)}."
-    for platoon in arrangement.platoons:
-        yield f"{listed(platoon)} are planned as one platoon."
+    for platoon, span in zip(arrangement.platoons, arrangement.platoon_spans, strict=True):
+        where = f" {leg_in_words([s.label for s in stations], *span)}" if span else ""
+        yield sentence(f"{listed(platoon)} are planned as one platoon{where}")
+    yield from slowed(findings, row)
     yield from coupling.sentences(findings, row)
     for overtake in arrangement.overtakes:
         place = stations[overtake.station].label
