@@ -234,3 +234,20 @@ def test_a_train_that_ends_holds_its_margin_over_a_close_switch():
     assert (
         Checker(found.timing.problem.corridor, MB).conflicts(compressed, found.occupation_s) == []
     )
+
+
+def test_no_platoon_goes_on_once_its_middle_train_ends_and_its_last_overtakes():
+    rng = random.Random(769)
+    data = random_line(rng)
+    trains = rng.choice([3, 3, 4])
+    rules = {"overtaking": rng.random() < 0.6, "supplement": rng.choice([0, 0.05, 0.15])}
+    corridor, patterns = models(data, random_cycle(rng, data, trains, **rules))
+    assert (patterns.rules.max_platoon, patterns.rules.overtaking) == (3, True)
+    planner = Planner(Problem(corridor, patterns, VC))
+    stops = tuple(service.calls for service in planner.problem.services)
+    found = planner.solved(stops)
+    paths = found.timing.paths(found.cycle_s, buffered=True)
+    assert Checker(corridor, VC).conflicts(paths, found.cycle_s) == []
+    listed = planner.listed(stops).plans
+    cycles = (planner.redrawn(listed.sketch(plan)) for plan in range(len(listed)))
+    assert min(own.cycle_s for own in cycles if own) == approx(found.cycle_s, abs=0.1)

@@ -75,6 +75,7 @@ def test_couplings_by_row_survive_every_format(tmp_path):
     table = pd.read_csv(tmp_path / "timetable.csv")
     assert set(table.coupled_to.dropna()) == {"T1", "T2"}
     assert "T1 + T2 from" in found.best.platoons.item()
+    assert found.coupling().in_platoon.all()
     vcplan.export_gtfs(LINE, table, tmp_path / "feed.zip")
     back = vcplan.import_gtfs(tmp_path / "feed.zip", tmp_path / "back", "1").files[2]
     assert list(pd.read_csv(back).coupled_to.fillna("")) == list(table.coupled_to.fillna(""))

@@ -8,7 +8,7 @@ from itertools import combinations, product
 from vcplan.model.platoons import Way, ahead_in
 from vcplan.planning.orders import neighbours
 from vcplan.planning.plan import CoupledPair, Couplings, Precedence, coupled_pairs
-from vcplan.planning.platoons import Link, filled, fullest
+from vcplan.planning.platoons import Link, filled, fullest, stay_in_order
 from vcplan.planning.problem import Problem
 
 _MOST_LISTED = 600
@@ -19,11 +19,12 @@ class Flexible:
 
     def __init__(self, problem: Problem, precedences: Sequence[Precedence]) -> None:
         self.problem, stretches = problem, range(len(problem.corridor.stations) - 1)
-        self._orders = [precedences[problem.zone_before(k + 1)] for k in stretches]
+        self._precedences = precedences
+        orders = [precedences[problem.zone_before(k + 1)] for k in stretches]
         self._present = [problem.trains_on(k) for k in stretches]
         self._links: list[list[Link]] = [
             [pair for pair in neighbours(order, present) if problem.can_couple(*pair)]
-            for order, present in zip(self._orders, self._present, strict=True)
+            for order, present in zip(orders, self._present, strict=True)
         ]
         self._longest = min(problem.rules.max_platoon, len(problem.services))
         self.around = cache(self._around)
@@ -44,14 +45,10 @@ class Flexible:
     def allows(self, couplings: Couplings) -> bool:
         """No pair stays coupled through an overtake, and no chain of pairs is too long."""
         runs = coupled_pairs(couplings)
-        for run in runs:
-            orders = self._orders[run.first : run.last]
-            if len({order[run.leader][run.follower] for order in orders}) > 1:
-                return False
         last: list[CoupledPair] = runs
         for _ in range(self._longest - 1):
             last = [run for run in runs if any(map(run.follows, last))]
-        return not last
+        return not last and stay_in_order(self.problem, self._precedences, couplings)
 
     def by_stretch(self, couplings: Couplings) -> Couplings:
         """Whole-run platoons too, in which each train follows the nearest that is there."""

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
+import numpy as np
+
 from vcplan.model.platoons import Way
 from vcplan.planning.orders import Order, runs_between
-from vcplan.planning.plan import Precedence, precedence_of
+from vcplan.planning.plan import Couplings, Precedence, precedence_of
 from vcplan.planning.problem import Problem
 
 Link = tuple[int, int]  # a leader, and the train coupled straight behind it
@@ -33,7 +35,30 @@ def ways_to_couple(problem: Problem, precedences: Sequence[Precedence]) -> Itera
     """Every way to couple the trains; the first has no platoon."""
     links, trains = possible_links(problem, precedences), range(len(problem.services))
     choices = [[None, *(ahead for ahead, follower in links if follower == k)] for k in trains]
-    return (way for way in product(*choices) if _allowed(problem, way))
+    return (
+        way
+        for way in product(*choices)
+        if _allowed(problem, way) and stay_in_order(problem, precedences, (way,))
+    )
+
+
+def stay_in_order(
+    problem: Problem, precedences: Sequence[Precedence], couplings: Couplings
+) -> bool:
+    """No two trains are in one platoon both before and after one overtakes the other.
+
+    They need not be neighbours for that: the train between them may end there.
+    """
+    if len(set(precedences)) == 1:
+        return True
+    together = problem.together(couplings)
+    for zone, station in enumerate(problem.overtaking_at, 1):
+        sides = np.clip([station - 1, station], 0, together.shape[2] - 1)
+        there = [{zone - 1, zone} <= set(problem.zones_of(own)) for own in problem.services]
+        changed = np.not_equal(precedences[zone - 1], precedences[zone]) & np.outer(there, there)
+        if (changed & together[..., sides].all(axis=2)).any():
+            return False
+    return True
 
 
 def filled(problem: Problem, links: Sequence[Link]) -> Way:

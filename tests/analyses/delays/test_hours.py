@@ -19,6 +19,7 @@ from vcplan.analyses.delays.simulation import Experiment
 from vcplan.analyses.delays.subjects import WrittenTrains, cycle_of
 from vcplan.formats.tables.timetable_writer import timetable_records
 from vcplan.model.timetable import Timetable
+from vcplan.model.window import together
 from vcplan.planning.schedule import evenly
 
 MB, VC = "moving-block", "virtual-coupling"
@@ -41,7 +42,7 @@ def conflicts_under_heavy_delays(corridor, timed, seed):
     delays = Disturbance(0.5, 200, "exponential"), Disturbance(0.4, 60, "exponential")
     hour = simulated_hour(network, Experiment(*delays, 180, 10, seed), seed)
     # Checking takes the time, so leave out the trains after the twelfth.
-    rows = timetable_records(corridor, Timetable(hour.trains[:12], None))
+    rows = timetable_records(corridor, Timetable(tuple(together(hour.trains[:12])), None))
     return list(vcplan.check(corridor, rows, timed.separation.level.name).conflicts.itertuples())
 
 
@@ -186,3 +187,17 @@ def test_trains_that_overtake_on_the_move_wait_for_each_other():
     laps = {(fast.reaches_s(m) - slow.reaches_s(m)) // plan.cycle_s for m in (0, 18_000)}
     assert len(laps) == 2
     assert conflicts_under_heavy_delays(plan.timing.problem.corridor, timed, 0) == []
+
+
+@pytest.mark.parametrize("as_written", [False, True])
+def test_hours_pass_the_check_with_speeds_and_couplings_free(as_written):
+    express = {"stops": ["C"], "min_cruise_kmh": 60}
+    trains = cycle(["B", "C", "D"], express, holds="none", platoons="flexible")
+    plan = best_cycle(line(0, 3000, 6000, 9000, 12_000), trains, VC)
+    corridor, schedule = plan.timing.problem.corridor, evenly(plan.timing, plan.cycle_s + 10)
+    assert any(path.leaders for path in schedule.paths)
+    timed = cycle_of(schedule)
+    if as_written:
+        timetable = Timetable(tuple(p.timed_train() for p in schedule.paths), schedule.period_s)
+        timed = written(corridor, timetable_records(corridor, timetable), VC)
+    assert conflicts_under_heavy_delays(corridor, timed, 0) == []

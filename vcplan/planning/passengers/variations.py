@@ -8,7 +8,7 @@ from vcplan.planning.meetings import Meeting, meeting_at
 from vcplan.planning.options import Options
 from vcplan.planning.orders import Order, neighbours, order_of, orders, passed, rearranged
 from vcplan.planning.plan import Couplings, Precedence, Sketch, coupled_pairs, precedence_of
-from vcplan.planning.platoons import filled, possible_links
+from vcplan.planning.platoons import filled, possible_links, stay_in_order
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
 
@@ -108,6 +108,7 @@ class Variations:
         """As many links as the rules allow, starting from each in turn."""
         links = possible_links(self.problem, precedences)
         ways = [filled(self.problem, links[k:] + links[:k]) for k in range(len(links))]
+        ways = [way for way in ways if stay_in_order(self.problem, precedences, (way,))]
         if not (ways and self.problem.rules.coupling_never_costs):
             ways.append(filled(self.problem, []))
         return [(way,) for way in dict.fromkeys(ways)]

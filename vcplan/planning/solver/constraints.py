@@ -29,9 +29,10 @@ class Constraints:
         self.outer_legs_share_a_speed()
         self.order_is_a_cycle()
         self.platoons_are_unbroken()
+        self.platoons_stay_in_order()
         self.platoons_are_short_enough()
         if self.v.flexible:
-            self.v.flexible.add_rules(self.v.between, self.v.periods_apart)
+            self.v.flexible.add_rules(self.v.between)
         self.rear_berths_lie_behind_their_leader()
 
     def legs_join_up(self) -> None:
@@ -65,17 +66,20 @@ class Constraints:
     def platoons_are_unbroken(self) -> None:
         for (leader, follower), link in self.v.links.items():
             shared = sorted(self.zones[leader] & self.zones[follower])
-            for zone in shared[1:]:
-                periods = self.v.periods_apart(leader, follower, zone)
-                require(
-                    self.model, periods == self.v.periods_apart(leader, follower, zone - 1), link
-                )
             for other in set(self.trains) - {leader, follower}:
                 if self.problem.run_together(leader, other, follower):
                     for zone in self.zones[other].intersection(shared):
                         require(
                             self.model, self.v.between(leader, other, follower, zone) == 0, link
                         )
+
+    def platoons_stay_in_order(self) -> None:
+        for zone, station in enumerate(self.problem.overtaking_at, 1):
+            for pair in permutations(self.trains, 2):
+                if all({zone - 1, zone} <= self.zones[train] for train in pair):
+                    before, after = (self.v.periods_apart(*pair, own) for own in (zone - 1, zone))
+                    together = self.v.together(*pair, (station - 1, station))
+                    require(self.model, before == after, together)
 
     def platoons_are_short_enough(self) -> None:
         """Numbering each platoon's members also leaves at least one link uncoupled."""
@@ -101,6 +105,7 @@ class Constraints:
             for other in set(ahead) - {leader}:
                 member = self.v.platoon.get((leader, other), 0)
                 self.model.add_bool_or([~together, ~ahead[other], member])
+                self.model.add_bool_or([together, ~ahead[other], negated(member)])
 
     def rear_berths_lie_behind_their_leader(self) -> None:
         gap_m = self.problem.level.berth_gap_m or 0.0

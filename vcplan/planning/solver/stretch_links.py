@@ -26,12 +26,8 @@ class StretchLinks:
         }
         self._ahead, self.together = cache(self._ahead_within), cache(self._together_on)
 
-    def add_rules(
-        self,
-        between: Callable[[int, int, int, int], Expr],
-        periods_apart: Callable[[int, int, int], Expr],
-    ) -> None:
-        """Only neighbours couple, not through an overtake, and not in too long a chain."""
+    def add_rules(self, between: Callable[[int, int, int, int], Expr]) -> None:
+        """Only neighbours couple, and not in too long a chain."""
         model, problem = self._model, self._problem
         rank = cache(lambda train, stretch: model.new_int_var(0, self._longest - 1, ""))
         for (leader, follower, stretch), link in self.links.items():
@@ -41,9 +37,6 @@ class StretchLinks:
             require(model, rank(follower, stretch) > rank(leader, stretch), link)
             if (before := self.links.get((leader, follower, stretch - 1))) is not None:
                 require(model, rank(follower, stretch) == rank(follower, stretch - 1), link, before)
-                if stretch in problem.overtaking_at:
-                    now, was = (periods_apart(leader, follower, z) for z in (zone, zone - 1))
-                    require(model, now == was, link, before)
         if self._longest == 2:  # implied by the ranks, but far tighter
             for stretch in self._stretches:
                 for train in self._trains:
