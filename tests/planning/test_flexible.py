@@ -9,6 +9,7 @@ from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle
 from pytest import approx
 
 import vcplan
+from vcplan.checker.check import Checker
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 
@@ -41,6 +42,19 @@ def test_max_platoon_counts_the_trains_coupled_at_one_moment():
     assert best_cycle(data, cycle(*trains), VC).cycle_s > three_s + 20
     for found in both_ways(data, cycle(*trains, platoons="flexible")):
         assert found.cycle_s == approx(three_s, abs=0.1)
+
+
+@pytest.mark.parametrize("max_platoon", [2, 3])
+def test_trains_that_only_meet_at_a_station_lose_nothing_by_it(max_platoon):
+    data = line(*({"at_m": 4000 * k, "platform_m": 700} for k in range(5)))
+    trains = "all", {"stops": "all", "to": "C"}, {"stops": "all", "from": "C"}
+    patterns = cycle(*trains, max_platoon=max_platoon, platoons="flexible")
+    solved, listed = both_ways(data, patterns)
+    assert solved.cycle_s == approx(listed.cycle_s, abs=0.1)
+    assert solved.cycle_s <= best_cycle(data, whole_run(patterns), VC).cycle_s + 0.1
+    paths = solved.timing.paths(solved.occupation_s, buffered=False)
+    checker = Checker(solved.problem.corridor, VC, solved.problem.rules)
+    assert checker.conflicts(paths, solved.occupation_s) == []
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -33,7 +33,10 @@ def with_couplings(
     for (station, row), (until, _) in pairwise(placed):
         if row.flag("coupled_here") is not False:
             leaders[station:until] = [row.text("coupled_to") or None] * (until - station)
-    return train.with_leaders(tuple(leaders))
+    train = train.with_leaders(tuple(leaders))
+    if train.leaders and not by_row:
+        assumed.add("Where coupled_to is empty on some rows, the train is not coupled from there")
+    return train
 
 
 def check_couplings(
