@@ -21,9 +21,10 @@ def found():
     ("measure", "express", "local", "rules", "level"),
     [
         ("no change", {}, {}, {}, MB),
-        ("slow the express", {"min_cruise_kmh": 80}, {}, {}, MB),
+        ("slow the express", {"min_cruise_kmh": 55}, {}, {}, MB),
         ("hold the express", {}, {"max_hold_s": 0}, {"holds": "all"}, MB),
         ("overtake", {"max_hold_s": 0}, {}, {"holds": "all", "overtaking": True}, MB),
+        ("stop everywhere", {"stops": "all"}, {}, {}, MB),
         ("shorter dwell", {}, {}, {"dwell_s": 45}, MB),
         ("next signalling level", {}, {}, {}, VC),
     ],
@@ -69,8 +70,18 @@ def test_signalling_is_said_to_win_only_where_it_does():
     said = str(vcplan.bottlenecks(LINE, cycle(EXPRESS, LOCAL, holds="none"), signalling="2-aspect"))
     found = vcplan.bottlenecks(LINE, cycle("all", "all"), signalling="2-aspect")
     assert found.measures.needs[0] == "signalling"
-    assert "No change of timetable alone helps. New signalling" in " ".join(str(found).split())
+    assert "None of the changes of timetable that were tried helps. New signalling" in " ".join(
+        str(found).split()
+    )
     assert "a change that costs nothing to build" in " ".join(said.split())
+
+
+def test_an_express_is_quicker_where_the_two_run_together():
+    """The stopping train has the higher mean speed, as only it runs on the fast part."""
+    slow = [{"from_m": 0, "to_m": 4000, "kmh": 40}]
+    data = line(0, 2000, 4000, 30_000, kmh=100, speed_limits=slow)
+    found = vcplan.bottlenecks(data, cycle({"stops": ["A"], "to": "C"}, "all"), signalling="mb")
+    assert found.measures.set_index("measure").change["slow the express"].startswith("T1 down")
 
 
 def test_measures_can_be_left_out():

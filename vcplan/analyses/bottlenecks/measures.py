@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import permutations, starmap
 from typing import Any, NamedTuple
 
+from vcplan.analyses.study.all_stop import expresses, fits_everywhere
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns, Rules
@@ -14,14 +15,15 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Variant
 from vcplan.report.words import level_title, listed
 from vcplan.running.driver import STEP_KMH
+from vcplan.running.run import Path
 
 # What a measure takes, from the cheapest up.
 TIMETABLE, OPERATIONS, WORKS, SIGNALLING = "timetable", "operations", "works", "signalling"
 NEEDS = (TIMETABLE, OPERATIONS, WORKS, SIGNALLING)
 
-_SLOWEST_SHARE = 0.8  # of an express's own cruising speed
+_SLOWEST_SHARE = 0.5  # of an express's own cruising speed
 _DWELL_SHARE = 0.75
-_FASTER = 1.02  # than the slowest train, for an express
+_FASTER = 1.02  # than another train on its way, for an express
 _NEXT_LEVEL = {
     ETCS_L2: HYBRID_L3,
     HYBRID_L3: MOVING_BLOCK,
@@ -54,27 +56,24 @@ class OperatingMeasures:
     def __init__(self, problem: Problem, stops: Variant) -> None:
         self._problem, self._stops, self._rules = problem, stops, problem.rules
         self.now = Premises(problem.corridor, problem.patterns, problem.level.name)
-        at_m, speeds_mps = [station.at_m for station in problem.corridor.stations], []
-        for service, run in zip(problem.services, problem.plain_plan(stops).runs, strict=True):
-            journey_s = sum(leg.running_s for leg in run.legs)
-            journey_s += sum(
-                service.dwell_s[s.station] for s in run.stops if run.first < s.station < run.last
-            )
-            speeds_mps.append((at_m[run.last] - at_m[run.first]) / journey_s)
-        self._expresses = [
-            train
-            for train, own_mps in enumerate(speeds_mps)
-            if any(
-                own_mps > _FASTER * other_mps and problem.run_together(train, other)
-                for other, other_mps in enumerate(speeds_mps)
-            )
+        self._paths = [
+            Path(service.name, run, run.starts_s(service.dwell_s))
+            for service, run in zip(problem.services, problem.plain_plan(stops).runs, strict=True)
         ]
+        # By express, the mean speed of the slowest train that it gains on.
+        self._expresses: dict[int, float] = {}
+        for train, other in permutations(range(len(stops)), 2):
+            if problem.run_together(train, other):
+                own_kmh, other_kmh = self._mean_kmh(train, other), self._mean_kmh(other, train)
+                if own_kmh > _FASTER * other_kmh:
+                    self._expresses[train] = min(other_kmh, self._expresses.get(train, math.inf))
 
     def each(self) -> Iterator[OperatingMeasure]:
         for name, needs, change in (
             ("slow the express", TIMETABLE, self._slowed),
             ("hold the express", TIMETABLE, self._held),
             ("overtake", TIMETABLE, self._overtaking),
+            ("stop everywhere", TIMETABLE, self._all_stop),
             ("flexible platoons", TIMETABLE, self._flexible),
             ("larger platoons", TIMETABLE, self._larger_platoons),
             ("shorter dwell", OPERATIONS, self._shorter_dwells),
@@ -90,15 +89,31 @@ class OperatingMeasures:
             )
             level, name = _NEXT_LEVEL[level], "further signalling level"
 
+    def _mean_kmh(self, train: int, other: int) -> float:
+        """With its calls, where the two run together."""
+        runs, stations = [self._paths[k].run for k in (train, other)], self.now.corridor.stations
+        first, last = max(run.first for run in runs), min(run.last for run in runs)
+        visits = {visit.station: visit for visit in self._paths[train].timed_train().visits}
+        journey_s = visits[last].arrival_s - visits[first].departure_s
+        return KMH_PER_MPS * (stations[last].at_m - stations[first].at_m) / journey_s
+
+    def _all_stop(self) -> tuple[str, Premises | None]:
+        corridor, services = self.now.corridor, self._problem.services
+        passing = expresses(corridor, services, self._stops)
+        if not passing:
+            return "all trains do already", None
+        if too_long := [own.name for own in services if not fits_everywhere(corridor, own)]:
+            return f"some platform is too short for {listed(too_long)}", None
+        changes = {train: {"stops": "all", "max_journey_s": None} for train in range(len(services))}
+        return f"no station is passed by {listed(passing)}", self._with(changes)
+
     def _slowed(self) -> tuple[str, Premises | None]:
         changes, names = {}, dict[int, list[str]]()
-        for train in self._expresses:
-            service, run = (
-                self._problem.services[train],
-                self._problem.plain_plan(self._stops).runs[train],
-            )
-            top_kmh = KMH_PER_MPS * max(max(leg.profile.nodes_mps) for leg in run.legs)
-            least_kmh = STEP_KMH * math.ceil(_SLOWEST_SHARE * top_kmh / STEP_KMH - 1e-6)
+        for train, slowest_kmh in self._expresses.items():
+            service, legs = self._problem.services[train], self._paths[train].run.legs
+            top_kmh = KMH_PER_MPS * max(max(leg.profile.nodes_mps) for leg in legs)
+            least_kmh = max(slowest_kmh, _SLOWEST_SHARE * top_kmh)
+            least_kmh = STEP_KMH * max(1, math.floor(least_kmh / STEP_KMH + 1e-6))
             if least_kmh < (service.min_cruise_kmh or top_kmh - 0.1):
                 changes[train] = {"min_cruise_kmh": float(least_kmh)}
                 names.setdefault(least_kmh, []).append(service.name)
@@ -189,6 +204,8 @@ class OperatingMeasures:
             return "they hold two trains already, or have no room", None
         longest_m = max(own["platform_m"] for own in changes.values())
         text = f"{len(changes)} of them, to {longest_m} m at most, for two trains"
+        unknown = sum(self.now.corridor.stations[k].platform_m is None for k in changes)
+        text += f"; {unknown} may be that long already" * bool(unknown)
         return text, self._at_stations(self.now, changes)
 
     def _no_express(self, otherwise: str) -> str:

@@ -49,7 +49,7 @@ def blocks(ranked: Sequence[Replanned]) -> list[Block]:
     """Those that do not apply get a sentence."""
     left_out = [f"{own.measure.name} ({own.measure.text})" for own in ranked if not own.highest]
     text = (
-        "Each measure is tried alone, with the same stops, at the most whole cycles an hour that "
+        "Each measure is tried alone, at the most whole cycles an hour that "
         "it allows. GTT is generalized travel time: the mean journey as passengers feel it."
         + f" Not tried: {listed(left_out)}."
         * bool(left_out)
@@ -79,8 +79,9 @@ def answers(ranked: Sequence[Replanned]) -> Iterator[str]:
         parts.append(
             f"The best change of timetable alone, {_named(free)}, gives {_result(free, now)}."
         )
+        parts.extend(_gentler(free, helping, now))
     else:
-        parts.append("No change of timetable alone helps.")
+        parts.append("None of the changes of timetable that were tried helps.")
     if signalling:
         parts.append(
             f"New signalling ({signalling.measure.text}) gives {_result(signalling, now)}."
@@ -95,6 +96,21 @@ def answers(ranked: Sequence[Replanned]) -> Iterator[str]:
     if helping and helping[0] not in (free, signalling):
         parts.append(f"Best of all is {_named(helping[0])}, with {_result(helping[0], now)}.")
     yield " ".join(parts)
+
+
+def _gentler(best: Replanned, helping: Sequence[Replanned], now: Replanned) -> Iterator[str]:
+    """Travel time leaves out those who ride on beyond the line, so an express may lose a lot."""
+    as_many = [
+        own
+        for own in helping
+        if own.measure.needs == TIMETABLE
+        and own.highest
+        and best.highest
+        and own.highest.period_s == best.highest.period_s
+    ]
+    gentlest = min(as_many, key=lambda own: _longer_s(own, now))
+    if _longer_s(gentlest, now) + _FELT_S < _longer_s(best, now):
+        yield f"With less loss to one train, {_named(gentlest)} gives {_result(gentlest, now)}."
 
 
 def _beats(one: Replanned, other: Replanned) -> bool:

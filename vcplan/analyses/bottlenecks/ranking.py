@@ -49,13 +49,11 @@ def ranked_measures(setting: Premises, demand: FloatArray | None) -> list[Replan
     stops = wanted.full_stop()
     setting = setting._replace(patterns=_with_limits_kept(wanted, stops))
     problem = Problem(*setting)
-    now = _replanned(
-        OperatingMeasure(NO_CHANGE, TIMETABLE, "", setting), problem, stops, demand, None
-    )
+    now = _replanned(OperatingMeasure(NO_CHANGE, TIMETABLE, "", setting), problem, demand, None)
     found = [now]
     for measure in OperatingMeasures(problem, stops).each():
         try:
-            found.append(_replanned(measure, problem, stops, demand, now))
+            found.append(_replanned(measure, problem, demand, now))
         except InputError as error:  # such as signals that another level cannot use
             found.append(Replanned(measure._replace(text=error.cause.rstrip("."), setting=None)))
     return sorted(found, key=lambda own: own.rank)
@@ -75,7 +73,6 @@ def _with_limits_kept(wanted: Requirements, stops: Variant) -> Patterns:
 def _replanned(
     measure: OperatingMeasure,
     earlier: Problem,
-    stops: Variant,
     demand: FloatArray | None,
     before: Replanned | None,
 ) -> Replanned:
@@ -83,13 +80,14 @@ def _replanned(
         return Replanned(measure)
     assessor = Assessor(*measure.setting, demand, earlier)
     assessor.planner.effort, assessor.solver_limit_s = _EFFORT, _SOLVER_S
+    stops = tuple(tuple(sorted(own.calls + own.optional)) for own in assessor.problem.services)
     (highest,) = assessor.at_highest([stops], thorough=True)
     now = before and before.highest
     as_often: Outcome | None = highest
     if now and now.period_s != highest.period_s:
         entry = Entry.of(highest, now.period_s)
         (as_often,) = assessor.at_periods([(entry, highest.capacity)], thorough=True)
-    if before and now and measure.needs == TIMETABLE:
+    if before and now and measure.needs == TIMETABLE and stops == now.stops:
         # It only adds choices, so the old plan is still one.
         as_often = min(filter(None, (now, as_often)), key=lambda own: own.score.travel)
         if as_often is now and highest.period_s >= now.period_s:

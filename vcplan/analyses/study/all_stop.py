@@ -40,7 +40,7 @@ def all_stop(
     """
     corridor, patterns, assessor = assessors.corridor, assessors.patterns, assessors[level]
     services = assessor.problem.services
-    fitting = [service for service in services if _fits_everywhere(corridor, service)]
+    fitting = [service for service in services if fits_everywhere(corridor, service)]
     if not fitting:
         return None
     if (highest := base) is None or expresses(corridor, services, highest.stops):
@@ -58,7 +58,7 @@ def all_stop(
     return AllStop(left_out, (alike or highest).score, highest.score)
 
 
-def _fits_everywhere(corridor: Corridor, service: Service) -> bool:
+def fits_everywhere(corridor: Corridor, service: Service) -> bool:
     on_its_way = corridor.stations[service.first : service.last + 1]
     return all(station.fits(service.length_m) for station in on_its_way if station.passengers)
 
