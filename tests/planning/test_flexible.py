@@ -135,10 +135,15 @@ def test_parting_must_be_complete_at_the_moving_block_gap():
 def test_the_checker_knows_the_rules_on_platoons(of_b, of_c, stock, said):
     data = LINE | {"stock": {"simple": SIMPLE, "other": SIMPLE}}
     rows = through("a", 0) + through("b", 40, of_b) + through("c", 80, of_c, stock=stock)
-    found = vcplan.check(data, rows, VC, patterns=cycle("all"))
+    found = vcplan.check(data, rows, VC, patterns=cycle("all", platoons="flexible"))
     assert [said in detail for detail in found.conflicts.detail] == [True] * bool(said)
     unruled = vcplan.check(data, rows, VC)
     assert not said or not unruled.ok or said in " ".join(unruled.notes)
+
+
+def test_a_whole_run_pattern_file_allows_no_parting():
+    rows = through("a", 0) + through("b", 40, "aa   ")
+    assert vcplan.check(LINE, rows, VC, patterns=cycle("all")).conflicts.rule.item() == "platoon"
 
 
 def test_a_coupling_on_one_row_is_for_the_whole_run():

@@ -84,5 +84,7 @@ def test_slowing_the_intercity_of_saal_gives_ten_cycles_an_hour():
 
 
 def test_the_least_speed_cannot_be_above_the_usual():
+    with pytest.raises(vcplan.InputError, match="above what its stock can run"):
+        vcplan.study(LINE, cycle({"stops": "all", "min_cruise_kmh": 400}))
     with pytest.raises(vcplan.InputError, match=r"min_cruise_kmh \(90\) is above"):
         vcplan.study(LINE, cycle({"stops": "all", "cruise_kmh": 80, "min_cruise_kmh": 90}))

@@ -74,6 +74,10 @@ class Platoons:
         """Stock and length need the rules. So does the order, unless couplings change."""
         if not (rules or self._flexible):
             return
+        for train in self._trains if rules and rules.platoons == "whole-run" else ():
+            if train.path.leaders and (link := next(self._links(train), None)):
+                detail = f"{train.name} couples or parts on the way, but platoons is whole-run"
+                yield Breach(link.leader, train, link.stretches[0], detail)
         links = [link for train in self._trains for link in self._links(train)]
         for link in links:
             leader, follower, stretches, _ = link

@@ -86,6 +86,13 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
             "Lower it, or raise cruise_kmh.",
             key=("min_cruise_kmh",),
         )
+    top_kmh = min(corridor.line_speed_kmh, corridor.stock_named(train.stock).max_kmh)
+    if (train.min_cruise_kmh or 0) > corridor.stock_named(train.stock).max_kmh:
+        raise InputError(
+            f"min_cruise_kmh ({train.min_cruise_kmh:g}) is above what its stock can run.",
+            f"Give less than {top_kmh:g}.",
+            key=("min_cruise_kmh",),
+        )
     rules = patterns.rules
     hold_s = rules.max_hold_s if train.max_hold_s is None else train.max_hold_s
     return Service(

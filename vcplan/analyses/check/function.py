@@ -26,7 +26,7 @@ def check(
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
         timetable: A path, a data frame, a dict of columns or a list of rows.
         signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
-        patterns: A pattern file whose `max_platoon` and `mixed_platoons` the platoons must keep.
+        patterns: A pattern file whose rules on platoons must hold.
         times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
             By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.

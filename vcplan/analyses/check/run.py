@@ -50,7 +50,9 @@ def conflicts_in(
     if level != VIRTUAL_COUPLING and any(train.coupled_to for train in timetable.trains):
         notes.append(f"Trains cannot couple under {level}, so coupled_to has no effect.")
     elif rules is None and any(train.coupled_to for train in timetable.trains):
-        usual = Checker(corridor, level, Rules()).platoon_conflicts(paths, timetable.period_s)
+        usual = Checker(corridor, level, Rules(platoons="flexible")).platoon_conflicts(
+            paths, timetable.period_s
+        )
         if beyond := [conflict for conflict in usual if conflict not in conflicts]:
             notes.append(
                 f"The default rules would not allow these platoons: {beyond[0].detail}. Give "
