@@ -162,8 +162,21 @@ def slowed(findings: Findings, row: VariantRow) -> Iterator[str]:
         speeds = [
             f"{own.cruise_kmh:g} km/h {leg_in_words(names, own.start, own.end)}" for own in legs
         ]
-        where = f"to {listed(speeds)}" if len(legs) <= _MOST_LEGS else f"on {len(legs)} legs"
-        yield f"{train} is slowed {where}, which costs it {sum(own.lost_s for own in legs):.0f} s."
+        where = listed(speeds)
+        if len(legs) > _MOST_LEGS:
+            ends_kmh = dict.fromkeys(
+                f"{end(own.cruise_kmh for own in legs):g}" for end in (min, max)
+            )
+            where = f"{'–'.join(ends_kmh)} km/h on {len(legs)} legs"
+        lost_s = sum(own.lost_s for own in legs)
+        path = next(path for path in findings.detail(row).paths if path.name == train)
+        held_s = sum(
+            hold.hold_s
+            for hold in findings.detail(row).schedule.holds()
+            if hold.train == train and path.run.first < hold.station < path.run.last
+        )
+        held = f", and held for {held_s:.0f} s more" * (held_s >= 1)
+        yield f"{train} is slowed to {where}, which costs it {lost_s:.0f} s{held}."
 
 
 def _other_frequencies(findings: Findings, level: str, advised: VariantRow | None) -> Iterator[str]:

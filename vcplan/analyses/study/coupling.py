@@ -71,7 +71,8 @@ def sentences(findings: Findings, row: VariantRow) -> Iterator[str]:
         else:
             yield (
                 f"{pair.follower} is never closer to {pair.leader} than moving block allows{told}, "
-                "so on the corridor they are a platoon on paper only."
+                "so on the corridor they are a platoon on paper only. Their coupling saves a "
+                "buffer, or track beyond the ends of the line."
             )
 
 

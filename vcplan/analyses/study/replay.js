@@ -220,7 +220,7 @@
 
   function describe(plan, run) {
     const name = names[run.train.number], leader = run.ahead === run.train.number ? `the ${name} before it` : names[run.ahead];
-    const where = `${name} at km ${(run.head / 1000).toFixed(2)}, ${Math.round(run.speed)} km/h`;
+    const where = `${name} at km ${(Math.round(run.head / 10) / 100 + 0).toFixed(2)}, ${Math.round(run.speed)} km/h`;
     if (leader === undefined) return `${where}, with no train ahead.`;
     const behind = run.gap ? `${metres(run.gap)} behind ${leader}` : `behind ${leader}, which is on another track`;
     if (!plan.couples) return `${where}, ${behind}.`;
