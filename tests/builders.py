@@ -1,6 +1,7 @@
 """Small corridors and pattern files for tests, written or drawn from a seed."""
 
 import json
+import os
 import random
 from dataclasses import replace
 
@@ -60,6 +61,11 @@ def cycle(*trains, require=None, **rules):
         "require": require or {"calls_per_station": 0},
         "rules": rules,
     }
+
+
+def seeds(usual, more):
+    """Each case is a whole study, so the second half runs only on request."""
+    return [*usual, *more] if os.environ.get("ALL_SEEDS") else usual
 
 
 def models(corridor, patterns):

@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 from brute_force import EveryPlan
-from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line
+from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line, seeds
 from pytest import approx
 
 import vcplan
@@ -71,7 +71,7 @@ def test_solver_and_listing_equal_brute_force(seed):
         assert (found.cycle_s, found.proven) == (approx(expected_s, abs=0.1), True)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(range(0, 10, 2), range(1, 10, 2)))
 def test_never_worse_than_whole_run_and_the_timetable_passes_the_check(seed):
     rng = random.Random(70 + seed)
     data = random_line(rng, 5)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from brute_force import EveryPlan
-from builders import best_cycle, cycle, line, loop, models, random_cycle, random_line
+from builders import best_cycle, cycle, line, loop, models, random_cycle, random_line, seeds
 from pytest import approx
 
 import vcplan
@@ -45,7 +45,7 @@ def test_solver_and_listing_equal_brute_force(seed):
         assert (found.cycle_s, found.proven) == (approx(expected_s, abs=0.1), True)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(range(3), range(3, 6)))
 def test_never_worse_than_one_speed_throughout_and_the_timetable_replays(seed):
     rng = random.Random(40 + seed)
     data = random_line(rng, 5) | {"line_speed_kmh": 120}

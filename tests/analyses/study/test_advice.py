@@ -1,6 +1,5 @@
 """The conclusions of a study, on random corridors with loops, holds, part-way trains and demand."""
 
-import os
 import random
 from copy import deepcopy
 
@@ -8,17 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from brute_force import EveryPlan
-from builders import models, random_cycle, random_line, save
+from builders import models, random_cycle, random_line, save, seeds
 from pytest import approx
 
 import vcplan
 
 MB, VC = "moving-block", "virtual-coupling"
-
-
-def seeds(usual, more):
-    """Each case is a whole study, so the second half runs only on request."""
-    return [*usual, *more] if os.environ.get("ALL_SEEDS") else usual
 
 
 class Case:
