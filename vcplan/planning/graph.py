@@ -1,14 +1,14 @@
 """The event graph: what ties the times of a timetable together.
 
 Events are the departure and the arrival of each leg of each train. An arc says how much later
-than written its head must be, given how late its tail is. The cycle time, compression, spreading
-and delays all read these arcs, so a new operating rule is a new kind of arc.
+than written its head must be, given how late its tail is. The cycle time, compression and
+spreading all read these arcs, so a new operating rule is a new kind of arc.
 
 A train is rigid between the stops where it may be held. To time the graph, each such stretch is
 taken as one node, which turns the arcs into the differences that `paths.py` solves.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from itertools import accumulate
 from typing import NamedTuple
@@ -22,7 +22,6 @@ _TIE_S = 1e-6  # of arcs that differ by less, the first binds
 class ArcKind(Enum):
     """The rule behind an arc."""
 
-    RUNNING = auto()  # a leg takes its running time
     DWELL = auto()  # a train stands at least as long as written
     HOLD = auto()  # and at most so much longer
     JOURNEY = auto()  # a whole run takes at most so long
@@ -86,13 +85,6 @@ class EventGraph:
         running_s = path.run.legs[event.leg].running_s if event.arrives else 0.0
         return path.starts_s[event.leg] + running_s
 
-    def along(self, train: int) -> Iterator[Arc]:
-        """Its running and dwell arcs, in running order."""
-        for leg in range(len(self.node[train])):
-            if leg:
-                yield _dwell(train, leg - 1)
-            yield Arc(ArcKind.RUNNING, Event(train, leg), Event(train, leg, arrives=True))
-
     def limit_journey(self, departure: Event, arrival: Event, most_s: float) -> None:
         over_s = self.written_s(arrival) - self.written_s(departure) - most_s
         self._journeys[arrival.train] = Arc(ArcKind.JOURNEY, arrival, departure, over_s)
@@ -124,10 +116,6 @@ class EventGraph:
         """The arc between stretches, with the period as the parameter."""
         tail, head = self.node_of(arc.tail), self.node_of(arc.head)
         return Difference(tail, head, arc.least_s + buffer_s, arc.periods)
-
-    def slack_s(self, arc: Arc, late_s: Sequence[float], period_s: float) -> float:
-        """What the arc has to spare if each stretch runs so much later than written."""
-        return self.difference(arc).slack_s(late_s, period_s)
 
 
 def _dwell(train: int, stop: int) -> Arc:
