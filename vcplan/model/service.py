@@ -29,6 +29,11 @@ class Service:
     min_cruise_kmh: float | None = None  # down to which the planner may slow it
 
     @property
+    def most_stops(self) -> Stops:
+        """Wherever it must or may call."""
+        return tuple(sorted(self.calls + self.optional))
+
+    @property
     def passing_tracks(self) -> tuple[int, ...]:
         """A train passes on the first track of a station unless it is given another."""
         return tuple(track or 0 for track in self.tracks)

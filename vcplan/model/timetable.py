@@ -1,7 +1,8 @@
 """A timetable as planners write it: times per train and station."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from vcplan.model.platoons import Leaders, as_written, leader_on
 
@@ -55,6 +56,15 @@ class TimedTrain:
     def with_leaders(self, leaders: Leaders) -> "TimedTrain":
         coupled_to, leaders = as_written(leaders, (self.visits[0].station, self.visits[-1].station))
         return replace(self, coupled_to=coupled_to, leaders=leaders)
+
+    def coupled_from(
+        self, changes: Sequence[tuple[int, str | None]], stretches: int
+    ) -> "TimedTrain":
+        """Each station comes with the train's leader from there to the next of them."""
+        leaders: list[str | None] = [None] * stretches
+        for (station, leader), (until, _) in pairwise(changes):
+            leaders[station:until] = [leader] * (until - station)
+        return self.with_leaders(tuple(leaders))
 
     def later(self, by_s: float) -> "TimedTrain":
         return replace(self, visits=tuple(visit.later(by_s) for visit in self.visits))

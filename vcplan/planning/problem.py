@@ -98,7 +98,7 @@ class Problem:
 
         `every_station` cuts the steps at passed stations too, so that all trains' steps line up.
         """
-        may_call = stops or [tuple(sorted(s.calls + s.optional)) for s in self.services]
+        may_call = stops or [s.most_stops for s in self.services]
         found = []
         for train, service in enumerate(self.services):
             halts = {

@@ -61,7 +61,7 @@ class Requirements:
         return other
 
     def full_stop(self) -> Variant:
-        return tuple(tuple(sorted(s.calls + s.optional)) for s in self.services)
+        return tuple(s.most_stops for s in self.services)
 
     def can_close(self, station: int) -> bool:
         return station in self.may_close and not self.fixed_calls[station]

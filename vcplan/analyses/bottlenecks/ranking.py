@@ -80,7 +80,7 @@ def _replanned(
         return Replanned(measure)
     assessor = Assessor(*measure.setting, demand, earlier)
     assessor.planner.effort, assessor.solver_limit_s = _EFFORT, _SOLVER_S
-    stops = tuple(tuple(sorted(own.calls + own.optional)) for own in assessor.problem.services)
+    stops = tuple(own.most_stops for own in assessor.problem.services)
     (highest,) = assessor.at_highest([stops], thorough=True)
     now = before and before.highest
     as_often: Outcome | None = highest

@@ -1,7 +1,6 @@
 """What a feed that vcplan wrote holds beyond GTFS."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.trips import Trip, number
@@ -59,9 +58,6 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         visits,
         coupled_to or None,
     )
-    leaders: list[str | None] = [None] * (len(corridor.stations) - 1)
-    for (visit, then), stop in zip(pairwise(visits), trip.stops, strict=False):
-        leaders[visit.station : then.station] = [stop.coupled_to or None] * (
-            then.station - visit.station
-        )
-    return found.with_leaders(tuple(leaders)) if any(leaders) else found
+    changes = [(v.station, s.coupled_to or None) for v, s in zip(visits, trip.stops, strict=True)]
+    by_stop = any(leader for _, leader in changes[:-1])
+    return found.coupled_from(changes, len(corridor.stations) - 1) if by_stop else found

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import product
 
 from vcplan.formats.tables.table import Row
 from vcplan.model.corridor import Corridor
@@ -29,11 +29,11 @@ def with_couplings(
     if len(names) == 1 and not by_row:
         assumed.add("A coupled_to on one row holds for the whole run, unless coupled_here says yes")
         return replace(train, coupled_to=names[0])
-    leaders: list[str | None] = [None] * (len(corridor.stations) - 1)
-    for (station, row), (until, _) in pairwise(placed):
-        if row.flag("coupled_here") is not False:
-            leaders[station:until] = [row.text("coupled_to") or None] * (until - station)
-    train = train.with_leaders(tuple(leaders))
+    changes = [
+        (station, None if row.flag("coupled_here") is False else row.text("coupled_to") or None)
+        for station, row in placed
+    ]
+    train = train.coupled_from(changes, len(corridor.stations) - 1)
     if train.leaders and not by_row:
         assumed.add("Where coupled_to is empty on some rows, the train is not coupled from there")
     return train

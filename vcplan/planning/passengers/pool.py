@@ -30,9 +30,7 @@ class Pool:
     arcs: PlanArcs
     least_s: FloatArray  # by plan: it fits no shorter period. Infinite if it need not be tried
     complete: bool  # whether it holds every plan
-    searched: bool = (
-        False  # whether it lacks only speeds and couplings that a search has passed over
-    )
+    searched: bool = False  # whether it lacks only what a descent has passed over
 
     @property
     def cells(self) -> int:

@@ -22,8 +22,7 @@ class Stretches:
         stations = np.arange(len(problem.corridor.stations))
         last = int(stations[-1])
         cuts = [
-            [s for s in sorted(service.calls + service.optional) if service.max_hold_s[s]]
-            for service in problem.services
+            [s for s in service.most_stops if service.max_hold_s[s]] for service in problem.services
         ]
         inner_cuts = [[s for s in own if with_ends or 0 < s < last] for own in cuts]
         opening = -1 if with_ends else 0

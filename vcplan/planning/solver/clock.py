@@ -76,9 +76,7 @@ class Clock:
         """The gaps at one point add up to the period. That is implied, but gives the bound."""
         problem, options = self.problem, [train.options for train in self.v.trains]
         for station in range(len(problem.corridor.stations) - 1):
-            present = tuple(
-                k for k, s in enumerate(problem.services) if s.first <= station < s.last
-            )
+            present = tuple(problem.trains_on(station))
             if len(present) < 3 or self.v.order_is_settled:
                 continue
             next_up, gaps = self.v.successors(present, problem.zone_before(station + 1)), []
