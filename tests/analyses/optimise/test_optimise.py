@@ -267,3 +267,11 @@ def test_a_shorter_cycle_that_gains_no_train_is_not_advised(cli, files):
     assert "gains no train" in ran.out
     calls = [pd.read_csv(f"out/{name}.csv").calls.sum() for name in ("timetable", "timetable-best")]
     assert calls == [2 + 6 + 6, 2 + 4 + 4]
+
+
+def test_no_station_is_closed_for_a_cycle_that_is_no_shorter():
+    free = vcplan.Patterns.load("saal-no-intercity-flexible")
+    all_open = free.replace(require=free.require.replace(may_close=[]))
+    found, expected = (vcplan.optimise("saal", own, signalling="vc") for own in (free, all_open))
+    assert found.cycle_s == pytest.approx(expected.cycle_s, abs=0.1)
+    assert not found.best.closed.item()
