@@ -10,9 +10,10 @@ from manual import ROOT, follow
 import vcplan
 from vcplan.analyses.network.model import Exclusive, Line, Network, Route, Section, Terminus
 from vcplan.model import limits
-from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
+from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
 from vcplan.model.signalling import Parameters
+from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import Station, Track
 from vcplan.model.stock import Resistance, Stock
 

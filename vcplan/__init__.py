@@ -36,10 +36,11 @@ if TYPE_CHECKING:
     from vcplan.analyses.sumo_export.result import SumoExport
     from vcplan.analyses.sweep.function import sweep
     from vcplan.analyses.sweep.result import Sweep
-    from vcplan.model.corridor import Corridor, Gradient, SpeedLimit
+    from vcplan.model.corridor import Corridor
     from vcplan.model.errors import InfeasibleError, InputError
     from vcplan.model.patterns import Goal, Patterns, Require, Rules, Today, Train, Weights
     from vcplan.model.signalling import Parameters
+    from vcplan.model.spans import Gradient, SpeedLimit
     from vcplan.model.station import Station, Track
     from vcplan.model.stock import Resistance, Stock
 
@@ -124,7 +125,8 @@ _HOMES = {
     "analyses.sweep.function": ("sweep",),
     "analyses.sweep.result": ("Sweep",),
     "analyses.common.demand": ("Demand",),
-    "model.corridor": ("Corridor", "Gradient", "SpeedLimit"),
+    "model.corridor": ("Corridor",),
+    "model.spans": ("Gradient", "SpeedLimit"),
     "model.station": ("Station", "Track"),
     "model.stock": ("Resistance", "Stock"),
     "model.signalling": ("Parameters",),

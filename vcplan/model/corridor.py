@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from vcplan.model.base import Document, Position, Record, Speed, Text, require_unique
+from vcplan.model.base import Document, Position, Speed, Text, require_unique
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.limits import MAX_CORRIDOR_M, MAX_STATIONS
 from vcplan.model.signalling import (
@@ -17,38 +17,11 @@ from vcplan.model.signalling import (
     level_name,
     parameters_of,
 )
+from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import Station
 from vcplan.model.stock import Stock
 
 MIN_SPACING_M = 10
-
-
-class Span(Record):
-    """A stretch of the line."""
-
-    from_m: Position
-    to_m: Position
-
-    @model_validator(mode="after")
-    def _forwards(self) -> Self:
-        if self.to_m <= self.from_m:
-            raise InputError(
-                f"to_m {self.to_m:.10g} is not past from_m {self.from_m:.10g}.",
-                "Give both in the direction of travel.",
-            )
-        return self
-
-
-class SpeedLimit(Span):
-    """A limit below the line speed, from `from_m` to `to_m`."""
-
-    kmh: Speed
-
-
-class Gradient(Span):
-    """A slope, uphill positive in the direction of travel."""
-
-    permille: float = Field(ge=-500, le=500)
 
 
 def _safe_stock_name(name: str) -> str:

@@ -6,8 +6,9 @@ from typing import Any
 
 from vcplan.analyses.bottlenecks.locations import Location
 from vcplan.analyses.bottlenecks.traffic import Traffic
-from vcplan.model.corridor import Corridor, SpeedLimit
+from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
+from vcplan.model.spans import SpeedLimit
 from vcplan.running.blocks import blocks_of, worst_braking_m
 from vcplan.running.braking import braking_distance_m
 

@@ -15,8 +15,9 @@ import numpy as np
 
 from vcplan.formats.gtfs.timetable import FeedTrain
 from vcplan.model.base import KMH_PER_MPS
-from vcplan.model.corridor import Corridor, SpeedLimit
+from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules
+from vcplan.model.spans import SpeedLimit
 from vcplan.running.leg import Stop
 from vcplan.running.profile import FloatArray
 from vcplan.running.runner import Runner
