@@ -50,6 +50,26 @@ def loop(at_m, kmh=None, **more):
     }
 
 
+def single_track(*stations, **more):
+    """As `line`, with one track from end to end."""
+    ends = {"from": "A", "to": chr(64 + len(stations))}
+    return line(*stations, sections=[{**ends, "tracks": 1}], **more)
+
+
+def platforms(at_m, count=2, **more):
+    """A station with several tracks, numbered from 1, whose switches are not given."""
+    return {"at_m": at_m, "tracks": [{"name": str(k + 1)} for k in range(count)], **more}
+
+
+def rows(train, *visits, **more):
+    """Timetable rows. A visit is a station, its arrival and departure, and perhaps its track."""
+    return [
+        {"train": train, "station": code, "arrival_s": arrival_s, "departure_s": departure_s}
+        | {"calls": departure_s > arrival_s, "track": track[0] if track else None, **more}
+        for code, arrival_s, departure_s, *track in visits
+    ]
+
+
 def cycle(*trains, require=None, **rules):
     """Trains T1, T2..., each given by its stops or by a dict."""
     return {

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from vcplan.model.corridor import Corridor
     from vcplan.model.errors import InfeasibleError, InputError
     from vcplan.model.patterns import Goal, Patterns, Require, Rules, Today, Train, Weights
+    from vcplan.model.sections import TrackSection, WayBack
     from vcplan.model.signalling import Parameters
     from vcplan.model.spans import Gradient, SpeedLimit
     from vcplan.model.station import Station, Track
@@ -75,7 +76,9 @@ __all__ = [
     "Sweep",
     "Today",
     "Track",
+    "TrackSection",
     "Train",
+    "WayBack",
     "Weights",
     "bottlenecks",
     "check",
@@ -126,6 +129,7 @@ _HOMES = {
     "analyses.sweep.result": ("Sweep",),
     "analyses.common.demand": ("Demand",),
     "model.corridor": ("Corridor",),
+    "model.sections": ("TrackSection", "WayBack"),
     "model.spans": ("Gradient", "SpeedLimit"),
     "model.station": ("Station", "Track"),
     "model.stock": ("Resistance", "Stock"),

@@ -1,7 +1,8 @@
-"""One direction of a line: stations, limits, gradients, stock and signalling."""
+"""A line, described in one direction: stations, tracks, limits, stock and signalling."""
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -10,6 +11,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from vcplan.model.base import Document, Position, Speed, Text, require_unique
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.limits import MAX_CORRIDOR_M, MAX_STATIONS
+from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import (
     MOVING_BLOCK,
     Parameters,
@@ -18,10 +20,12 @@ from vcplan.model.signalling import (
     parameters_of,
 )
 from vcplan.model.spans import Gradient, SpeedLimit
-from vcplan.model.station import Station
+from vcplan.model.station import LINES, Station
 from vcplan.model.stock import Stock
 
 MIN_SPACING_M = 10
+# A loop on single track that is given no switches reaches this far beyond its platform.
+_LOOP_END_M, _USUAL_PLATFORM_M = 50, 400
 
 
 def _safe_stock_name(name: str) -> str:
@@ -31,7 +35,10 @@ def _safe_stock_name(name: str) -> str:
 
 
 class Corridor(Document):
-    """One direction of a line: its stations in running order, its stock by name, its signalling."""
+    """A line: its stations in running order, its stock by name, its signalling.
+
+    In code, `way_back` stands for `return`.
+    """
 
     name: Text
     line_speed_kmh: Speed
@@ -41,6 +48,8 @@ class Corridor(Document):
     gradients: tuple[Gradient, ...] = ()
     signals_m: tuple[Position, ...] = ()
     signalling: dict[str, Parameters] = Field(default_factory=dict)
+    sections: tuple[TrackSection, ...] = ()
+    way_back: Annotated[WayBack | None, Field(alias="return")] = None
 
     @field_validator("signalling")
     @classmethod
@@ -94,6 +103,73 @@ class Corridor(Document):
                     key=("gradients", index),
                 )
         return self
+
+    @model_validator(mode="after")
+    def _sections_apart(self) -> Self:
+        given: dict[int, TrackSection] = {}
+        for number, section in enumerate(self.sections):
+            with placed(key=("sections", number)):
+                for stretch in self._stretches_of(section):
+                    if given.setdefault(stretch, section) is not section:
+                        raise InputError(
+                            f"the tracks from {self.codes[stretch]} to {self.codes[stretch + 1]} "
+                            "are given twice.",
+                            "Let one section end where the next starts.",
+                        )
+        for code in self.way_back.at_m if self.way_back else ():
+            with placed(key=("return", "at_m", code)):
+                self.index(code)
+        return self
+
+    def _stretches_of(self, section: TrackSection) -> range:
+        with placed(key=("from",)):
+            first = self.index(section.origin)
+        with placed(key=("to",)):
+            last = self.index(section.destination)
+        if first == last:
+            raise InputError(
+                f"this section starts and ends at {section.origin}.",
+                "Give two stations. A station's own tracks go under its tracks.",
+            )
+        return range(min(first, last), max(first, last))
+
+    @property
+    def returning(self) -> bool:
+        """Whether this is the way back of the line that a file describes."""
+        return False
+
+    def post_m(self, at_m: float) -> float:
+        """A position as the corridor file would give it."""
+        return at_m
+
+    @property
+    def line_tracks(self) -> tuple[int, ...]:
+        """From each station to the next, for both directions together."""
+        if not self.sections:
+            return (2,) * (len(self.stations) - 1)
+        return _line_tracks(self.sections, self.codes)
+
+    def sides(self, index: int) -> tuple[int | None, int | None]:
+        """The tracks before a station and after it; None beyond the corridor."""
+        tracks = None, *self.line_tracks, None
+        return tracks[index], tracks[index + 1]
+
+    def with_both_lines(self) -> Self:
+        """On four tracks, a station that is given one track has it on the fast and slow line."""
+        stations = tuple(
+            station.replace(tracks=[station.tracks[0].replace(name=name) for name in LINES])
+            if len(station.tracks) == 1 and 4 in self.sides(index)
+            else station
+            for index, station in enumerate(self.stations)
+        )
+        return self.model_copy(update={"stations": stations}) if self.sections else self
+
+    def starts_at_rest(self, index: int) -> bool:
+        """Whether a train that starts here sets out from the platform, and does not run in."""
+        return index > 0 or self.stations[0].terminus
+
+    def ends_at_rest(self, index: int) -> bool:
+        return index < len(self.stations) - 1 or self.stations[-1].terminus
 
     @property
     def codes(self) -> tuple[str, ...]:
@@ -156,8 +232,9 @@ class Corridor(Document):
         """From where to where a station's tracks lie apart.
 
         Without a switch they reach half-way to the neighbour, or for ever at an end of the line.
+        Towards single track they end just beyond the platform.
         """
-        station = self.stations[index]
+        station, (before, after) = self.stations[index], self.sides(index)
         if station.entry_switch_m:
             start_m = station.entry_switch_m[1]
         elif index == 0:
@@ -170,6 +247,11 @@ class Corridor(Document):
             end_m = math.inf
         else:
             end_m = (station.at_m + _first_m(self.stations[index + 1])) / 2 - 1
+        if before == 1 and not station.entry_switch_m:
+            platform_m = station.platform_m or _USUAL_PLATFORM_M
+            start_m = max(start_m, station.at_m - platform_m - _LOOP_END_M)
+        if after == 1 and not station.exit_switch_m:
+            end_m = min(end_m, station.at_m + _LOOP_END_M)
         return start_m, end_m
 
     def notes(self) -> Iterator[str]:
@@ -190,16 +272,30 @@ class Corridor(Document):
                     f"A train that halts at {station.code} is within {margin_m:g} m of the exit "
                     "switch and so holds it: nothing can pass it there."
                 )
-            for side, edge in (("entry", 0), ("exit", len(self.stations) - 1)):
+            for side, tracks in zip(("entry", "exit"), self.sides(index), strict=True):
                 if getattr(station, f"{side}_switch_m"):
                     continue
                 if any(getattr(track, f"{side}_kmh") for track in station.tracks):
                     yield f"{side}_kmh at {station.code} has no effect without {side}_switch_m."
-                if len(station.tracks) > 1 and index != edge:
+                if len(station.tracks) > 1 and tracks == 1:
+                    yield (
+                        f"{station.code} has no {side}_switch_m, so its loop is taken to be just "
+                        "long enough for any train."
+                    )
+                if len(station.tracks) > 1 and tracks == 2:
                     yield (
                         f"{station.code} has several tracks and no {side}_switch_m: they stay "
                         "apart half-way to the neighbouring station, and no switch rule applies."
                     )
+
+
+@lru_cache(maxsize=64)
+def _line_tracks(sections: tuple[TrackSection, ...], codes: tuple[str, ...]) -> tuple[int, ...]:
+    tracks = [2] * (len(codes) - 1)
+    for section in sections:
+        first, last = sorted(map(codes.index, (section.origin, section.destination)))
+        tracks[first:last] = [section.tracks] * (last - first)
+    return tuple(tracks)
 
 
 def _first_m(station: Station) -> float:

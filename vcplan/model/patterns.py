@@ -19,11 +19,15 @@ from vcplan.model.base import (
     printable,
     require_unique,
 )
+from vcplan.model.errors import InputError, Key
 from vcplan.model.limits import MAX_TRAINS
 
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 Weight = Annotated[float, Field(ge=0, le=100)]
 Codes = tuple[Text, ...]
+NamedStops = Annotated[
+    Literal["all", "major"] | Codes, one_of("all, major, or a list of station codes as in [A, C]")
+]
 AMPLE_SUPPLEMENT = 0.15  # timetables seldom allow more
 
 
@@ -45,6 +49,7 @@ class Train(Record):
     max_hold_s: Duration | None = None
     max_journey_s: float | None = Field(default=None, gt=0, le=1e6)
     min_cruise_kmh: Speed | None = None
+    return_stops: NamedStops | None = None
 
 
 class Require(Record):
@@ -59,6 +64,7 @@ class Require(Record):
     max_closed: Count = 1
     direct_pairs: tuple[tuple[Text, Text], ...] = ()
     max_consecutive_skips: Count | None = None
+    max_fleet: int | None = Field(default=None, ge=1, le=10_000)
 
 
 class Rules(Record):
@@ -79,6 +85,8 @@ class Rules(Record):
     min_transfer_s: Duration = 120
     platform_change_s: Duration = 30
     platoons: Literal["whole-run", "flexible"] = "whole-run"
+    round_trips: bool = False
+    turn_s: Duration = 300
 
     def buffer_between(self, coupled: bool) -> float:
         """Seconds of buffer between two trains."""
@@ -128,11 +136,6 @@ class Today(Record):
     to_time: Annotated[ClockTime, Field(alias="to")] = None
 
 
-NamedStops = Annotated[
-    Literal["all", "major"] | Codes, one_of("all, major, or a list of station codes as in [A, C]")
-]
-
-
 class Patterns(Document):
     """The trains of one cycle, what is required of their stops, and the planning rules."""
 
@@ -165,4 +168,17 @@ class Patterns(Document):
     @model_validator(mode="after")
     def _unique_names(self) -> Self:
         require_unique((train.name for train in self.trains), "train name", "trains")
+        return self
+
+    @model_validator(mode="after")
+    def _a_way_back_for_what_needs_one(self) -> Self:
+        keys: list[Key] = [("require", "max_fleet")] * (self.require.max_fleet is not None)
+        for number, train in enumerate(self.trains):
+            keys += [("trains", number, "return_stops")] * (train.return_stops is not None)
+        if keys and not self.rules.round_trips:
+            raise InputError(
+                f"{keys[0][-1]} needs the trains to come back.",
+                "Add round_trips: true to the rules.",
+                key=keys[0],
+            )
         return self

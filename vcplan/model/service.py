@@ -156,5 +156,6 @@ def _calls(corridor: Corridor, train: Train, first: int, last: int) -> Stops:
     else:
         everywhere = corridor.passenger_stations if train.stops == "all" else ()
         calls = {s for s in stations if s in everywhere or corridor.is_major(s)}
-    # A train can only start or end part-way at a standstill.
-    return tuple(sorted(calls | ({first, last} - {0, len(corridor.stations) - 1})))
+    # A train can only start or end part-way, or at a terminus, at a standstill.
+    calls.update([first] * corridor.starts_at_rest(first), [last] * corridor.ends_at_rest(last))
+    return tuple(sorted(calls))

@@ -9,6 +9,7 @@ from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TRACKS
 
 Minutes = Annotated[float, Field(ge=0, le=600)]
+LINES = "fast", "slow"  # of four tracks. A station's first track is on the one, all others not
 
 
 def _safe_code(code: str) -> str:
@@ -52,6 +53,8 @@ class Station(Record):
         Minutes | dict[Text, Minutes] | None,
         one_of("minutes from 0 to 600, or minutes by station code as in {A: 6, C: 9}"),
     ] = None
+    terminus: bool = False  # a train that turns here holds its track
+    turn_s: Duration | None = None
 
     @model_validator(mode="after")
     def _switches_around_the_stop(self) -> Self:
@@ -87,8 +90,14 @@ class Station(Record):
     def fits(self, length_m: float) -> bool:
         return self.platform_m is None or length_m <= self.platform_m + 1e-6
 
+    @property
+    def track_numbers(self) -> dict[str, int]:
+        """By name. Files made before a line had four tracks still call the fast one main."""
+        numbers = {track.name: number for number, track in enumerate(self.tracks)}
+        return numbers | ({"main": 0} if tuple(numbers) == LINES else {})
+
     def track_index(self, name: str) -> int:
-        names = [track.name for track in self.tracks]
-        if name not in names:
-            raise InputError(f"station {self.code} has no track {name!r}.", suggestion(name, names))
-        return names.index(name)
+        if name not in (numbers := self.track_numbers):
+            remedy = suggestion(name, numbers)
+            raise InputError(f"station {self.code} has no track {name!r}.", remedy)
+        return numbers[name]

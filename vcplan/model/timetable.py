@@ -26,7 +26,10 @@ class Visit:
 
 @dataclass(frozen=True)
 class TimedTrain:
-    """One train with its times at every station on its way."""
+    """One train with its times at every station on its way.
+
+    If it is `returning`, its stations are numbered as on the return line.
+    """
 
     name: str
     stock: str
@@ -35,6 +38,8 @@ class TimedTrain:
     visits: tuple[Visit, ...]
     coupled_to: str | None = None  # the train directly ahead in its platoon, or the first such
     leaders: Leaders = ()  # if that differs along its run
+    returning: bool = False
+    next_train: str | None = None  # as which its set goes on, from where this one ends
 
     @property
     def rounding_s(self) -> float:
@@ -78,3 +83,15 @@ class Timetable:
     period_s: float | None  # None runs it once
     by_clock: bool = False  # whether its times are those of a clock, which come round each day
     form: str = "seconds"  # in which they were written
+
+    @property
+    def has_returns(self) -> bool:
+        return any(train.returning for train in self.trains)
+
+    def by_direction(self) -> dict[bool, "Timetable"]:
+        """For each direction that has trains, by whether it is the way back."""
+        return {
+            back: replace(self, trains=own)
+            for back in (False, True)
+            if (own := tuple(train for train in self.trains if train.returning == back))
+        }

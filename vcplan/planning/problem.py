@@ -193,7 +193,7 @@ class Problem:
         return sum(at < station for at in self.overtaking_at)
 
     def zones_of(self, service: Service) -> range:
-        leaves_line = service.last < len(self.corridor.stations) - 1
+        leaves_line = self.corridor.ends_at_rest(service.last)
         last = self.zone_before(service.last) if leaves_line else len(self.overtaking_at)
         return range(self.zone_before(service.first), last + 1)
 

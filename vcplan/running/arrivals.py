@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from vcplan.model.shared_track import tracks_of
 from vcplan.model.timetable import TimedTrain
 from vcplan.running.leg import Stop
 from vcplan.running.runner import Runner
@@ -12,9 +13,7 @@ USUAL_DWELL_S = 30.0
 def with_arrivals(runner: Runner, train: TimedTrain) -> TimedTrain:
     """Each a dwell before its departure, but no sooner than the train can be there."""
     visits, stations = list(train.visits), runner.corridor.stations
-    first, last, tracks = visits[0], visits[-1], [0] * len(stations)
-    for visit in visits:
-        tracks[visit.station] = visit.track
+    first, last, tracks = visits[0], visits[-1], tracks_of(runner.corridor, train)
     calls = [visit for visit in visits if visit.calls]
     for before, visit in zip([None, *calls], calls, strict=False):
         if not visit.arrival_written:

@@ -103,8 +103,9 @@ def _require_room_to_stop(
         if own and stop_m - warning_m < need_m - _ROUNDING_M:
             raise corridor.error(
                 (*key, bisect_left(given, warning_m)),
-                f"under {level}, the signal at {warning_m:.10g} m warns of the one at "
-                f"{stop_m:.10g} m, but a train needs {need_m:.0f} m to stop, not "
+                f"under {level}{' on the way back' * corridor.returning}, the signal at "
+                f"{corridor.post_m(warning_m):.10g} m warns of the one at "
+                f"{corridor.post_m(stop_m):.10g} m, but a train needs {need_m:.0f} m to stop, not "
                 f"{stop_m - warning_m:.0f} m.",
                 "Space the signals wider, lower the limit there, or use more aspects.",
             )

@@ -5,6 +5,9 @@ from functools import cache, partial
 from itertools import pairwise
 
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import line_for
+from vcplan.model.shared_track import tracks_of
+from vcplan.model.station import Station
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Stop
@@ -19,18 +22,20 @@ class Miss:
     train: str
     visit: Visit
     late_s: float  # negative if early
+    station: Station
 
 
 class Replayer:
-    """Replays the trains of timetables on one corridor, each once."""
+    """Replays the trains of timetables on one corridor and its way back, each once."""
 
     def __init__(self, corridor: Corridor, level: str | None = None) -> None:
-        self._runner = cache(partial(runner_for, corridor, level))
+        line = cache(partial(line_for, corridor))
+        self._runner = cache(lambda back, *kind: runner_for(line(back), level, *kind))
         self._paths: dict[TimedTrain, Path] = {}
 
     def path(self, train: TimedTrain) -> Path:
         if train not in self._paths:
-            runner = self._runner(train.stock, train.units, train.cruise_kmh)
+            runner = self._runner(train.returning, train.stock, train.units, train.cruise_kmh)
             self._paths[train] = path_of(runner, train)
         return self._paths[train]
 
@@ -48,7 +53,7 @@ def paths_of(
 def misses_of(path: Path, train: TimedTrain) -> list[Miss]:
     replayed, rounding_s = {v.station: v for v in path.timed_train().visits}, train.rounding_s
     return [
-        Miss(train.name, visit, late_s)
+        Miss(train.name, visit, late_s, path.corridor.stations[visit.station])
         for visit in train.visits
         if abs(late_s := replayed[visit.station].arrival_s - visit.arrival_s) > rounding_s
     ]
@@ -56,9 +61,7 @@ def misses_of(path: Path, train: TimedTrain) -> list[Miss]:
 
 def path_of(runner: Runner, train: TimedTrain) -> Path:
     first, last = train.visits[0], train.visits[-1]
-    tracks = [0] * len(runner.corridor.stations)
-    for visit in train.visits:
-        tracks[visit.station] = visit.track
+    tracks = tracks_of(runner.corridor, train)
     legs, starts_s, rounding_s = [], [], train.rounding_s
     ready_s = first.arrival_s
     for start, end in pairwise([None, *(visit for visit in train.visits if visit.calls), None]):
@@ -85,4 +88,4 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
         starts_s.append(max(from_s, ready_s))
         ready_s = starts_s[-1] + leg.running_s
     run = Run(runner, tuple(legs), tuple(tracks), first.station, last.station)
-    return Path(train.name, run, tuple(starts_s), train.coupled_to, train.leaders)
+    return Path(train.name, run, tuple(starts_s), train.coupled_to, train.leaders, train.next_train)

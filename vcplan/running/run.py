@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.model.corridor import Corridor
 from vcplan.model.platoons import Leaders
 from vcplan.model.timetable import TimedTrain, Visit
 from vcplan.running.leg import Leg, Stop
@@ -85,6 +86,16 @@ class Path:
     starts_s: tuple[float, ...]
     coupled_to: str | None = None
     leaders: Leaders = ()  # as for a TimedTrain
+    next_train: str | None = None
+
+    @property
+    def corridor(self) -> Corridor:
+        """In its own direction."""
+        return self.run.runner.corridor
+
+    @property
+    def returning(self) -> bool:
+        return self.corridor.returning
 
     def reaches_s(self, at_m: float) -> float:
         """When the head first gets to a position."""
@@ -124,4 +135,6 @@ class Path:
             tuple(visits),
             self.coupled_to,
             self.leaders,
+            self.returning,
+            self.next_train,
         )

@@ -75,9 +75,10 @@ class Runner:
         used.update((stop.station, stop.track) for stop in (start, end) if stop)
         key = (start, end, running_s, passings_s, *used.values())
         if key not in self._legs:
-            if end and not start and first > 0:
+            corridor = self.corridor
+            if end and not start and end.station == first and corridor.starts_at_rest(first):
                 self._legs[key] = self._standing(start, end, end)
-            elif start and not end and last < len(self.corridor.stations) - 1:
+            elif start and not end and start.station == last and corridor.ends_at_rest(last):
                 self._legs[key] = self._standing(start, end, start)
             else:
                 self._legs[key] = self._moving(start, end, used, running_s, passings_s)
@@ -174,7 +175,8 @@ class Runner:
                 key = ("gradients", index)
         return self.corridor.error(
             key,
-            f"stock {self.stock_name} stalls at {stall.at_m:.0f} m: its tractive effort cannot "
+            f"stock {self.stock_name} stalls at {self.corridor.post_m(stall.at_m):.0f} m"
+            f"{' on the way back' * self.corridor.returning}: its tractive effort cannot "
             f"overcome resistance and a gradient of {stall.permille:g} per mille.",
             "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw."
             if flat_out

@@ -94,7 +94,7 @@ def write_document(document: Document, path: Path) -> Path:
 def read_corridor(
     source: CorridorSource, notes: list[str], encoding: str | None = None
 ) -> Corridor:
-    corridor = read_document(Corridor, source, notes, encoding)
+    corridor = read_document(Corridor, source, notes, encoding).with_both_lines()
     notes.extend(corridor.notes())
     return corridor
 

@@ -76,8 +76,11 @@ class Ring:
 
     @staticmethod
     def suits(problem: Problem) -> bool:
-        last = len(problem.corridor.stations) - 1
-        return all((service.first, service.last) == (0, last) for service in problem.services)
+        corridor = problem.corridor
+        return not any(
+            corridor.starts_at_rest(service.first) or corridor.ends_at_rest(service.last)
+            for service in problem.services
+        )
 
     @staticmethod
     def bounds(problem: Problem) -> bool:
