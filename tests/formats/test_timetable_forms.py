@@ -147,7 +147,7 @@ def test_headings_in_other_languages(read, head):
     ],
 )
 def test_book_form(read, text):
-    assert minutes(read(text)) == CALLS
+    assert minutes(read(text).by_direction()[False]) == CALLS
 
 
 def test_a_book_with_a_station_that_the_line_lacks_is_refused(read):
@@ -173,10 +173,13 @@ def test_a_lone_time_among_dwells_is_a_passing(read):
     assert minutes(timetable) == CALLS
 
 
-def test_trains_of_the_other_direction_are_left_out_with_a_note(read):
+def test_the_times_tell_which_trains_run_the_other_way(read):
     back = [(102, "D", None, 1), (102, "A", 9, None)]
-    assert minutes(read(written("7:15", 1435, plan=PLAN + back))) == CALLS
-    assert "the other way and are left out, the first being 102" in " ".join(read.notes)
+    out, returning = read(written("7:15", 1435, plan=PLAN + back)).by_direction().values()
+    assert minutes(out) == CALLS
+    (train,) = returning.trains
+    assert (train.name, [visit.station for visit in train.visits]) == ("102", [0, 3])
+    assert train.visits[-1].arrival_s - train.visits[0].departure_s == 8 * 60
     with pytest.raises(InputError, match="before it leaves"):  # a slip, not a direction
         read(written("7:15", 435, plan=[*PLAN, (105, "A", None, 30), (105, "D", 27, None)]))
 

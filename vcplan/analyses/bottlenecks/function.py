@@ -11,6 +11,7 @@ from vcplan.analyses.common.arguments import command, level_from, note_blocks
 from vcplan.analyses.common.demand import trips_of
 from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle, read_today
 from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import require_one_way
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
@@ -59,6 +60,7 @@ def bottlenecks(
     if is_timetable(patterns):
         trains, table = None, cast(TableSource, patterns)
         cycle = read_cycle(table, line, (from_time, to_time), notes, encoding, times)
+        require_one_way(cycle.timetable, "bottlenecks")
         traffic = written(line, cycle, level, notes)
     else:
         only_for("a timetable", from_=from_time, to=to_time, times=times)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vcplan.formats.tables.grid import TableSource
@@ -12,8 +12,10 @@ from vcplan.model.base import DAY_S, HOUR_S, Record
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_WINDOW_TRAINS
+from vcplan.model.mirror import line_for
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.model.turns import turning_among
 from vcplan.model.window import Window, busiest_hour_s
 from vcplan.report.words import clock
 from vcplan.scoring.calls import CallTimes
@@ -42,7 +44,9 @@ class WrittenCycle:
 
     @property
     def trains_per_hour(self) -> float:
-        return round(len(self.trains) * HOUR_S / self.period_s, 3)
+        """In the direction that has more."""
+        most = max(len(own.trains) for own in self.timetable.by_direction().values())
+        return round(most * HOUR_S / self.period_s, 3)
 
     def call_times(self, corridor: Corridor) -> CallTimes:
         return CallTimes.written(self.trains, len(corridor.stations), self.period_s)
@@ -72,11 +76,18 @@ def read_cycle(
     notes: list[str],
     encoding: str | None = None,
     times: str | None = None,
+    only_out: bool = False,
 ) -> WrittenCycle:
     """A window with one end is an hour long, and one with none is the busiest hour."""
     own_notes = list[str]()
     written = read_timetable(source, corridor, own_notes, encoding, times)
     notes.extend(note for note in own_notes if not note.startswith(RUNS_ONCE))
+    if only_out and len(by_way := written.by_direction()) > 1:
+        notes.append("Without round_trips, today's returning trains are left out, as a plan's are.")
+        written = replace(written, trains=tuple(turning_among(by_way[False].trains)))
+    elif only_out and written.has_returns:
+        cause = "all of today's trains run against the corridor's direction."
+        raise InputError(cause, "Give a timetable for the direction that is planned.")
     given = {
         key: str(end) for key, end in zip(("from", "to"), window, strict=True) if end is not None
     }
@@ -85,19 +96,22 @@ def read_cycle(
             raise InputError("a timetable with a period_s is its own window.", "Drop from and to.")
         return WrittenCycle(written.trains, written.period_s)
     ends_s = window_s(given, written.form, notes)
+    ways = [(line_for(corridor, back), own) for back, own in written.by_direction().items()]
     if not ends_s:
-        ends_s["from"] = busiest_hour_s(corridor, written.trains)
+        line, fuller = max(ways, key=lambda way: len(way[1].trains))
+        ends_s["from"] = busiest_hour_s(line, fuller.trains)
     from_s = ends_s["from"] if "from" in ends_s else ends_s["to"] - HOUR_S
-    found = Window(corridor, written, from_s, ends_s.get("to", from_s + HOUR_S))
+    windows = [Window(*way, from_s, ends_s.get("to", from_s + HOUR_S)) for way in ways]
+    found, by_way = windows[0], [window.at(window.busiest) for window in windows]
     when = " to ".join(_time_of_day(time_s) for time_s in (found.from_s, found.to_s))
-    trains = found.at(found.busiest)
-    if not 0 < len(trains) <= MAX_WINDOW_TRAINS:
+    if not 0 < (most := max(map(len, by_way))) <= MAX_WINDOW_TRAINS:
         raise InputError(
-            f"{len(trains) or 'no'} trains run from {when}.",
+            f"{most or 'no'} trains run from {when}.",
             f"Give a window with 1 to {MAX_WINDOW_TRAINS} trains.",
         )
-    at = f" at {corridor.stations[found.busiest].label}" * bool(found.busiest)
-    return WrittenCycle(tuple(trains), found.length_s, when + at)
+    at = f" at {found.corridor.stations[found.busiest].label}" * bool(found.busiest)
+    trains = tuple(turning_among([train for own in by_way for train in own]))
+    return WrittenCycle(trains, found.length_s, when + at)
 
 
 def read_today(
@@ -110,11 +124,19 @@ def read_today(
         raise patterns.error(("today", "timetable"), f"there is no file {path}.", remedy)
     window = patterns.today.from_time, patterns.today.to_time
     try:
-        return read_cycle(path, corridor, window, notes, encoding)
+        both_ways = patterns.rules.round_trips
+        today = read_cycle(path, corridor, window, notes, encoding, only_out=not both_ways)
     except InputError as error:
         if error.place not in ("", "from", "to"):
             raise
         raise patterns.error(("today", error.place), error.cause, error.remedy) from None
+    if both_ways and len(today.timetable.by_direction()) == 1:
+        notes.append(
+            "Today's trains run in one direction only, so round trips are not compared with them. "
+            "import gtfs --direction both gives both."
+        )
+        return None
+    return today
 
 
 def _time_of_day(time_s: float) -> str:

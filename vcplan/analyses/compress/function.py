@@ -7,7 +7,7 @@ from vcplan.analyses.compress.result import Compression
 from vcplan.analyses.compress.run import run_compress
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.times import window_s
-from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_reader import read_timetable, require_one_way
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
@@ -56,7 +56,7 @@ def compress(
     scale = argument(Literal["add", "scale"], decompress, "decompress") == "scale"
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
-    written = read_timetable(timetable, line, notes, encoding, times)
+    written = require_one_way(read_timetable(timetable, line, notes, encoding, times), "compress")
     ends = {"from": from_time, "to": to_time}
     window = window_s(
         {k: str(end) for k, end in ends.items() if end is not None}, written.form, notes

@@ -116,7 +116,7 @@ def run_compress(
         notes.append(
             f"The stock cannot keep {len(misses)} of the written times and runs as near as it can; "
             f"the worst is {worst.late_s:.0f} s ({worst.train} at "
-            f"{corridor.stations[worst.visit.station].label})."
+            f"{worst.station.label})."
         )
     compression, whole, compressed, decompressed, spread = _checked(
         separation, paths, timetable.period_s, window_s, scale

@@ -33,6 +33,7 @@ from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.run import Brief
 from vcplan.analyses.study.today_records import TODAY
 from vcplan.formats.tables.grid import TableSource
+from vcplan.formats.tables.timetable_reader import require_one_way
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
@@ -132,6 +133,7 @@ def delays(
     if is_timetable(patterns):
         only_for("a pattern file", variant=variant, cycles=cycles, demand=demand)
         cycle = read_cycle(cast(TableSource, patterns), line, window, notes, encoding, times)
+        require_one_way(cycle.timetable, "delays")
         name = Path(patterns).stem if isinstance(patterns, str | os.PathLike) else "as given"
         subjects = choosing.written(line, levels, name, cycle, notes)
     else:

@@ -12,7 +12,7 @@ from vcplan.formats.folder import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.timetable_reader import read_timetable
+from vcplan.formats.tables.timetable_reader import read_timetable, require_one_way
 from vcplan.formats.yaml.documents import CorridorSource, Source, read_corridor
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
@@ -58,7 +58,9 @@ def export_sumo(
     notes: list[str] = []
     cycles = argument(Cycles | None, cycles, "cycles")
     line = read_corridor(corridor, notes, encoding)
-    written = read_timetable(timetable, line, notes, encoding, times)
+    written = require_one_way(
+        read_timetable(timetable, line, notes, encoding, times), "the SUMO export"
+    )
     cycles = _cycles(written, cycles)
     paths, misses = paths_of(line, written)
     scenario = scenario_of(line, paths, written.period_s or 0.0, cycles)

@@ -14,7 +14,7 @@ from vcplan.formats.tables.table import Row, Table
 from vcplan.formats.tables.times import NO_TIME
 from vcplan.model.errors import InputError, placed
 
-OF_TRAINS = ("stock", "units", "cruise_kmh", "coupled_to", "period_s")
+OF_TRAINS = ("stock", "units", "cruise_kmh", "coupled_to", "period_s", "direction", "next_train")
 
 _MARKS = {
     **dict.fromkeys(("a", "arr", "an", "aank", "ank", "ll", "lleg"), "arrival_s"),

@@ -4,17 +4,20 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
+from vcplan.formats.tables.both_ways import completed
 from vcplan.formats.tables.grid import TableSource, read_grids
 from vcplan.formats.tables.midnight import in_one_day, on_their_dates
 from vcplan.formats.tables.names import Names
 from vcplan.formats.tables.platoons import REAR, check_couplings, with_couplings, with_rear_berths
 from vcplan.formats.tables.table import Row
-from vcplan.formats.tables.times import Reading
+from vcplan.formats.tables.times import Reading, Stations
 from vcplan.formats.tables.timetable_rows import TrainRows
 from vcplan.model.base import DAY_S, Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_S
+from vcplan.model.mirror import line_for
+from vcplan.model.shared_track import shares_tracks
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.model.validation import argument
 from vcplan.running.arrivals import USUAL_DWELL_S, with_arrivals
@@ -33,12 +36,13 @@ def read_timetable(
     """`times` says what bare numbers mean; by default, whatever fits the line."""
     reading = argument(Reading | None, times, "times")
     found = TrainRows(read_grids(source, notes, encoding), corridor, reading, notes)
-    reader, by_train = _Reader(found), found.in_this_direction(notes)
-    trains = [reader.train(name, rows) for name, rows in by_train.items()]
-    by_clock = reader.times.by_clock
+    readers = [_Reader(found, back) for back in (False, True) if found.in_direction(back)]
+    by_train = {name: _as_written(own) for r in readers for name, own in r.placed.items()}
+    trains = [reader.train(name, by_train[name]) for reader in readers for name in reader.placed]
+    by_clock = found.times.by_clock
     period_s = _one_value(found.every, "period_s", Row.seconds, "the timetable")
     if period_s is None:
-        reader.assumed[RUNS_ONCE] = 0
+        found.assumed[RUNS_ONCE] = 0
         if len({row.text("date") for row in found.every} - {""}) > 1 and by_clock:
             trains, by_clock = on_their_dates(trains, by_train), False
         elif by_clock:
@@ -48,25 +52,45 @@ def read_timetable(
         raise InputError(f"period_s is {period_s:g}.", "Give 10 seconds to a week.", row.place)
     if len({row.text("days") for row in found.every} - {""}) > 1:
         notes.append("The column days is not used: all trains are taken to run on the same day.")
-    check_couplings(corridor, trains, by_train)
-    trains = with_rear_berths(corridor, trains, period_s, by_train)
+    for reader in readers:
+        own = [train for train in trains if train.name in reader.placed]
+        rows = {train.name: by_train[train.name] for train in own}
+        check_couplings(reader.corridor, own, rows)
+        placed = iter(with_rear_berths(reader.corridor, own, period_s, rows))
+        trains = [next(placed) if train.name in rows else train for train in trains]
+    unsaid = {visit for reader in readers for visit in reader.without_track}
+    trains = completed(corridor, trains, period_s, by_train, unsaid, found.assumed)
     notes.extend(
         f"{what} ({count} of {len(trains)} trains)." if count else f"{what}."
-        for what, count in reader.assumed.items()
+        for what, count in found.assumed.items()
     )
-    return Timetable(tuple(trains), period_s, by_clock, reader.times.form)
+    return Timetable(tuple(trains), period_s, by_clock, found.times.form)
+
+
+def require_one_way(timetable: Timetable, job: str) -> Timetable:
+    if back := [train.name for train in timetable.trains if train.returning]:
+        raise InputError(
+            f"{job} takes one direction, but {len(back)} train(s) run back, such as {back[0]}.",
+            "Leave those out of the timetable.",
+        )
+    return timetable
+
+
+def _as_written(placed: Stations) -> list[Row]:
+    return sorted((row for _, row in placed), key=lambda row: row.line)
 
 
 class _Reader:
-    """Makes each train of its rows, and counts what it had to assume."""
+    """Makes each train of one direction of its rows, and counts what it had to assume."""
 
-    def __init__(self, rows: TrainRows) -> None:
+    def __init__(self, rows: TrainRows, back: bool) -> None:
         self.rows, self.times, self.assumed = rows, rows.times, rows.assumed
-        self.corridor = corridor = rows.corridor
+        self.placed = rows.in_direction(back)
+        self.corridor = corridor = line_for(rows.corridor, back)
+        self.without_track: set[tuple[str, int]] = set()  # trains and stations
         self.stock = Names("stock", ((name, name) for name in corridor.stock))
         self.tracks = [
-            Names(f"track at {s.code}", ((track.name, k) for k, track in enumerate(s.tracks)))
-            for s in corridor.stations
+            Names(f"track at {s.code}", s.track_numbers.items()) for s in corridor.stations
         ]
         self._runner = cache(partial(Runner, corridor))
 
@@ -85,8 +109,10 @@ class _Reader:
             units or 1,
             _one_value(rows, "cruise_kmh", _bounded(Speed), f"train {name}"),
             self._visits(name, assumed),
+            returning=self.corridor.returning,
+            next_train=_one_value(rows, "next_train", Row.text, f"train {name}"),
         )
-        train = with_couplings(self.corridor, train, self.rows.placed[name], rows, assumed)
+        train = with_couplings(self.corridor, train, self.placed[name], rows, assumed)
         if not all(visit.arrival_written for visit in train.visits):
             train = with_arrivals(self._runner(stock, train.units), train)
             assumed.add(
@@ -102,11 +128,12 @@ class _Reader:
             return self.stock[text]
 
     def _visits(self, name: str, assumed: set[str]) -> tuple[Visit, ...]:
-        placed, codes, visits = self.rows.placed[name], self.corridor.codes, list[Visit]()
+        placed, codes, visits = self.placed[name], self.corridor.codes, list[Visit]()
         for station, row in placed:
             end = station in (placed[0][0], placed[-1][0])
             if visit := self._visit(row, station, end, visits[-1] if visits else None, assumed):
                 visits.append(visit)
+                self.without_track.update([(name, station)] * (not row.text("track")))
         whole_minutes = not any(v.arrival_s % 60 or v.departure_s % 60 for v in visits)
         for before, visit in pairwise(visits):
             run_m = (
@@ -119,7 +146,8 @@ class _Reader:
                 raise InputError(
                     f"train {name} reaches {codes[visit.station]} {abs(taken_s):g} s "
                     f"{'after' if taken_s > 0 else 'before'} it leaves {codes[before.station]}.",
-                    "Check its times, and that it runs in the corridor's direction.",
+                    "Check its times. If it runs against the corridor's direction, write return in "
+                    "a column direction.",
                     row.place,
                 )
         return tuple(visits)
@@ -152,8 +180,11 @@ class _Reader:
                 row.place,
             )
         lone = len(times_s) == 1 and not end and self.rows.lone_times_call and calls is not False
-        if lone or (end and 0 < station < len(self.corridor.stations) - 1):
-            calls = True  # a train can only start or end part-way at a standstill
+        at_rest = self.corridor.ends_at_rest if before else self.corridor.starts_at_rest
+        if lone or (end and at_rest(station)):
+            calls = (
+                True  # a train can only start or end part-way, or at a terminus, at a standstill
+            )
         elif calls is None:
             calls = departure_s > arrival_s or (end and len(times_s) == 1)
             if not calls:
@@ -162,12 +193,16 @@ class _Reader:
         if text := row.text("track"):
             with row.reading("track"):
                 track = self.tracks[station][text]
-        elif len(self.corridor.stations[station].tracks) > 1:
+        elif len(self.corridor.stations[station].tracks) > 1 and not self._is_chosen(station):
             assumed.add("Where no track is given, a train uses the station's first")
         berth_m = self._berth_m(row, station) if calls else 0.0
         written = not lone or self.times.seconds(row, "arrival_s") is not None
         boarding = not calls or row.flag("boarding") is not False
         return Visit(station, arrival_s, departure_s, calls, track, berth_m, written, boarding)
+
+    def _is_chosen(self, station: int) -> bool:
+        """Whether a missing track is worked out from the other trains."""
+        return 4 in self.corridor.sides(station) or shares_tracks(self.corridor, station)
 
     def _berth_m(self, row: Row, station: int) -> float:
         berth, berth_m = row.text("berth").casefold(), row.number("berth_m")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 from vcplan.formats.tables.book import Book
@@ -15,6 +16,8 @@ from vcplan.model.base import DAY_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
+from vcplan.model.mirror import DIRECTIONS, other_way, return_name
+from vcplan.model.shared_track import directions_meet
 
 _LAYOUT = TableLayout(
     {
@@ -33,6 +36,7 @@ _LAYOUT = TableLayout(
         **dict.fromkeys(("time", "date", "days"), ()),
         **dict.fromkeys(("calls", "boarding", "stock", "units", "track", "berth", "berth_m"), ()),
         **dict.fromkeys(("cruise_kmh", "coupled_to", "coupled_here", "period_s"), ()),
+        **dict.fromkeys(("direction", "next_train"), ()),
     },
     required=(["train"], ["station"], ["departure_s", "time"]),
     numeric=(*TIME_COLUMNS, "time", "units", "berth_m", "cruise_kmh", "period_s"),
@@ -62,18 +66,28 @@ class TrainRows:
             for _, row in rows[1:-1]
         )
 
-    def in_this_direction(self, notes: list[str]) -> dict[str, list[Row]]:
-        """Each train's rows. If none runs the corridor's way, the first is refused later."""
-        against = [name for name in self._rows if self._runs_against(name)]
-        if not against or len(against) == len(self._rows):
-            return self._rows
-        notes.append(
-            f"{len(against)} train(s) run the other way and are left out, the first being "
-            f"{against[0]}."
-        )
-        return {name: rows for name, rows in self._rows.items() if name not in against}
+    def in_direction(self, back: bool) -> dict[str, Stations]:
+        """Each train's rows in running order, with the stations numbered for that direction."""
+        own = {name: rows for name, rows in self.placed.items() if (name in self._back) == back}
+        if not back:
+            return own
+        return {
+            name: [(other_way(self.corridor, station), row) for station, row in reversed(rows)]
+            for name, rows in own.items()
+        }
 
-    def _runs_against(self, name: str) -> bool:
+    @cached_property
+    def _back(self) -> set[str]:
+        """If all run against a one-way corridor, it is likelier to be the wrong one."""
+        back, corridor = set(filter(self._returns, self.placed)), self.corridor
+        two_way = corridor.sections or corridor.way_back or directions_meet(corridor)
+        meant = two_way or len(back) < len(self.placed) or any(map(_stated_back, self.every))
+        return back if meant else set()
+
+    def _returns(self, name: str) -> bool:
+        """As its `direction` says, or else as its times do."""
+        if stated := {_stated_back(row) for row in self._rows[name]} - {None}:
+            return True in stated
         timed = [(row, own) for _, row in self.placed[name] if (own := self.written_s(row))]
         steps_s = [after[0] - before[0] for (_, before), (_, after) in pairwise(timed)]
         if self.times.by_clock:
@@ -102,7 +116,7 @@ class TrainRows:
                 self.assumed["Rows that name no train belong to the train above"] = 0
             name = row.text("train") or name
             by_train.setdefault(name, []).append(row)
-        return by_train
+        return _one_name_each_way(by_train)
 
     def _in_line_order(self, name: str, rows: list[Row]) -> Stations:
         placed = sorted(((self._station(row), row) for row in rows), key=lambda pair: pair[0])
@@ -124,6 +138,34 @@ class TrainRows:
         text = row.text("station")
         with row.reading("station"):
             return self.stations[text]
+
+
+def _stated_back(row: Row) -> bool | None:
+    """Other words, such as up and down, do not say which way that is on this corridor."""
+    text = row.text("direction").casefold()
+    return bool(DIRECTIONS.index(text)) if text in DIRECTIONS else None
+
+
+def _one_name_each_way(by_train: dict[str, list[Row]]) -> dict[str, list[Row]]:
+    """A name that `direction` gives to both ways stands for two trains."""
+    parts: dict[str, list[list[Row]]] = {}
+    for name, rows in by_train.items():
+        parts[name], back = [[], []], False
+        for row in rows:
+            back = back if (stated := _stated_back(row)) is None else stated
+            parts[name][back].append(row)
+    twice = {
+        n: return_name(n) for n, own in parts.items() if all(own) and return_name(n) not in parts
+    }
+
+    def pointing_back(row: Row) -> Row:
+        column = "coupled_to" if _stated_back(row) else "next_train"
+        name = twice.get(row.cells.get(column, ""))
+        return replace(row, cells=row.cells | {column: name}) if name else row
+
+    found = {name: parts[name][0] if name in twice else rows for name, rows in by_train.items()}
+    found |= {other: parts[name][1] for name, other in twice.items()}
+    return {name: list(map(pointing_back, rows)) for name, rows in found.items()}
 
 
 def _table(grids: list[CellGrid], corridor: Corridor, notes: list[str]) -> tuple[Table, bool]:

@@ -5,6 +5,7 @@ from typing import Any
 from vcplan.formats.records import Cells, Records, rounded
 from vcplan.formats.tables.clock import clock_text
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import DIRECTIONS, other_way
 from vcplan.model.station import Station
 from vcplan.model.timetable import Timetable, Visit
 
@@ -14,16 +15,18 @@ BOOK_SHEET = "timetable book"
 def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
     some_shut = not all(visit.boarding for train in timetable.trains for visit in train.visits)
     flexible = any(train.leaders for train in timetable.trains)
+    both_ways, turning = timetable.has_returns, any(t.next_train for t in timetable.trains)
+    stations = corridor.stations, corridor.stations[::-1]  # by whether a train returns
     return [
         {
             "train": train.name,
-            "station": corridor.stations[visit.station].code,
+            "station": stations[train.returning][visit.station].code,
             "arrival_s": rounded(visit.arrival_s),
             "departure_s": rounded(visit.departure_s),
             "calls": visit.calls,
             "stock": train.stock,
             "units": train.units,
-            "track": corridor.stations[visit.station].tracks[visit.track].name,
+            "track": stations[train.returning][visit.station].tracks[visit.track].name,
             "berth": ("rear" if visit.berth_m else "front") if visit.calls else None,
             "berth_m": rounded(visit.berth_m) if visit.calls else None,
             "cruise_kmh": train.cruise_kmh,
@@ -31,6 +34,8 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
             "period_s": timetable.period_s and round(timetable.period_s, 6),
             **({"boarding": visit.calls and visit.boarding} if some_shut else {}),
             **({"coupled_here": bool(train.leader_at(visit))} if flexible else {}),
+            **({"direction": DIRECTIONS[train.returning]} if both_ways else {}),
+            **({"next_train": train.next_train} if turning else {}),
         }
         for train in timetable.trains
         for visit in train.visits
@@ -46,9 +51,14 @@ def timetable_book(corridor: Corridor, timetable: Timetable) -> Cells:
         "cruise_kmh": [train.cruise_kmh for train in trains],
         "coupled_to": [None if train.leaders else train.coupled_to for train in trains],
         "period_s": [period_s] * len(trains),
+        "direction": [DIRECTIONS[train.returning] for train in trains if timetable.has_returns],
+        "next_train": [train.next_train for train in trains],
     }
     rows = [[key, None, None, *values] for key, values in of_trains.items() if any(values)]
-    by_station = [{visit.station: visit for visit in train.visits} for train in trains]
+    by_station = [
+        {other_way(corridor, v.station) if train.returning else v.station: v for v in train.visits}
+        for train in trains
+    ]
     for number, station in enumerate(corridor.stations):
         cells = [_book_cells(station, own.get(number)) for own in by_station]
         for train, visits, own in zip(trains, by_station, cells, strict=True):
