@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from vcplan.checker.claims import claims_of
 from vcplan.checker.conflict import PLATOON, Conflict
 from vcplan.checker.meetings import meetings
 from vcplan.checker.norms import worst_shortfall
+from vcplan.checker.opposing import opposing_conflicts
 from vcplan.checker.platoons import Platoons
 from vcplan.checker.replay import Replay
 from vcplan.checker.stations import off_platform, platform_uses, switch_uses
@@ -20,27 +21,43 @@ from vcplan.checker.track import (
     worst_overlap,
 )
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import line_for
 from vcplan.model.patterns import Rules
+from vcplan.model.shared_track import directions_meet, on_different_lines
 from vcplan.model.signalling import NORMS, VIRTUAL_COUPLING
 from vcplan.running.run import Path
 
 
 class Checker:
-    """Replays timetables on one corridor under one level."""
+    """Replays timetables on one corridor and its way back, under one level."""
 
     def __init__(self, corridor: Corridor, level: str, rules: Rules | None = None) -> None:
-        """With `rules`, it checks the stock and the length of platoons too."""
+        """With `rules`, it checks turning times, and the stock and length of platoons too."""
         self.corridor, self.level, self.rules = corridor, level, rules
         self.parameters = corridor.parameters(level)
         self.claims = claims_of(corridor, level)
 
     def conflicts(self, paths: Sequence[Path], period_s: float | None) -> list[Conflict]:
-        """At most one for each leader and follower, the worst, in order of time."""
-        return sorted(_Check(self, paths, period_s).all(), key=lambda conflict: conflict.time_s)
+        """For each leader and follower the worst, in order of time."""
+        found = [conflict for check in self._checks(paths, period_s) for conflict in check.all()]
+        if directions_meet(self.corridor) or any(path.next_train for path in paths):
+            found += opposing_conflicts(self.level, paths, period_s, self.rules)
+        return sorted(found, key=lambda conflict: conflict.time_s)
 
     def platoon_conflicts(self, paths: Sequence[Path], period_s: float | None) -> list[Conflict]:
         """Only the couplings that may not be made."""
-        return list(_Check(self, paths, period_s).of_platoons())
+        return [own for check in self._checks(paths, period_s) for own in check.of_platoons()]
+
+    @cached_property
+    def _other_way(self) -> "Checker":
+        return Checker(line_for(self.corridor, True), self.level, self.rules)
+
+    def _checks(self, paths: Sequence[Path], period_s: float | None) -> Iterator["_Check"]:
+        for back in (False, True):
+            if own := [path for path in paths if path.returning == back]:
+                yield _Check(
+                    self if back == self.corridor.returning else self._other_way, own, period_s
+                )
 
 
 class _Check:
@@ -140,6 +157,9 @@ class _Check:
             before = self.switches[leader].get((station, side))
             if before is None or before.track == use.track:
                 continue
+            routes = leader.path.run.tracks, follower.path.run.tracks
+            if on_different_lines(self.corridor, station - (side == "diverge"), *routes):
+                continue
             for lag_s in lags_s:
                 if use.from_s + TOLERANCE_S < before.until_s - lag_s <= use.until_s:
                     short_s = before.until_s - lag_s - use.from_s
@@ -185,4 +205,4 @@ class _Check:
     ) -> Conflict:
         station = self.corridor.nearest(at_m).code
         names = leader.name, follower.name if follower else None
-        return Conflict(*names, rule, time_s, at_m, station, short_s, detail)
+        return Conflict(*names, rule, time_s, self.corridor.post_m(at_m), station, short_s, detail)

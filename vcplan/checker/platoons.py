@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from vcplan.checker.replay import Replay
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules
 from vcplan.model.platoons import changes_m, leader_on
+from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
 
 _HAIR_M = 0.2
@@ -138,7 +140,10 @@ class Platoons:
         behind_s = self._apart_s(link.leader, link.follower, stretch) + link.lag_s
         if not 0 <= behind_s < (self._period_s or math.inf):
             return "does not run behind it"
-        for other in self._trains:
+        aside = partial(on_different_lines, self._corridor, stretch, link.follower.path.run.tracks)
+        if aside(link.leader.path.run.tracks):
+            return "runs on the other line"
+        for other in (train for train in self._trains if not aside(train.path.run.tracks)):
             run = other.path.run
             if other not in link[:2] and run.first <= stretch < run.last:
                 later_s = self._apart_s(link.leader, other, stretch)

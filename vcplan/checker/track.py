@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vcplan.checker.claims import Claims
 from vcplan.checker.replay import GLANCE_S, STEP_S, Replay
 from vcplan.model.corridor import Corridor
+from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
 
 # Times in files have three decimals, and positions between nodes are interpolated.
@@ -34,13 +35,14 @@ class Stretch(NamedTuple):
 
 def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[Stretch]:
     from_m, to_m = min(one.from_m, other.from_m), max(one.to_m, other.to_m)
-    if max(one.path.run.last, other.path.run.last) < len(corridor.stations) - 1:
+    if corridor.ends_at_rest(max(one.path.run.last, other.path.run.last)):
         to_m = math.inf  # both end part-way; claims do reach past that stop
-    stretches = []
-    for index, tracks in enumerate(zip(one.path.run.tracks, other.path.run.tracks, strict=True)):
+    stretches, routes = [], (one.path.run.tracks, other.path.run.tracks)
+    for index, tracks in enumerate(zip(*routes, strict=True)):
         if tracks[0] != tracks[1]:
             start_m, end_m = corridor.separate_m(index)
-            stretches.append(Stretch(from_m, min(start_m, to_m), start_m))
+            if not on_different_lines(corridor, index - 1, *routes):
+                stretches.append(Stretch(from_m, min(start_m, to_m), start_m))
             from_m = max(from_m, end_m)
     return [s for s in (*stretches, Stretch(from_m, to_m, math.inf)) if s.from_m < s.to_m]
 

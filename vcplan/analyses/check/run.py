@@ -2,7 +2,7 @@
 
 from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.checker.check import Checker
-from vcplan.checker.conflict import PLATOON, Conflict
+from vcplan.checker.conflict import PLATOON, TURN, Conflict
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules
 from vcplan.model.signalling import VIRTUAL_COUPLING
@@ -22,17 +22,19 @@ def conflicts_in(
     paths, misses = paths_of(corridor, timetable, level)
     conflicts = Checker(corridor, level, rules).conflicts(paths, timetable.period_s)
     if between := [
-        conflict for conflict in conflicts if conflict.follower and conflict.rule != PLATOON
+        conflict
+        for conflict in conflicts
+        if conflict.follower and conflict.rule not in (PLATOON, TURN)
     ]:
         notes.append(f"{IF_IT_RUNS} {what_binds(corridor, level, timetable, between)}")
     if late := [miss for miss in misses if miss.late_s > 0]:
-        worst = corridor.stations[max(late, key=lambda miss: miss.late_s).visit.station]
+        worst = max(late, key=lambda miss: miss.late_s).station
         notes.append(
             "If trains do keep these times, an assumption must be wrong: the speed limits or the "
             f"acceleration, most of all before {worst.label}."
         )
     for miss in misses:
-        station = corridor.stations[miss.visit.station]
+        station = miss.station
         how = "late even flat out" if miss.late_s > 0 else "early at any pace it can keep"
         detail = f"{miss.train} reaches {station.label} {abs(miss.late_s):.1f} s {how}"
         conflicts.append(
@@ -41,7 +43,7 @@ def conflicts_in(
                 None,
                 RUNNING_TIME,
                 miss.visit.arrival_s,
-                station.at_m,
+                corridor.named(station.code).at_m,
                 station.code,
                 miss.late_s,
                 detail,
