@@ -1,5 +1,7 @@
 """Lineside signals with any number of aspects: a driver must never see a restrictive one."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from vcplan.headway.blocks import BlockRule
@@ -19,6 +21,12 @@ class Aspects(BlockRule):
 
     def claim_s(self, leg: Leg, block: int) -> float:
         return leg.profile.passing(self.blocks.warnings_m[block])[0]
+
+    def needs_clear_s(self, leg: Leg, at_m: float) -> float:
+        """It is warned of from as far as the signal before it is."""
+        block = bisect_right(self.signals_m, at_m) - 1
+        warning_m = at_m - self.signals_m[block] + self.blocks.warnings_m[block]
+        return leg.profile.passing(warning_m)[0] - self.parameters.sighting_s
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         p, span_m = self.parameters, self.span_m(bound)

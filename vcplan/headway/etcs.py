@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from vcplan.headway.blocks import BlockRule
 from vcplan.headway.moving_block import MovingBlock
 from vcplan.headway.places import Place
@@ -30,8 +28,10 @@ class Etcs(BlockRule):
         return gap if blocks is None or (gap and gap.offset_s > blocks.offset_s + 1e-6) else blocks
 
     def claim_s(self, leg: Leg, block: int) -> float:
-        (claim,) = self._gap.claims(leg, leg)
-        return float(claim.first_reaches_s(np.array([self.signals_m[block]]))[0])
+        return self.needs_clear_s(leg, self.signals_m[block])
+
+    def needs_clear_s(self, leg: Leg, at_m: float) -> float:
+        return self._gap.needs_clear_s(leg, at_m)
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         span_m = self.span_m(bound)

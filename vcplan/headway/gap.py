@@ -128,6 +128,10 @@ class GapRule(ABC):
         stop_m = np.minimum(course.at_m + ahead_m, course.next_stop_m)
         return np.asarray(stop_m + self.parameters.static_margin_m)
 
+    def needs_clear_s(self, leg: Leg, at_m: float) -> float:
+        point_m = np.array([at_m])
+        return min(float(claim.first_reaches_s(point_m)[0]) for claim in self.claims(leg, leg))
+
     def reach_m(self, leg: Leg) -> float:
         top_mps = leg.profile.speed_mps.max(keepdims=True)
         needs_m = self.needs_m(top_mps, leg.stock, leg.stock)

@@ -38,5 +38,8 @@ class Norms:
     def band(self, path: Path, course: Course) -> Band:
         return Band(course.time_s - self.headway_s, course.at_m, course.time_s, course.at_m)
 
+    def needs_clear_s(self, leg: Leg, at_m: float) -> float:
+        return leg.profile.passing(at_m)[0]
+
     def reach_m(self, leg: Leg) -> float:
         return 1.0

@@ -24,6 +24,8 @@ class Place(NamedTuple):
     starts_m: float = -math.inf
     ends_m: float = math.inf
     platform: bool = False  # a station's own track, which goes on at both ends
+    # On four tracks with the lines still open: it counts if the two have the same at this station.
+    on_line: int | None = None
 
     def within(self, from_m: float, to_m: float) -> "Place":
         if from_m <= self.from_m and self.to_m <= to_m:
@@ -58,17 +60,40 @@ def places_of(
         start_m, end_m = corridor.separate_m(index)
         depends_on = index if can_share and can_differ else None
         next_zone = zone + (index in overtaking_at)
-        if start_m > from_m:
-            places.append(Place(from_m, start_m, zone, starts_m=from_m, ends_m=start_m))
+        (before, line_before), (after, line_after) = (
+            _may_share(corridor, stretch, one, other) for stretch in (index - 1, index)
+        )
+        if start_m > from_m and before:
+            places.append(
+                Place(from_m, start_m, zone, starts_m=from_m, ends_m=start_m, on_line=line_before)
+            )
         if can_share:
             places.append(Place(start_m, end_m, zone, False, depends_on, platform=True))
-        for span, side in ((station.entry_switch_m, zone), (station.exit_switch_m, next_zone)):
-            if span and can_differ:
-                places.append(Place(*span, side, True, depends_on))
+        for span, side, shared, on_line in (
+            (station.entry_switch_m, zone, before, line_before),
+            (station.exit_switch_m, next_zone, after, line_after),
+        ):
+            if span and can_differ and shared and (on_line is None or len(station.tracks) > 2):
+                places.append(Place(*span, side, True, depends_on, on_line=on_line))
         from_m, zone = end_m, next_zone
     if from_m < math.inf:
         places.append(Place(from_m, math.inf, zone, starts_m=from_m))
     return tuple(places)
+
+
+def _may_share(
+    corridor: Corridor, stretch: int, one: Sequence[frozenset[int]], other: Sequence[frozenset[int]]
+) -> tuple[bool, int | None]:
+    """Whether two trains may be on one line after a station; and that station, if it is open."""
+    if not corridor.sections or (*corridor.line_tracks, None)[stretch] != 4:
+        return True, None
+    at_ends = [
+        [{track > 0 for track in tracks} for tracks in own[stretch : stretch + 2]]
+        for own in (one, other)
+    ]
+    if any(len(lines) > 1 for own in at_ends for lines in own):
+        return True, stretch
+    return not set.union(*at_ends[0]).isdisjoint(set.union(*at_ends[1])), None
 
 
 def by_stretch(

@@ -96,3 +96,6 @@ class LineRule(Rule, Protocol):
 
     def band(self, path: Path, course: Course) -> Band:
         """What a train claims and has not yet released, behind a train like itself."""
+
+    def needs_clear_s(self, leg: Leg, at_m: float) -> float:
+        """By when a signal that the leg passes must be clear, on the leg's clock."""

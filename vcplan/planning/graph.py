@@ -27,6 +27,10 @@ class ArcKind(Enum):
     JOURNEY = auto()  # a whole run takes at most so long
     HEADWAY = auto()  # between two trains on the same track
     COUPLING = auto()  # the same within a platoon
+    CROSSING = auto()  # between opposing trains on single track
+    PLATFORM = auto()  # on a station track that serves both directions
+    THROAT = auto()  # between an arrival and a departure whose routes cross
+    TURN = auto()  # from a set's arrival to its departure as another train
 
 
 class Event(NamedTuple):

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from vcplan.headway.places import Place, places_between
 from vcplan.model.platoons import in_one_platoon, leader_on
+from vcplan.model.shared_track import on_different_lines
 from vcplan.running.run import Path
 
 
@@ -21,8 +22,7 @@ class WrittenOrder:
         more_pairs: Iterable[tuple[int, int]] = (),
     ) -> None:
         self.paths, self.corridor = paths, paths[0].run.runner.corridor
-        ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]
-        self.period_s = period_s or 2 * (max(ends_s) - min(ends_s)) + 3600
+        self.period_s = period_s or long_period_s(paths)
         number = {path.name: k for k, path in enumerate(paths)}
         stretches = len(self.corridor.stations) - 1 if any(path.leaders for path in paths) else 1
         self._ways = [
@@ -49,7 +49,7 @@ class WrittenOrder:
     def _neighbours(self) -> dict[tuple[int, int], set[tuple[int, bool]]]:
         """Trains that follow each other on some track. The rest are kept apart by these."""
         users: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
-        stations = self.corridor.stations
+        stations, line_tracks = self.corridor.stations, self.corridor.line_tracks
         turning = {end for path in self.paths for end in (path.run.first, path.run.last)}
         for train, path in enumerate(self.paths):
             run = path.run
@@ -59,7 +59,9 @@ class WrittenOrder:
                         (self._comes_s(train, station), train)
                     )
                 if station < run.last:
-                    users[station, -1].append((path.reaches_s(self._links_m[station]), train))
+                    ends = run.tracks[station : station + 2] if line_tracks[station] == 4 else (0,)
+                    for line in {-1 - (track > 0) for track in ends}:
+                        users[station, line].append((path.reaches_s(self._links_m[station]), train))
         pairs = defaultdict(set)
         for (station, track), found in users.items():
             order = [train for _, train in sorted(found, key=lambda use: use[0] % self.period_s)]
@@ -105,12 +107,12 @@ class WrittenOrder:
             periods[place] = (
                 1 if leader == follower else -math.floor((later_s + tie_s) / self.period_s)
             )
-        # The order can only really change where the train that is passed stands still.
+        # The order can only really change where the one stands still, or has a line to itself.
+        apart_m = self._apart_m(one, other)
         for before, after in pairwise(list(periods)):
             passed = one if periods[after] > periods[before] else other
-            if not any(
-                before.to_m < passed.run.runner.stop_m(s) < after.from_m for s in passed.run.stops
-            ):
+            passing_m = [*apart_m, *map(passed.run.runner.stop_m, passed.run.stops)]
+            if not any(before.to_m < at_m < after.from_m for at_m in passing_m):
                 periods[after] = periods[before]
         for switch in (place for place in places if place.switch):
             beside = min(
@@ -119,6 +121,14 @@ class WrittenOrder:
             )
             periods[switch] = periods[beside]
         return periods
+
+    def _apart_m(self, one: Path, other: Path) -> list[float]:
+        """A point on each stretch of four tracks on which the two take different lines."""
+        return [
+            at_m
+            for stretch, at_m in enumerate(self._links_m if self.corridor.sections else ())
+            if on_different_lines(self.corridor, stretch, one.run.tracks, other.run.tracks)
+        ]
 
     def _note_overtakes(self, leader: int, follower: int) -> None:
         one, other = self.paths[leader], self.paths[follower]
@@ -133,10 +143,20 @@ class WrittenOrder:
             if first <= station <= last and apart != then_apart:
                 self.overtaken.add((leader if then_apart > apart else follower, station))
                 self.passing.add(frozenset((leader, follower)))
-        if first < last and len({apart for _, apart in periods}) == 1:
+        if (
+            first < last
+            and len({apart for _, apart in periods}) == 1
+            and not self._apart_m(one, other)
+        ):
             ends_m = self._links_m[first], self._links_m[last - 1]
             if len({(other.reaches_s(m) - one.reaches_s(m)) // self.period_s for m in ends_m}) > 1:
                 self.swaps.add((min(one.name, other.name), max(one.name, other.name)))
+
+
+def long_period_s(paths: Sequence[Path]) -> float:
+    """One at which all of these trains are gone before they come again."""
+    ends_s = [time_s for path in paths for time_s in (path.starts_s[0], _end_s(path))]
+    return 2 * (max(ends_s) - min(ends_s)) + 3600
 
 
 def _end_s(path: Path) -> float:
