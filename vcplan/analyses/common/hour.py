@@ -82,9 +82,9 @@ def read_cycle(
     own_notes = list[str]()
     written = read_timetable(source, corridor, own_notes, encoding, times)
     notes.extend(note for note in own_notes if not note.startswith(RUNS_ONCE))
-    if only_out and len(by_way := written.by_direction()) > 1:
+    if only_out and len(directions := written.by_direction()) > 1:
         notes.append("Without round_trips, today's returning trains are left out, as a plan's are.")
-        written = replace(written, trains=tuple(turning_among(by_way[False].trains)))
+        written = replace(written, trains=tuple(turning_among(directions[False].trains)))
     elif only_out and written.has_returns:
         cause = "all of today's trains run against the corridor's direction."
         raise InputError(cause, "Give a timetable for the direction that is planned.")
