@@ -15,6 +15,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.mirror import out_index
 from vcplan.model.shared_track import shared_stations, single_tracks
 from vcplan.model.signalling import NORMS
+from vcplan.running.run import Path, Run
 
 Mark = Callable[[Move], float | None]  # seconds from the start of the one move that holds it
 
@@ -52,6 +53,18 @@ class RunEnds(NamedTuple):
     halts_first: bool
     halts_last: bool
     length_m: float
+
+    @classmethod
+    def of(cls, run: Run) -> "RunEnds":
+        halts = {stop.station for stop in run.stops}
+        return cls(run.first, run.last, run.first in halts, run.last in halts, run.runner.length_m)
+
+
+def moment_of(path: Path, mark: Mark) -> tuple[int, float]:
+    """The leg that holds a mark, and its time on the timetable's clock."""
+    moves = map(Move.whole, path.run.legs)
+    leg, time_s = next((k, s) for k, move in enumerate(moves) if (s := mark(move)) is not None)
+    return leg, path.starts_s[leg] + time_s
 
 
 class Bookings:

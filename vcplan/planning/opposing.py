@@ -6,8 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from vcplan.headway.levels import Level
-from vcplan.headway.opposing import Bookings, Mark, RunEnds, Site, SiteKind
-from vcplan.headway.rule import Move
+from vcplan.headway.opposing import Bookings, Mark, RunEnds, Site, SiteKind, moment_of
 from vcplan.model.mirror import out_index
 from vcplan.model.turns import least_turn_s, periods_of_turn
 from vcplan.planning.graph import Arc, ArcKind, Event
@@ -98,22 +97,15 @@ class Opposition:
 
     def _booked(self, train: int, bookings: Bookings) -> Iterator[tuple[Site, Booked]]:
         path = self.paths[train]
-        run, moves = path.run, list(map(Move.whole, path.run.legs))
-        halts = {stop.station for stop in run.stops}
-        ends = RunEnds(
-            run.first, run.last, run.first in halts, run.last in halts, run.runner.length_m
-        )
 
         def instant(mark: Mark, margin_s: float) -> Instant:
-            leg, time_s = next(
-                (k, s) for k, move in enumerate(moves) if (s := mark(move)) is not None
-            )
-            return Instant(Event(train, leg), path.starts_s[leg] + time_s + margin_s)
+            leg, time_s = moment_of(path, mark)
+            return Instant(Event(train, leg), time_s + margin_s)
 
-        for booking in bookings.of(ends):
+        for booking in bookings.of(RunEnds.of(path.run)):
             claim = instant(booking.claim, -bookings.lead_s)
             release = instant(booking.release, bookings.lag_s)
-            track = run.tracks[booking.station]
+            track = path.run.tracks[booking.station]
             yield booking.site, Booked(booking.site, path.returning, track, claim, release)
 
     def _join(
