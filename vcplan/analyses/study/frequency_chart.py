@@ -1,8 +1,8 @@
 """The lowest generalized travel time of each level at each frequency."""
 
 from vcplan.analyses.study.findings import Findings
-from vcplan.analyses.study.trade_off_chart import Keys, dots, level_marker, star
-from vcplan.report.figures.style import Spec, axis, layout
+from vcplan.analyses.study.trade_off_chart import Keys, dots
+from vcplan.report.figures.style import Spec, axis, layout, marker_of, star
 from vcplan.report.words import level_title
 
 
@@ -11,7 +11,7 @@ def by_frequency(findings: Findings, keys: Keys) -> Spec:
     lines, stars = [], []
     for number, level in enumerate(findings.levels):
         rows = [row for row in findings.table_of(level) if row.outcome.score.gtt_min is not None]
-        marker = level_marker(number)
+        marker = marker_of(number)
         lines.append(
             dots(rows, keys, marker | {"size": 9})
             | {

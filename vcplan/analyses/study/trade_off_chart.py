@@ -3,20 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from vcplan.analyses.study.findings import Findings, VariantRow
-from vcplan.report.figures.style import COLOURS, Spec, axis, label, layout
+from vcplan.report.figures.style import Spec, axis, label, layout, marker_of, star
 from vcplan.report.words import level_title, trains_an_hour
 
-_SYMBOLS = (
-    "circle",
-    "square",
-    "diamond",
-    "triangle-up",
-    "cross",
-    "x",
-    "pentagon",
-    "hexagon",
-    "triangle-down",
-)
 _MOST_DOTS = 2000
 
 
@@ -29,7 +18,7 @@ def trade_off(findings: Findings, keys: Keys) -> Spec:
     spread = 0.5 * len(findings.patterns.trains) / len(findings.levels)
     for number, level in enumerate(findings.levels):
         rows = [row for row in findings.of_level(level) if row.outcome.score.gtt_min is not None]
-        marker, aside = level_marker(number), spread * (number - (len(findings.levels) - 1) / 2)
+        marker, aside = marker_of(number), spread * (number - (len(findings.levels) - 1) / 2)
         front = sorted((row for row in rows if row.pareto), key=lambda row: row.outcome.period_s)
         others = [row for row in rows if not row.pareto]
         picked = [row for row in others if row.key in keys]
@@ -61,15 +50,6 @@ def trade_off(findings: Findings, keys: Keys) -> Spec:
             yaxis=axis("Generalized travel time (min)"),
         ),
     }
-
-
-def level_marker(number: int) -> Spec:
-    return {"color": COLOURS[number % len(COLOURS)], "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
-
-
-def star(number: int) -> Spec:
-    outline = {"color": "#1c2733", "width": 1}
-    return level_marker(number) | {"symbol": "star", "size": 18, "line": outline}
 
 
 def dots(rows: Sequence[VariantRow], keys: Keys, marker: Spec, aside: float = 0.0) -> Spec:

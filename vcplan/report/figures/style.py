@@ -11,7 +11,18 @@ Spec = dict[str, Any]
 # Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("solid", "dash", "dot", "dashdot")
-GRID = "#e3e8ed"
+_SYMBOLS = (
+    "circle",
+    "square",
+    "diamond",
+    "triangle-up",
+    "cross",
+    "x",
+    "pentagon",
+    "hexagon",
+    "triangle-down",
+)
+GRID, SOFT, INK = "#e3e8ed", "#5b6773", "#1c2733"
 
 
 def label(text: str) -> str:
@@ -27,6 +38,20 @@ def line_of(number: int, width: float = 2) -> Spec:
     """Past the palette, dashes tell lines apart."""
     dash = _DASHES[number // len(COLOURS) % len(_DASHES)]
     return {"color": COLOURS[number % len(COLOURS)], "dash": dash, "width": width}
+
+
+def marker_of(number: int) -> Spec:
+    return {"color": COLOURS[number % len(COLOURS)], "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
+
+
+def star(number: int) -> Spec:
+    outline = {"color": INK, "width": 1}
+    return marker_of(number) | {"symbol": "star", "size": 18, "line": outline}
+
+
+def key_entry(name: str, **style: Any) -> Spec:
+    """A trace that only explains a mark in the legend."""
+    return {"x": [None], "y": [None], "name": name, "showlegend": True, **style}
 
 
 def axis(title: str, **more: Any) -> Spec:
@@ -57,7 +82,7 @@ def layout(height_px: int, **more: Any) -> Spec:
     return {
         "height": height_px,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2733"},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
         "legend": {
             "orientation": "h",
             "yanchor": "bottom",
