@@ -5,8 +5,9 @@ The train ahead of any sample is then the next in that order, whichever cycle it
 overtakes and trains that run part of the way need no rule of their own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 from vcplan.headway.gap import GapRule
 from vcplan.headway.levels import Level
 from vcplan.headway.traces import Trace, steps_in
+from vcplan.model.corridor import Corridor
+from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course
 
@@ -38,10 +41,13 @@ class Ahead:
 
 
 def trains_ahead(level: Level, traces: Sequence[Trace], period_s: float) -> list[Ahead]:
-    """The next train along the line; but past one on another track, a train that is close."""
+    """The next train along the line; but past one on another track, a train that is close.
+
+    All traces run in one direction. On four tracks, trains on the other line do not count.
+    """
     fold = _Fold(traces, steps_in(period_s))
     everyone = np.arange(len(fold.train))
-    ahead = fold.next.copy()
+    ahead = fold.next_on_own_line()
     free_m = fold.free_m(everyone, ahead)
     claim_m = np.concatenate([_claim_m(level, trace) for trace in traces])
     behind = np.flatnonzero((ahead != NOBODY) & np.isinf(free_m))
@@ -95,15 +101,47 @@ class _Fold:
         self.next[order[:-1]] = np.where(np.diff(moment[order]) == 0, order[1:], NOBODY)
         corridor = traces[0].path.run.runner.corridor
         apart_m = np.array([corridor.separate_m(k) for k in range(len(corridor.stations))])
-        self._part_m, self._join_m = apart_m.T
+        self._part_m = apart_m[:, 0]
         self._tracks = np.array([t.path.run.tracks for t in traces])
+        # By [train, train, station]: where the two have one track again, if they differ there.
+        self._join_m = np.tile(apart_m[:, 1], (len(traces), len(traces), 1))
+        self._side_by_side = np.zeros(self._join_m.shape, dtype=bool)
+        for one, other, stretch in _on_two_lines(corridor, self._tracks.tolist()):
+            self._join_m[one, other, stretch] = self._join_m[one, other, stretch + 1]
+            self._side_by_side[one, other, stretch : stretch + 2] = True
+
+    def next_on_own_line(self) -> IntArray:
+        ahead = self.next.copy()
+        behind = np.flatnonzero((ahead != NOBODY) & self._side_by_side.any())
+        while len(behind):
+            other = ahead[behind]
+            station = self._rear(behind, other)[1]
+            beside = self._side_by_side[self.train[behind], self.train[other], station]
+            behind = behind[beside & np.isinf(self.free_m(behind, other))]
+            ahead[behind] = self.next[ahead[behind]]
+            behind = behind[ahead[behind] != NOBODY]
+        return ahead
 
     def free_m(self, behind: IntArray, ahead: IntArray) -> FloatArray:
         """How far each sample can run before it meets track that the other holds."""
-        rear_m = np.maximum(self.tail_m[ahead], self.head_m[behind])
-        station = np.maximum(self._part_m.searchsorted(rear_m, "right") - 1, 0)
-        join_m = self._join_m[station]
+        rear_m, station = self._rear(behind, ahead)
+        join_m = self._join_m[self.train[behind], self.train[ahead], station]
         own, other = (self._tracks[self.train[samples], station] for samples in (behind, ahead))
         aside = (own != other) & (self._part_m[station] <= rear_m) & (rear_m < join_m)
         held_m = np.where(aside, np.where(self.head_m[ahead] > join_m, join_m, np.inf), rear_m)
         return np.where(ahead == NOBODY, np.inf, held_m - self.head_m[behind])
+
+    def _rear(self, behind: IntArray, ahead: IntArray) -> tuple[FloatArray, IntArray]:
+        """Where the other starts, and the last station whose tracks have parted by there."""
+        rear_m = np.maximum(self.tail_m[ahead], self.head_m[behind])
+        return rear_m, np.maximum(self._part_m.searchsorted(rear_m, "right") - 1, 0)
+
+
+def _on_two_lines(
+    corridor: Corridor, tracks: Sequence[Sequence[int]]
+) -> Iterator[tuple[int, int, int]]:
+    """Each two trains that have a line each on a stretch, with that stretch; the last one first."""
+    for stretch in np.flatnonzero(np.array(corridor.line_tracks) == 4)[::-1].tolist():
+        for one, other in permutations(range(len(tracks)), 2):
+            if on_different_lines(corridor, stretch, tracks[one], tracks[other]):
+                yield one, other, stretch

@@ -6,15 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
-from vcplan.headway.neighbours import IntArray
+from vcplan.headway.neighbours import BoolArray, IntArray
 from vcplan.headway.states import APART, STATES, Follower, followers, runs_of
+from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
-from vcplan.running.run import Path
+from vcplan.running.run import Path, Run
 
 
 class Spell(NamedTuple):
-    """A stretch in one state. Times and positions are those of the follower's head."""
+    """A stretch in one state. Times and positions are those of the follower's head.
+
+    Positions are the corridor file's, so they fall on the way back.
+    """
 
     state: str
     in_platoon: bool
@@ -45,7 +50,7 @@ class Pairing:
 
     def run_m(self, *states: str) -> float:
         """The follower's way in these states, or in any."""
-        return sum(s.to_m - s.from_m for s in self.spells if s.state in (states or STATES))
+        return sum(abs(s.to_m - s.from_m) for s in self.spells if s.state in (states or STATES))
 
     @property
     def closer_m(self) -> float:
@@ -65,11 +70,17 @@ def pairings(level: Level, paths: Sequence[Path], period_s: float) -> list[Pairi
     """By follower, and then as it meets its leaders. Empty under a level that cannot couple."""
     if level.coupled is None:
         return []
+    ways = each_way(level, paths).values()
+    return [pair for way in ways for pair in _one_way(way.level, way.paths, period_s)]
+
+
+def _one_way(level: Level, paths: Sequence[Path], period_s: float) -> list[Pairing]:
     passes_s, found = _passes_s(paths), []
     for number, follower in enumerate(followers(level, paths, period_s)):
         run = follower.trace.path.run
         # By [train, link]. A train's own last run is a whole period ahead.
         apart_s = period_s - (passes_s - passes_s[number])[:, run.first : run.last] % period_s
+        apart_s[_on_the_other_line(paths, run)] = np.nan
         before, least_s = np.nanargmin(apart_s, axis=0), np.nanmin(apart_s, axis=0)
         spells: dict[int, list[Spell]] = {}
         for leader, spell in _spells(follower, _leaders(follower, before)):
@@ -89,6 +100,14 @@ def _passes_s(paths: Sequence[Path]) -> FloatArray:
         route = slice(path.run.first, path.run.last)
         own_s[route] = list(map(path.reaches_s, links_m[route]))
     return passes_s
+
+
+def _on_the_other_line(paths: Sequence[Path], run: Run) -> BoolArray:
+    """By [train, link of this run], on four tracks."""
+    corridor, links = run.runner.corridor, range(run.first, run.last)
+    return np.array(
+        [[on_different_lines(corridor, k, run.tracks, p.run.tracks) for k in links] for p in paths]
+    )
 
 
 def _leaders(follower: Follower, before: IntArray) -> IntArray:
@@ -119,6 +138,7 @@ def _spells(follower: Follower, leaders: IntArray) -> Iterator[tuple[int, Spell]
         np.concatenate(([ends[0]], (values[1:] + values[:-1]) / 2, [ends[1]]))
         for values, ends in ((trace.time_s[inside], ends_s), (head_m, ends_m))
     )
+    post_m = path.corridor.post_m
     for part in runs_of(leaders, state):
         # Rounded, so that of equal gaps it is the first and not one that noise picks.
         least = part.start + gap_m[part].round(3).argmin()
@@ -127,9 +147,9 @@ def _spells(follower: Follower, leaders: IntArray) -> Iterator[tuple[int, Spell]
             bool(in_platoon[part].any()),
             float(edges_s[part.start]),
             float(edges_s[part.stop]),
-            float(edges_m[part.start]),
-            float(edges_m[part.stop]),
+            post_m(float(edges_m[part.start])),
+            post_m(float(edges_m[part.stop])),
             float(gap_m[least]),
-            float(head_m[least]),
+            post_m(float(head_m[least])),
         )
         yield int(leaders[part.start]), spell

@@ -5,11 +5,12 @@ permits a coupling; the state says what the trains make of it, from their gap an
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import NOBODY, Ahead, BoolArray, IntArray, course_of, trains_ahead
 from vcplan.headway.traces import Trace, traces_of
@@ -71,7 +72,20 @@ def _shared(one: Path, other: Path, stretch: int) -> int:
 
 
 def followers(level: Level, paths: Sequence[Path], period_s: float) -> list[Follower]:
-    """For each path. Under a level that cannot couple, no train leaves the first state."""
+    """For each path. Under a level that cannot couple, no train leaves the first state.
+
+    A train follows only those of its own direction, and its positions are that direction's.
+    """
+    found = {}
+    for way in each_way(level, paths).values():
+        for number, own in zip(way.numbers, _one_way(way.level, way.paths, period_s), strict=True):
+            leader = own.ahead.train
+            leader = np.where(leader == NOBODY, NOBODY, np.array(way.numbers)[leader])
+            found[number] = replace(own, ahead=replace(own.ahead, train=leader))
+    return [found[number] for number in range(len(paths))]
+
+
+def _one_way(level: Level, paths: Sequence[Path], period_s: float) -> list[Follower]:
     traces, found = traces_of(paths, period_s), []
     for trace, ahead in zip(traces, trains_ahead(level, traces, period_s), strict=True):
         in_platoon = np.zeros(len(trace.time_s), dtype=bool)
