@@ -1,12 +1,13 @@
 """The track that a train claims and has not yet released, as an outline in time and distance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from vcplan.headway.levels import Level
+from vcplan.headway.opposing import Bookings, RunEnds, Site, SiteKind, moment_of
 from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course, Path
@@ -36,3 +37,11 @@ def band(
     return np.concatenate((claims_s, releases_s[::-1])), np.concatenate(
         (claims_m, releases_m[::-1])
     )
+
+
+def single_track_held(bookings: Bookings, path: Path) -> Iterator[tuple[Site, float, float]]:
+    """Each stretch that the train shuts to the other direction, from when and until when."""
+    for booking in bookings.of(RunEnds.of(path.run)):
+        if booking.site.kind is SiteKind.SINGLE_TRACK:
+            claim_s = moment_of(path, booking.claim)[1] - bookings.lead_s
+            yield booking.site, claim_s, moment_of(path, booking.release)[1] + bookings.lag_s
