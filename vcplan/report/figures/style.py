@@ -40,6 +40,11 @@ def line_of(number: int, width: float = 2) -> Spec:
     return {"color": COLOURS[number % len(COLOURS)], "dash": dash, "width": width}
 
 
+def pale(colour: str) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},0.12)"
+
+
 def marker_of(number: int) -> Spec:
     return {"color": COLOURS[number % len(COLOURS)], "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
 

@@ -21,6 +21,7 @@ from vcplan.report.figures.style import (
     layout,
     line_of,
     marker_of,
+    pale,
     station_axis,
 )
 from vcplan.report.figures.track_strip import WIDTH_PX, track_strip
@@ -187,7 +188,7 @@ class _Diagram:
             box = self._band(train, times_s, [from_m, from_m, to_m, to_m, from_m])
             colour = box["fillcolor"]
             outline = {"mode": "lines", "line": {"color": colour, "width": 0.7}, "opacity": 1}
-            yield box | outline | {"fillcolor": _pale(colour)}
+            yield box | outline | {"fillcolor": pale(colour)}
 
     def _band(self, train: int, times_s: ArrayLike, at_m: ArrayLike) -> Spec:
         return self._drawn(train, times_s, at_m) | {
@@ -231,8 +232,3 @@ def _on_the_slow_line_m(path: Path) -> Iterator[tuple[float, float]]:
         if slow:
             ends_m = [at_m for _, *ends in own for at_m in ends]
             yield min(ends_m), max(ends_m)
-
-
-def _pale(colour: str) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
-    return f"rgba({red},{green},{blue},0.12)"
