@@ -72,7 +72,7 @@ def platform_uses(train: Replay) -> dict[int, Use]:
 
 def off_platform(corridor: Corridor, train: Replay) -> Iterator[tuple[int, str]]:
     """Calls at which the train does not stand wholly along the platform."""
-    for stop in train.path.run.stops:
+    for stop in (stop for stop in train.path.run.stops if stop.boarding):
         station = corridor.stations[stop.station]
         if stop.berth_m > 0 and station.platform_m is None:
             yield stop.station, f"a rear berth at {station.code} needs its platform_m"

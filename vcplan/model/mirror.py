@@ -9,7 +9,9 @@ from typing import Any
 from vcplan.model.base import plain
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Key, Origin
+from vcplan.model.patterns import Patterns
 from vcplan.model.sections import WayBack
+from vcplan.model.shared_track import shared_stations
 from vcplan.model.spans import Span
 from vcplan.model.station import Station
 from vcplan.model.validation import validated
@@ -68,6 +70,30 @@ def return_line(corridor: Corridor) -> ReturnLine:
         return validated(ReturnLine, data, _origin(corridor))
     except InputError as error:
         raise _bad_stop_mark(corridor, back, error) from None
+
+
+def return_patterns(corridor: Corridor, patterns: Patterns) -> Patterns:
+    """The same trains on the way back. In a loop on single track, their tracks are left open."""
+    loops = {
+        corridor.codes[k] for k in shared_stations(corridor) if not corridor.stations[k].terminus
+    }
+    trains = tuple(
+        train.model_copy(
+            update={
+                "name": return_name(train.name),
+                "origin": train.destination,
+                "destination": train.origin,
+                "stops": train.stops if train.return_stops is None else train.return_stops,
+                "tracks": {code: name for code, name in train.tracks.items() if code not in loops},
+            }
+        )
+        for train in patterns.trains
+    )
+    for number, train in enumerate(patterns.trains):
+        if train.name in (other.name for other in trains):
+            cause = f"{train.name} is also the name of another train on its way back."
+            raise patterns.error(("trains", number, "name"), cause, "Rename it.")
+    return patterns.model_copy(update={"trains": trains})
 
 
 def return_mark_m(station: Station, back: WayBack) -> float:

@@ -1,10 +1,13 @@
 """A pattern file's trains, resolved against a corridor."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, Key, placed
-from vcplan.model.patterns import Patterns, Train
+from vcplan.model.patterns import Patterns, Rules, Train
+from vcplan.model.shared_track import crossing_places, four_track_sections, usual_track
+from vcplan.model.turns import least_turn_s
 
 Stops = tuple[int, ...]  # stations by index, in the direction of travel
 
@@ -27,6 +30,9 @@ class Service:
     max_hold_s: tuple[float, ...]  # by station
     max_journey_s: float | None  # from leaving its first station to reaching its last
     min_cruise_kmh: float | None = None  # down to which the planner may slow it
+    waits: Stops = ()  # where it may stop only to let another cross
+    # By station, the track on which it passes. There are several where it can choose its line.
+    routes: tuple[tuple[int, ...], ...] = ()
 
     @property
     def most_stops(self) -> Stops:
@@ -36,7 +42,7 @@ class Service:
     @property
     def passing_tracks(self) -> tuple[int, ...]:
         """A train passes on the first track of a station unless it is given another."""
-        return tuple(track or 0 for track in self.tracks)
+        return self.routes[0]
 
 
 def services_of(corridor: Corridor, patterns: Patterns) -> tuple[Service, ...]:
@@ -46,6 +52,8 @@ def services_of(corridor: Corridor, patterns: Patterns) -> tuple[Service, ...]:
             services.append(_resolve(corridor, patterns, train))
         except InputError as error:
             key: Key = ("trains", index, *error.key)
+            if corridor.returning and train.return_stops is not None and key[2:3] == ("stops",):
+                key = "trains", index, "return_stops", *key[3:]
             raise patterns.error(key, f"train {train.name}: {error.cause}", error.remedy) from None
     return tuple(services)
 
@@ -100,7 +108,17 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
         )
     rules = patterns.rules
     hold_s = rules.max_hold_s if train.max_hold_s is None else train.max_hold_s
-    return Service(
+    optional = tuple(
+        station
+        for station in corridor.passenger_stations
+        if train.stops == "choose"
+        and first <= station <= last
+        and station not in calls
+        and corridor.stations[station].fits(length_m)
+    )
+    with placed(key=("tracks",)):
+        routes = _routes(corridor, tracks, range(first, last + 1))
+    service = Service(
         name=train.name,
         stock=train.stock,
         units=train.units,
@@ -109,14 +127,7 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
         first=first,
         last=last,
         calls=calls,
-        optional=tuple(
-            station
-            for station in corridor.passenger_stations
-            if train.stops == "choose"
-            and first <= station <= last
-            and station not in calls
-            and corridor.stations[station].fits(length_m)
-        ),
+        optional=optional,
         tracks=tuple(tracks),
         dwell_s=corridor.dwells_s(rules.dwell_s if train.dwell_s is None else train.dwell_s),
         max_journey_s=train.max_journey_s,
@@ -125,7 +136,45 @@ def _resolve(corridor: Corridor, patterns: Patterns, train: Train) -> Service:
             hold_s if rules.holds == "all" or (rules.holds == "major" and major) else 0.0
             for major in map(corridor.is_major, range(len(tracks)))
         ),
+        routes=routes,
     )
+    return _on_a_round_trip(corridor, rules, service, hold_s) if rules.round_trips else service
+
+
+def _on_a_round_trip(corridor: Corridor, rules: Rules, service: Service, hold_s: float) -> Service:
+    """It may wait before any single track. At a terminus, its dwell is part of the turn."""
+    dwells_s, holds_s = list(service.dwell_s), list(service.max_hold_s)
+    on_its_way = crossing_places(corridor).intersection(range(service.first + 1, service.last))
+    crossing = sorted(on_its_way) if rules.holds != "none" and hold_s else []
+    waits = tuple(station for station in crossing if station not in service.most_stops)
+    for station in crossing:
+        holds_s[station], dwells_s[station] = hold_s, dwells_s[station] * (station not in waits)
+    for end in (service.first, service.last):
+        if (station_there := corridor.stations[end]).terminus:
+            half_turn_s = least_turn_s(station_there, rules.turn_s) / 2
+            holds_s[end], dwells_s[end] = 0.0, min(dwells_s[end], half_turn_s)
+    return replace(service, dwell_s=tuple(dwells_s), max_hold_s=tuple(holds_s), waits=waits)
+
+
+def _routes(
+    corridor: Corridor, tracks: Sequence[int | None], way: range
+) -> tuple[tuple[int, ...], ...]:
+    """A train keeps to one line through each section of four tracks."""
+    routes = [[usual_track(corridor, k) if own is None else own for k, own in enumerate(tracks)]]
+    for section in (own for own in four_track_sections(corridor) if set(own) & set(way)):
+        given = {station: track for station in section if (track := tracks[station]) is not None}
+        if len(lines := {int(track > 0) for track in given.values()} or {0, 1}) > 1 and given:
+            ends = corridor.codes[section[0]], corridor.codes[section[-1]]
+            raise InputError(
+                f"its tracks from {ends[0]} to {ends[1]} are on both the fast and the slow line.",
+                "Give it a station's first track throughout, or never.",
+            )
+        routes = [
+            [given.get(k, line) if k in section else track for k, track in enumerate(route)]
+            for route in routes
+            for line in sorted(lines)
+        ]
+    return tuple(map(tuple, routes))
 
 
 def _ends(corridor: Corridor, train: Train) -> tuple[int, int]:

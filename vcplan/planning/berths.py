@@ -23,7 +23,7 @@ def stops_at(
     stops = []
     for track in range(len(place.tracks)) if fixed is None else [fixed]:
         berths_m = {0.0}
-        if place.platform_m is not None and berth_gap_m is not None:
+        if place.platform_m is not None and berth_gap_m is not None and not place.terminus:
             ahead = Counter(o.length_m for o in others if o.tracks[station] in (None, track))
             for length_m in ahead.elements():
                 further_m = {berth_behind_m(at_m, length_m, berth_gap_m) for at_m in berths_m}

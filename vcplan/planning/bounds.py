@@ -31,7 +31,7 @@ def least_gap_s(
         for step, next_step, table in problem.tables.links(
             options[leader], options[follower], coupled
         )
-        if table.zone == zone and table.depends_on is None
+        if table.zone == zone and table.depends_on is None and table.on_line is None
         if not only_here or table.stretches == (station, station)
     )
     return max(0.0, *gaps_s, 0.0)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vcplan.headway.places import TrackChoices
 from vcplan.headway.rule import Move
 from vcplan.model.service import Service
+from vcplan.model.shared_track import four_track_sections
 from vcplan.running.driver import Driver, Speed, is_outer
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.profile import FloatArray
@@ -46,6 +47,8 @@ class Options:
     stops: Mapping[int, tuple[Stop, ...]]  # by station, the tracks and berths it can halt at
     optional: frozenset[int]
     steps: tuple[Step, ...]
+    routes: tuple[tuple[int, ...], ...]  # that are open to it, as for a Service
+    route_of: Mapping[Leg, tuple[int, ...]]  # one of those on which each leg lies
 
     @property
     def runner(self) -> Runner:
@@ -124,15 +127,16 @@ class Options:
 
     def extras(self, stop: Stop) -> int:
         """In how many ways a stop departs from the plain one, on the first track at the mark."""
-        return (stop.berth_m > 0) + (stop.track > 0 and self.service.tracks[stop.station] is None)
+        side_track = stop.track > 0 and self.service.tracks[stop.station] is None
+        return (stop.berth_m > 0) + side_track + (not stop.boarding)
 
     @cached_property
     def tracks(self) -> TrackChoices:
         return tuple(
-            frozenset(stop.track for stop in self.stops.get(station, ())) | {passing}
+            frozenset(stop.track for stop in self.stops.get(station, ())).union(passing)
             if station in self.optional or station not in self.stops
             else frozenset(stop.track for stop in self.stops[station])
-            for station, passing in enumerate(self.service.passing_tracks)
+            for station, passing in enumerate(zip(*self.routes, strict=True))
         )
 
 
@@ -160,7 +164,18 @@ class StepBuilder:
     ) -> Options:
         ends: list[Sequence[Stop | None]] = [[None], *stops.values(), [None]]
         skippable = [False, *(station in optional for station in stops), False]
-        tracks = service.passing_tracks
+        route_of: dict[Leg, tuple[int, ...]] = {}
+        on_four = {
+            station for own in four_track_sections(driver.runner.corridor) for station in own
+        }
+
+        def lies_on(stop: Stop | None, route: tuple[int, ...]) -> bool:
+            return (
+                not stop
+                or stop.station not in on_four
+                or bool(stop.track) == bool(route[stop.station])
+            )
+
         marks = [service.first - 1, *stops, service.last + 1]
         covering: list[list[Leg]] = [[] for _ in ends[1:]]
         for first in range(len(ends) - 1):
@@ -172,10 +187,13 @@ class StepBuilder:
                 ):
                     break
                 self._check_deadline()
-                legs = dict.fromkeys(
-                    driver.leg(start, end, tracks, service.first, service.last, speed)
-                    for start, end, speed in product(ends[first], ends[last], driver.speeds)
-                )
+                choices = product(ends[first], ends[last], driver.speeds, service.routes)
+                legs = {
+                    driver.leg(start, end, route, service.first, service.last, speed): route
+                    for start, end, speed, route in choices
+                    if lies_on(start, route) and lies_on(end, route)
+                }
+                route_of |= legs
                 for step in range(first, last):
                     covering[step] += legs
                 if not skippable[last]:
@@ -185,7 +203,7 @@ class StepBuilder:
             self.whole(tuple(legs)) if cut == (None, None) else self._cut(driver.runner, legs, *cut)
             for legs, cut in zip(covering, pairwise(cuts), strict=True)
         )
-        return Options(service, driver, stops, optional, steps)
+        return Options(service, driver, stops, optional, steps, service.routes, route_of)
 
     def _cut(self, runner: Runner, legs: list[Leg], start: int | None, end: int | None) -> Step:
         """Legs that move alike here, and for as far back as their claims reach, make one move."""

@@ -37,24 +37,25 @@ def least_parameter(nodes: int, arcs: Sequence[Difference], start: float) -> Cri
 
     Each loop that is too long raises the parameter to just fit it. None if no value will do.
     """
-    found, feasible = _raised(nodes, arcs, start)
-    return found if feasible else None
+    found, blocking = raised(nodes, arcs, start)
+    return None if blocking else found
 
 
 def impossible_loop(nodes: int, arcs: Sequence[Difference], start: float) -> Critical | None:
     """Where `least_parameter` finds none: how far it got, and the loop that no more will fit."""
-    found, feasible = _raised(nodes, arcs, start)
-    return None if feasible else found
+    found, blocking = raised(nodes, arcs, start)
+    return Critical(found.value, blocking) if blocking else None
 
 
-def _raised(nodes: int, arcs: Sequence[Difference], start: float) -> tuple[Critical, bool]:
+def raised(nodes: int, arcs: Sequence[Difference], start: float) -> tuple[Critical, list[int]]:
+    """As far as loops raise the parameter; and a loop that it then breaks for good, if any."""
     value, critical = start, list[int]()
     while loop := _relax(nodes, arcs, value)[1]:
         periods = sum(arcs[arc].periods for arc in loop)
         if periods <= 0:
-            return Critical(value, loop), False
+            return Critical(value, critical), loop
         value, critical = sum(arcs[arc].least_s for arc in loop) / periods, loop
-    return Critical(value, critical), True
+    return Critical(value, critical), []
 
 
 def earliest(nodes: int, arcs: Sequence[Difference], value: float) -> list[float]:
@@ -100,6 +101,11 @@ class Closure:
         for node in range(nodes):
             np.maximum(least, least[:, node, None] + least[node], out=least)
         self._least = least
+
+    @property
+    def least_s(self) -> FloatArray:
+        """By [u, v], the least time of v less that of u."""
+        return self._least
 
     def tighten(self, u: int, v: int) -> float:
         """Fix time[v] - time[u] at the least it can be, and return that."""

@@ -87,7 +87,7 @@ class Plan:
 
     @property
     def stops(self) -> tuple[Stops, ...]:
-        return tuple(tuple(stop.station for stop in run.stops) for run in self.runs)
+        return tuple(tuple(s.station for s in run.stops if s.boarding) for run in self.runs)
 
     @property
     def sketch(self) -> Sketch:

@@ -15,6 +15,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.platoons import in_one_platoon
 from vcplan.model.service import Service, Stops, services_of
+from vcplan.model.shared_track import four_track_sections
 from vcplan.planning.basis import basis
 from vcplan.planning.berths import stops_at
 from vcplan.planning.deadline import Deadline
@@ -92,11 +93,12 @@ class Problem:
         self.deadline.check()
 
     def options(
-        self, stops: Sequence[Stops] | None = None, every_station: bool = False
+        self, stops: Sequence[Stops] | None = None, every_station: bool = False, waits: bool = False
     ) -> tuple[Options, ...]:
         """For trains with these stops; without them, the optional stops stay open.
 
         `every_station` cuts the steps at passed stations too, so that all trains' steps line up.
+        `waits` lets them stop where they do not call, to cross.
         """
         may_call = stops or [s.most_stops for s in self.services]
         found = []
@@ -110,6 +112,9 @@ class Problem:
                 )
             }
             optional = frozenset(() if stops else halts.keys() - service.calls)
+            if waits and service.waits:
+                halts |= {station: self._waits_at(service, station) for station in service.waits}
+                halts, optional = dict(sorted(halts.items())), optional.union(service.waits)
             key = (self.kinds[train], optional, *halts.items())
             if key not in self._options:
                 skips = self.patterns.require.max_consecutive_skips if service.optional else None
@@ -124,14 +129,21 @@ class Problem:
         if key not in self._options:
             halts = {stop.station: (stop,) for stop in run.stops}
             steps = tuple(self.steps.whole((leg,)) for leg in run.legs)
+            routes = (run.tracks,), dict.fromkeys(run.legs, run.tracks)
             self._options[key] = Options(
-                self.services[train], self.drivers[train], halts, frozenset(), steps
+                self.services[train], self.drivers[train], halts, frozenset(), steps, *routes
             )
         return self._options[key]
 
-    def run(self, train: int, stops: Sequence[Stop], speeds: Sequence[Speed] = ()) -> Run:
+    def run(
+        self,
+        train: int,
+        stops: Sequence[Stop],
+        speeds: Sequence[Speed] = (),
+        route: Sequence[int] = (),
+    ) -> Run:
         service = self.services[train]
-        tracks = service.passing_tracks
+        tracks = route or service.passing_tracks
         return self.drivers[train].run(stops, tracks, service.first, service.last, speeds)
 
     def plain_plan(self, stops: Sequence[Stops]) -> Plan:
@@ -183,9 +195,10 @@ class Problem:
         zone = self.zone_before(station)
         return [k for k, service in enumerate(self.services) if self.zones_of(service)[-1] > zone]
 
-    def drawn(self, sketch: Sketch) -> Plan:
-        speeds = sketch.speeds or [()] * len(sketch.halts)
-        runs = tuple(map(self.run, range(len(speeds)), sketch.halts, speeds))
+    def drawn(self, sketch: Sketch, routes: Sequence[Sequence[int]] = ()) -> Plan:
+        unset = [()] * len(sketch.halts)
+        choices = sketch.halts, sketch.speeds or unset, routes or unset
+        runs = tuple(map(self.run, range(len(unset)), *choices))
         return Plan(runs, sketch.precedences, sketch.couplings)
 
     def zone_before(self, station: int) -> int:
@@ -224,15 +237,23 @@ class Problem:
             )
         return self._stops[key]
 
+    def _waits_at(self, service: Service, station: int) -> tuple[Stop, ...]:
+        halts = stops_at(self.corridor, station, service, (), None)
+        return tuple(stop._replace(boarding=False) for stop in halts)
+
     def _overtaking_at(self) -> tuple[int, ...]:
         stations = self.corridor.stations
         # The order can only change at an end station if the line beyond it is shared again.
         first = 0 if stations[0].entry_switch_m and self.rules.order == "free" else 1
         last = len(stations) if stations[-1].exit_switch_m else len(stations) - 1
+        # The order on four tracks is taken as it was, until the two lines join again.
+        sections = four_track_sections(self.corridor)
+        joins, on_four = {own[-1] for own in sections}, {k for own in sections for k in own}
         return tuple(
             station
             for station in range(first, last)
-            if self.rules.overtaking and len(stations[station].tracks) > 1
+            if station in joins
+            or (self.rules.overtaking and len(stations[station].tracks) > 1 + (station in on_four))
         )
 
     def _reach_m(self, leg: Leg) -> float:

@@ -26,6 +26,7 @@ class HeadwayTable:
     zone: int
     depends_on: int | None  # as for a Place
     switch: bool
+    on_line: int | None
     stretches: tuple[int, int]  # on both of which a pair must be coupled for that to count here
     offsets_s: FloatArray
 
@@ -99,7 +100,7 @@ class Tables:
     def _worked_out(
         self, leader: Step, follower: Step, places: tuple[Place, ...], coupled: bool
     ) -> tuple[HeadwayTable, ...]:
-        merged: dict[tuple[int, int | None, bool, tuple[int, int]], FloatArray] = {}
+        merged: dict[tuple[int, int | None, bool, int | None, tuple[int, int]], FloatArray] = {}
         self._check_deadline()
         slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
         from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
@@ -109,7 +110,7 @@ class Tables:
             offsets_s = self._separation.offsets_s(leader.moves, follower.moves, place, coupled)
             if offsets_s.max() > -math.inf:
                 switch = place.switch and place.depends_on is not None
-                key = (place.zone, place.depends_on, switch, stretches)
+                key = (place.zone, place.depends_on, switch, place.on_line, stretches)
                 merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))
         return tuple(HeadwayTable(*key, offsets_s) for key, offsets_s in merged.items())
 

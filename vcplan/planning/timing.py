@@ -28,7 +28,7 @@ class Timing:
             self.graph.nodes,
             self.graph.train_of,
         )
-        self._binding = self.graph.binding(self.graph.between)
+        self.binding = self.graph.binding(self.graph.between)
         self._within_trains = list(map(self.graph.difference, self.graph.within_trains()))
 
     def shortest(self, buffered: bool) -> tuple[float, list[Arc]] | None:
@@ -36,7 +36,7 @@ class Timing:
         found = least_parameter(self.nodes, self.arcs(buffered), 0.0)
         if found is None:
             return None
-        return found.value, [self._binding[k] for k in found.loop if k < len(self._binding)]
+        return found.value, [self.binding[k] for k in found.loop if k < len(self.binding)]
 
     def paths(self, period_s: float, buffered: bool) -> tuple[Path, ...] | None:
         """The paths of `evenly_s`."""
@@ -74,7 +74,7 @@ class Timing:
                     -arc.slack_s(late_s, period_s),
                     1,
                 )
-                for arc in arcs[: len(self._binding)]
+                for arc in arcs[: len(self.binding)]
             ]
         )
         return [groups.at_s[train] + late_s[node] for node, train in enumerate(self.train_of)]
@@ -101,12 +101,18 @@ class Timing:
 
     def paths_at(self, times_s: Sequence[float], period_s: float) -> tuple[Path, ...]:
         """Every train starts within the period, the first of the pattern file at zero."""
-        services, paths = self.problem.services, []
         zero_s = times_s[0] + self.own_clock(0).starts_s[0]
+        return self.paths_on_its_clock([time_s - zero_s for time_s in times_s], period_s)
+
+    def paths_on_its_clock(
+        self, times_s: Sequence[float], period_s: float | None = None
+    ) -> tuple[Path, ...]:
+        """With a period, each train is moved by whole ones until it starts in the first."""
+        services, paths = self.problem.services, []
         for train, run in enumerate(self.plan.runs):
             legs = zip(self.own_clock(train).starts_s, self.node[train], strict=True)
-            starts_s = [start_s + times_s[node] - zero_s for start_s, node in legs]
-            back_s = period_s * math.floor(starts_s[0] / period_s + 1e-9)
+            starts_s = [start_s + times_s[node] for start_s, node in legs]
+            back_s = period_s * math.floor(starts_s[0] / period_s + 1e-9) if period_s else 0.0
             moved_s = tuple(start_s - back_s for start_s in starts_s)
             paths.append(Path(services[train].name, run, moved_s, *self._leaders(train)))
         return tuple(paths)
@@ -127,7 +133,7 @@ class Timing:
         buffer_s = self.problem.rules.buffer_between
         return [
             self.graph.difference(arc, buffer_s(arc.coupled) if buffered else 0.0)
-            for arc in self._binding
+            for arc in self.binding
         ]
 
 

@@ -1,6 +1,6 @@
 """Every combination of stops that the requirements allow, and the ones that have names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 from math import comb
 
@@ -41,6 +41,23 @@ def taking_turns(wanted: Requirements) -> Iterator[Variant]:
                 stops[trains[-1 - (turn + k) % len(trains)]].add(station)
             turn += needed > 0 and bool(trains)
         yield tuple(tuple(sorted(own)) for own in stops)
+
+
+def neighbours(wanted: Requirements, stops: Variant) -> Iterator[Variant]:
+    """With one call added, dropped, or handed to another train."""
+
+    def flipped(station: int, trains: Iterable[int]) -> Variant:
+        return tuple(
+            tuple(sorted({*own} ^ {station})) if train in trains else own
+            for train, own in enumerate(stops)
+        )
+
+    for station, trains in enumerate(wanted.choosers):
+        yield from (flipped(station, [train]) for train in trains)
+    for station, trains in enumerate(wanted.choosers):
+        for pair in product(trains, repeat=2):
+            if station in stops[pair[0]] and station not in stops[pair[1]]:
+                yield flipped(station, pair)
 
 
 def named_variants(wanted: Requirements) -> dict[Variant, str]:

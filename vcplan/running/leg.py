@@ -14,6 +14,7 @@ class Stop(NamedTuple):
     station: int
     track: int = 0
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts
+    boarding: bool = True  # if not, it stands there with its doors shut
 
     @property
     def platform(self) -> tuple[int, int]:

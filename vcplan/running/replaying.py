@@ -68,7 +68,7 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
         from_s = start.departure_s if start else first.arrival_s
         until_s = end.arrival_s if end else last.departure_s
         stops = [
-            Stop(visit.station, visit.track, visit.berth_m) if visit else None
+            Stop(visit.station, visit.track, visit.berth_m, visit.boarding) if visit else None
             for visit in (start, end)
         ]
         running_s = round(until_s - from_s, 3)

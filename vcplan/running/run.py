@@ -1,7 +1,7 @@
 """A train's whole run, and the same run set in time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -97,6 +97,9 @@ class Path:
     def returning(self) -> bool:
         return self.corridor.returning
 
+    def later(self, by_s: float) -> "Path":
+        return replace(self, starts_s=tuple(start_s + by_s for start_s in self.starts_s))
+
     def reaches_s(self, at_m: float) -> float:
         """When the head first gets to a position."""
         legs = self.run.legs
@@ -123,7 +126,8 @@ class Path:
             if station in calls:
                 stop = run.stops[calls[station]]
                 times_s = self.standing_s(calls[station])
-                visits.append(Visit(station, *times_s, True, stop.track, stop.berth_m))
+                place = stop.track, stop.berth_m
+                visits.append(Visit(station, *times_s, True, *place, boarding=stop.boarding))
             else:
                 time_s = self.reaches_s(runner.corridor.stations[station].at_m)
                 visits.append(Visit(station, time_s, time_s, False, run.tracks[station]))

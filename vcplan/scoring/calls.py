@@ -32,7 +32,7 @@ class CallTimes(NamedTuple):
             for train, path in enumerate(paths):
                 for number, stop in enumerate(path.run.stops):
                     call = train, stop.station, timetable
-                    track[call] = stop.track
+                    track[call] = stop.track if stop.boarding else NO_CALL
                     arrival_s[call], departure_s[call] = path.standing_s(number)
         periods_s = np.array([period_s for _, period_s in timetables], dtype=float)
         return cls(track, arrival_s, departure_s, periods_s)

@@ -8,6 +8,7 @@ from ortools.sat.python.cp_model import (
     LiteralT,
 )
 
+from vcplan.model.shared_track import four_track_sections
 from vcplan.planning.berths import berth_behind_m
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver.logic import Choice, negated, require
@@ -26,6 +27,7 @@ class Constraints:
 
     def add_all(self) -> None:
         self.legs_join_up()
+        self.trains_keep_to_their_line()
         self.outer_legs_share_a_speed()
         self.order_is_a_cycle()
         self.platoons_are_unbroken()
@@ -46,13 +48,33 @@ class Constraints:
                 require(self.model, sum(leaving[stop]) == taken)
                 require(self.model, sum(arriving[stop]) == taken)
 
+    def trains_keep_to_their_line(self) -> None:
+        """On four tracks; and a platoon keeps to one."""
+        for section in four_track_sections(self.problem.corridor):
+            for train in self.v.trains:
+                service, fast = train.options.service, train.on_fast_line(section[0])
+                for station in section[1:]:
+                    require(self.model, train.on_fast_line(station) == fast)
+                for leg, taken in train.legs.items():
+                    first = leg.start.station if leg.start else service.first
+                    last = leg.end.station if leg.end else service.last
+                    if first <= section[-1] and section[0] <= last:
+                        on_fast = train.options.route_of[leg][section[0]] == 0
+                        require(self.model, fast == int(on_fast), taken)
+            by_stretch = self.v.flexible.links.items() if self.v.flexible else ()
+            links = [(own[:2], link) for own, link in by_stretch if own[2] in section[:-1]]
+            for (leader, follower), link in (*self.v.links.items(), *links):
+                services = self.problem.services[leader], self.problem.services[follower]
+                if all(own.first < section[-1] and section[0] < own.last for own in services):
+                    require(self.model, self.v.same_line(leader, follower, section[0]) == 1, link)
+
     def outer_legs_share_a_speed(self) -> None:
         for train in (own for own in self.v.trains if own.options.speeds[1:]):
             driver, service = train.options.driver, train.options.service
-            way = service.passing_tracks, service.first, service.last
             speeds = {speed: self.model.new_bool_var("") for speed in driver.speeds}
             self.model.add_exactly_one(speeds.values())
             for leg in filter(is_outer, train.legs):
+                way = train.options.route_of[leg], service.first, service.last
                 alike = [s for s in speeds if driver.leg(leg.start, leg.end, *way, s) is leg]
                 self.model.add_bool_or([negated(train.legs[leg]), *map(speeds.__getitem__, alike)])
 

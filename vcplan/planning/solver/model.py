@@ -42,28 +42,14 @@ class CycleModel:
     def limit_occupancy(self, longest_s: float) -> None:
         """The same plan, with the same holds and no buffers, fits its share of the period."""
         share = self.problem.rules.max_occupancy
-        compressed = Clock(self.model, self.problem, self.variables, longest_s, buffered=False)
-        compressed.add_all(self._lean)
-        for hold, same_hold in zip(self.clock.holds, compressed.holds, strict=True):
-            self.model.add(hold == same_hold)
+        compressed = self.clock.compressed(longest_s, self._lean)
         # As above, rounding must not rule out a plan that fits exactly.
         over = compressed.period_steps - len(self.variables.trains)
         self.model.add(_SHARES * over <= math.ceil(_SHARES * share) * self.clock.period_steps)
 
     def minimise_cycle(self) -> int:
         """The shortest cycle, and of equals the plainest. Returns what a period step weighs."""
-        v = self.variables
-        extras: list[Expr] = [*v.links.values(), *v.overtakes]
-        extras += v.flexible.starts() if v.flexible else ()
-        for train in v.trains:
-            for stop, taken in train.stops.items():
-                extras += [taken] * train.options.extras(stop)
-        weight = len(extras) + 1
-        for train in v.trains:
-            notches = [train.options.speeds.index(leg.slowed_kmh) for leg in train.legs]
-            if any(notches):
-                extras.append(LinearExpr.weighted_sum(list(train.legs.values()), notches))
-                weight += max(notches) * len(train.options.steps)
+        extras, weight = extras_of(self.variables)
         self.model.minimize(weight * self.clock.period_steps + LinearExpr.sum(extras))
         return weight
 
@@ -75,22 +61,39 @@ class CycleModel:
                     self.model.add_hint(taken, leg in run.legs)
 
     def plan(self, value: Callable[[Expr], int]) -> Plan:
-        v, trains = self.variables, range(len(self.variables.trains))
-        runs = []
-        for number, train in enumerate(v.trains):
-            speeds = {leg.end: leg.slowed_kmh for leg, taken in train.legs.items() if value(taken)}
-            stops = [stop for stop, taken in train.stops.items() if value(taken)]
-            runs.append(self.problem.run(number, stops, [speeds[end] for end in (*stops, None)]))
-        precedences = tuple(
-            tuple(
-                tuple(value(v.periods_apart(one, other, zone)) for other in trains)
-                for one in trains
-            )
-            for zone in range(len(self.problem.overtaking_at) + 1)
-        )
-        ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
-        couplings = v.flexible.couplings(value) if v.flexible else (tuple(map(ahead.get, trains)),)
-        return Plan(tuple(runs), precedences, couplings)
+        return plan_of(self.problem, self.variables, value)
+
+
+def extras_of(v: Variables) -> tuple[list[Expr], int]:
+    """Whatever makes a plan less plain, and a number that their sum stays below."""
+    extras: list[Expr] = [*v.links.values(), *v.overtakes]
+    extras += v.flexible.starts() if v.flexible else ()
+    for train in v.trains:
+        for stop, taken in train.stops.items():
+            extras += [taken] * train.options.extras(stop)
+    above = len(extras) + 1
+    for train in v.trains:
+        notches = [train.options.speeds.index(leg.slowed_kmh) for leg in train.legs]
+        if any(notches):
+            extras.append(LinearExpr.weighted_sum(list(train.legs.values()), notches))
+            above += max(notches) * len(train.options.steps)
+    return extras, above
+
+
+def plan_of(problem: Problem, v: Variables, value: Callable[[Expr], int]) -> Plan:
+    trains, runs = range(len(v.trains)), []
+    for number, train in enumerate(v.trains):
+        speeds = {leg.end: leg.slowed_kmh for leg, taken in train.legs.items() if value(taken)}
+        stops = [stop for stop, taken in train.stops.items() if value(taken)]
+        route = [next(k for k, taken in own.items() if value(taken)) for own in train.tracks]
+        runs.append(problem.run(number, stops, [speeds[end] for end in (*stops, None)], route))
+    precedences = tuple(
+        tuple(tuple(value(v.periods_apart(one, other, zone)) for other in trains) for one in trains)
+        for zone in range(len(problem.overtaking_at) + 1)
+    )
+    ahead = {follower: leader for (leader, follower), link in v.links.items() if value(link)}
+    couplings = v.flexible.couplings(value) if v.flexible else (tuple(map(ahead.get, trains)),)
+    return Plan(tuple(runs), precedences, couplings)
 
 
 def new_solver(seed: int = 0) -> cp_model.CpSolver:

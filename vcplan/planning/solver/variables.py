@@ -1,17 +1,23 @@
 """What the solver decides, apart from times."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from vcplan.headway.rule import Move
+from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.shared_track import four_track_sections
 from vcplan.planning.options import Options
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.logic import Choice, Expr, one_of, require
 from vcplan.planning.solver.stretch_links import StretchLinks
 from vcplan.running.leg import Leg, Stop
+
+_LEAST_PERIOD_S = 60  # of trains that share track again after four tracks
 
 
 class TrainVariables:
@@ -48,6 +54,9 @@ class TrainVariables:
         }
         self.tracks = [self._tracks(model, station) for station in range(len(options.tracks))]
 
+    def on_fast_line(self, station: int) -> Choice:
+        return self.tracks[station].get(0, 0)
+
     def running(self, step: int) -> Expr:
         """Exact by leg, as small differences between legs that move alike would add up."""
         legs = {leg: s for alike in self.options.steps[step].legs for leg, s in alike.items()}
@@ -71,14 +80,15 @@ class TrainVariables:
         tracks = {}
         for track in sorted(choices):
             tracks[track] = model.new_bool_var("")
-            if track != self.options.service.passing_tracks[station]:
-                halts = [self.stops[s] for s in self.options.stops[station] if s.track == track]
-                model.add(LinearExpr.sum(halts) == tracks[track])
+            stops = self.options.stops.get(station, ())
+            halts = LinearExpr.sum([self.stops[stop] for stop in stops if stop.track == track])
+            if all(track != route[station] for route in self.options.routes):
+                model.add(halts == tracks[track])
         model.add_exactly_one(tracks.values())
         return dict(tracks)
 
 
-# A whole number, and literals to add or take away.
+# A whole number, and variables to add or take away.
 PrecedenceTerms = tuple[int, tuple[tuple[int, IntVar], ...]]
 
 
@@ -91,6 +101,8 @@ class Variables:
         self.trains = [TrainVariables(model, own) for own in options]
         self.overtakes: list[IntVar] = []
         self._same_track: dict[tuple[int, int, int], Choice] = {}
+        self._same_line: dict[tuple[int, int, int], IntVar] = {}
+        self._laps = [_most_laps(problem, options, station) for station in problem.overtaking_at]
         self._precedences: dict[tuple[int, int, int], PrecedenceTerms] = {}
         self._successors: dict[tuple[Sequence[int], int], dict[tuple[int, int], IntVar]] = {}
         for one, other in combinations(range(count), 2):
@@ -171,6 +183,17 @@ class Variables:
             self._same_track[key] = 1 if one == other else self._add_same_track(*key)
         return self._same_track[key]
 
+    def same_line(self, one: int, other: int, station: int) -> Choice:
+        """On four tracks."""
+        if len(self._problem.corridor.stations[station].tracks) == 2 or one == other:
+            return self.same_track(one, other, station)
+        if (key := (min(one, other), max(one, other), station)) not in self._same_line:
+            same = self._same_line[key] = self._model.new_bool_var("")
+            mine, theirs = (self.trains[train].on_fast_line(station) for train in (one, other))
+            require(self._model, mine == theirs, same)
+            require(self._model, mine + theirs == 1, ~same)
+        return self._same_line[key]
+
     def _add_same_track(self, one: int, other: int, station: int) -> Choice:
         mine, theirs = self.trains[one].tracks[station], self.trains[other].tracks[station]
         for fixed, free in ((mine, theirs), (theirs, mine)):
@@ -192,10 +215,11 @@ class Variables:
         whole, terms = 0, list[tuple[int, IntVar]]()
         if not settled:
             # A train that joins later must fit the order that overtakes have left by then.
-            steps = [model.new_bool_var("") for _ in range(2 * first_zone + 1)]
+            laps = sum(self._laps[:first_zone])
+            steps = [model.new_bool_var("") for _ in range(2 * laps + 1)]
             for step, next_step in pairwise(steps):
                 model.add_implication(next_step, step)
-            whole, terms = -first_zone, [(1, step) for step in steps]
+            whole, terms = -laps, [(1, step) for step in steps]
         self._precedences[one, other, 0] = whole, tuple(terms)
         for zone, station in enumerate(problem.overtaking_at, 1):
             meet = all(service.first <= station <= service.last for service in services)
@@ -205,4 +229,38 @@ class Variables:
                 model.add_at_most_one(gains, loses, same)
                 self.overtakes += [gains, loses]
                 terms += [(1, loses), (-1, gains)]
+                if more := self._laps[zone - 1] - 1:
+                    terms.append((1, further := model.new_int_var(-more, more, "")))
+                    model.add(further <= more * loses)
+                    model.add(further >= -more * gains)
             self._precedences[one, other, zone] = whole, tuple(terms)
+
+
+def _most_laps(problem: Problem, options: Sequence[Options], station: int) -> int:
+    """By how many cycles the order of two trains can change at a station.
+
+    Where four tracks end, that is all which one can have gained on the other along them.
+    """
+    sections = (own for own in four_track_sections(problem.corridor) if own[-1] == station)
+    if (section := next(sections, None)) is None:
+        return 1
+    start_m, end_m = (
+        problem.corridor.separate_m(section[0])[0],
+        problem.corridor.separate_m(station)[1],
+    )
+    slowest_s = max(
+        sum(
+            max(min(move.running_s, _between_s(move, start_m, end_m)) for move in step.moves)
+            for step in own.steps
+        )
+        + sum(own.service.dwell_s[k] + own.service.max_hold_s[k] for k in own.stops if k in section)
+        for own in options
+    )
+    stations, top_mps = problem.corridor.stations, problem.corridor.line_speed_kmh / KMH_PER_MPS
+    quickest_s = (stations[station].at_m - stations[section[0]].at_m) / top_mps
+    return max(1, math.ceil((slowest_s - quickest_s) / _LEAST_PERIOD_S))
+
+
+def _between_s(move: Move, start_m: float, end_m: float) -> float:
+    from_m, to_m = max(start_m, move.from_m), min(end_m, move.to_m)
+    return max(0.0, move.profile.passing(to_m)[0] - move.profile.passing(from_m)[0])
