@@ -11,12 +11,15 @@ from vcplan.running.profile import FloatArray
 StandIns = dict[int, dict[int, FloatArray]]
 
 
-def of_passenger_stations(corridor: Corridor, demand: FloatArray | None) -> FloatArray | None:
+def of_passenger_stations(
+    corridor: Corridor, demand: FloatArray | None, both_ways: bool = False
+) -> FloatArray | None:
     """The demand with none to or from a place that has no passengers."""
     boards = np.array([float(station.passengers) for station in corridor.stations])
     if boards.all():
         return demand
-    return np.asarray(np.triu(np.outer(boards, boards) * (1.0 if demand is None else demand), 1))
+    trips = np.outer(boards, boards) * (1.0 if demand is None else demand)
+    return np.asarray(np.triu(trips, 1) + both_ways * np.tril(trips, -1))
 
 
 def stand_ins(corridor: Corridor, weights: Weights, is_open: NDArray[np.bool_]) -> StandIns:

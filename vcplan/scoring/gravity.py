@@ -6,7 +6,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.running.profile import FloatArray
 
 
-def gravity(corridor: Corridor) -> FloatArray:
+def gravity(corridor: Corridor, both_ways: bool = False) -> FloatArray:
     """Jobs at one end times population at the other, both ways, over distance squared.
 
     Only the ratios mean anything. Where no station gives jobs, population stands in for them.
@@ -22,4 +22,4 @@ def gravity(corridor: Corridor) -> FloatArray:
             "a gravity estimate needs to know who lives and works at the stations.",
             "Give them population and jobs.",
         )
-    return np.asarray(trips)
+    return np.asarray(trips + trips.T if both_ways else trips)

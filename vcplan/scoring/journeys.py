@@ -71,22 +71,28 @@ class Journeys:
 
     def by_train_s(self, times: CallTimes, like: NDArray[np.intp]) -> FloatArray:
         """Between open stations only."""
+        cost_s, riding_back_s = self._routed_s(times, like)
+        destinations = self.ways_back.destinations
+        stranded = self.stranded[:, destinations].take(like, axis=2)
+        cost_s[:, destinations] = np.where(stranded, riding_back_s, cost_s[:, destinations])
+        if self.rules.waiting == "even":
+            direct_s = self._direct_s(times, self.weights.wait)
+            cost_s = np.where(np.isinf(direct_s), cost_s, direct_s)
+        cost_s[np.diag_indices(len(cost_s))] = 0.0
+        return cost_s
+
+    def _routed_s(self, times: CallTimes, like: NDArray[np.intp]) -> tuple[FloatArray, FloatArray]:
+        """To the stations ahead, and by turning back to each destination of `ways_back`."""
         stations, dtype = times.track.shape[1], times.arrival_s.dtype
         destinations = self.ways_back.destinations
-        back = WaysBack(destinations, self.ways_back.cost_s.take(like, axis=2))
+        back = WaysBack(destinations, self.ways_back.cost_s.take(like, axis=-1))
         cost_s = np.full((stations, stations, len(like)), np.inf, dtype)
         riding_back_s = np.empty((stations, len(destinations), len(like)), dtype)
         boarding = self._boarding(times)
         for station, leaving_s in onward_costs(times, self.changing_s(times), back, self.weights):
             mean_s, ahead = boarding(station, leaving_s), stations - 1 - station
             cost_s[station, station + 1 :], riding_back_s[station] = mean_s[:ahead], mean_s[ahead:]
-        stranded = self.stranded[:, destinations].take(like, axis=2)
-        cost_s[:, destinations] = np.where(stranded, riding_back_s, cost_s[:, destinations])
-        if self.rules.waiting == "even":
-            direct_s = self._direct_s(times, self.weights.wait)
-            cost_s = np.where(np.isinf(direct_s), cost_s, direct_s)
-        cost_s[np.diag_indices(stations)] = 0.0
-        return cost_s
+        return cost_s, riding_back_s
 
     def changing_s(self, times: CallTimes) -> FloatArray:
         cost_s = changing_costs(times, self.rules, self.weights, self.spare_s)

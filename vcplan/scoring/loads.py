@@ -34,9 +34,8 @@ def loads(journeys: Journeys, trips_per_hour: FloatArray) -> dict[Call, float]:
         leaving_s, goals = leaving_at[station][..., 0], np.arange(station, trips.shape[1])
         if station > 0:
             on_board[:, station - 1] = 0.0
-        off_s = np.concatenate(
-            (np.full(stations - 1 - station, np.inf), back.cost_s[station, :, 0])
-        )
+        turning_s = np.broadcast_to(back.cost_s[station, ..., 0], (trains, len(back.destinations)))
+        off_s = np.hstack((np.full((trains, stations - 1 - station), np.inf), turning_s))
         arriving, here = on_board.copy(), np.flatnonzero(calls[:, station])
         on_board[here] = 0.0
         for train in here:
@@ -44,7 +43,7 @@ def loads(journeys: Journeys, trips_per_hour: FloatArray) -> dict[Call, float]:
             dwell_s = times.departure_s[train, station] - times.arrival_s[train, station]
             # A hair less, so that nobody changes trains for nothing.
             onward_s[train] = weights.in_vehicle * dwell_s + leaving_s[train] - 1e-6
-            on_board[np.argmin([*onward_s, off_s], axis=0), goals] += arriving[train, goals]
+            on_board[np.argmin([*onward_s, off_s[train]], axis=0), goals] += arriving[train, goals]
         for before in range(trains):
             own_s = weights.wait * later_s[before, :, station, None] + leaving_s
             best = own_s <= own_s.min(axis=0) + 1e-6  # equally good trains share their passengers

@@ -26,7 +26,9 @@ class WaysBack(NamedTuple):
     """Further goals: stations that passengers may also reach by riding past and coming back."""
 
     destinations: NDArray[np.intp]
-    cost_s: FloatArray  # [station of alighting, destination, timetable]
+    # By [station of alighting, destination, timetable]. Where the trains back are real ones, the
+    # train that arrives counts too, and has an axis after the station.
+    cost_s: FloatArray
 
 
 class Departures(NamedTuple):

@@ -12,6 +12,7 @@ Prefer = Literal["travel-time", "frequency"]
 Scored = TypeVar("Scored")
 
 AS_GOOD = 0.005  # travel times within this share count as equal
+THE_SAME = 0.0005  # and within this one, the plan with fewer train sets is the better
 RULES: dict[Prefer, str] = {
     "travel-time": "The plan with the lowest generalized travel time is recommended; among those "
     f"within {AS_GOOD:.1%} of it, the one with the fewest trains.",
@@ -54,11 +55,21 @@ class Score:
     occupancy: float
     transfer_pairs: int
     travel: TravelTime
+    train_km_per_hour: float = 0.0
+    fleet: int | None = None  # None without round trips
 
     @property
     def gtt_min(self) -> float | None:
         """None if some pair has no journey: a mean without it would flatter the plan."""
         return None if self.travel.unreachable_pairs else self.travel.mean_min
+
+    def beats(self, other: "Score") -> bool:
+        """At one frequency."""
+        if self.fleet and other.fleet and self.fleet != other.fleet:
+            if self.fleet < other.fleet:
+                return self.travel <= other.travel.allowing(THE_SAME)
+            return self.travel.allowing(THE_SAME) < other.travel
+        return self.travel < other.travel
 
     def rank(self, prefer: Prefer) -> tuple[float, ...]:
         unreachable, mean_min = self.travel
@@ -76,7 +87,11 @@ def recommended(
         return best
     most = score_of(best).travel.allowing(AS_GOOD)
     as_good = (plan for plan in plans if score_of(plan).travel <= most)
-    return min(as_good, key=lambda plan: (score_of(plan).trains_per_hour, score_of(plan).travel))
+    return min(as_good, key=lambda plan: _by_trains(score_of(plan)))
+
+
+def _by_trains(score: Score) -> tuple[float, int, TravelTime]:
+    return score.trains_per_hour, score.fleet or 0, score.travel
 
 
 def pareto(scores: Sequence[Score]) -> list[bool]:

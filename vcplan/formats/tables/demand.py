@@ -62,6 +62,7 @@ class DemandOptions:
     aliases: TableSource | None = None
     sheet: str | None = None
     rows: str | None = None  # origins or destinations
+    both_ways: bool = False
 
 
 def read_demand(
@@ -71,7 +72,7 @@ def read_demand(
     notes: list[str],
     encoding: str | None,
 ) -> FloatArray:
-    """Trips by origin and destination, in the direction of travel."""
+    """Trips by origin and destination, in the direction of travel unless in both."""
     grid, *others = read_grids(source, notes, encoding, options.sheet)
     if others:
         notes.append(
@@ -103,7 +104,7 @@ def read_demand(
                 if found is None
             )
             left_out["to or from stations that are not on the corridor"] += count
-        elif start >= end:
+        elif start == end or (start > end and not options.both_ways):
             left_out["within one station" if start == end else "in the other direction"] += count
         else:
             trips[start, end] += count
@@ -121,6 +122,8 @@ def read_demand(
     notes.append(
         f"Of {total:,.1f} trips, {trips.sum():,.1f} are used. Left out: {reasons or 'none'}."
     )
+    if options.both_ways and not (np.triu(trips).any() and np.tril(trips).any()):
+        notes.append("All the demand runs one way, so trains the other way count for nothing.")
     if unknown:
         notes.append(f"Names in the demand that match no station: {listed}.")
     if repeated := sum(count > 1 for count in seen.values()):

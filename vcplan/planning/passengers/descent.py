@@ -64,7 +64,7 @@ def descended(costs: Costs, trials: Trials, descent: Descent) -> Trials:
         if not len(active := np.flatnonzero(step_s >= descent.last_step_s)):
             break
         matrix_s = costs.frames.running_s.take(frame[active], axis=2)
-        tried_s = _moved_s(matrix_s, times_s[:, active], moves, step_s[active])
+        tried_s = moved_s(matrix_s, times_s[:, active], moves, step_s[active])
         tried_cost_s = costs(np.tile(frame[active], len(tried_s)), np.concatenate(tried_s, axis=1))
         tried_cost_s = tried_cost_s.reshape(len(tried_s), -1)
         best, columns = tried_cost_s.argmin(axis=0), np.arange(len(active))
@@ -75,7 +75,7 @@ def descended(costs: Costs, trials: Trials, descent: Descent) -> Trials:
     return Trials(frame, times_s, cost_s)
 
 
-def _moved_s(
+def moved_s(
     matrix_s: FloatArray, times_s: FloatArray, moves: Moves, step_s: FloatArray
 ) -> FloatArray:
     """Each move a step later, and then each a step earlier."""
