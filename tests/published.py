@@ -10,7 +10,7 @@ import published_ladder
 from builders import line, path_of
 from figures import Figure, table
 
-from vcplan.analyses.study.assess import Assessor
+from vcplan.analyses.study.crew import assessor_for
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.levels import level_of
 from vcplan.headway.minimum import explain, minimum_headway, ties
@@ -83,7 +83,7 @@ def saal_switches():
 
 @cache
 def assessor(level):
-    return Assessor(*saal(), level)
+    return assessor_for(*saal(), level)
 
 
 def saal_frequencies():
@@ -127,7 +127,7 @@ def saal_travel_times():
     even = patterns.model_copy(
         update={"rules": patterns.rules.model_copy(update={"waiting": "even"})}
     )
-    base = Assessor(corridor, even, MB).of_stops(Requirements(corridor, even).full_stop())
+    base = assessor_for(corridor, even, MB).of_stops(Requirements(corridor, even).full_stop())
     (by_pair,) = base.journeys.minutes()
     yield Figure("All-stop, whole cycles an hour", 3, base.outcome.score.applied_cycles, 0)
     published = {"Almo": 17.4, "Almb": 20.2, "Almp": 23.6, "Almm": 29.5, "Ampo": 33.4, "Wp": 40.7}

@@ -7,7 +7,7 @@ from builders import cycle, later, line, loop, models, path_of, random_cycle, ra
 from pytest import approx
 
 import vcplan
-from vcplan.analyses.study.assess import Assessor
+from vcplan.analyses.study.crew import assessor_for
 from vcplan.checker.check import Checker
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
@@ -152,7 +152,7 @@ def test_plans_of_every_level_pass_the_checker_and_not_a_second_sooner(seed):
     data = random_line(rng, 3 + seed % 2)
     corridor, patterns = models(data, random_cycle(rng, data, 2, overtaking=seed % 4 == 0))
     for level in LADDER:
-        assessor = Assessor(corridor, patterns, level)
+        assessor = assessor_for(corridor, patterns, level)
         found = assessor.of_stops(
             tuple(service.calls for service in assessor.problem.services)
         ).shortest

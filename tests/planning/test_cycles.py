@@ -7,7 +7,7 @@ from brute_force import EveryPlan
 from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line
 from pytest import approx
 
-from vcplan.analyses.study.assess import Assessor
+from vcplan.analyses.study.crew import assessor_for
 from vcplan.checker.check import Checker
 from vcplan.planning.chain import critical_chain
 from vcplan.planning.planner import Planner
@@ -20,7 +20,7 @@ LOST_S = 60 + 20 + 12.5  # by one call
 
 
 def assessed(corridor, patterns, level=MB):
-    assessor = Assessor(*models(corridor, patterns), level)
+    assessor = assessor_for(*models(corridor, patterns), level)
     return assessor.of_stops(tuple(service.calls for service in assessor.problem.services))
 
 
@@ -198,7 +198,7 @@ def test_plans_pass_the_checker_and_not_a_second_sooner(seed):
     data = random_line(rng, 4)
     corridor, patterns = models(data, random_cycle(rng, data, overtaking=seed % 3 == 0))
     level = (MB, VC)[seed % 2]
-    assessor = Assessor(corridor, patterns, level)
+    assessor = assessor_for(corridor, patterns, level)
     found = assessor.of_stops(tuple(service.calls for service in assessor.problem.services))
     shortest, checker = found.shortest, Checker(corridor, level)
     assert checker.conflicts(found.paths, found.schedule.period_s) == []

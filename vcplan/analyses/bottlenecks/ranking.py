@@ -10,7 +10,8 @@ from vcplan.analyses.bottlenecks.measures import (
     OperatingMeasures,
     Premises,
 )
-from vcplan.analyses.study.assess import Assessor, Entry
+from vcplan.analyses.study.assessor import Entry
+from vcplan.analyses.study.crew import assessor_for
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.errors import InputError
 from vcplan.model.patterns import Patterns
@@ -78,7 +79,7 @@ def _replanned(
 ) -> Replanned:
     if measure.setting is None:
         return Replanned(measure)
-    assessor = Assessor(*measure.setting, demand, earlier)
+    assessor = assessor_for(*measure.setting, demand, earlier)
     assessor.planner.effort, assessor.solver_limit_s = _EFFORT, _SOLVER_S
     stops = tuple(own.most_stops for own in assessor.problem.services)
     (highest,) = assessor.at_highest([stops], thorough=True)

@@ -11,9 +11,11 @@ from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.analyses.study.run import Brief, run_study
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError
+from vcplan.model.errors import InfeasibleError, InputError
 from vcplan.model.signalling import VIRTUAL_COUPLING
+from vcplan.planning.railway.schedule import RailwaySchedule
 from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.schedule import Schedule
 from vcplan.report.words import counted, level_title
 
 _TOO_CLOSE_S = 0.1
@@ -49,13 +51,15 @@ def planned(
                 if level not in alone
             )
             return [
-                PlannedTrains(level, variant, assessors[level].in_full(own).schedule)
+                PlannedTrains(level, variant, _one_way(assessors[level].in_full(own).schedule))
                 for level, own in alone.items()
             ]
     found = run_study(corridor, patterns, levels, notes, progress, demand, brief)
     rows = [row for row in found.rows if (row.name == variant if variant else row.recommended)]
     found.finish(rows)
-    return [PlannedTrains(row.level, row.name, found.detail(row).schedule) for row in rows]
+    return [
+        PlannedTrains(row.level, row.name, _one_way(found.detail(row).schedule)) for row in rows
+    ]
 
 
 def _alone(
@@ -96,3 +100,9 @@ def written(
             notes.append(f"The stock cannot keep {len(subject.misses)} of the written times.")
         subjects.append(subject)
     return subjects
+
+
+def _one_way(schedule: Schedule | RailwaySchedule) -> Schedule:
+    if isinstance(schedule, RailwaySchedule):
+        raise InputError("delays takes one direction of a double track.", "Drop round_trips.")
+    return schedule

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vcplan.analyses.study.assess import Assessor, Entry
-from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.assessor import Entry
+from vcplan.analyses.study.crew import Assessors, assessor_for
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
@@ -45,7 +45,7 @@ def all_stop(
         return None
     if (highest := base) is None or expresses(corridor, services, highest.stops):
         stopping = _stopping(patterns, fitting)
-        assessor = Assessor(corridor, stopping, level, assessors.demand, assessor.problem)
+        assessor = assessor_for(corridor, stopping, level, assessors.demand, assessor.problem)
         assessor.planner.effort = assessors[level].planner.effort
         assessor.solver_limit_s = assessors[level].solver_limit_s
         stops = tuple(service.calls for service in assessor.problem.services)
@@ -65,6 +65,7 @@ def fits_everywhere(corridor: Corridor, service: Service) -> bool:
 
 def _stopping(patterns: Patterns, services: Sequence[Service]) -> Patterns:
     names, changes = {service.name for service in services}, {"stops": "all", "max_journey_s": None}
+    changes["return_stops"] = None
     trains = tuple(t.model_copy(update=changes) for t in patterns.trains if t.name in names)
     rules = patterns.rules.model_copy(update={"overtaking": False})
     return patterns.model_copy(update={"trains": trains, "rules": rules})

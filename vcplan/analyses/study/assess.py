@@ -1,79 +1,62 @@
-"""From sets of stops to checked, scored timetables, under one level."""
+"""From sets of stops to checked, scored timetables, for one direction under one level."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
-from vcplan.analyses.study.outcome import Capacity, Outcome, arrangement_of
-from vcplan.checker.check import Checker
-from vcplan.model.base import HOUR_S
+import numpy as np
+
+from vcplan.analyses.study.assessor import Assessment, Assessor, Entry, Prospect
+from vcplan.analyses.study.outcome import Capacity, Outcome, arrangement_of, score_of
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import UnsafePlanError
 from vcplan.model.patterns import Patterns
-from vcplan.model.timetable import Timetable
+from vcplan.planning.chain import ChainLink, critical_chain
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.passengers.bound import least_travel_times
 from vcplan.planning.passengers.effort import Effort, effort_for
 from vcplan.planning.passengers.highest import Fastest, at_highest
 from vcplan.planning.passengers.pool import pool_of
 from vcplan.planning.passengers.timetabler import Ask, Timetabler
-from vcplan.planning.plan import Sketch, uncoupled
+from vcplan.planning.plan import uncoupled
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.problem import Problem
-from vcplan.planning.requirements import Variant, transfer_pairs
-from vcplan.planning.schedule import Schedule, cycles_at, scheduled
+from vcplan.planning.requirements import Variant
+from vcplan.planning.schedule import Schedule, scheduled
 from vcplan.planning.timing import Timing
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 from vcplan.scoring.access import of_passenger_stations
 from vcplan.scoring.calls import CallTimes
 from vcplan.scoring.journeys import Journeys
-from vcplan.scoring.score import Score, TravelTime, travel_times
+from vcplan.scoring.loads import Call, loads
+from vcplan.scoring.score import TravelTime, travel_times
 
 
-class Entry(NamedTuple):
-    """Stops to be run at a period, with any plans for them that are known to be good."""
-
-    stops: Variant
-    period_s: float
-    known: tuple[Sketch, ...] = ()
-
-    @classmethod
-    def of(cls, outcome: Outcome, period_s: float) -> "Entry":
-        capacity = outcome.capacity
-        return cls(outcome.stops, period_s, (outcome.sketch, capacity.fastest, capacity.shortest))
-
-
-class Prospect(NamedTuple):
-    """A quick search's verdict on an entry. Its timetable has not been checked."""
-
-    entry: Entry
-    mean_min: float | None  # None if no plan was found
-    ruled_out: bool  # whether it is certain that none exists
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """An outcome in full."""
+@dataclass
+class OneWayAssessment(Assessment):
+    """Of one direction."""
 
     outcome: Outcome
     shortest: Cycle
     schedule: Schedule
     journeys: Journeys
 
-    @property
-    def paths(self) -> tuple[Path, ...]:
-        return self.schedule.paths
+    def minutes(self) -> FloatArray:
+        return np.asarray(self.journeys.minutes()[0])
 
-    @cached_property
-    def timetable(self) -> Timetable:
-        return Timetable(tuple(path.timed_train() for path in self.paths), self.schedule.period_s)
+    def loads(self, trips_per_hour: FloatArray) -> dict[Call, float]:
+        return loads(self.journeys, trips_per_hour)
+
+    def chain(self) -> list[ChainLink]:
+        return critical_chain(self.shortest.timing)
+
+    def compressed(self) -> tuple[Sequence[Path], float]:
+        paths = self.shortest.timing.paths(self.shortest.occupation_s, buffered=False)
+        assert paths is not None
+        return paths, self.shortest.occupation_s
 
 
-class Assessor:
-    """Its methods take many items, as the search is quickest in batches."""
+class OneWayAssessor(Assessor):
+    """For one direction of a double track."""
 
     def __init__(
         self,
@@ -83,17 +66,9 @@ class Assessor:
         demand: FloatArray | None = None,
         earlier: Problem | None = None,
     ) -> None:
-        self.problem = Problem(corridor, patterns, level, earlier)
-        self.planner = Planner(self.problem)
-        self.demand = demand = of_passenger_stations(corridor, demand)
-        self.solver_limit_s = math.inf  # for each call
-        self._timetabler = Timetabler(self.planner, demand)
-        self._checker = Checker(corridor, level, patterns.rules)
-
-    def of_stops(self, stops: Variant) -> Assessment:
-        """At their highest frequency."""
-        (outcome,) = self.at_highest([stops], thorough=True)
-        return self.in_full(outcome)
+        planner = Planner(Problem(corridor, patterns, level, earlier))
+        super().__init__(planner, of_passenger_stations(corridor, demand))
+        self._timetabler = Timetabler(planner, self.demand)
 
     def at_highest(self, variants: Sequence[Variant], thorough: bool) -> list[Outcome]:
         cycles = (self.planner.best(stops, self.solver_limit_s) for stops in variants)
@@ -101,25 +76,28 @@ class Assessor:
 
     def from_cycles(self, cycles: Iterable[Cycle], thorough: bool) -> list[Outcome]:
         """As `at_highest`, for stops whose shortest cycle is known."""
-        effort = effort_for(self.problem, thorough)
-        found = list(at_highest(self._timetabler, cycles, effort, self.solver_limit_s))
+        found = self.fastest(cycles, thorough)
         return self._outcomes([(self._capacity(own), own.schedule) for own in found])
+
+    def fastest(self, cycles: Iterable[Cycle], thorough: bool) -> list[Fastest]:
+        effort = effort_for(self.problem, thorough)
+        return list(at_highest(self._timetabler, cycles, effort, self.solver_limit_s))
 
     def at_periods(
         self, entries: Sequence[tuple[Entry, Capacity]], thorough: bool
     ) -> list[Outcome | None]:
-        """None for an entry for which no plan is found."""
-        timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
-        schedules = list(
-            timetabler.schedules((self._ask(entry, effort) for entry, _ in entries), effort)
-        )
-        for number, (entry, _) in enumerate(entries):
-            if schedules[number] is None and (helped := self._helped(entry).entry) != entry:
-                (schedules[number],) = timetabler.schedules([self._ask(helped, effort)], effort)
+        schedules = self.schedules([entry for entry, _ in entries], thorough)
         return self._any_outcomes([capacity for _, capacity in entries], schedules)
 
+    def schedules(self, entries: Sequence[Entry], thorough: bool) -> list[Schedule | None]:
+        timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
+        schedules = list(timetabler.schedules((self._ask(own, effort) for own in entries), effort))
+        for number, entry in enumerate(entries):
+            if schedules[number] is None and (helped := self._helped(entry).entry) != entry:
+                (schedules[number],) = timetabler.schedules([self._ask(helped, effort)], effort)
+        return schedules
+
     def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Prospect]:
-        """Without the solver, only plans that can be listed or are likely are tried."""
         found = []
         for entry, mean_min in zip(entries, self._estimates_min(entries), strict=True):
             estimate = Prospect(entry, mean_min, False)
@@ -133,28 +111,19 @@ class Assessor:
     def bounds(
         self, variants: Sequence[Variant], periods_s: Sequence[float]
     ) -> list[list[TravelTime]]:
-        """By variant and period: no timetable is better."""
         return least_travel_times(self.problem, self.demand, variants, periods_s)
 
     def adopted(self, pairs: Sequence[tuple[Outcome, Capacity]]) -> list[Outcome | None]:
-        """Another level's timetables under this one, or the nearest that keep its rules."""
         schedules = [self._adopted(outcome) for outcome, _ in pairs]
         return self._any_outcomes([capacity for _, capacity in pairs], schedules)
 
-    def in_full(self, outcome: Outcome) -> Assessment:
+    def in_full(self, outcome: Outcome) -> OneWayAssessment:
         with self.problem.until(Deadline()):
             shortest = self.planner.redrawn(outcome.capacity.shortest, outcome.capacity.proven)
             timing = Timing(self.problem, self.problem.drawn(outcome.sketch))
         assert shortest is not None  # it was timed before
         schedule = Schedule(timing, outcome.period_s, outcome.times_s)
-        return Assessment(outcome, shortest, schedule, self._journeys([schedule]))
-
-    def check_compressed(self, assessment: Assessment) -> None:
-        """Replay the shortest cycle with no buffer at all, which tests its headways to the full."""
-        cycle = assessment.shortest
-        paths = cycle.timing.paths(cycle.occupation_s, buffered=False)
-        assert paths is not None
-        self._require_safe(paths, cycle.occupation_s)
+        return OneWayAssessment(outcome, shortest, schedule, self._journeys([schedule]))
 
     def _ask(self, entry: Entry, effort: Effort) -> Ask:
         return Ask(
@@ -217,14 +186,7 @@ class Assessor:
         ):
             plan, period_s = schedule.timing.plan, schedule.period_s
             self._require_safe(schedule.paths, period_s)
-            score = Score(
-                applied_cycles=cycles_at(period_s),
-                trains_per_hour=round(len(plan.runs) * HOUR_S / period_s, 3),
-                occupation_s=round(schedule.occupation_s, 3),
-                occupancy=round(schedule.occupancy, 4),
-                transfer_pairs=transfer_pairs(plan.stops),
-                travel=travel,
-            )
+            score = score_of(schedule, plan.stops, travel)
             arrangement = arrangement_of(schedule)
             outcomes.append(
                 Outcome(
@@ -243,7 +205,3 @@ class Assessor:
         problem = self.problem
         times = CallTimes.of([(schedule.paths, schedule.period_s) for schedule in schedules])
         return Journeys(problem.corridor, times, problem.rules, problem.patterns.weights)
-
-    def _require_safe(self, paths: tuple[Path, ...], period_s: float) -> None:
-        for conflict in self._checker.conflicts(paths, period_s):
-            raise UnsafePlanError(f"a plan failed the conflict check: {conflict}")

@@ -1,13 +1,12 @@
 """The best stops at a given frequency."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from vcplan.analyses.study.assess import Entry
+from vcplan.analyses.study.assessor import Entry
 from vcplan.analyses.study.contest import Contest, run_wave
 from vcplan.analyses.study.crew import Crew
 from vcplan.analyses.study.outcome import Outcome
@@ -21,7 +20,7 @@ from vcplan.planning.search.shortest import Report
 from vcplan.planning.solver.call_weights import WholeWeights
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
 from vcplan.planning.solver.timed import solve_by
-from vcplan.planning.variants import all_variants, count_variants
+from vcplan.planning.variants import all_variants, count_variants, neighbours
 from vcplan.running.profile import FloatArray
 
 LISTED = 1500  # up to this many combinations, all are bounded and the hopeful ones tried
@@ -97,7 +96,7 @@ class AtFrequency:
     def climb(self) -> None:
         """Add, drop or hand over one call at a time for as long as that gains."""
         while ranking := self.contest.ranking():
-            self._enter(_neighbours(self.wanted, ranking[0][1]))
+            self._enter(neighbours(self.wanted, ranking[0][1]))
             while self.contest.ranking()[0] == ranking[0]:
                 if not self._wave(with_solver=False):
                     return
@@ -132,6 +131,8 @@ class AtFrequency:
 
     def _rough_cost(self) -> Cost:
         rules, demand = self.problem.rules, self.assessor.demand
+        if demand is not None:  # the stops are the same both ways
+            demand = np.triu(demand + demand.T, 1)
 
         def cost(calls: Calls, estimate: Appraisal) -> tuple[FloatArray, np.ndarray]:
             over_s = np.maximum(
@@ -172,18 +173,3 @@ class AtFrequency:
         self.none_fits = status == cp_model.INFEASIBLE
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.most_calls = round(solver.best_objective_bound)
-
-
-def _neighbours(wanted: Requirements, stops: Variant) -> Iterator[Variant]:
-    def flipped(station: int, trains: Iterable[int]) -> Variant:
-        return tuple(
-            tuple(sorted({*own} ^ {station})) if train in trains else own
-            for train, own in enumerate(stops)
-        )
-
-    for station, trains in enumerate(wanted.choosers):
-        yield from (flipped(station, [train]) for train in trains)
-    for station, trains in enumerate(wanted.choosers):
-        for pair in product(trains, repeat=2):
-            if station in stops[pair[0]] and station not in stops[pair[1]]:
-                yield flipped(station, pair)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 
-from vcplan.analyses.study.assess import Assessor, Entry
+from vcplan.analyses.study.assessor import Assessor, Entry
 from vcplan.analyses.study.contest import Contest, run_heats
 from vcplan.analyses.study.crew import Crew
 from vcplan.analyses.study.outcome import Outcome
@@ -101,7 +101,7 @@ class Comparison:
         for outcome in self._in_order(level, aside):
             if outcome.period_s in self._compared_s[level]:
                 rival = best.setdefault(outcome.period_s, outcome)
-                best[outcome.period_s] = min(rival, outcome, key=lambda own: own.score.travel)
+                best[outcome.period_s] = outcome if outcome.score.beats(rival.score) else rival
         return [best[period_s] for period_s in sorted(best, reverse=True)]
 
     def without_a_plan_s(self, level: str) -> list[float]:
@@ -201,7 +201,7 @@ class Comparison:
         for outcome in filter(None, outcomes):
             key = outcome.stops, outcome.period_s
             before = self._plans[level].get(key)
-            if before is None or outcome.score.travel < before.score.travel:
+            if before is None or outcome.score.beats(before.score):
                 self._plans[level][key] = outcome
             if thorough:
                 self._thorough.add((level, *key))

@@ -8,7 +8,7 @@ search.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from vcplan.analyses.study.assess import Assessor, Entry, Prospect
+from vcplan.analyses.study.assessor import Assessor, Entry, Prospect
 from vcplan.analyses.study.crew import Crew
 from vcplan.planning.requirements import Variant
 from vcplan.scoring.score import TravelTime
@@ -74,6 +74,9 @@ class Contest:
 def run_heats(crew: Crew, contests: Sequence[Contest], with_solver: bool = True) -> None:
     """Estimates every hopeful, in waves that double."""
     count = _FIRST_WAVE
+    if crew.assessors.solve_jointly:  # too dear for all, and waits at loops make the bounds weak
+        run_wave(crew, contests, _FINALISTS, with_solver)
+        return
     while run_wave(crew, contests, count, with_solver):
         count = min(2 * count, 32 * _FIRST_WAVE)
 

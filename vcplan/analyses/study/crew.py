@@ -1,12 +1,20 @@
 """Hands an assessor's work, under any levels, to the workers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from vcplan.analyses.common.workers import Workers
-from vcplan.analyses.study.assess import Assessor
+from vcplan.analyses.study.assess import OneWayAssessor
+from vcplan.analyses.study.assessor import Assessor
+from vcplan.analyses.study.railway_assess import RailwayAssessor
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.planning.problem import Problem
+from vcplan.planning.railway.problem import (
+    needs_railway_planner,
+    needs_the_joint_solver,
+    one_way_notes,
+)
 from vcplan.running.profile import FloatArray
 
 Item = TypeVar("Item")
@@ -17,11 +25,23 @@ _BATCH = 32  # items that are searched together
 _SOLVED_BATCH = 2  # where each takes the solver
 
 
+def assessor_for(
+    corridor: Corridor,
+    patterns: Patterns,
+    level: str,
+    demand: FloatArray | None = None,
+    earlier: Problem | None = None,
+) -> Assessor:
+    if needs_railway_planner(corridor, patterns):
+        return RailwayAssessor(corridor, patterns, level, demand, earlier)
+    return OneWayAssessor(corridor, patterns, level, demand, earlier)
+
+
 class Task(NamedTuple):
     """One call of an assessor's method on a batch of items."""
 
     level: str
-    method: Callable[..., list[Any]]  # of Assessor
+    method: str  # of Assessor
     items: Sequence[Any]
     arguments: tuple[Any, ...]
     keywords: dict[str, Any]
@@ -43,7 +63,7 @@ class Assessors:
     def __getitem__(self, level: str) -> Assessor:
         if level not in self.by_level:
             earlier = next((own.problem for own in reversed(self.by_level.values())), None)
-            self.by_level[level] = Assessor(
+            self.by_level[level] = assessor_for(
                 self.corridor, self.patterns, level, self.demand, earlier
             )
         planner = self.by_level[level].planner
@@ -51,7 +71,8 @@ class Assessors:
         return self.by_level[level]
 
     def __call__(self, task: Task) -> list[Any]:
-        return task.method(self[task.level], task.items, *task.arguments, **task.keywords)
+        method = getattr(self[task.level], task.method)
+        return list(method(task.items, *task.arguments, **task.keywords))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Assessors, (self.corridor, self.patterns, self.demand, self.effort)
@@ -59,7 +80,20 @@ class Assessors:
     @property
     def need_the_solver(self) -> bool:
         """For most variants, and so take far longer over each."""
-        return self.patterns.rules.overtaking or len(self.patterns.trains) > 4
+        return self.patterns.rules.overtaking or len(self.patterns.trains) > 4 or self.solve_jointly
+
+    @property
+    def solve_jointly(self) -> bool:
+        """Whether every timetable of every variant takes the solver."""
+        return needs_the_joint_solver(self.corridor, self.patterns)
+
+
+def railway_notes(assessors: Assessors, level: str) -> Iterator[str]:
+    """On what the track and the rules leave out between them."""
+    corridor, patterns = assessors.corridor, assessors.patterns
+    yield from one_way_notes(corridor, patterns)
+    if patterns.rules.round_trips and isinstance(assessor := assessors[level], RailwayAssessor):
+        yield from assessor.railway.notes()
 
 
 class Crew(Workers[Task, list[Any]]):
@@ -80,7 +114,7 @@ class Crew(Workers[Task, list[Any]]):
         """Calls a method of each level's assessor on that level's items."""
         size = _SOLVED_BATCH if self.assessors.need_the_solver else _BATCH
         tasks = [
-            Task(level, method, by_level[level][start : start + size], arguments, keywords)
+            Task(level, method.__name__, by_level[level][start : start + size], arguments, keywords)
             for level in reversed(
                 list(by_level)
             )  # the later are more work, and this one starts first

@@ -9,9 +9,10 @@ from vcplan.model.platoons import Span, ahead_in
 from vcplan.planning.meetings import meeting_at
 from vcplan.planning.plan import Couplings, Sketch
 from vcplan.planning.problem import Problem
-from vcplan.planning.requirements import Variant
+from vcplan.planning.railway.schedule import RailwaySchedule, RailwaySketch
+from vcplan.planning.requirements import Variant, transfer_pairs
 from vcplan.planning.schedule import Schedule, cycles_at
-from vcplan.scoring.score import Score
+from vcplan.scoring.score import Score, TravelTime
 
 
 class Capacity(NamedTuple):
@@ -23,6 +24,7 @@ class Capacity(NamedTuple):
     fastest: Sketch  # a plan that runs at the least period
     least_period_s: float  # the shortest clock-face period that keeps the occupancy limit too
     proven: bool  # that no plan has a shorter cycle, and none runs at a shorter period
+    railway: RailwaySketch | None = None  # the shortest cycle in full, if there is more to it
 
     @property
     def cycles_per_hour(self) -> float:
@@ -38,6 +40,14 @@ class Overtake(NamedTuple):
 
     fast: str
     slow: str
+    station: int
+
+
+class Crossing(NamedTuple):
+    """Opposing trains pass each other at a station on single track."""
+
+    out: str
+    back: str
     station: int
 
 
@@ -60,11 +70,15 @@ class Arrangement(NamedTuple):
     hold_s: float
     slowings: tuple[Slowing, ...] = ()
     platoon_spans: tuple[Span | None, ...] = ()  # from and to; None for the whole run
+    crossings: tuple[Crossing, ...] = ()
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One checked timetable. `sketch`, `period_s` and `times_s` are all it takes to redraw it."""
+    """One checked timetable. `sketch`, `period_s` and `times_s` are all it takes to redraw it.
+
+    With round trips or four tracks, they are the outward part of `railway`, which has it all.
+    """
 
     stops: Variant
     capacity: Capacity
@@ -73,10 +87,29 @@ class Outcome:
     sketch: Sketch
     period_s: float
     times_s: tuple[float, ...]
+    railway: RailwaySketch | None = None
 
     def closed(self, corridor: Corridor) -> list[int]:
         """The passenger stations at which no train calls."""
         return sorted(set(corridor.passenger_stations).difference(*self.stops))
+
+
+def score_of(schedule: Schedule | RailwaySchedule, stops: Variant, travel: TravelTime) -> Score:
+    """Trains an hour are those of one direction, and train-kilometres those of all."""
+    per_hour = HOUR_S / schedule.period_s
+    run, ways = schedule.paths[0].run, len(schedule.paths) // len(stops)
+    at_m = [station.at_m for station in run.runner.corridor.stations]
+    out_m = sum(at_m[path.run.last] - at_m[path.run.first] for path in schedule.paths[: len(stops)])
+    return Score(
+        applied_cycles=cycles_at(schedule.period_s),
+        trains_per_hour=round(len(stops) * HOUR_S / schedule.period_s, 3),
+        occupation_s=round(schedule.occupation_s, 3),
+        occupancy=round(schedule.occupancy, 4),
+        transfer_pairs=transfer_pairs(stops),
+        travel=travel,
+        train_km_per_hour=round(ways * out_m / 1000 * per_hour, 3),
+        fleet=schedule.fleet if isinstance(schedule, RailwaySchedule) else None,
+    )
 
 
 def arrangement_of(schedule: Schedule) -> Arrangement:

@@ -72,7 +72,9 @@ class Bench:
             if isinstance(found, Failure):
                 cases += [found] * len(levels)
             else:
-                trips = demand[0] if demand[1] or demand[0] is None else gravity(found[0])
+                trips = demand[0]
+                if trips is not None and not demand[1]:
+                    trips = gravity(found[0], found[1].rules.round_trips)
                 cases += [Case(*found, level, trips, question) for level in levels]
         return cases
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from vcplan.analyses.study.assess import Assessor
+from vcplan.analyses.study.assessor import Assessor
 from vcplan.analyses.study.comparison import Comparison
-from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.crew import Assessors, Crew, assessor_for
 from vcplan.analyses.study.findings import VariantRow, shortest_of
 from vcplan.headway.pair import pair_headway
 from vcplan.model.corridor import Corridor
@@ -61,7 +61,7 @@ class Case:
 
     def assessor(self) -> Assessor:
         earlier = getattr(_last, "problem", None)
-        assessor = Assessor(self.corridor, self.patterns, self.level, self.demand, earlier)
+        assessor = assessor_for(self.corridor, self.patterns, self.level, self.demand, earlier)
         _last.problem = assessor.problem
         return assessor
 
