@@ -1,6 +1,6 @@
 """What a search says."""
 
-from vcplan.analyses.optimise.run import Verdict
+from vcplan.analyses.optimise.verdict import Verdict
 from vcplan.analyses.study import advice, variant_page
 from vcplan.analyses.study import page as study_page
 from vcplan.analyses.study.findings import Findings, VariantRow

@@ -3,7 +3,8 @@
 from typing import Any
 
 from vcplan.analyses.optimise import page
-from vcplan.analyses.optimise.run import FOUND, Verdict
+from vcplan.analyses.optimise.run import FOUND
+from vcplan.analyses.optimise.verdict import Verdict
 from vcplan.analyses.study.findings import Findings
 from vcplan.analyses.study.records import plan_records
 from vcplan.analyses.study.result import Study

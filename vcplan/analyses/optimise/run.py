@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from vcplan.analyses.optimise import railway
+from vcplan.analyses.optimise.verdict import SHORTEST, Verdict
 from vcplan.analyses.study.all_stop import all_stop
-from vcplan.analyses.study.assess import Entry
+from vcplan.analyses.study.assess import OneWayAssessor
+from vcplan.analyses.study.assessor import Entry
 from vcplan.analyses.study.at_frequency import AtFrequency
-from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.crew import Assessors, railway_notes
 from vcplan.analyses.study.design import Designer
 from vcplan.analyses.study.findings import (
-    OVERTAKES_SET_THE_CYCLE,
     Findings,
     VariantRow,
     caveats,
     ranked,
     shortest_of,
+    why_not_every_frequency,
 )
 from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
@@ -33,18 +36,6 @@ from vcplan.scoring.score import AS_GOOD
 FOUND = "best"  # the name of the plan that meets the aim
 _PROVEN_MIN = 0.002  # a travel time this close to its bound counts as the lowest
 _SOLVER_S = 0.5  # for each plan that is finished after the search
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """How sure the search is of its plan."""
-
-    aim: str
-    proven: bool
-    bound_s: float | None = None  # no cycle is shorter
-    bound_min: float | None = None  # no generalized travel time is lower
-    weighted_calls: float | None = None
-    gap: float | None = None  # how much better a plan could be, as a share
 
 
 @dataclass(frozen=True)
@@ -71,12 +62,13 @@ def run_optimise(
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
+    notes.extend(railway_notes(assessors, level))
     designer = Designer(assessors, level, wanted, deadline, seed)
     cycles, others = cycles or (patterns.goal.cycles_per_hour if patterns.goal else None), []
     with deadline.ending_on_ctrl_c():
         if front:
             with designer.problem.stage(deadline, 0.6):
-                others = designer.front()
+                others = railway.front(designer) if assessors.solve_jointly else designer.front()
         best, verdict = (
             _at_frequency(designer, cycles, report) if cycles else _shortest(designer, report)
         )
@@ -148,7 +140,9 @@ def _unbeaten(outcome: Outcome, outcomes: Sequence[Outcome]) -> bool:
 
 
 def _shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None, Verdict]:
-    search, aim = designer.shortest(report), "the shortest cycle"
+    if not isinstance(designer.assessor, OneWayAssessor):
+        return railway.shortest(designer, report)
+    search, aim = designer.shortest(report), SHORTEST
     if search.best is None:
         return None, Verdict(aim, False)
     cycle = _without_a_needless_closure(designer, search.best)
@@ -176,11 +170,18 @@ def _at_frequency(
     weights = _call_weights(wanted)
     what = "the most weighted calls" if weights else "the lowest generalized travel time"
     aim = f"{what} at {cycles} cycle{'s' * (cycles > 1)} an hour"
-    if start := any_variant(wanted, max(1.0, designer.deadline.left_s)):
-        best = search.for_calls(weights) if weights else search.for_travel_time(start)
-    if best is None and search.none_fits:
+    one_way = isinstance(designer.assessor, OneWayAssessor)
+    if not one_way and (weights or designer.crew.assessors.solve_jointly):
+        best, none_fits, verdict = railway.at_frequency(designer, cycles, weights, aim)
+    else:
+        if start := any_variant(wanted, max(1.0, designer.deadline.left_s)):
+            best = search.for_calls(weights) if weights else search.for_travel_time(start)
+        none_fits = search.none_fits
+        verdict = _verdict(search, best, aim) if best and one_way else Verdict(aim, False)
+    if best is None and none_fits:
         keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})
-        why = f" {OVERTAKES_SET_THE_CYCLE}" if wanted.patterns.rules.overtaking else ""
+        waiting = wanted.patterns.rules.overtaking or 1 in wanted.corridor.line_tracks
+        why = f" {why_not_every_frequency(wanted.corridor, wanted.patterns)}" * waiting
         raise InfeasibleError(
             f"no stops that meet {', '.join(keys)} fit {cycles} cycles an hour within "
             f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).{why}\n"
@@ -188,8 +189,7 @@ def _at_frequency(
             ("cycles_per_hour", "max_occupancy", *keys),
         )
     if best is None:
-        return None, Verdict(aim, False)
-    verdict = _verdict(search, best, aim)
+        return None, verdict
     return replace(best, capacity=best.capacity._replace(proven=verdict.proven)), verdict
 
 

@@ -1,0 +1,159 @@
+"""The searches of `optimise` with round trips or on four tracks."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+
+from ortools.sat.python import cp_model
+
+from vcplan.analyses.optimise.verdict import SHORTEST, Verdict
+from vcplan.analyses.study.assessor import Entry, Prospect
+from vcplan.analyses.study.design import Designer
+from vcplan.analyses.study.outcome import Outcome
+from vcplan.analyses.study.railway_assess import RailwayAssessor
+from vcplan.analyses.study.shortlist import most_planned, shortlist
+from vcplan.model.base import HOUR_S
+from vcplan.planning.deadline import Deadline
+from vcplan.planning.railway import solving
+from vcplan.planning.railway.planner import ShortestCycle, no_plan
+from vcplan.planning.railway.shortest import CycleSearch
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.search.shortest import PROVEN_S, Report
+from vcplan.planning.solver.call_weights import WholeWeights
+from vcplan.planning.solver.clash import any_variant
+from vcplan.planning.solver.timed import solve_by
+from vcplan.planning.variants import all_variants, count_variants
+
+_EFFORT_PER_S = 1.0  # so ample that the deadline comes first, though no one solve takes it all
+_LEAST_SOLVER_S, _MOST_SOLVER_S = 1.0, 5.0  # for each timetable that is finished after the search
+
+
+def shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None, Verdict]:
+    """First with good stops fixed, and then with all of them open."""
+    search = _ShortestSearch(designer, report)
+    search.run()
+    if search.best is None:
+        return None, Verdict(SHORTEST, False)
+    assessor = _briefed(designer)
+    with assessor.railway.until(Deadline()):
+        best = assessor.from_cycle(search.best._replace(proven=search.proven), thorough=True)
+    cycle_s = best.capacity.cycle_s
+    bound_s = cycle_s if search.proven else min(search.bound_s, cycle_s)
+    return best, Verdict(SHORTEST, search.proven, bound_s, gap=1 - bound_s / cycle_s)
+
+
+class _ShortestSearch:
+    def __init__(self, designer: Designer, report: Report | None) -> None:
+        self._designer, self._deadline, self._report = designer, designer.deadline, report
+        self._railway = _briefed(designer).railway
+        self.best: ShortestCycle | None = None
+        self.bound_s = 0.0
+
+    @property
+    def proven(self) -> bool:
+        return self.best is not None and self.best.schedule.period_s <= self.bound_s + PROVEN_S
+
+    def run(self) -> None:
+        wanted, services = self._designer.wanted, self._railway.ways[0].services
+        if (stops := any_variant(wanted, max(1.0, self._deadline.left_s))) is None:
+            return
+        if not any(service.optional for service in services):
+            self._solve(stops, 0.95, settles_it=True)
+            return
+        # With track of its own, the outward direction could only do better.
+        if 4 not in wanted.corridor.line_tracks and not any(own.waits for own in services):
+            with self._designer.problem.stage(self._deadline, 0.4):
+                alone = self._designer.shortest()
+                stops, self.bound_s = alone.best.plan.stops if alone.best else stops, alone.bound_s
+        self._solve(stops, 0.3, settles_it=False)
+        if not self.proven:
+            self._solve(wanted, 0.9, settles_it=True)
+        all_open = wanted.tightened(max_closed=0)
+        if self.best and not all_open.met_by(self.best.schedule.ways[0].timing.plan.stops):
+            self._solve(all_open, 0.5, settles_it=False)  # a tie closes no station
+
+    def _solve(self, stops: Variant | Requirements, share: float, settles_it: bool) -> None:
+        """Any plan that is no longer than the best. Its bound holds for all if it `settles_it`."""
+        longest_s = self.best.schedule.period_s + 0.1 if self.best else math.inf
+        search = None
+        with self._deadline.stage(share), self._railway.until(self._deadline):
+            periods_s = self.bound_s - PROVEN_S, longest_s
+            search = CycleSearch(
+                self._railway, stops, partial(_solve_by, self._designer), periods_s
+            )
+            search.run(_EFFORT_PER_S * self._deadline.left_s, self._report if settles_it else None)
+        if search is None:
+            return
+        with self._railway.until(Deadline()):
+            if schedule := search.schedule:
+                self.best = ShortestCycle.of(schedule, False)
+        if settles_it and search.proven and self.best is None:
+            raise no_plan(self._railway, proven=True)
+        if settles_it and self.best:
+            exact_s = self.best.schedule.period_s
+            self.bound_s = (
+                exact_s if search.proven else min(exact_s, max(self.bound_s, search.bound_s))
+            )
+        if self._report and self.best:
+            self._report(self.best.schedule.period_s, self.bound_s)
+
+
+def front(designer: Designer, asked_s: float | None = None) -> list[Variant]:
+    wanted, most = designer.wanted, most_planned(designer.deadline.left_s, 2)
+    if count_variants(wanted) <= most:
+        return all_variants(wanted)
+    return shortlist(_briefed(designer), wanted, [], [asked_s] if asked_s else [], most)
+
+
+def at_frequency(
+    designer: Designer, cycles: int, call_weights: Mapping[int, float], aim: str
+) -> tuple[Outcome | None, bool, Verdict]:
+    """The best plan, whether it is certain that there is none, and what is proven."""
+    assessor, period_s, verdict = _briefed(designer), HOUR_S / cycles, Verdict(aim, False)
+    weights = WholeWeights.of(call_weights or dict.fromkeys(designer.wanted.stations, 1.0))
+    most_calls = solving.Answered(None, False)
+    with (
+        designer.deadline.stage(0.8 if call_weights else 0.3),
+        assessor.railway.until(designer.deadline),
+    ):
+        solve = partial(_solve_by, designer)
+        most_calls = solving.most_calls(
+            assessor.railway, designer.wanted, period_s, weights.whole, solve
+        )
+    if most_calls.schedule is None and (most_calls.proven or call_weights):
+        return None, most_calls.proven, verdict
+    entries = []
+    if fullest := most_calls.schedule:
+        entries = [Entry(fullest.ways[0].timing.plan.stops, period_s, railway=(fullest.sketch,))]
+    if call_weights:
+        calls, bound = weights.total(entries[0].stops), round(most_calls.bound) * weights.step
+        gap = float(1 - calls / bound) if bound else 0.0
+        verdict = Verdict(aim, gap == 0, weighted_calls=float(calls), gap=gap)
+    else:
+        entries += [Entry(stops, period_s) for stops in front(designer, period_s)]
+    hopeful: list[Prospect] = []
+    for entry in entries:
+        if hopeful and not designer.deadline.left_s:
+            break
+        hopeful += [own for own in assessor.estimates([entry], True) if own.mean_min is not None]
+    if not hopeful:
+        return None, False, verdict
+    entry = min(hopeful, key=lambda own: own.mean_min or 0.0).entry
+    (fastest,) = assessor.at_highest([entry.stops], thorough=False)
+    return assessor.at_periods([(entry, fastest.capacity)], thorough=True)[0], False, verdict
+
+
+def _briefed(designer: Designer) -> RailwayAssessor:
+    assessor = designer.assessor
+    assert isinstance(assessor, RailwayAssessor)
+    assessor.solver_limit_s = max(
+        _LEAST_SOLVER_S, min(_MOST_SOLVER_S, designer.deadline.left_s / 4)
+    )
+    return assessor
+
+
+def _solve_by(
+    designer: Designer, solver: cp_model.CpSolver, model: cp_model.CpModel
+) -> cp_model.CpSolverStatus:
+    solver.parameters.random_seed = designer.seed
+    return solve_by(designer.deadline, solver, model)
