@@ -16,7 +16,6 @@ from vcplan.model.validation import argument
 from vcplan.report.words import counted, listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.gravity import gravity
-from vcplan.scoring.journeys import Journeys
 
 
 @dataclass(frozen=True)
@@ -38,17 +37,25 @@ def trips_of(
     notes: list[str],
     encoding: str | None,
 ) -> tuple[FloatArray | None, bool]:
-    """Trips an hour by origin and destination, and whether they are real counts."""
+    """Trips an hour by origin and destination, and whether they are real counts.
+
+    With round trips, those on the way back stand below the diagonal.
+    """
+    both_ways = patterns.rules.round_trips
     if demand is None:
         return (_by_calls(corridor, patterns, today, notes) if today else None), False
     given = demand if isinstance(demand, Demand) else Demand(demand)
     if isinstance(given.table, str) and given.table == "gravity":
         notes.append("Demand is a gravity estimate. It weights travel times, but gives no loads.")
-        return gravity(corridor), False
+        return gravity(corridor, both_ways), False
     rows = argument(Literal["origins", "destinations"] | None, given.rows, "rows")
     hours = argument(Annotated[float, Field(gt=0, le=10_000)], given.hours, "demand hours")
     trips = read_demand(
-        given.table, corridor, DemandOptions(given.aliases, given.sheet, rows), notes, encoding
+        given.table,
+        corridor,
+        DemandOptions(given.aliases, given.sheet, rows, both_ways),
+        notes,
+        encoding,
     )
     notes.append(
         f"For loads, the demand is taken to be that of {hours:g} hour(s); --demand-hours changes "
@@ -62,8 +69,10 @@ def _by_calls(
 ) -> FloatArray:
     """An operator stops more often where more people travel."""
     calls = np.zeros(len(corridor.stations))
-    for visit in (visit for train in today.trains for visit in train.visits):
-        calls[visit.station] += visit.calls and visit.boarding
+    for train in today.trains:
+        in_its_direction = calls[::-1] if train.returning else calls
+        for visit in train.visits:
+            in_its_direction[visit.station] += visit.calls and visit.boarding
     unserved = [corridor.stations[k].label for k in corridor.passenger_stations if not calls[k]]
     if len(corridor.passenger_stations) - len(unserved) < 2:
         cause = "today's trains call at fewer than two stations."
@@ -74,8 +83,8 @@ def _by_calls(
         + f" That leaves out {listed(unserved)}, where no train calls then."
         * bool(unserved)
     )
-    trips, times = np.triu(np.outer(calls, calls), 1), today.call_times(corridor)
-    no_journey = np.isinf(Journeys(corridor, times, patterns.rules, patterns.weights).minutes()[0])
+    minutes = today.minutes(corridor, patterns)
+    trips, no_journey = np.where(np.isnan(minutes), 0.0, np.outer(calls, calls)), np.isinf(minutes)
     if apart := int(np.count_nonzero(trips[no_journey])):
         notes.append(f"Today's trains give {counted(apart, 'pair')} no journey, and so no weight.")
     return np.where(no_journey, 0.0, trips)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.times import window_s
 from vcplan.formats.tables.timetable_reader import RUNS_ONCE, read_timetable
@@ -18,6 +20,8 @@ from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.turns import turning_among
 from vcplan.model.window import Window, busiest_hour_s
 from vcplan.report.words import clock
+from vcplan.running.profile import FloatArray
+from vcplan.scoring.both_ways import RailwayJourneys
 from vcplan.scoring.calls import CallTimes
 
 ClockTime = str | float | None
@@ -48,8 +52,14 @@ class WrittenCycle:
         most = max(len(own.trains) for own in self.timetable.by_direction().values())
         return round(most * HOUR_S / self.period_s, 3)
 
-    def call_times(self, corridor: Corridor) -> CallTimes:
-        return CallTimes.written(self.trains, len(corridor.stations), self.period_s)
+    def minutes(self, corridor: Corridor, patterns: Patterns) -> FloatArray:
+        """Generalized travel time by [origin, destination], at the very times that it states."""
+        ways, stations = self.timetable.by_direction(), len(corridor.stations)
+        lines = [line_for(corridor, back) for back in ways]
+        times = [CallTimes.written(own.trains, stations, self.period_s) for own in ways.values()]
+        return np.asarray(
+            RailwayJourneys(lines, times, patterns.rules, patterns.weights).minutes()[0]
+        )
 
 
 def is_timetable(source: object) -> bool:

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
+from vcplan.analyses.study import fleet_page
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
 from vcplan.model.base import HOUR_S
+from vcplan.model.mirror import out_index
 from vcplan.model.service import services_of
 from vcplan.planning.schedule import cycles_at
 from vcplan.report.words import (
@@ -52,6 +54,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"The other pairs take {score.travel.mean_min:.1f} min of generalized travel time."
     else:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
+    yield from fleet_page.sentences(findings, row)
     yield from _busiest_section(findings, score)
     yield from _skips(findings, row)
     yield from slowed(findings, row)
@@ -94,7 +97,8 @@ def plainer_services(findings: Findings) -> Iterator[str]:
         verb = "beats the recommendation, with" if _clearly_quicker(alike, score) else "takes"
         parts.append(
             f"All-stop, in which every train stops everywhere{without}, {verb} "
-            f"{_time(alike)} at {trains_an_hour(alike)}."
+            f"{_time(alike)} at {trains_an_hour(alike)}"
+            + (f", with {counted(alike.fleet, 'set')}." if alike.fleet else ".")
         )
         if highest != alike:
             parts.append(f"It can run {trains_an_hour(highest)}, at {_time(highest)}.")
@@ -173,7 +177,8 @@ def slowed(findings: Findings, row: VariantRow) -> Iterator[str]:
         held_s = sum(
             hold.hold_s
             for hold in findings.detail(row).schedule.holds()
-            if hold.train == train and path.run.first < hold.station < path.run.last
+            if hold.train == train
+            and path.run.first < out_index(path.corridor, hold.station) < path.run.last
         )
         held = f", and held for {held_s:.0f} s more" * (held_s >= 1)
         yield f"{train} is slowed to {where}, which costs it {lost_s:.0f} s{held}."
@@ -186,7 +191,8 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
         return
     score = advised.outcome.score
     if highest.outcome.score.trains_per_hour <= score.trains_per_hour:
-        yield "No more of these trains fit."
+        limited = findings.patterns.require.max_fleet is not None
+        yield f"No more of these trains fit{' the line and that fleet' * limited}."
     else:
         yield f"The most of these trains that fit is {_described(findings, highest, score)}."
     quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")
@@ -197,7 +203,9 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
 def _described(findings: Findings, row: VariantRow, against: Score) -> str:
     score, closed = row.outcome.score, closed_stations(findings, row)
     closing = f", closing {closed}" if closed else ""
-    return f"{trains_an_hour(score)} (variant {row.name}{closing}); it {difference(score, against)}"
+    sets = f", {counted(score.fleet, 'set')}" if score.fleet else ""
+    plan = f"variant {row.name}{closing}{sets}"
+    return f"{trains_an_hour(score)} ({plan}); it {difference(score, against)}"
 
 
 def _too_many(findings: Findings, level: str) -> str:

@@ -4,6 +4,7 @@ import json
 from functools import partial
 from importlib.resources import files
 
+from vcplan.analyses.study import fleet_page
 from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
@@ -44,6 +45,7 @@ def explorer(findings: Findings) -> list[Block]:
         ),
         Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
         frequency_table(findings),
+        *fleet_page.overview(findings),
         replay(findings, keys, partial(_title, findings)),
         Heading("Every variant"),
         Paragraph(text),

@@ -14,10 +14,17 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.scoring.score import Prefer, Score, pareto, recommended
 
-OVERTAKES_SET_THE_CYCLE = (
-    "A train that is overtaken must wait longer as the cycle grows, which max_hold_s and "
-    "max_journey_s can forbid."
-)
+
+def why_not_every_frequency(corridor: Corridor, patterns: Patterns) -> str:
+    if patterns.rules.round_trips and 1 in corridor.line_tracks:
+        return (
+            "On single track, trains must wait until they can cross at a loop, which max_hold_s "
+            "and max_journey_s can forbid."
+        )
+    return (
+        "A train that is overtaken must wait longer as the cycle grows, which max_hold_s and "
+        "max_journey_s can forbid."
+    )
 
 
 @dataclass(frozen=True)
@@ -126,8 +133,11 @@ class Findings:
         trips_per_hour = self.assessors.demand if self.counted else None
         for row in rows:
             if row.key not in self._details:
-                assessment = self.assessors[row.level].in_full(row.outcome)
-                self._details[row.key] = Detail.of(assessment, trips_per_hour)
+                assessor = self.assessors[row.level]
+                assessment = assessor.in_full(row.outcome)
+                self._details[row.key] = Detail.of(
+                    assessor.problem.level, assessment, trips_per_hour
+                )
 
     def __getstate__(self) -> dict[str, Any]:
         """Details hold the planner's caches, so another process works them out anew."""

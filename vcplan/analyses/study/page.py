@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vcplan.analyses.study import coupling, today_page, variant_page
+from vcplan.analyses.study import coupling, fleet_page, today_page, variant_page
 from vcplan.analyses.study.advice import answers, closed_stations
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
@@ -67,6 +67,7 @@ def summary(findings: Findings) -> list[Block]:
             Heading(f"Recommended under {level_title(row.level)}: {row.name}"),
             Bullets([*variant_page.calls(findings, row), *variant_page.arrangement(findings, row)]),
             *coupling.tables(findings, row),
+            *fleet_page.rounds_table(findings, row),
             *variant_page.chain(findings, row),
         ]
     return blocks
@@ -98,13 +99,15 @@ def compact_ranking(findings: Findings) -> list[Block]:
 def ladder(findings: Findings, compact: bool) -> TextTable:
     """A row for each level. The gains are in the shortest cycle, over the row above."""
     advised, rows = {row.level: row for row in findings.recommended}, []
+    fleet = findings.patterns.rules.round_trips
     for before, level in zip((None, *findings.levels), findings.levels, strict=False):
-        cells = [level if compact else level_title(level), "", "", "", ""]
+        cells = [level if compact else level_title(level), *[""] * (4 + fleet)]
         if row := advised.get(level):
             score = row.outcome.score
             cells[1:] = (
                 row.name,
                 f"{score.trains_per_hour:g}",
+                *[str(score.fleet)] * fleet,
                 f"{score.occupancy:.0%}",
                 minutes(score.gtt_min),
             )
@@ -114,13 +117,14 @@ def ladder(findings: Findings, compact: bool) -> TextTable:
             gain = findings.gain(before, level) if before else None
             cells += [percent(gain.share), percent(gain.bare_share)] if gain else ["", ""]
         rows.append(cells)
-    head = ["Level", "Variant", "Trains\nan hour", "Occ." if compact else "Occupancy", "GTT\n(min)"]
+    head = ["Level", "Variant", "Trains\nan hour", *["Fleet"] * fleet]
+    head += ["Occ." if compact else "Occupancy", "GTT\n(min)"]
     head += ["Most\ntrains", "Their\nGTT", "Capacity\ngain", "Without\nbuffers"]
     return TextTable(head[: len(rows[0])], rows, 2)
 
 
 def frequency_table(findings: Findings) -> TextTable:
-    rows = []
+    rows, fleet = [], findings.patterns.rules.round_trips
     for row in sorted(findings.table, key=lambda row: -row.outcome.period_s):
         score, platoons = row.outcome.score, dict.fromkeys(row.outcome.arrangement.platoons)
         rows.append(
@@ -132,12 +136,13 @@ def frequency_table(findings: Findings) -> TextTable:
                 f"{score.trains_per_hour:g}",
                 minutes(score.gtt_min),
                 f"{score.occupancy:.0%}",
+                *[str(score.fleet), f"{score.train_km_per_hour:,.0f}"] * fleet,
                 str(score.transfer_pairs),
                 coupling.closer_share(findings, row),
             ]
         )
     head = ["Level", "Variant", "Closed", "Platoons", "Trains an hour", "GTT (min)", "Occupancy"]
-    head.append("Pairs without direct train")
+    head += [*["Fleet", "Train-km an hour"] * fleet, "Pairs without direct train"]
     if any(cells[-1] for cells in rows):
         head.append("Platoons closer than moving block")
     return TextTable(head, [cells[: len(head)] for cells in rows], 4)
@@ -192,12 +197,16 @@ def _figures(row: VariantRow | None, mark: bool) -> list[str]:
 def _compact_frequencies(findings: Findings) -> TextTable:
     by_period = {(row.level, row.outcome.period_s): row for row in findings.table}
     trains = {row.outcome.period_s: row.outcome.score.trains_per_hour for row in findings.table}
-    rows = []
+    rows, titles = [], ["best", "GTT", *["fleet"] * findings.patterns.rules.round_trips]
     for period_s in sorted(trains, reverse=True):
         rows.append([f"{trains[period_s]:g}"])
         for row in (by_period.get((level, period_s)) for level in findings.levels):
-            rows[-1] += [row.name, minutes(row.outcome.score.gtt_min)] if row else ["", ""]
-    head = [f"{level_short(level)}\n{t}" for level in findings.levels for t in ("best", "GTT")]
+            score = row and row.outcome.score
+            cells = (
+                [row.name, minutes(score.gtt_min), str(score.fleet)] if row and score else [""] * 3
+            )
+            rows[-1] += cells[: len(titles)]
+    head = [f"{level_short(level)}\n{t}" for level in findings.levels for t in titles]
     return TextTable(["Trains\nan hour", *head], rows, 0)
 
 

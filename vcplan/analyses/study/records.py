@@ -10,6 +10,7 @@ from vcplan.formats.records import Records, rounded, with_names
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
 from vcplan.model.timetable import Timetable
+from vcplan.model.turns import place_of
 from vcplan.planning.chain import ChainLink
 from vcplan.report.words import leg_in_words
 from vcplan.running.profile import FloatArray
@@ -54,6 +55,11 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
             f"{own.train} {own.cruise_kmh:g} {leg_in_words(codes, own.start, own.end)}"
             for own in arrangement.slowings
         ),
+        "fleet": score.fleet,
+        "train_km_per_hour": score.train_km_per_hour,
+        "crossings": "; ".join(
+            f"{own.out} × {own.back} at {codes[own.station]}" for own in arrangement.crossings
+        ),
     }
 
 
@@ -69,7 +75,7 @@ def frequency_records(findings: Findings) -> Records:
                 "cycles": own["applied_cycles"],
                 **{key: own[key] for key in (*columns, "platoons", "hold_s")},
                 "recommended": row.key in advised,
-                "speeds": own["speeds"],
+                **{key: own[key] for key in ("speeds", "fleet", "train_km_per_hour")},
             }
         )
     return records
@@ -111,7 +117,11 @@ def plan_records(corridor: Corridor, timetable: Timetable) -> Records:
     return [
         {
             "name": train.name,
-            "stops": [corridor.codes[visit.station] for visit in train.visits if visit.calls],
+            "stops": [
+                corridor.codes[:: -1 if train.returning else 1][visit.station]
+                for visit in train.visits
+                if visit.calls and visit.boarding
+            ],
             "journey_s": rounded(train.visits[-1].arrival_s - train.visits[0].departure_s),
             "coupled_to": train.coupled_to,
         }
@@ -129,16 +139,17 @@ def travel_records(corridor: Corridor, minutes: FloatArray) -> Records:
             "gtt_min": rounded(minutes[start, end]) if math.isfinite(minutes[start, end]) else None,
         }
         for start, origin in enumerate(codes)
-        for end in range(start + 1, len(codes))
+        for end in range(len(codes))
         if not math.isnan(minutes[start, end])
     ]
     return with_names(corridor, rows, "origin", "destination")
 
 
 def load_records(findings: Findings, row: VariantRow) -> Records:
-    loads, codes, records = findings.detail(row).loads or {}, findings.corridor.codes, []
+    loads, records = findings.detail(row).loads or {}, []
     for call, passengers in sorted(loads.items()):
         path = findings.detail(row).paths[call.train]
+        codes, calls = path.corridor.codes, (s.station for s in path.run.stops if s.boarding)
         seats = path.run.runner.seats
         records.append(
             {
@@ -146,7 +157,7 @@ def load_records(findings: Findings, row: VariantRow) -> Records:
                 "variant": row.name,
                 "train": path.name,
                 "from": codes[call.station],
-                "to": codes[next(s.station for s in path.run.stops if s.station > call.station)],
+                "to": codes[next(station for station in calls if station > call.station)],
                 "passengers": round(passengers, 1),
                 "seats": seats,
                 "load_factor": seats and round(passengers / seats, 3),
@@ -170,3 +181,30 @@ def chain_records(chain: Sequence[ChainLink]) -> Records:
         }
         for link in chain
     ]
+
+
+def round_records(findings: Findings, row: VariantRow) -> Records:
+    """The trains that a set works in turn, until it is back where and when it started."""
+    corridor, detail = findings.corridor, findings.detail(row)
+    records = []
+    for number, own in enumerate(detail.rounds, 1):
+        back_s = own.trains[0].visits[0].departure_s + own.sets * row.outcome.period_s
+        leaves_s = [*(train.visits[0].departure_s for train in own.trains[1:]), back_s]
+        records += [
+            {
+                "signalling": row.level,
+                "variant": row.name,
+                "round": number,
+                "sets": own.sets,
+                "train": train.name,
+                "stock": train.stock,
+                "units": train.units,
+                "from": corridor.codes[place_of(corridor, train, 0)],
+                "to": corridor.codes[place_of(corridor, train, -1)],
+                "departure_s": rounded(train.visits[0].departure_s),
+                "arrival_s": rounded(train.visits[-1].arrival_s),
+                "turn_s": rounded(next_s - train.visits[-1].arrival_s),
+            }
+            for train, next_s in zip(own.trains, leaves_s, strict=True)
+        ]
+    return with_names(corridor, records, "from", "to")

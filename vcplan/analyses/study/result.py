@@ -7,7 +7,7 @@ from vcplan.analyses.common.arguments import (
     level_from,
 )
 from vcplan.analyses.common.result import Written, frame
-from vcplan.analyses.study import coupling, page, records, today_records
+from vcplan.analyses.study import coupling, fleet_page, page, records, today_records
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.explorer import explorer
@@ -38,7 +38,10 @@ class Study(Written):
     """
 
     _outdated = (
-        *(f"{name}.csv" for name in ("loads", "timetable-best", *_AGAINST_TODAY, *_COUPLING)),
+        *(
+            f"{name}.csv"
+            for name in ("loads", "rounds", "timetable-best", *_AGAINST_TODAY, *_COUPLING)
+        ),
         *(f"timetable-{kind}{level}.csv" for kind in ("", "same-trains-") for level in LEVELS),
     )
 
@@ -90,6 +93,10 @@ class Study(Written):
         """Passengers on each train from each stop to its next; empty without a demand table."""
         return frame(records.load_records(self._findings, self._row(signalling, variant)))
 
+    def rounds(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
+        """The trains that each train set works in turn; empty without round trips."""
+        return frame(records.round_records(self._findings, self._row(signalling, variant)))
+
     def headways(self, signalling: str | None = None, variant: str | None = None) -> "DataFrame":
         """The chain of headways that sets the cycle."""
         return frame(records.chain_records(self._detail(signalling, variant).chain))
@@ -111,8 +118,12 @@ class Study(Written):
         loads = [
             load for row in findings.recommended for load in records.load_records(findings, row)
         ]
+        rounds = [
+            own for row in findings.recommended for own in records.round_records(findings, row)
+        ]
         return {
             **({"loads": loads} if loads else {}),
+            **({"rounds": rounds} if rounds else {}),
             "variants": list(map(self._record, findings.rows)),
             "frequencies": records.frequency_records(findings),
             "timetable": timetables[findings.best.level],
@@ -142,12 +153,13 @@ class Study(Written):
         self, signalling: str | None = None, variant: str | None = None
     ) -> dict[str, "plotly.graph_objects.Figure"]:
         """The study's `frequencies` and `trade-off`, and a variant's `stops`, `time-distance`,
-        `speeds` and `travel-times`."""
+        `speeds` and `travel-times`. Round trips add `fleet` and `rounds`."""
         from vcplan.report.page import as_plotly
 
         drawn = {
             "frequencies": Figure("", by_frequency(self._findings, {})),
             "trade-off": Figure("", trade_off(self._findings, {})),
+            **({"fleet": chart} if (chart := fleet_page.chart(self._findings)) else {}),
             **figures(self._findings, self._row(signalling, variant)),
         }
         return {name: as_plotly(figure) for name, figure in drawn.items()}
@@ -185,7 +197,7 @@ class Study(Written):
                 ("travel times", records.travel_records(findings.corridor, detail.minutes)),
             ):
                 sheets[name] += [whose | record for record in rows]
-        more = "loads", "frequencies", *_COUPLING, *_AGAINST_TODAY
+        more = "loads", "rounds", "frequencies", *_COUPLING, *_AGAINST_TODAY
         return sheets | {name: tables[name] for name in more if name in tables}
 
     def _book(self) -> Cells:

@@ -9,16 +9,17 @@ from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.common.workers import cores
 from vcplan.analyses.study.all_stop import all_stop
 from vcplan.analyses.study.comparison import Comparison
-from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.crew import Assessors, Crew, railway_notes
 from vcplan.analyses.study.findings import (
-    OVERTAKES_SET_THE_CYCLE,
     Findings,
     VariantRow,
     caveats,
     ranked,
     shortest_of,
+    why_not_every_frequency,
 )
 from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.shortlist import most_planned, shortlist
 from vcplan.analyses.study.today import Baseline
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
@@ -32,10 +33,11 @@ from vcplan.planning.schedule import cycles_at
 from vcplan.planning.variants import count_variants
 from vcplan.report.words import large_number, listed
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.fleet import train_km_per_hour
 from vcplan.scoring.score import Prefer, recommended
 
 _PLANS_PER_WORKER = 100  # fewer do not repay starting a process
-_SOLVED_PER_WORKER = 10
+_SOLVED_PER_WORKER, _JOINT_PER_WORKER = 10, 3
 _MOST_WORKERS = 8
 _MORE_TRAIN_KM = 0.06  # than today, that still count as no more trains
 
@@ -71,8 +73,21 @@ def run_study(
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
     today_s = _as_often_s(corridor, today, wanted.services) if today else None
-    if (count := count_variants(wanted)) <= MAX_VARIANTS:
-        names = naming.listed
+    notes.extend(railway_notes(assessors, levels[0]))
+    most = most_planned(brief.limit_s, len(levels)) if assessors.solve_jointly else MAX_VARIANTS
+    if (count := count_variants(wanted)) <= most or 0 < len(naming.listed) <= most:
+        names, count = naming.listed, min(count, most)
+    elif assessors.solve_jointly:
+        asked_s = list(filter(None, (brief.period_s, today_s)))
+        found = shortlist(assessors[levels[-1]], wanted, list(named), asked_s, most)
+        names = naming.listed or naming.searched(found, {})
+        names = {stops: name for stops, name in names.items() if stops in found}
+        notes.append(
+            f"Each timetable here takes the solver, so the study covers {len(names)} of the "
+            f"{large_number(count)} combinations of stops: the named ones, the one with the "
+            "shortest cycle found, and those that promise the lowest travel time. Better ones may "
+            "exist; a longer --time-limit takes in more."
+        )
     else:
         assessors.effort = 0.3  # these cycles are large, and the search has had its time
         found = _searched(assessors, wanted, levels, list(named), brief, today_s, progress)
@@ -94,12 +109,12 @@ def run_study(
         VariantRow(names[o.stops], level, o) for level in levels for o in comparison.table(level)
     ]
     if brief.cycles:
-        notes.extend(_cannot_run(rows, table, len(variants), brief.cycles))
+        notes.extend(_cannot_run(assessors, rows, table, len(variants), brief.cycles))
     for level in levels:
         if gaps := [str(cycles_at(period_s)) for period_s in comparison.without_a_plan_s(level)]:
             notes.append(
                 f"Under {level}, no plan was found at {listed(gaps)} cycles an hour, though more "
-                f"fit. {OVERTAKES_SET_THE_CYCLE}"
+                f"fit. {why_not_every_frequency(corridor, patterns)}"
             )
     problems = [assessors[level].problem for level in levels]
     notes.extend(caveats(rows, tuned=any(p.has_speeds or p.flexible for p in problems)))
@@ -118,7 +133,7 @@ def run_study(
         notes,
         brief.prefer,
         brief.cycles,
-        searched=count > MAX_VARIANTS,
+        searched=count > most,
     )
     if today and today_s:
         findings.today = baseline = Baseline.of(assessors, today, levels, notes)
@@ -138,10 +153,10 @@ def _as_often_s(corridor: Corridor, today: WrittenCycle, services: Sequence[Serv
 
     If they would run much further than today's, it is that at which they run as far.
     """
-    at_m = [station.at_m for station in corridor.stations]
-    today_m = sum(at_m[t.visits[-1].station] - at_m[t.visits[0].station] for t in today.trains)
+    at_m, ways = [station.at_m for station in corridor.stations], today.timetable.by_direction()
+    today_m = 1000 * train_km_per_hour(corridor, today.trains, HOUR_S) / len(ways)
     as_far_s = today.period_s * sum(at_m[own.last] - at_m[own.first] for own in services) / today_m
-    period_s = today.period_s * len(services) / len(today.trains)
+    period_s = today.period_s * len(services) / max(len(own.trains) for own in ways.values())
     if as_far_s > (1 + _MORE_TRAIN_KM) * period_s:
         period_s = math.ceil(round(as_far_s, 3))
     whole_s = HOUR_S / max(1, cycles_at(period_s))
@@ -185,6 +200,7 @@ def _compared(
 ) -> Comparison:
     plans, done = len(levels) * len(variants), list[int]()
     per_worker = _SOLVED_PER_WORKER if assessors.need_the_solver else _PLANS_PER_WORKER
+    per_worker = _JOINT_PER_WORKER if assessors.solve_jointly else per_worker
     with Crew(assessors, max(1, min(cores(), _MOST_WORKERS, plans // per_worker))) as crew:
         comparison = Comparison(crew, levels, variants)
 
@@ -220,22 +236,30 @@ def _rows(
 
 
 def _cannot_run(
-    rows: Sequence[VariantRow], table: Sequence[VariantRow], variants: int, cycles: int
+    assessors: Assessors,
+    rows: Sequence[VariantRow],
+    table: Sequence[VariantRow],
+    variants: int,
+    cycles: int,
 ) -> list[str]:
+    fleet = assessors.patterns.require.max_fleet
     most = {row.level: row.outcome.score.applied_cycles for row in table}
     if not rows and cycles < max(most.values()):
         fitting = sorted({row.outcome.score.applied_cycles for row in table} - {0})
         raise InfeasibleError(
             f"no variant runs {cycles} cycles an hour, though plans were found for "
-            f"{listed(list(map(str, fitting)))}. {OVERTAKES_SET_THE_CYCLE}\n"
+            f"{listed(list(map(str, fitting)))}. "
+            f"{why_not_every_frequency(assessors.corridor, assessors.patterns)}\n"
             "Ask for one of those, or raise those limits.",
             ("cycles_per_hour", "max_hold_s", "max_journey_s"),
         )
     if not rows:
         raise InfeasibleError(
-            f"no variant reaches {cycles} cycles an hour; the most is {max(most.values())}.\n"
+            f"no variant reaches {cycles} cycles an hour"
+            + f" with a max_fleet of {fleet}" * bool(fleet)
+            + f"; the most is {max(most.values())}.\n"
             "Ask for fewer, or leave out --cycles.",
-            ("cycles_per_hour",),
+            ("cycles_per_hour", *["max_fleet"] * bool(fleet)),
         )
     short = {level: variants - sum(row.level == level for row in rows) for level in most}
     return [

@@ -1,6 +1,6 @@
 """Today's service, scored like any plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, Self
@@ -12,11 +12,13 @@ from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.checker.check import Checker
+from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import Timetable
 from vcplan.planning.compressor import Compressor
 from vcplan.planning.requirements import Variant, transfer_pairs
+from vcplan.planning.single_track import single_track_occupations_s
 from vcplan.planning.written_order import WrittenOrder
 from vcplan.report.words import counted, level_title
 from vcplan.running.profile import FloatArray
@@ -24,7 +26,6 @@ from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
 from vcplan.running.runner import Runner
 from vcplan.scoring.access import of_passenger_stations
-from vcplan.scoring.journeys import Journeys
 from vcplan.scoring.score import AS_GOOD, TravelTime, recommended, travel_times
 
 
@@ -51,13 +52,12 @@ class Baseline:
         cls, assessors: Assessors, cycle: WrittenCycle, levels: Sequence[str], notes: list[str]
     ) -> Self:
         corridor, patterns = assessors.corridor, assessors.patterns
-        times = cycle.call_times(corridor)
-        minutes = Journeys(corridor, times, patterns.rules, patterns.weights).minutes()
+        minutes = cycle.minutes(corridor, patterns)
         paths, misses = paths_of(corridor, cycle.timetable)
-        along_min = _slower_than_a_plan_s(paths, patterns.rules.supplement).cumsum() / 60
-        levelled_min = minutes[0] - patterns.weights.in_vehicle * (along_min - along_min[:, None])
-        demand = of_passenger_stations(corridor, assessors.demand)
-        travel, levelled = travel_times(np.array([minutes[0], levelled_min]), demand)
+        slower_min = _slower_by_pair_s(paths, patterns.rules.supplement) / 60
+        levelled_min = minutes - patterns.weights.in_vehicle * slower_min
+        demand = of_passenger_stations(corridor, assessors.demand, patterns.rules.round_trips)
+        travel, levelled = travel_times(np.array([minutes, levelled_min]), demand)
         if misses:
             notes.append(
                 f"Today's trains cannot keep {len(misses)} of their times on this corridor, so an "
@@ -70,19 +70,14 @@ class Baseline:
         return baseline
 
     def _try_under(self, assessors: Assessors, level: str, notes: list[str]) -> None:
-        cycle, separation = self.cycle, assessors[level].problem.separation
+        cycle, separations = self.cycle, assessors[level].separations
         written = Timetable(cycle.trains, cycle.own_period_s)
         paths = paths_of(self.corridor, written, level)[0]
         found = Checker(self.corridor, level).conflicts(paths, written.period_s)
         between = [conflict for conflict in found if conflict.follower]
         self.conflicts[level] = len(between)
-        try:
-            compressed = Compressor(
-                separation, paths, WrittenOrder(paths, written.period_s)
-            ).compress()
-            self.occupancy[level] = round(compressed.occupation_s / cycle.period_s, 4)
-        except InputError:
-            self.occupancy[level] = None
+        occupation_s = _occupation_s(separations, paths, written.period_s)
+        self.occupancy[level] = occupation_s and round(occupation_s / cycle.period_s, 4)
         if between:
             notes.append(
                 f"Under {level_title(level)}, today's trains have "
@@ -107,6 +102,7 @@ class Baseline:
         return tuple(
             tuple(visit.station for visit in train.visits if visit.calls and visit.boarding)
             for train in self.cycle.trains
+            if not train.returning
         )
 
     @property
@@ -137,6 +133,36 @@ class Baseline:
         most = min(plan.score.travel for plan in better).allowing(AS_GOOD)
         plain = (p for p in better if (p.stops, p.period_s) == (plainest, best.period_s))
         return next((plan for plan in plain if plan.score.travel <= most), best)
+
+
+def _occupation_s(
+    separations: Mapping[bool, Separation], paths: Sequence[Path], period_s: float | None
+) -> float | None:
+    """None if the trains cannot keep their order."""
+    found_s: list[float | None] = []
+    for back, separation in separations.items():
+        own = [path for path in paths if path.returning == back]
+        try:
+            found_s.append(
+                Compressor(separation, own, WrittenOrder(own, period_s)).compress().occupation_s
+            )
+        except InputError:
+            return None
+    if len(separations) > 1:
+        found_s += single_track_occupations_s(separations, paths, period_s).values()
+    return None if None in found_s else max(filter(None, found_s), default=0.0)
+
+
+def _slower_by_pair_s(paths: Sequence[Path], supplement: float) -> FloatArray:
+    """By [origin, destination], in each direction that has trains."""
+    by_pair_s = np.zeros((len(paths[0].run.tracks),) * 2)
+    for back in {path.returning for path in paths}:
+        along_s = _slower_than_a_plan_s(
+            [p for p in paths if p.returning == back], supplement
+        ).cumsum()
+        own_s = np.triu(along_s - along_s[:, None])
+        by_pair_s += own_s[::-1, ::-1] if back else own_s
+    return by_pair_s
 
 
 def _slower_than_a_plan_s(paths: Sequence[Path], supplement: float) -> FloatArray:

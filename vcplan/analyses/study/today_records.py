@@ -1,6 +1,6 @@
 """The comparison with today's service, as rows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -11,8 +11,10 @@ from vcplan.analyses.study.today import Baseline
 from vcplan.formats.records import Records, rounded
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
-from vcplan.model.timetable import TimedTrain, Timetable
+from vcplan.model.mirror import other_way
+from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.fleet import train_km_per_hour
 
 TODAY = "today"
 FELT_MIN = 0.5  # a smaller change counts as none
@@ -65,7 +67,7 @@ def station_records(findings: Findings, today: Baseline, level: str) -> Records:
     for index in today.corridor.passenger_stations:
         station, here = today.corridor.stations[index], np.zeros_like(trips)
         here[index], here[:, index] = trips[index], trips[:, index]
-        calls = [_per_hour(own, (_calls_at(t, index) for t in own.trains)) for own in timetables]
+        calls = [_calls_per_hour(today.corridor, own, index) for own in timetables]
         mean_min = _mean(change_min, here)
         records.append(
             {
@@ -82,8 +84,8 @@ def station_records(findings: Findings, today: Baseline, level: str) -> Records:
 
 def longest_lost_ride(findings: Findings, today: Baseline, level: str) -> Ride | None:
     """A mean hides that a plan gives up today's expresses."""
-    now = _quickest_min(today.cycle.timetable)
-    planned = _quickest_min(same_trains_timetable(findings, today, level))
+    now = _quickest_min(today.corridor, today.cycle.timetable)
+    planned = _quickest_min(today.corridor, same_trains_timetable(findings, today, level))
     lost = [
         Ride(pair, now[pair], plan_min)
         for pair, plan_min in planned.items()
@@ -92,11 +94,12 @@ def longest_lost_ride(findings: Findings, today: Baseline, level: str) -> Ride |
     return max(lost, key=lambda ride: ride.plan_min - ride.today_min, default=None)
 
 
-def _quickest_min(timetable: Timetable) -> dict[tuple[int, int], float]:
+def _quickest_min(corridor: Corridor, timetable: Timetable) -> dict[tuple[int, int], float]:
     quickest: dict[tuple[int, int], float] = {}
     for train in timetable.trains:
         for start, end in combinations((v for v in train.visits if v.calls and v.boarding), 2):
-            pair, ride_min = (start.station, end.station), (end.arrival_s - start.departure_s) / 60
+            pair = _place(corridor, train, start), _place(corridor, train, end)
+            ride_min = (end.arrival_s - start.departure_s) / 60
             quickest[pair] = min(ride_min, quickest.get(pair, ride_min))
     return quickest
 
@@ -123,16 +126,29 @@ def _mean(values: Any, trips: FloatArray) -> float | None:
 
 
 def _service(corridor: Corridor, timetable: Timetable) -> dict[str, float]:
-    trains: Sequence[TimedTrain] = timetable.trains
-    ends_m = ([corridor.stations[t.visits[k].station].at_m for k in (0, -1)] for t in trains)
+    """The trains of the direction that has more, and the train-kilometres of all."""
+    trains = max(len(own.trains) for own in timetable.by_direction().values())
     return {
-        "trains_per_hour": _per_hour(timetable, [len(trains)]),
-        "train_km_per_hour": _per_hour(timetable, ((b - a) / 1000 for a, b in ends_m)),
+        "trains_per_hour": _per_hour(timetable, [trains]),
+        "train_km_per_hour": _per_hour(
+            timetable, [train_km_per_hour(corridor, timetable.trains, HOUR_S)]
+        ),
     }
 
 
-def _calls_at(train: TimedTrain, station: int) -> bool:
-    return any(v.station == station and v.calls and v.boarding for v in train.visits)
+def _calls_per_hour(corridor: Corridor, timetable: Timetable, station: int) -> float:
+    """In one direction, or the mean of both."""
+    calls = (
+        (visit.calls and visit.boarding) / len(timetable.by_direction())
+        for train in timetable.trains
+        for visit in train.visits
+        if _place(corridor, train, visit) == station
+    )
+    return _per_hour(timetable, calls)
+
+
+def _place(corridor: Corridor, train: TimedTrain, visit: Visit) -> int:
+    return other_way(corridor, visit.station) if train.returning else visit.station
 
 
 def _per_hour(timetable: Timetable, amounts: Iterable[float]) -> float:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from vcplan.analyses.study import coupling
+from vcplan.analyses.study import coupling, fleet_page
 from vcplan.analyses.study.advice import closed_stations, slowed
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
+from vcplan.model.station import Station
 from vcplan.model.timetable import Visit
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.heat_map import heat_map
@@ -41,11 +42,13 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
         ),
         "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
         "travel-times": Figure(travel, heat_map(findings.corridor, detail.minutes, base_minutes)),
+        **({"rounds": rounds} if (rounds := fleet_page.rounds_figure(findings, row)) else {}),
     }
 
 
 def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
     drawn, pairs = figures(findings, row), coupling.tables(findings, row)
+    fleet: list[Block] = [Heading("The fleet", 4), drawn["rounds"]] if "rounds" in drawn else []
     blocks: list[Block] = [
         Heading(
             f"{row.name} under {level_title(row.level)}, {trains_an_hour(row.outcome.score)}", 3
@@ -56,6 +59,8 @@ def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
         drawn["time-distance"],
         drawn["speeds"],
         *([Heading("What virtual coupling does", 4), *pairs] if pairs else []),
+        *fleet,
+        *fleet_page.rounds_table(findings, row),
         Heading("What sets the shortest cycle", 4),
         *chain(findings, row),
         Heading("Passengers", 4),
@@ -77,6 +82,12 @@ def calls(findings: Findings, row: VariantRow) -> Iterator[str]:
     for train, stops in zip(findings.patterns.trains, row.outcome.stops, strict=True):
         names = [findings.corridor.stations[station].label for station in stops]
         yield sentence(f"{train.name} calls at {listed(names) or 'no station'}")
+    for train, path in zip(
+        findings.patterns.trains, findings.detail(row).paths[len(row.outcome.stops) :], strict=False
+    ):
+        if train.return_stops is not None:
+            names = [path.corridor.stations[s.station].label for s in path.run.stops if s.boarding]
+            yield sentence(f"{path.name} calls at {listed(names) or 'no station'}")
 
 
 def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
@@ -92,7 +103,9 @@ def arrangement(findings: Findings, row: VariantRow) -> Iterator[str]:
     yield from coupling.sentences(findings, row)
     for overtake in arrangement.overtakes:
         place = stations[overtake.station].label
-        yield sentence(f"{overtake.fast} overtakes {overtake.slow} at {place}")
+        where = "on the move near" if 4 in findings.corridor.sides(overtake.station) else "at"
+        yield sentence(f"{overtake.fast} overtakes {overtake.slow} {where} {place}")
+    yield from fleet_page.crossings(findings, row)
     holds = [
         f"{hold.train} is held {hold.hold_s:.0f} s at {stations[hold.station].label}"
         for hold in detail.schedule.holds()
@@ -141,28 +154,33 @@ def _scores(row: VariantRow) -> TextTable:
         "Cycles an hour": str(score.applied_cycles),
         "Occupancy": f"{score.occupancy:.1%}",
         "GTT (min)": minutes(score.gtt_min),
+        **({"Fleet": str(score.fleet)} if score.fleet else {}),
         "Shortest cycle (s)": f"{row.outcome.capacity.cycle_s:.1f}",
     }
     return TextTable(list(figures), [list(figures.values())], 0)
 
 
 def _timetable(findings: Findings, row: VariantRow) -> list[Block]:
-    def cell(visit: Visit | None) -> str:
-        if visit is None or not visit.calls:
-            return f"({clock(visit.arrival_s)})" if visit else ""
-        tracks = findings.corridor.stations[visit.station].tracks
-        where = [tracks[visit.track].name] * (len(tracks) > 1) + ["rear"] * (visit.berth_m > 0)
-        return " ".join([f"{clock(visit.arrival_s)}–{clock(visit.departure_s)}", *where])
-
-    timetable = findings.detail(row).timetable
-    by_train = [{visit.station: visit for visit in train.visits} for train in timetable.trains]
-    rows = [
-        [s.label, *(cell(own.get(k)) for own in by_train)]
-        for k, s in enumerate(findings.corridor.stations)
-    ]
-    head = ["Station", *(train.name for train in timetable.trains)]
+    timetable, stations = findings.detail(row).timetable, findings.corridor.stations
     text = (
         "Arrival and departure in h:mm:ss, with passing times in brackets. It repeats every "
         f"{clock(timetable.period_s or 0)}."
     )
-    return [Paragraph(text), TextTable(head, rows, len(head))]
+    blocks: list[Block] = [Paragraph(text)]
+    for back, own in timetable.by_direction().items():
+        by_train = [{visit.station: visit for visit in train.visits} for train in own.trains]
+        rows = [
+            [station.label, *(_cell(station, visits.get(k)) for visits in by_train)]
+            for k, station in enumerate(stations[::-1] if back else stations)
+        ]
+        head = ["Station", *(train.name for train in own.trains)]
+        blocks.append(TextTable(head, rows, len(head)))
+    return blocks
+
+
+def _cell(station: Station, visit: Visit | None) -> str:
+    if visit is None or not visit.calls:
+        return f"({clock(visit.arrival_s)})" if visit else ""
+    where = [station.tracks[visit.track].name] * (len(station.tracks) > 1)
+    where += ["rear"] * (visit.berth_m > 0) + ["doors shut"] * (not visit.boarding)
+    return " ".join([f"{clock(visit.arrival_s)}–{clock(visit.departure_s)}", *where])

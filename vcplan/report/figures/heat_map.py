@@ -14,16 +14,19 @@ def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray |
         0 if base_minutes is None else np.where(known, base_minutes, 0)
     )
     stations, count = corridor.stations, len(corridor.stations)
+    one_way = np.isnan(minutes[np.tril_indices(count)]).all()
+    origins, destinations = range(count - int(one_way)), range(int(one_way), count)
+    shown = np.ix_(origins, destinations)
     scale = [[0, "#eef4f9"], [1, COLOURS[0]]]
     if base_minutes is not None:
         scale = [[0, COLOURS[0]], [0.5, "#f2f2f2"], [1, COLOURS[1]]]
     trace = {
         "type": "heatmap",
-        "x": list(range(1, count)),
-        "y": list(range(count - 1)),
+        "x": list(destinations),
+        "y": list(origins),
         "z": [
             [round(v, 1) if k else None for v, k in zip(*row, strict=True)]
-            for row in zip(values[:-1, 1:].tolist(), known[:-1, 1:], strict=True)
+            for row in zip(values[shown].tolist(), known[shown], strict=True)
         ],
         "colorscale": scale,
         "xgap": 1,
@@ -38,9 +41,11 @@ def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray |
         "data": [trace],
         "layout": layout(
             min(760, 260 + 16 * count),
-            xaxis=station_axis("To", stations[1:], range(1, count), tickangle=-90, showgrid=False),
+            xaxis=station_axis(
+                "To", stations[destinations.start :], destinations, tickangle=-90, showgrid=False
+            ),
             yaxis=station_axis(
-                "From", stations[:-1], range(count - 1), autorange="reversed", showgrid=False
+                "From", stations[: origins.stop], origins, autorange="reversed", showgrid=False
             ),
         ),
     }
