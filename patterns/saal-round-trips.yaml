@@ -23,13 +23,6 @@ trains:
     tracks: {Lls: side, Almo: main, Alm: side, Wp: side}
 require:
   calls_per_station: 1
-  may_close: [Almb, Almp]
+  max_transfer_pairs: 0
 rules:
   round_trips: true
-variants:  # the six of the thesis, by the minor stations called at
-  base: {RE1: all, RE2: all}
-  thesis-1: {RE1: [Almb, Ampo], RE2: all}
-  thesis-2: {RE1: [Almb, Almm, Ampo], RE2: [Almo, Almb, Almp, Ampo]}
-  thesis-3: {RE1: [Almb, Almp, Almm], RE2: [Almo, Almb, Almp, Ampo]}
-  thesis-4: {RE1: [Almb, Almp, Ampo], RE2: [Almo, Almb, Almm]}
-  thesis-5: {RE1: [Almb, Ampo], RE2: [Almo, Almm]}

@@ -187,3 +187,32 @@ def later(path, by_s):
 def best_cycle(corridor, patterns, level="moving-block"):
     planner = Planner(Problem(*models(corridor, patterns), level))
     return planner.best([service.calls for service in planner.problem.services])
+
+
+def random_railway(rng: random.Random, trains=None):
+    """A corridor and round trips on it, with single and four track, loops and termini."""
+    corridor = random_line(rng, rng.randint(3, 5))
+    stations, codes = corridor["stations"], [station["code"] for station in corridor["stations"]]
+    tracks = rng.choices([1, 1, 1, 2, 4], k=2)
+    middle = rng.choice(codes[1:-1])
+    ends = (codes[0], middle), (middle, codes[-1])
+    corridor["sections"] = [
+        {"from": a, "to": b, "tracks": count} for (a, b), count in zip(ends, tracks, strict=True)
+    ]
+    for number, station in enumerate(stations):
+        if rng.random() < (0.5 if number in (0, len(codes) - 1) else 0.15):
+            station["terminus"] = True
+        if "tracks" not in station and rng.random() < 0.4:
+            station |= platforms(station["at_m"], rng.choice([2, 2, 3]))
+        if station.get("platform_m") and number:
+            station["platform_m"] = 250
+    patterns = random_cycle(
+        rng,
+        corridor,
+        trains or rng.randint(1, 2),
+        round_trips=True,
+        turn_s=rng.choice([60, 300]),
+        overtaking=rng.random() < 0.2,
+        platoons=rng.choice(["whole-run", "whole-run", "flexible"]),
+    )
+    return corridor, patterns

@@ -106,7 +106,7 @@ class RailwayAssessor(Assessor):
         self._solved = lru_cache(maxsize=256)(self._solve)
 
     def at_highest(self, variants: Sequence[Variant], thorough: bool) -> list[Outcome]:
-        if self._needs_solver:
+        if self._needs_solver or not variants:
             limits = _FOR_A_CYCLE * self.planner.effort, self.solver_limit_s
             return [
                 self.from_cycle(self._joint.shortest(own, *limits), thorough) for own in variants

@@ -1,5 +1,6 @@
 """The CP-SAT model of the whole railway: a cycle for each direction, at one period."""
 
+from collections.abc import Iterator
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, cast
@@ -113,13 +114,14 @@ class RailwayModel:
         )
         choices = [own for own in variables if (own.domain.min(), own.domain.max()) == (0, 1)]
         extras = [own for clock in self.clocks for own in extras_of(clock.v)[0]]
-        order = [
-            *losses,
-            *self.counts,
-            *(own for own in extras if not isinstance(own, int)),
-            *choices,
-        ]
+        extras = [own for own in extras if isinstance(own, IntVar)]
+        order = [*losses, *self.counts, *extras, *self._slowed(), *choices]
         self.model.add_decision_strategy(cast(list[IntVar], order), CHOOSE_FIRST, SELECT_MIN_VALUE)
+
+    def _slowed(self) -> Iterator[IntVar]:
+        for train in self.trains:
+            legs = sorted(train.choices.legs.items(), key=lambda own: own[0].slowed_kmh or 0.0)
+            yield from (own for leg, own in legs if leg.slowed_kmh and isinstance(own, IntVar))
 
     def schedule(self, value: Value, turns: Turns, period_s: float) -> RailwaySchedule:
         """At the solver's times, which are right to a few hundredths of a second."""
