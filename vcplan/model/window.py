@@ -78,6 +78,10 @@ class Window:
         """The trains that run on from a station within the window."""
         return together(train for train in self.at(station) if runs_on_from(train, station))
 
+    def under_way(self) -> list[TimedTrain]:
+        """The trains that are anywhere on the line at some time within the window."""
+        return together(t.later(self._days_s(t.visits[-1].arrival_s)) for t in self._near)
+
     @cached_property
     def busiest(self) -> int:
         """The station at which the section with the most trains starts; of equals, the first."""
