@@ -17,6 +17,10 @@ def compress(
     to_time: o.To = None,
     line_type: Annotated[str, Option(help="suburban, high-speed or mixed.")] = "mixed",
     decompress: Annotated[str, Option(help="add equal time to each headway, or scale it.")] = "add",
+    turn: Annotated[
+        float | None,
+        Option(metavar="S", help="Also count the least fleet, with turns of at least S seconds."),
+    ] = None,
     out: o.Out = None,
     times: o.Times = None,
     encoding: o.Encoding = None,
@@ -32,6 +36,7 @@ def compress(
         to_time=to_time,
         line_type=line_type,
         decompress=decompress,
+        turn_s=turn,
         times=times,
         encoding=encoding,
     )

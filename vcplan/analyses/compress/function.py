@@ -7,8 +7,9 @@ from vcplan.analyses.compress.result import Compression
 from vcplan.analyses.compress.run import run_compress
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.tables.times import window_s
-from vcplan.formats.tables.timetable_reader import read_timetable, require_one_way
+from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
+from vcplan.model.base import Duration
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
@@ -22,6 +23,7 @@ def compress(
     to_time: str | float | None = None,
     line_type: str = "mixed",
     decompress: str = "add",
+    turn_s: float | None = None,
     times: str | None = None,
     encoding: str | None = None,
 ) -> Compression:
@@ -35,6 +37,8 @@ def compress(
         to_time: And only those that start before then.
         line_type: `suburban`, `high-speed` or `mixed`, which sets the limit on occupancy.
         decompress: `add` gives each headway the same spare time, and `scale` the same share.
+        turn_s: The least time from a set's arrival to its next departure, where the station gives
+            none. With it, the result has the least `fleet`.
         times: What bare numbers mean: `seconds`, `minutes`, `hhmm`, `hhmmss`, `hh.mm` or `days`.
             By default, whichever fits the line's running times.
         encoding: Of text files that are not UTF-8 or Windows-1252.
@@ -54,16 +58,16 @@ def compress(
     level = level_from(signalling)
     line_type = argument(Literal["suburban", "high-speed", "mixed"], line_type, "line type")
     scale = argument(Literal["add", "scale"], decompress, "decompress") == "scale"
+    turn_s = argument(Duration | None, turn_s, "turn")
     line = read_corridor(corridor, notes, encoding)
     note_blocks(line, [level], notes)
-    written = require_one_way(read_timetable(timetable, line, notes, encoding, times), "compress")
+    written = read_timetable(timetable, line, notes, encoding, times)
     ends = {"from": from_time, "to": to_time}
     window = window_s(
         {k: str(end) for k, end in ends.items() if end is not None}, written.form, notes
     )
-    found = run_compress(
-        line, written, level, notes, (window.get("from"), window.get("to")), line_type, scale
-    )
+    ends_s = window.get("from"), window.get("to")
+    found = run_compress(line, written, level, notes, ends_s, line_type, scale, turn_s)
     repeat = command(
         "compress",
         {"CORRIDOR": corridor, "TIMETABLE": timetable},
@@ -72,6 +76,7 @@ def compress(
         to=to_time,
         line_type=line_type,
         decompress=decompress,
+        turn=turn_s,
         times=times,
         encoding=encoding,
     )

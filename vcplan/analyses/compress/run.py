@@ -2,39 +2,33 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
+from vcplan.analyses.common.doubts import IF_IT_RUNS
+from vcplan.analyses.compress.direction import DirectionOccupation, compress_direction
+from vcplan.analyses.compress.fleet import LeastFleet, least_fleet
+from vcplan.analyses.compress.retimed import BothWaysRetimer, Retimed, one_way
 from vcplan.analyses.compress.selection import Selection, select
-from vcplan.checker.check import Checker
+from vcplan.analyses.compress.shared import SharedTrack, TerminusUse
+from vcplan.checker.conflict import HEAD_ON
+from vcplan.checker.opposing import opposing_conflicts
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
-from vcplan.model.timetable import TimedTrain, Timetable
-from vcplan.planning.compressor import Compressed, Compressor
-from vcplan.planning.written_order import WrittenOrder
-from vcplan.running.replaying import Replayer, paths_of
+from vcplan.model.patterns import Rules
+from vcplan.model.shared_track import SingleTrack
+from vcplan.model.timetable import Timetable
+from vcplan.planning.single_track import CompressedSite
+from vcplan.running.replaying import Replayer
 from vcplan.running.run import Path
 
 # UIC Code 406 (2013), as quoted by Duan (2018): at the peak, and over the day.
 UIC_LIMITS = {"suburban": (0.85, 0.70), "high-speed": (0.75, 0.60), "mixed": (0.75, 0.60)}
 PEAK_S = 4 * 3600  # a longer window counts as a day
-
-
-@dataclass(frozen=True)
-class LineSection:
-    """Stations between which the same trains run, and the time that they occupy."""
-
-    first: int
-    last: int
-    trains: int
-    occupation_s: float
-    seats: int | None  # None unless all the stock gives its seats
+WAYS = "the way out", "the way back"
 
 
 @dataclass(frozen=True)
@@ -44,21 +38,40 @@ class Occupation:
     corridor: Corridor
     level: str
     line_type: str
-    paths: list[Path]
     period_s: float | None
     window_s: float
-    whole: Compressed
-    sections: list[LineSection]
-    compressed: list[Path]
-    decompressed: list[Path] | None  # None if it does not fit its window
-    spread: float  # seconds added to each headway, or the share by which each grew
     scaled: bool
-    extra_like: str  # the train whose run is the most common
-    extra_headway_s: float
+    directions: list[DirectionOccupation]
+    with_direction: bool  # whether the timetable has returning trains, so that tables must say
+    compressed: Retimed | None = None
+    decompressed: Retimed | None = None
+    stretches: Mapping[SingleTrack, CompressedSite] = field(default_factory=dict)
+    # How long one more of the usual train each way would hold each stretch.
+    extra_claims_s: Mapping[SingleTrack, float] = field(default_factory=dict)
+    termini: Sequence[TerminusUse] = ()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for own in self.directions for path in own.paths]
+
+    @property
+    def fullest(self) -> DirectionOccupation | SingleTrack:
+        """What sets the occupancy. Of equals, a direction."""
+        way = max(self.directions, key=lambda own: round(own.whole.occupation_s, 3))
+        single = max(
+            self.stretches, key=lambda s: round(self.stretches[s].occupation_s, 3), default=None
+        )
+        fuller = single and self.stretches[single].occupation_s > way.whole.occupation_s + 1e-6
+        return single if single and fuller else way
+
+    @property
+    def occupation_s(self) -> float:
+        parts_s = (own.occupation_s for own in self.stretches.values())
+        return max([*parts_s, *(own.whole.occupation_s for own in self.directions)])
 
     @property
     def occupancy(self) -> float:
-        return self.whole.occupation_s / self.window_s
+        return self.occupation_s / self.window_s
 
     @property
     def limit(self) -> float:
@@ -66,22 +79,45 @@ class Occupation:
 
     @property
     def extra_paths(self) -> int:
-        spare_s = self.limit * self.window_s - self.whole.occupation_s
-        return max(0, math.floor(spare_s / self.extra_headway_s + 1e-9))
+        """In each direction that has trains."""
+        room_s = self.limit * self.window_s
+        fitting = [(room_s - w.whole.occupation_s) / w.extra_headway_s for w in self.directions]
+        fitting += [
+            (room_s - self.stretches[single].occupation_s) / claims_s
+            for single, claims_s in self.extra_claims_s.items()
+            if single in self.stretches
+        ]
+        return math.floor(min(fitting) + 1e-9) if self.occupation_s <= room_s else 0
 
     @property
     def seats_per_hour(self) -> list[float] | None:
-        """By section; None unless all the stock gives its seats."""
-        seats = [section.seats for section in self.sections if section.seats is not None]
-        return (
-            [n * HOUR_S / self.window_s for n in seats]
-            if len(seats) == len(self.sections)
-            else None
-        )
+        """By direction and section; None unless all the stock gives its seats."""
+        seats = [section.seats for own in self.directions for section in own.sections]
+        known = [count * HOUR_S / self.window_s for count in seats if count is not None]
+        return known if len(known) == len(seats) else None
 
-    @property
-    def calls(self) -> Counter[int]:
-        return Counter(stop.station for path in self.paths for stop in path.run.stops)
+    def calls(self, way: DirectionOccupation) -> Counter[int]:
+        """By station. With both directions, a stop that is made only to cross is none."""
+        visits = (visit for train in way.trains for visit in train.visits if visit.calls)
+        return Counter(v.station for v in visits if v.boarding or not self.with_direction)
+
+    def name_of(self, part: DirectionOccupation | SingleTrack) -> str:
+        if isinstance(part, DirectionOccupation):
+            return WAYS[part.line.returning]
+        first, last = (self.corridor.stations[end].label for end in part)
+        return f"the single track from {first} to {last}"
+
+
+@dataclass(frozen=True)
+class CapacityUse:
+    """What a timetable takes of the line and of the fleet."""
+
+    corridor: Corridor
+    level: str
+    trains: int
+    window_s: float
+    occupation: Occupation | None  # None only if there is a fleet to give instead
+    fleet: LeastFleet | None
 
 
 def run_compress(
@@ -92,145 +128,89 @@ def run_compress(
     window: tuple[float | None, float | None],
     line_type: str,
     scale: bool,
-) -> Occupation:
-    chosen, replayer = select(corridor, timetable, *window, notes), Replayer(corridor, level)
-    separation, period_s = Separation(level_of(corridor, level)), timetable.period_s
-    sections = list(_sections(separation, replayer, chosen, period_s))
-    if chosen.window:
-        # The line's figure is for the busiest section's trains, and is never below a section's.
-        fullest = max(sections, key=lambda section: section.occupation_s)
-        paths = list(map(replayer.path, chosen.trains))
-        whole = Compressor(separation, paths, WrittenOrder(paths, None)).compress()
-        first = fullest.first if whole.occupation_s < fullest.occupation_s - 0.1 else None
-        first = chosen.window.busiest if first is None else first
-        chosen = chosen._replace(trains=chosen.window.at(first))
-        if first:
-            notes.append(
-                "The line as a whole is compressed with the trains that are in the window at "
-                f"{corridor.stations[first].label}, where it is busiest."
-            )
-    paths, window_s = list(map(replayer.path, chosen.trains)), chosen.window_s
-    misses = [miss for train in chosen.trains for miss in replayer.misses(train)]
-    if misses:
-        worst = max(misses, key=lambda miss: abs(miss.late_s))
-        notes.append(
-            f"The stock cannot keep {len(misses)} of the written times and runs as near as it can; "
-            f"the worst is {worst.late_s:.0f} s ({worst.train} at "
-            f"{worst.station.label})."
-        )
-    compression, whole, compressed, decompressed, spread = _checked(
-        separation, paths, timetable.period_s, window_s, scale
-    )
-    if waits_s := compression.longer_dwells_s:
-        notes.append(
-            f"{len(waits_s)} overtake(s) do not fit under {level} as written, so the train that is "
-            f"passed waits up to {max(waits_s):.0f} s longer."
-        )
-    if close := compression.too_close:
-        notes.append(
-            f"As written, {len(close)} pair(s) of trains are too close under {level}, such as "
-            f"{' and '.join(min(close))}; check lists them."
-        )
-    if whole.occupation_s > window_s + 0.5:
-        written = Timetable(tuple(chosen.trains), period_s)
-        notes.append(_too_full(corridor, level, written, whole, sections, window_s))
-    if swaps := compression.order.swaps:
-        notes.append(
-            f"{len(swaps)} pair(s) of trains change order on one track, the first being "
-            f"{' and '.join(min(swaps))}. They keep the order in which they meet."
-        )
-    usual = _usual(paths)
-    single = [replace(usual, coupled_to=None, leaders=())]
-    alone = Compressor(separation, single, WrittenOrder(single, None)).compress()
-    return Occupation(
-        corridor,
-        level,
-        line_type,
-        paths,
-        timetable.period_s,
-        window_s,
-        whole,
-        sections,
-        compressed,
-        decompressed,
-        spread,
-        scale,
-        usual.name,
-        alone.occupation_s,
-    )
+    turn_s: float | None = None,
+) -> CapacityUse:
+    chosen = select(corridor, timetable, *window, notes)
+    fleet = None if turn_s is None else least_fleet(corridor, timetable, chosen, turn_s, notes)
+    own_notes = list[str]()
+    try:
+        found = _occupation(corridor, timetable, chosen, level, line_type, scale, turn_s, own_notes)
+    except InputError as error:
+        if fleet is None:
+            raise
+        notes.append(f"There is no occupancy, as {error.cause} {error.remedy}")
+        trains = sum(len(own.trains) for own in chosen)
+        return CapacityUse(corridor, level, trains, chosen[0].window_s, None, fleet)
+    notes.extend(own_notes)
+    return CapacityUse(corridor, level, len(found.paths), found.window_s, found, fleet)
 
 
-def _checked(
-    separation: Separation, paths: list[Path], period_s: float | None, window_s: float, scale: bool
-) -> tuple[Compressor, Compressed, list[Path], list[Path] | None, float]:
-    """Written conflicts can hide who follows whom; pairs that the checker finds are added."""
-    checker = Checker(paths[0].run.runner.corridor, separation.level.name)
-    number, pairs = {path.name: k for k, path in enumerate(paths)}, set[tuple[int, int]]()
-    while True:
-        compression = Compressor(separation, paths, WrittenOrder(paths, period_s, pairs))
-        whole = compression.compress()
-        compressed = compression.spread(whole.occupation_s + 1e-4)[0]
-        conflicts = checker.conflicts(compressed, whole.occupation_s)
-        decompressed, spread = None, 0.0
-        if whole.occupation_s <= window_s:
-            decompressed, spread = compression.spread(window_s, scale)
-            conflicts += checker.conflicts(decompressed, window_s)
-        if not conflicts:
-            return compression, whole, compressed, decompressed, spread
-        found = {(number[c.leader], number[c.follower]) for c in conflicts if c.follower}
-        if found <= pairs:
-            # Trains that run through each other have no order that compression could keep.
-            raise InputError(
-                f"these trains cannot be compressed as written: {conflicts[0].detail} near "
-                f"{checker.corridor.named(conflicts[0].station).label}.",
-                "Run check to see their conflicts, and mend those first.",
-            )
-        pairs |= found | {(follower, leader) for leader, follower in found}
-
-
-def _too_full(
+def _occupation(
     corridor: Corridor,
-    level: str,
     timetable: Timetable,
-    whole: Compressed,
-    sections: list[LineSection],
-    window_s: float,
-) -> str:
-    """Why more than the whole window is taken."""
-    checker, paths = Checker(corridor, level), paths_of(corridor, timetable, level)[0]
-    if between := [c for c in checker.conflicts(paths, timetable.period_s) if c.follower]:
-        return f"{IF_IT_RUNS} {what_binds(corridor, level, timetable, between)}"
-    near = corridor.named(Counter(own.station for _, own in whole.chain).most_common(1)[0][0])
-    return (
-        "These trains have no conflict, but could not be followed by the same again: the "
-        "assumption that the window repeats is what fails, most of all near "
-        f"{near.label}. The fullest section on its own takes "
-        f"{max(section.occupation_s for section in sections) / window_s:.0%}."
+    chosen: Sequence[Selection],
+    level: str,
+    line_type: str,
+    scale: bool,
+    turn_s: float | None,
+    notes: list[str],
+) -> Occupation:
+    replayer, period_s, window_s = Replayer(corridor, level), timetable.period_s, chosen[0].window_s
+    separations = {own.line.returning: Separation(level_of(own.line, level)) for own in chosen}
+    directions = []
+    for own in (own for own in chosen if own.trains):
+        back, own_notes = own.line.returning, list[str]()
+        directions.append(
+            compress_direction(
+                corridor, separations[back], replayer, own, period_s, scale, own_notes
+            )
+        )
+        where = f"On {WAYS[back]}: " * timetable.has_returns
+        notes.extend(where + note for note in own_notes)
+    found = Occupation(
+        corridor, level, line_type, period_s, window_s, scale, directions, timetable.has_returns
     )
+    if len(chosen) > 1:
+        shared = SharedTrack(corridor, timetable, chosen, separations, replayer)
+        found = replace(
+            found,
+            stretches=shared.stretches(),
+            extra_claims_s=shared.claims_s([own.usual for own in directions]),
+            termini=list(shared.termini()),
+        )
+    if len(directions) == 1:
+        compressed, decompressed = one_way(directions[0], window_s)
+        return replace(found, compressed=compressed, decompressed=decompressed)
+    _note_opposing(found, notes)
+    least_s = Rules().turn_s if turn_s is None else turn_s
+    retimer = BothWaysRetimer(corridor, separations, directions, period_s, least_s)
+    tight, spread = retimer.both(found.occupation_s, window_s, scale, notes)
+    return replace(found, compressed=tight, decompressed=spread)
 
 
-def _usual(paths: list[Path]) -> Path:
-    def kind(path: Path) -> tuple[object, ...]:
-        return path.run.runner, path.run.first, path.run.last, path.run.stops
-
-    commonest = Counter(map(kind, paths)).most_common(1)[0][0]
-    return next(path for path in paths if kind(path) == commonest)
-
-
-def _sections(
-    separation: Separation, replayer: Replayer, chosen: Selection, period_s: float | None
-) -> Iterator[LineSection]:
-    """Each on its own, with the trains that run over it. One also ends where trains overtake."""
-
-    @cache
-    def order_of(trains: tuple[TimedTrain, ...]) -> WrittenOrder:
-        return WrittenOrder(list(map(replayer.path, trains)), period_s)
-
-    ends = {*chosen.ends, *(station for _, station in order_of(tuple(chosen.trains)).overtaken)}
-    for stations in pairwise(sorted(ends)):
-        if trains := chosen.entering(stations[0]):
-            order = order_of(tuple(trains))
-            found = Compressor(separation, order.paths, order, stations).compress()
-            seats = [path.run.runner.seats for path in order.paths]
-            total = None if None in seats else sum(filter(None, seats))
-            yield LineSection(*stations, len(trains), found.occupation_s, total)
+def _note_opposing(found: Occupation, notes: list[str]) -> None:
+    counted = (path for own in found.stretches.values() for path in own.users)
+    paths = list({path.name: path for path in (*counted, *found.paths)}.values())
+    conflicts = list(opposing_conflicts(found.level, paths, found.period_s, None))
+    head_on = [conflict for conflict in conflicts if conflict.rule == HEAD_ON]
+    if head_on:
+        first = min(head_on, key=lambda conflict: conflict.time_s)
+        notes.append(
+            f"As written, there are {len(head_on)} head-on conflict(s): first, {first.detail}; "
+            "check lists them. Each stretch takes its trains in the order in which they claim it."
+        )
+    if others := len(conflicts) - len(head_on):
+        notes.append(
+            f"As written, there are {others} conflict(s) at platforms, in throats or in turns; "
+            "check lists them. They do not count towards the occupancy."
+        )
+    if (
+        isinstance(single := found.fullest, SingleTrack)
+        and found.occupation_s > found.window_s + 0.5
+    ):
+        why = (
+            f"{IF_IT_RUNS} It may have a loop or a second track that the corridor lacks."
+            if head_on
+            else "They do not meet on it: the assumption that the window repeats is what fails."
+        )
+        notes.append(f"The trains need more than the window on {found.name_of(single)}. {why}")
