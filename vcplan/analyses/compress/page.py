@@ -132,7 +132,7 @@ def _answers(found: Occupation) -> Iterator[str]:
             f"Within {limit}, there is room for {counted(found.extra_paths, 'more path')}"
             + " each way" * both_ways
             + f" like {listed([way.usual.name for way in found.directions])}."
-            + " Each takes the whole of every single-track stretch." * bool(found.stretches)
+            + " Each takes the whole of any single track on its way." * bool(found.stretches)
             + " The termini may have less room." * bool(found.termini and found.extra_paths)
         )
     if seats := found.seats_per_hour:
@@ -142,7 +142,9 @@ def _answers(found: Occupation) -> Iterator[str]:
         )
     if own := found.decompressed:
         gain = f"{own.spread:.1%}" if found.scaled else f"{own.spread:.1f} s"
-        yield f"Spread evenly over the window, each headway gains {'at least ' * both_ways}{gain}."
+        gain = f"at least {gain}" if both_ways else gain
+        but = ", except between trains that cross" * bool(found.stretches)
+        yield f"Spread evenly over the window, each headway gains {gain}{but}."
 
 
 def _sections(found: Occupation) -> TextTable:
