@@ -4,7 +4,7 @@ import random
 
 import pandas as pd
 import pytest
-from builders import line, platforms, rows, seeds, single_track
+from builders import cycle, line, platforms, rows, seeds, single_track
 from pytest import approx
 from shuttles import (
     ONE_STRETCH,
@@ -52,7 +52,7 @@ def test_one_stretch_takes_both_runs_and_a_route_for_each(tmp_path):
     assert found.compressed.period_s[0] == approx(PAIR_S, abs=0.02)
     leaves_s = found.decompressed.groupby("train").departure_s.min()
     assert leaves_s["down"] - leaves_s["up"] == approx(1800, abs=0.02)
-    assert found.fleet is None and found.to_dict()["fleet"] is None
+    assert (found.fleet, found.to_dict()["fleet"]) == (None, None)
     assert found.write(tmp_path)
 
 
@@ -253,3 +253,16 @@ def test_a_timetable_that_runs_fits_its_period_and_comes_back_safe(seed):
     if period_s:
         assert found.occupation_s - 0.01 <= found.compressed.period_s[0] <= period_s + 0.01
         assert set(found.decompressed.train) == set(table.train)
+
+
+@pytest.mark.parametrize("seed", seeds([0], range(1, 12)))
+def test_a_studys_round_trips_compress_to_its_occupancy_and_fleet(seed):
+    rng = random.Random(seed)
+    corridor, level = random_railway(rng)[0], rng.choice(["mb", "3-aspect", "vc"])
+    trains = cycle(*["all", "major"][: 1 + seed % 2], round_trips=True, turn_s=240)
+    study = vcplan.study(corridor, trains, signalling=level, cycles=2)
+    found, best = compress(corridor, study.timetable(), level, turn_s=240), study.best.iloc[0]
+    assert found.occupancy == approx(best.occupancy, abs=2e-4)
+    assert found.fleet == best.fleet
+    assert not found.compressed.empty
+    assert not found.decompressed.empty

@@ -6,7 +6,7 @@ import random
 
 import pandas as pd
 import pytest
-from builders import line, rows, save
+from builders import line, save
 from shuttles import run_s, train
 
 import vcplan
