@@ -67,9 +67,12 @@ class SiteCompressor:
         used = (site for site in self._opposition.by_site if site.kind is kind)
         return sorted(used, key=lambda site: (site.first, site.last))
 
+    def bookings(self, site: Site) -> list[Booked]:
+        return self._opposition.by_site[site]
+
     def compress(self, site: Site) -> CompressedSite | None:
         """Of a stretch or a throat. None if its trains have no order that they could keep."""
-        held = {own.claim.event.train: own for own in self._opposition.by_site[site]}
+        held = {own.claim.event.train: own for own in self.bookings(site)}
         arcs: list[Difference] = []
         for arc in self._arcs[site]:
             leader, follower = arc.tail.train, arc.head.train

@@ -1,6 +1,6 @@
 """Changes to a corridor or its trains that could ease one station."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +9,11 @@ from vcplan.analyses.bottlenecks.traffic import Traffic
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
 from vcplan.model.spans import SpeedLimit
+from vcplan.model.station import Track
 from vcplan.running.blocks import blocks_of, worst_braking_m
 from vcplan.running.braking import braking_distance_m
 
-_SHARE = 0.25  # by which dwell and train length are cut
+CUT = 0.25  # by which dwell and train length are cut
 _SLOWEST_KMH = 30
 
 
@@ -23,6 +24,37 @@ class Change:
     lever: str
     text: str
     corridor: Corridor
+
+
+def faster_turnouts(corridor: Corridor, at: Collection[int]) -> list[Change]:
+    tracks = [track for index in at for track in corridor.stations[index].tracks]
+    speeds_kmh = [kmh for track in tracks for kmh in (track.entry_kmh, track.exit_kmh) if kmh]
+    if not speeds_kmh:
+        return []
+    kmh = min(2 * min(speeds_kmh), corridor.line_speed_kmh)
+
+    def faster(track: Track) -> Track:
+        given = {"entry_kmh": track.entry_kmh, "exit_kmh": track.exit_kmh}
+        return track.model_copy(update={key: max(kmh, own) for key, own in given.items() if own})
+
+    stations = tuple(
+        own.model_copy(update={"tracks": tuple(map(faster, own.tracks))}) if index in at else own
+        for index, own in enumerate(corridor.stations)
+    )
+    changed = corridor.model_copy(update={"stations": stations})
+    return [Change("turnout speed", f"{min(speeds_kmh):g} to {kmh:g} km/h", changed)]
+
+
+def shorter_trains(corridor: Corridor) -> list[Change]:
+    stock = {
+        name: unit.model_copy(update={"length_m": unit.length_m * (1 - CUT)})
+        for name, unit in corridor.stock.items()
+    }
+    return [
+        Change(
+            "train length", f"all {CUT:.0%} shorter", corridor.model_copy(update={"stock": stock})
+        )
+    ]
 
 
 class Levers:
@@ -57,9 +89,9 @@ class Levers:
             "block length",
             [change for at_m in self._signals_m() for change in self._both(at_m, None)],
         )
-        yield "turnout speed", self._turnouts()
+        yield "turnout speed", faster_turnouts(self.corridor, [self.spot.station])
         yield "platform length", self._platform()
-        yield "train length", self._shorter_trains() * physical
+        yield "train length", shorter_trains(self.corridor) * physical
 
     def signals_and_speeds(self) -> Iterator[Change]:
         for kmh in (None, *self._speeds_kmh(5)) if self.level.name != NORMS else ():
@@ -72,27 +104,8 @@ class Levers:
         dwells_s = [dwell_s for _, dwell_s in self._standing]
         if not any(dwells_s):
             return []
-        dwell_s = round(max(dwells_s) * (1 - _SHARE))
+        dwell_s = round(max(dwells_s) * (1 - CUT))
         return [self._at_station("dwell", f"{max(dwells_s):g} to {dwell_s} s", dwell_s=dwell_s)]
-
-    def _turnouts(self) -> list[Change]:
-        speeds_kmh = [kmh for t in self.station.tracks for kmh in (t.entry_kmh, t.exit_kmh) if kmh]
-        if not speeds_kmh:
-            return []
-        kmh = min(2 * min(speeds_kmh), self.corridor.line_speed_kmh)
-        tracks = tuple(
-            track.model_copy(
-                update={
-                    key: max(kmh, own)
-                    for key in ("entry_kmh", "exit_kmh")
-                    if (own := getattr(track, key))
-                }
-            )
-            for track in self.station.tracks
-        )
-        return [
-            self._at_station("turnout speed", f"{min(speeds_kmh):g} to {kmh:g} km/h", tracks=tracks)
-        ]
 
     def _platform(self) -> list[Change]:
         lengths_m = sorted(length_m for length_m, _ in self._standing)
@@ -104,14 +117,6 @@ class Levers:
         return [
             self._at_station("platform length", f"{need_m} m, for two trains", platform_m=need_m)
         ]
-
-    def _shorter_trains(self) -> list[Change]:
-        stock = {
-            name: unit.model_copy(update={"length_m": unit.length_m * (1 - _SHARE)})
-            for name, unit in self.corridor.stock.items()
-        }
-        shorter = self.corridor.model_copy(update={"stock": stock})
-        return [Change("train length", f"all {_SHARE:.0%} shorter", shorter)]
 
     def _at_station(self, lever: str, text: str, **update: Any) -> Change:
         stations = tuple(
@@ -159,10 +164,9 @@ class Levers:
             signals_m = set(blocks_of(corridor, name).signals_m)
             if at_m is not None and self.block_m:
                 signals_m = (signals_m - {self.block_m[0]} if not add else signals_m) | {at_m}
-                verb = (
-                    "add a signal at" if add else f"move the signal at {self.block_m[0]:.0f} m to"
-                )
-                texts.append(f"{verb} {at_m:.0f} m, for a block of {self.block_m[1] - at_m:.0f} m")
+                old_m, new_m = corridor.post_m(self.block_m[0]), corridor.post_m(at_m)
+                verb = "add a signal at" if add else f"move the signal at {old_m:.0f} m to"
+                texts.append(f"{verb} {new_m:.0f} m, for a block of {self.block_m[1] - at_m:.0f} m")
             own = corridor.signalling.get(name, Parameters()).model_dump(exclude_unset=True)
             own["signals_m"] = sorted(signals_m)
             update["signalling"] = {**corridor.signalling, name: Parameters.model_validate(own)}
@@ -177,6 +181,8 @@ class Levers:
                 if a < b
             ]
             update["speed_limits"] = (*kept, SpeedLimit(from_m=from_m, to_m=to_m, kmh=kmh))
-            texts.append(f"{kmh:g} km/h from {from_m:.0f} to {to_m:.0f} m")
+            texts.append(
+                f"{kmh:g} km/h from {corridor.post_m(from_m):.0f} to {corridor.post_m(to_m):.0f} m"
+            )
         lever = "approach speed" if at_m is None else "block length"
         return Change(lever, "; ".join(texts), corridor.model_copy(update=update))

@@ -19,6 +19,7 @@ _AROUND_M = (-3000, -1500, -700, -300, 0, 300, 700, 1500, 3000)
 class Location:
     """The headway that one place imposes on two neighbouring trains."""
 
+    line: Corridor  # as the trains meet it, which is also how its station is numbered
     station: int
     leader: str
     follower: str
@@ -28,6 +29,21 @@ class Location:
     def headway_s(self) -> float:
         """The least time between two heads here, whatever else the trains do on the way."""
         return self.headway.local_headway_s
+
+    @property
+    def key(self) -> tuple[bool, int]:
+        """The same for all of one station's places in one direction."""
+        return self.line.returning, self.station
+
+    @property
+    def label(self) -> str:
+        return self.line.stations[self.station].label
+
+    @property
+    def span_m(self) -> tuple[float, float]:
+        """In the corridor file's positions, and in the direction of travel."""
+        from_m, to_m = self.headway.block_m or (self.headway.at_m, self.headway.at_m)
+        return self.line.post_m(from_m), self.line.post_m(to_m)
 
 
 class Following(NamedTuple):
@@ -65,16 +81,10 @@ def locations(
             from_m, station = parts[tie.place]
             key = (from_m, tie.place.switch)
             if key not in found or local_headway_s(tie) > found[key].headway_s + 1e-6:
-                found[key] = Location(station, one.name, other.name, explain(tie, tie.shift_s))
+                found[key] = Location(
+                    corridor, station, one.name, other.name, explain(tie, tie.shift_s)
+                )
     return sorted(found.values(), key=lambda spot: (-round(spot.headway_s, 3), spot.headway.at_m))
-
-
-def by_station(spots: list[Location]) -> list[Location]:
-    """The worst of each station, worst first."""
-    worst: dict[int, Location] = {}
-    for spot in spots:
-        worst.setdefault(spot.station, spot)
-    return list(worst.values())
 
 
 def _station(stops_m: list[float], from_m: float, to_m: float) -> int:

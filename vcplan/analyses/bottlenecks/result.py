@@ -30,7 +30,7 @@ class Bottlenecks(Written):
 
     @property
     def trains_per_hour(self) -> float:
-        """If every train could follow at the worst place's headway."""
+        """If every train could follow at the worst place's headway; in each direction."""
         return rounded(self._found.now.trains_per_hour)
 
     @property
@@ -48,7 +48,7 @@ class Bottlenecks(Written):
 
     @property
     def locations(self) -> "DataFrame":
-        """The worst headway at each station, worst first."""
+        """The worst headway at each station, single-track stretch and terminus, worst first."""
         return frame(self._tables()["locations"])
 
     @property
@@ -86,8 +86,7 @@ class Bottlenecks(Written):
         }
 
     def _tables(self) -> dict[str, Records]:
-        found = self._found
-        blocks = [spot for spot in found.now.spots if spot.headway.block_m]
+        found, blocks = self._found, self._found.blocks
         return {
             "locations": records.location_records(found, found.stations),
             **({"blocks": records.location_records(found, blocks)} if blocks else {}),

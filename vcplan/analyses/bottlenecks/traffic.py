@@ -9,6 +9,7 @@ from itertools import product
 from math import inf
 
 from vcplan.analyses.bottlenecks.locations import Following, Location, locations
+from vcplan.analyses.bottlenecks.shared_places import SharedPlace
 from vcplan.headway.levels import level_of
 from vcplan.headway.places import Place, places_between
 from vcplan.headway.separation import Separation
@@ -24,6 +25,8 @@ from vcplan.running.run import Path
 from vcplan.running.runner import Runner
 
 _SOLVER_S = 10
+
+Spot = Location | SharedPlace
 
 
 class Traffic(ABC):
@@ -43,7 +46,17 @@ class Traffic(ABC):
         """The same trains on a changed line."""
 
     @abstractmethod
-    def _pairs(self) -> Iterator[Following]: ...
+    def locations(self, only: Spot | None = None) -> list[Spot]:
+        """Worst first. With `only`, just those of the same station or shared place."""
+
+    @property
+    def is_written(self) -> bool:
+        """Whether the trains come from a timetable, and not from a plan."""
+        return False
+
+    def at(self, spot: Spot) -> "Traffic":
+        """The trains of the direction in which a place lies."""
+        return self
 
     def if_possible_on(self, corridor: Corridor, replan: bool = False) -> "Traffic | None":
         """None if the changed line cannot be run: a block too short to stop in, or a stall."""
@@ -51,9 +64,6 @@ class Traffic(ABC):
             return self.on(corridor, replan)
         except InputError:
             return None
-
-    def locations(self, only: int | None = None) -> list[Location]:
-        return locations(self.corridor, self.separation, self._pairs(), only)
 
     def standing(self, station: int) -> Iterator[tuple[float, float]]:
         """The length and the dwell of each train that calls there."""
@@ -64,7 +74,18 @@ class Traffic(ABC):
                     yield path.run.runner.length_m, round(departure_s - arrival_s, 3)
 
 
-class PlannedTraffic(Traffic):
+class OneWayTraffic(Traffic):
+    """Trains that follow each other."""
+
+    @abstractmethod
+    def _pairs(self) -> Iterator[Following]: ...
+
+    def locations(self, only: Spot | None = None) -> list[Spot]:
+        station = only.station if only else None
+        return [*locations(self.corridor, self.separation, self._pairs(), station)]
+
+
+class PlannedTraffic(OneWayTraffic):
     """A plan with the shortest cycle."""
 
     def __init__(self, cycle: Cycle) -> None:
@@ -126,12 +147,16 @@ def _are_neighbours(
     )
 
 
-class WrittenTraffic(Traffic):
+class WrittenTraffic(OneWayTraffic):
     """A timetable. On a changed line each leg keeps its supplement, and each call its dwell."""
 
     def __init__(self, paths: Sequence[Path], order: WrittenOrder, level: str) -> None:
         self.paths, self._order, self.corridor = paths, order, paths[0].run.runner.corridor
         self.separation = Separation(level_of(self.corridor, level))
+
+    @property
+    def is_written(self) -> bool:
+        return True
 
     @cached_property
     def cycle_s(self) -> float | None:
@@ -140,7 +165,7 @@ class WrittenTraffic(Traffic):
         except InputError:
             return None
 
-    def on(self, corridor: Corridor, replan: bool = False) -> Traffic:
+    def on(self, corridor: Corridor, replan: bool = False) -> "WrittenTraffic":
         if replan:
             raise InputError("a timetable keeps its berths.", "Give a pattern file.")
         level = self.separation.level.name
