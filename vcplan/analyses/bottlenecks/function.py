@@ -11,7 +11,6 @@ from vcplan.analyses.common.arguments import command, level_from, note_blocks
 from vcplan.analyses.common.demand import trips_of
 from vcplan.analyses.common.hour import is_timetable, only_for, read_cycle, read_today
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.timetable_reader import require_one_way
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
@@ -33,7 +32,7 @@ def bottlenecks(
     measures: bool = True,
     encoding: str | None = None,
 ) -> Bottlenecks:
-    """Rank stations and blocks by the headway they impose, and try what would help.
+    """Rank stations, blocks, single track and termini by headway, and try what would help.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
@@ -60,7 +59,6 @@ def bottlenecks(
     if is_timetable(patterns):
         trains, table = None, cast(TableSource, patterns)
         cycle = read_cycle(table, line, (from_time, to_time), notes, encoding, times)
-        require_one_way(cycle.timetable, "bottlenecks")
         traffic = written(line, cycle, level, notes)
     else:
         only_for("a timetable", from_=from_time, to=to_time, times=times)
@@ -81,7 +79,8 @@ def bottlenecks(
     if argument(bool, measures, "measures") and trains:
         today = read_today(line, trains, notes, encoding)
         demand = trips_of(None, line, trains, today, notes, encoding)[0]
-        found = replace(found, measures=ranked_measures(Premises(line, trains, level), demand))
+        ranked = ranked_measures(Premises(line, trains, level), demand, found.now.spots)
+        found = replace(found, measures=ranked)
     elif measures:
         notes.append("To rank the operating measures, give a pattern file: a timetable is fixed.")
     return Bottlenecks(found, notes, inputs)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from vcplan.analyses.study.all_stop import expresses, fits_everywhere
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import other_way, return_line, return_patterns
 from vcplan.model.patterns import Patterns, Rules
 from vcplan.model.signalling import ETCS_L2, HYBRID_L3, MOVING_BLOCK, OHDMB, VIRTUAL_COUPLING
 from vcplan.planning.problem import Problem
@@ -48,12 +49,14 @@ class OperatingMeasure(NamedTuple):
     needs: str
     text: str  # the change, or why it does not apply
     setting: Premises | None = None
+    repeats: int = 1  # cycles of the pattern file that are planned as one
 
 
 class OperatingMeasures:
     """For one service with settled stops."""
 
     def __init__(self, problem: Problem, stops: Variant) -> None:
+        """`problem` is that of the way out; each measure changes the way back alike."""
         self._problem, self._stops, self._rules = problem, stops, problem.rules
         self.now = Premises(problem.corridor, problem.patterns, problem.level.name)
         self._paths = [
@@ -67,6 +70,13 @@ class OperatingMeasures:
                 own_kmh, other_kmh = self._mean_kmh(train, other), self._mean_kmh(other, train)
                 if own_kmh > _FASTER * other_kmh:
                     self._expresses[train] = min(other_kmh, self._expresses.get(train, math.inf))
+        self._back: OperatingMeasures | None = None
+        if self._rules.round_trips and not problem.corridor.returning:
+            line, trains = return_line(problem.corridor), return_patterns(*self.now[:2])
+            back = Problem(line, trains, self.now.level)
+            self._back = OperatingMeasures(back, tuple(own.most_stops for own in back.services))
+            for train, kmh in self._back._expresses.items():
+                self._expresses[train] = min(kmh, self._expresses.get(train, math.inf))
 
     def each(self) -> Iterator[OperatingMeasure]:
         for name, needs, change in (
@@ -97,14 +107,22 @@ class OperatingMeasures:
         journey_s = visits[last].arrival_s - visits[first].departure_s
         return KMH_PER_MPS * (stations[last].at_m - stations[first].at_m) / journey_s
 
+    def _calls(self, train: int) -> list[int]:
+        """In either direction."""
+        back = self._back._stops[train] if self._back else ()
+        return sorted({*self._stops[train], *(other_way(self.now.corridor, k) for k in back)})
+
     def _all_stop(self) -> tuple[str, Premises | None]:
         corridor, services = self.now.corridor, self._problem.services
         passing = expresses(corridor, services, self._stops)
+        if back := self._back:
+            passing += expresses(back.now.corridor, back._problem.services, back._stops)
         if not passing:
             return "all trains do already", None
         if too_long := [own.name for own in services if not fits_everywhere(corridor, own)]:
             return f"some platform is too short for {listed(too_long)}", None
-        changes = {train: {"stops": "all", "max_journey_s": None} for train in range(len(services))}
+        everywhere = {"stops": "all", "return_stops": None, "max_journey_s": None}
+        changes = dict.fromkeys(range(len(services)), everywhere)
         return f"no station is passed by {listed(passing)}", self._with(changes)
 
     def _slowed(self) -> tuple[str, Premises | None]:
@@ -126,7 +144,7 @@ class OperatingMeasures:
         services, most_s = self._problem.services, self._rules.max_hold_s or Rules().max_hold_s
         on_the_way = {
             train: [
-                s for s in self._stops[train] if services[train].first < s < services[train].last
+                s for s in self._calls(train) if services[train].first < s < services[train].last
             ]
             for train in self._expresses
         }
@@ -144,7 +162,11 @@ class OperatingMeasures:
 
     def _overtaking(self) -> tuple[str, Premises | None]:
         stations, services = self.now.corridor.stations, self._problem.services
-        loops = [k for k, station in enumerate(stations[1:-1], 1) if len(station.tracks) > 1]
+        loops = [
+            k
+            for k, station in enumerate(stations[1:-1], 1)
+            if len(station.tracks) > 1 + (4 in self.now.corridor.sides(k))  # beyond its two lines
+        ]
         if self._rules.overtaking or not loops or not self._expresses:
             why = "it is allowed already" if loops else "no station on the way has a second track"
             return self._no_express(why), None
@@ -193,8 +215,8 @@ class OperatingMeasures:
             return "trains cannot share a platform under this level", None
         changes: dict[int, dict[str, Any]] = {}
         for number, station in enumerate(self.now.corridor.stations):
-            calling = zip(self._problem.services, self._stops, strict=True)
-            lengths_m = sorted(own.length_m for own, stops in calling if number in stops)
+            every = enumerate(self._problem.services)
+            lengths_m = sorted(own.length_m for k, own in every if number in self._calls(k))
             need_m = math.ceil(sum(lengths_m[-2:]) + gap_m)
             if lengths_m[1:] and (station.platform_m or 0) < need_m <= self.now.corridor.room_m(
                 number

@@ -5,10 +5,11 @@ from typing import Any
 
 from vcplan.analyses.bottlenecks.measures import SIGNALLING, TIMETABLE
 from vcplan.analyses.bottlenecks.ranking import NO_CHANGE, Replanned
+from vcplan.analyses.bottlenecks.works import LOOP, PLATFORM
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block, Heading, Paragraph, TextTable
 from vcplan.report.tables import shown
-from vcplan.report.words import listed, per_hour
+from vcplan.report.words import counted, listed, per_hour
 from vcplan.scoring.score import AS_GOOD
 
 _FELT_S = 30
@@ -23,6 +24,7 @@ def measure_records(ranked: Sequence[Replanned]) -> Records:
             "trains_per_hour": score and score.trains_per_hour,
             "gtt_min": score and score.gtt_min,
             "same_trains_gtt_min": own.as_often and own.as_often.score.gtt_min,
+            **({"fleet": score and score.fleet} if _has_a_fleet(ranked) else {}),
             "cycle_s": capacity and capacity.cycle_s,
             "occupancy": score and score.occupancy,
             "longer_journey_s": score and round(_longer_s(own, now), 1),
@@ -65,6 +67,7 @@ def table(ranked: Sequence[Replanned]) -> TextTable:
         "trains_per_hour": ("Trains\nan hour", "g"),
         "gtt_min": ("GTT\n(min)", ".1f"),
         "same_trains_gtt_min": ("With no\nmore trains", ".1f"),
+        **({"fleet": ("Train\nsets", "d")} if _has_a_fleet(ranked) else {}),
     }
     return shown([own for own in measure_records(ranked) if own["signalling"]], columns)
 
@@ -93,20 +96,26 @@ def answers(ranked: Sequence[Replanned]) -> Iterator[str]:
         parts.append(
             "New signalling alone adds no train, and saves passengers no time to speak of."
         )
+    built = next((own for own in helping if own.measure.name in (LOOP, PLATFORM)), None)
+    if built and built is not helping[0]:
+        parts.append(f"New track, {_named(built)}, gives {_result(built, now)}.")
     if helping and helping[0] not in (free, signalling):
         parts.append(f"Best of all is {_named(helping[0])}, with {_result(helping[0], now)}.")
+    cut_short = [own for own in ranked if own.highest and not own.highest.capacity.proven]
+    if cut_short and _has_a_fleet(ranked):
+        names = dict.fromkeys(f"“{own.measure.name}”" for own in cut_short)
+        parts.append(f"The search was cut short for {listed(list(names))}, so more trains may fit.")
     yield " ".join(parts)
+
+
+def _has_a_fleet(ranked: Sequence[Replanned]) -> bool:
+    return any(own.highest and own.highest.score.fleet for own in ranked)
 
 
 def _gentler(best: Replanned, helping: Sequence[Replanned], now: Replanned) -> Iterator[str]:
     """Travel time leaves out those who ride on beyond the line, so an express may lose a lot."""
     as_many = [
-        own
-        for own in helping
-        if own.measure.needs == TIMETABLE
-        and own.highest
-        and best.highest
-        and own.highest.period_s == best.highest.period_s
+        own for own in helping if own.measure.needs == TIMETABLE and own.period_s == best.period_s
     ]
     gentlest = min(as_many, key=lambda own: _longer_s(own, now))
     if _longer_s(gentlest, now) + _FELT_S < _longer_s(best, now):
@@ -117,8 +126,8 @@ def _beats(one: Replanned, other: Replanned) -> bool:
     """By more trains, or as many in clearly less time."""
     if not (one.highest and other.highest):
         return False
-    if one.highest.period_s != other.highest.period_s:
-        return one.highest.period_s < other.highest.period_s
+    if one.period_s != other.period_s:
+        return one.period_s < other.period_s
     return one.highest.score.travel.allowing(AS_GOOD) < other.highest.score.travel
 
 
@@ -130,6 +139,7 @@ def _result(own: Replanned, now: Replanned) -> str:
     assert own.highest is not None
     score, longer_s = own.highest.score, _longer_s(own, now)
     text = f"{per_hour(score.trains_per_hour)} at {score.travel.mean_min:.1f} min"
+    text += f" with {counted(score.fleet, 'train set')}" if score.fleet else ""
     return text + f", though one train takes {longer_s / 60:.1f} min longer" * (longer_s >= _FELT_S)
 
 
