@@ -2,26 +2,29 @@
 
 import re
 
-from builders import cycle, line, platforms, rows, single_track
+from builders import SIMPLE, cycle, line, platforms, rows, single_track
 from pytest import approx
 from shuttles import ONE_STRETCH, ROUTE_S, over_one_stretch, run_s, train
 
 import vcplan
 
 PAIR_S = 2 * (run_s(8000) + ROUTE_S)
+NO_FASTER = {"stock": {"simple": {**SIMPLE, "max_kmh": 72}}}  # so few line speeds are tried
 
 
 def of_timetable(corridor, table, level="mb", **more):
-    return vcplan.bottlenecks(corridor, table, signalling=level, times="seconds", **more)
+    return vcplan.bottlenecks(
+        corridor | NO_FASTER, table, signalling=level, times="seconds", **more
+    )
 
 
 def of_round_trips(corridor, **rules):
     plain = {"dwell_s": 30, "supplement": 0, "buffer_s": 0, "max_occupancy": 1}
     trains = cycle("all", round_trips=True, **plain | rules)
-    return vcplan.bottlenecks(corridor, trains, signalling="vc")
+    return vcplan.bottlenecks(corridor | NO_FASTER, trains, signalling="vc")
 
 
-def test_a_stretch_imposes_both_runs_and_a_route_for_each(tmp_path):
+def test_a_stretch_imposes_both_runs_and_a_route_for_each():
     found = of_timetable(ONE_STRETCH, over_one_stretch())
     worst = found.locations.iloc[0]
     assert list(worst[["station", "towards", "direction"]]) == ["A", "B", "both"]
@@ -32,7 +35,7 @@ def test_a_stretch_imposes_both_runs_and_a_route_for_each(tmp_path):
     by_speed = found.speeds.set_index("line_speed_kmh").trains_per_hour
     assert by_speed[40] == approx(3600 / slower_s, abs=0.01)
     assert "The single track from A to B imposes" in str(found)
-    assert found.write(tmp_path)
+    assert found.figures()
 
 
 def test_a_shorter_dwell_on_the_stretch_counts_in_both_directions():
