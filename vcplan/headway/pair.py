@@ -59,7 +59,12 @@ def pair_headway(
     coupled = level.coupled is not None and specs[0].stock == specs[1].stock
     ahead, behind = (Path("", run, run.starts_s(dwells_s)) for run in (leader, follower))
     headway = minimum_headway(Separation(level), ahead, behind, coupled)
-    assert headway is not None  # both run the whole line
+    if headway is None:
+        raise InputError(
+            "the two trains share no track: one keeps to the fast line and one to the slow line.",
+            "Put them on one line at some station.",
+            "follower tracks",
+        )
     return headway, coupled
 
 
