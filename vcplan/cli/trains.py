@@ -11,6 +11,7 @@ from vcplan.cli.console import report
 Train = Annotated[
     str, Option(metavar="STOCK:STOPS", help="STOPS is all, none, major or codes with commas.")
 ]
+Direction = Annotated[str, Option(metavar="out|return", help="With return, on the way back.")]
 
 
 def runtime(
@@ -21,6 +22,7 @@ def runtime(
     units: o.Units = 1,
     cruise: o.Cruise = None,
     tracks: o.Tracks = "",
+    direction: Direction = "out",
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
@@ -33,6 +35,7 @@ def runtime(
         units=units,
         cruise_kmh=cruise,
         tracks=o.tracks_from(tracks),
+        direction=direction,
         encoding=encoding,
     )
     report(result, as_json)
@@ -56,6 +59,7 @@ def headway(
     rear_berths: Annotated[
         str, Option(metavar="CODES", help="Where the follower halts behind the leader.")
     ] = "",
+    direction: Direction = "out",
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
@@ -74,6 +78,7 @@ def headway(
         leader_tracks=o.tracks_from(leader_tracks),
         follower_tracks=o.tracks_from(follower_tracks),
         rear_berths=o.items(rear_berths),
+        direction=direction,
         encoding=encoding,
     )
     report(result, as_json)

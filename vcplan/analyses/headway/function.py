@@ -1,13 +1,16 @@
 """`vcplan.minimum_headway`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from vcplan.analyses.common.arguments import level_from, names_from, note_blocks, train_spec
+from vcplan.analyses.common.direction import line_towards, on_usual_tracks
 from vcplan.analyses.headway.result import Headway
 from vcplan.formats.records import rounded
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.headway.pair import pair_headway
 from vcplan.model.base import Duration, Supplement
+from vcplan.model.corridor import Corridor
+from vcplan.model.shared_track import single_tracks
 from vcplan.model.validation import argument
 
 
@@ -26,6 +29,7 @@ def minimum_headway(
     leader_tracks: Mapping[str, str] | None = None,
     follower_tracks: Mapping[str, str] | None = None,
     rear_berths: Sequence[str] = (),
+    direction: str = "out",
     encoding: str | None = None,
 ) -> Headway:
     """The least time between two trains, without buffer or holds.
@@ -44,6 +48,7 @@ def minimum_headway(
         leader_tracks: By station code, where it does not take the station's first.
         follower_tracks: The same for the follower.
         rear_berths: Stations at which the follower halts behind the leader on one platform.
+        direction: `out`, or `return` for the way back. Positions are the corridor file's.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -52,8 +57,10 @@ def minimum_headway(
     """
     notes: list[str] = []
     level = level_from(signalling)
-    line = read_corridor(corridor, notes, encoding)
+    outward = read_corridor(corridor, notes, encoding)
+    line = line_towards(outward, direction)
     note_blocks(line, [level], notes)
+    notes += _on_single_track(outward)
     specs = (
         train_spec("leader", leader, leader_units, leader_cruise_kmh, leader_tracks),
         train_spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
@@ -61,7 +68,7 @@ def minimum_headway(
     found, coupled = pair_headway(
         line,
         level,
-        specs,
+        (on_usual_tracks(line, specs[0]), on_usual_tracks(line, specs[1])),
         argument(Duration | None, dwell_s, "dwell"),
         argument(Supplement, supplement, "supplement"),
         names_from(rear_berths, "rear berths"),
@@ -70,11 +77,11 @@ def minimum_headway(
         {key: rounded(value) for key, value in values.items()}
         for values in (found.parts, found.gap_m, found.margin_m)
     )
-    block_m = found.block_m and (rounded(found.block_m[0]), rounded(found.block_m[1]))
+    ends_m = sorted(rounded(line.post_m(at_m)) for at_m in found.block_m or ())
     return Headway(
         level,
         rounded(found.headway_s),
-        rounded(found.at_m),
+        rounded(line.post_m(found.at_m)),
         found.station,
         found.manoeuvre,
         found.rule,
@@ -83,7 +90,20 @@ def minimum_headway(
         parts,
         gap_m,
         margin_m,
-        block_m,
+        (ends_m[0], ends_m[1]) if ends_m else None,
         tuple(notes),
         line.named(found.station).label,
+        direction,
     )
+
+
+def _on_single_track(corridor: Corridor) -> Iterator[str]:
+    stretches = [
+        " to ".join(corridor.stations[end].label for end in single)
+        for single in single_tracks(corridor)
+    ]
+    if stretches:
+        yield (
+            "This headway is between following trains. On single track "
+            f"({', '.join(stretches)}), opposing trains set the capacity."
+        )

@@ -28,9 +28,13 @@ class Headway(Result):
     block_m: tuple[float, float] | None  # the block or switch that binds, if one does
     notes: tuple[str, ...]
     station_name: str = ""
+    direction: str = "out"
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        found = asdict(self)
+        if self.direction == "out":
+            del found["direction"]
+        return found
 
     def _brief(self) -> list[Block]:
         def table(head: list[str], values: Mapping[str, float]) -> TextTable:
@@ -44,8 +48,9 @@ class Headway(Result):
         block = (
             " in the block from {:.0f} to {:.0f} m".format(*self.block_m) if self.block_m else ""
         )
+        way = "" if self.direction == "out" else " on the way back"
         blocks: list[Block] = [
-            Heading(f"Minimum headway {self.headway_s:.2f} s ({level})"),
+            Heading(f"Minimum headway {self.headway_s:.2f} s{way} ({level})"),
             Paragraph(
                 f"It binds at {self.at_m:.0f} m, near {self.station_name}{block}: "
                 f"{self.manoeuvre}. The heads are {self.local_headway_s:.2f} s apart there."

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from vcplan.analyses.common.arguments import tracks_from
+from vcplan.analyses.common.direction import line_towards, on_usual_tracks
 from vcplan.analyses.runtime.result import RunningTimes
 from vcplan.formats.records import rounded, with_names
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
@@ -21,6 +22,7 @@ def running_times(
     units: int = 1,
     cruise_kmh: float | None = None,
     tracks: Mapping[str, str] | None = None,
+    direction: str = "out",
     encoding: str | None = None,
 ) -> RunningTimes:
     """How long one train takes, leg by leg.
@@ -33,6 +35,7 @@ def running_times(
         units: In the train.
         cruise_kmh: A speed to hold below the limit.
         tracks: By station code, where it does not take the station's first.
+        direction: `out`, or `return` for the way back.
         encoding: Of text files that are not UTF-8 or Windows-1252.
 
     Example:
@@ -41,7 +44,7 @@ def running_times(
         ['Alm', 'Wp']
     """
     notes: list[str] = []
-    line = read_corridor(corridor, notes, encoding)
+    line = line_towards(read_corridor(corridor, notes, encoding), direction)
     spec = TrainSpec(
         argument(str | None, stock, "stock") or next(iter(line.stock)),
         stops,
@@ -49,6 +52,7 @@ def running_times(
         argument(Speed | None, cruise_kmh, "cruise_kmh"),
         tracks_from(tracks, "tracks"),
     )
+    spec = on_usual_tracks(line, spec)
     with placed(line.origin.built or line.origin.file):
         run = run_of(line, spec, argument(Supplement, supplement, "supplement"))
     legs = []
@@ -70,6 +74,5 @@ def running_times(
             }
         )
     totals_s = [rounded(sum(leg[key] for leg in legs)) for key in ("running_s", "technical_s")]
-    return RunningTimes(
-        spec.stock, totals_s[0], totals_s[1], tuple(notes), with_names(line, legs, "from", "to")
-    )
+    named = with_names(line, legs, "from", "to")
+    return RunningTimes(spec.stock, totals_s[0], totals_s[1], tuple(notes), named, direction)

@@ -21,6 +21,7 @@ class RunningTimes(Result):
     technical_s: float  # flat out
     notes: tuple[str, ...]
     _legs: Records
+    direction: str = "out"
 
     @property
     def legs(self) -> "DataFrame":
@@ -28,7 +29,8 @@ class RunningTimes(Result):
 
     def to_dict(self) -> dict[str, Any]:
         totals = {"running_s": self.running_s, "technical_s": self.technical_s}
-        return {"stock": self.stock, **totals, "legs": self._legs, "notes": list(self.notes)}
+        found = {"stock": self.stock, **totals, "legs": self._legs, "notes": list(self.notes)}
+        return found if self.direction == "out" else found | {"direction": self.direction}
 
     def _brief(self) -> list[Block]:
         formats = {"distance_m": ".0f", "technical_s": ".1f", "running_s": ".1f", "top_kmh": ".0f"}
@@ -41,8 +43,9 @@ class RunningTimes(Result):
             for leg in self._legs
         ]
         head = ["From", "To", "Distance (m)", "Flat out (s)", "Running (s)", "Top speed (km/h)"]
+        way = "" if self.direction == "out" else " on the way back"
         return [
-            Heading(f"Running times of {self.stock}"),
+            Heading(f"Running times of {self.stock}{way}"),
             TextTable(head, rows, 2),
             Paragraph(f"In all {self.running_s:.1f} s ({clock(self.running_s)}), without dwells."),
         ]
