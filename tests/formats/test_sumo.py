@@ -1,7 +1,6 @@
 """Exported plans, replayed in SUMO."""
 
 import json
-import os
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,7 +9,7 @@ import pytest
 from builders import SIMPLE, cycle, later, line, loop, path_of, save
 from manual import ROOT
 from pytest import approx
-from sumo_replay import HINDERED_S, SUMO_MARGINS, bisect_headway_s, delays_s, find_sumo, simulate
+from sumo_replay import HINDERED_S, SUMO_MARGINS, bisect_headway_s, delays_s, simulate
 from typer.testing import CliRunner
 
 import vcplan
@@ -36,16 +35,6 @@ UNIT = {
 }
 STOCK = {"simple": SIMPLE, "unit": UNIT}
 LIMIT = [{"from_m": 4500, "to_m": 5200, "kmh": 60}]
-
-
-@pytest.fixture
-def sumo():
-    if find_sumo():
-        return
-    reason = 'SUMO is not installed: pip install -e ".[sumo]", or make test-sumo'
-    if os.environ.get("CI") == "true" and os.environ.get("VCPLAN_SUMO_EXTRA"):
-        pytest.fail(reason)
-    pytest.skip(reason)
 
 
 def mixed_line(**more):
