@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from builders import later
 
-from vcplan.formats.sumo.scenario import CONFIG, ROUTES, scenario_of
+from vcplan.formats.sumo.scenario import CONFIG, ROUTES, STOPS, TYPES, scenario_of
 
 # SUMO's moving block in a corridor's terms: braking distance plus 50 m, and no latencies.
 SUMO_MARGINS = {
@@ -65,6 +65,8 @@ def simulate(folder, only=None, quiet=True):
                     tree.getroot().remove(vehicle)
             tree.write(routes)
             command += ["--route-files", routes]
+            # Without the turns, in which it would wait for the train before it.
+            command += ["--additional-files", f"{Path(folder, STOPS)},{Path(folder, TYPES)}"]
         ran = subprocess.run(command, capture_output=True, text=True, timeout=60)
         assert ran.returncode == 0, ran.stderr
         assert not (quiet and ran.stderr), ran.stderr

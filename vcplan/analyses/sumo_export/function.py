@@ -12,9 +12,8 @@ from vcplan.formats.folder import write_files
 from vcplan.formats.sumo.differences import differences
 from vcplan.formats.sumo.scenario import CONFIG, scenario_of
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.timetable_reader import read_timetable, require_one_way
+from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import CorridorSource, Source, read_corridor
-from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.limits import MAX_TIMETABLE_TRAINS
 from vcplan.model.timetable import Timetable
@@ -34,7 +33,7 @@ def export_sumo(
     times: str | None = None,
     encoding: str | None = None,
 ) -> SumoExport:
-    """Write a timetable as a SUMO simulation. This does not need SUMO.
+    """Write a timetable as a SUMO simulation, in one direction or both. This does not need SUMO.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
@@ -58,14 +57,12 @@ def export_sumo(
     notes: list[str] = []
     cycles = argument(Cycles | None, cycles, "cycles")
     line = read_corridor(corridor, notes, encoding)
-    written = require_one_way(
-        read_timetable(timetable, line, notes, encoding, times), "the SUMO export"
-    )
+    written = read_timetable(timetable, line, notes, encoding, times)
     cycles = _cycles(written, cycles)
     paths, misses = paths_of(line, written)
     scenario = scenario_of(line, paths, written.period_s or 0.0, cycles)
-    notes += _missed(line, misses)
-    notes += differences(line, paths)
+    notes += _missed(misses)
+    notes += differences(line, paths, written.period_s or 0.0)
     if scenario.offset_s:
         notes.append(
             f"SUMO's clock is {scenario.offset_s:g} s ahead of the timetable's, "
@@ -106,11 +103,11 @@ def _cycles(times: Timetable, asked: int | None) -> int:
     return asked
 
 
-def _missed(corridor: Corridor, misses: Sequence[Miss]) -> Iterator[str]:
+def _missed(misses: Sequence[Miss]) -> Iterator[str]:
     if misses:
         worst = max(misses, key=lambda miss: abs(miss.late_s))
         yield (
             f"The stock cannot keep {counted(len(misses), 'time')} of the timetable, by at most "
             f"{abs(worst.late_s):.0f} s ({worst.train} at "
-            f"{corridor.stations[worst.visit.station].label})."
+            f"{worst.station.label})."
         )

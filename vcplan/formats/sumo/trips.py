@@ -1,9 +1,10 @@
 """Where and when a train enters and leaves the simulation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from vcplan.formats.sumo.sharing import Sharing
 from vcplan.formats.sumo.vehicles import STEP_S
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
@@ -21,11 +22,23 @@ class SumoTrip:
     depart_m: float
     depart_mps: float
     leave_m: float
+    calls_s: tuple[tuple[float, float], ...]  # arrival and departure
+    formed_by: "SumoTrip | None" = None  # the train that leaves its set at the platform
+
+    @property
+    def leave_s(self) -> float:
+        return max([self.path.reaches_s(self.leave_m), *(until_s for _, until_s in self.calls_s)])
+
+    def id(self, train_ids: Mapping[str, str]) -> str:
+        return f"{train_ids[self.path.name]}.{self.cycle}"
 
 
-def trips_of(paths: Sequence[Path], period_s: float, cycles: int) -> list[SumoTrip]:
+def trips_of(
+    paths: Sequence[Path], period_s: float, cycles: int, sharing: Sharing
+) -> list[SumoTrip]:
+    """For the trains of one direction."""
     trips = [
-        _trip(replace(path, starts_s=tuple(s + cycle * period_s for s in path.starts_s)), cycle + 1)
+        _trip(_later(path, cycle * period_s), cycle + 1, sharing)
         for cycle in range(cycles)
         for path in paths
     ]
@@ -39,23 +52,42 @@ def trips_of(paths: Sequence[Path], period_s: float, cycles: int) -> list[SumoTr
     ]
 
 
+def _later(path: Path, by_s: float) -> Path:
+    return replace(path, starts_s=tuple(start_s + by_s for start_s in path.starts_s))
+
+
 def _final_mps(trip: SumoTrip) -> float:
-    return trip.path.run.legs[-1].profile.nodes_mps[-1]
+    last = trip.path.run.legs[-1]
+    return last.profile.nodes_mps[-1] if trip.leave_m > last.from_m else 0.0
 
 
-def _trip(path: Path, cycle: int) -> SumoTrip:
-    """Beyond the corridor a train runs only as far as its track counts there."""
+def _trip(path: Path, cycle: int, sharing: Sharing) -> SumoTrip:
+    """Beyond the corridor a train runs only as far as its track counts there.
+
+    If it calls at an end whose tracks serve both directions, it holds its track only while it
+    stands, so it does not run beyond at all.
+    """
     first, last = path.run.legs[0], path.run.legs[-1]
     enter_m = first.from_m
-    if math.isfinite(first.counts_from_m):
-        speed_mps = first.profile.passing(first.counts_from_m)[1]
+    if first.end and first.end.station == 0 and 0 in sharing.stations:
+        enter_m = first.to_m
+    elif math.isfinite(first.counts_from_m):
+        # It must be able to stop at the first signal.
+        needs_m = min([first.counts_from_m, *sharing.signals_m])
+        speed_mps = first.profile.passing(needs_m)[1]
         claim_m = braking_distance_m(speed_mps, first.stock.service_brake_mps2) + SUMO_MARGIN_M
-        enter_m = first.counts_from_m - claim_m
+        enter_m = needs_m - claim_m
     enter_s = path.reaches_s(enter_m)
     if first.end:  # a call takes SUMO two steps, even where a train starts without a dwell
         enter_s = min(enter_s, path.starts_s[1] - 2 * STEP_S)
     # SUMO inserts on a whole step, so take the train as it is at that moment.
     depart_s = math.ceil(round(enter_s / STEP_S, 6)) * STEP_S
     depart_m, depart_mps = first.profile.state(depart_s - path.starts_s[0])
+    if enter_m == first.to_m:
+        depart_m, depart_mps = enter_m, 0.0
     leave_m = min(last.to_m, last.counts_to_m + last.length_m)
-    return SumoTrip(path, cycle, depart_s, depart_m, depart_mps, leave_m)
+    end = len(path.corridor.stations) - 1
+    if last.start and last.start.station == end and end in sharing.stations:
+        leave_m = last.from_m
+    calls_s = tuple(map(path.standing_s, range(len(path.run.stops))))
+    return SumoTrip(path, cycle, depart_s, depart_m, depart_mps, leave_m, calls_s)
