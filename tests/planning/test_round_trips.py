@@ -75,7 +75,10 @@ def test_one_stretch_of_single_track_takes_both_runs(level):
     assert found.status == "optimal"
     assert found.cycle_s == approx(2 * (leg_s(8000) + ROUTE_S + BUFFER_S), abs=0.01)
     row = figures(found)
-    assert (row.applied_cycles, row.occupation_s) == (3, approx(2 * (leg_s(8000) + ROUTE_S), abs=0.01))
+    assert (row.applied_cycles, row.occupation_s) == (
+        3,
+        approx(2 * (leg_s(8000) + ROUTE_S), abs=0.01),
+    )
     assert set(found.headways().manoeuvre) == {"single track"}
     assert (found.headways().headway_s + BUFFER_S).sum() == approx(found.cycle_s, abs=0.01)
 
@@ -102,7 +105,9 @@ def test_a_train_stops_at_a_loop_only_to_cross():
 
 def test_trains_go_in_flights_or_as_a_platoon():
     corridor, one_by_one_s = single_track(platforms(0), platforms(12_000)), 4 * (leg_s(12_000) + 43)
-    flights, platoons = (best(corridor, "all", "all", level=level).cycle_s for level in ("mb", "vc"))
+    flights, platoons = (
+        best(corridor, "all", "all", level=level).cycle_s for level in ("mb", "vc")
+    )
     assert one_by_one_s / 2 < platoons < flights < 0.6 * one_by_one_s
 
 
@@ -164,7 +169,9 @@ def test_on_four_tracks_an_express_passes_on_the_move():
 
 def test_a_train_longer_than_its_loop_is_refused_with_the_place():
     corridor = single_track(0, loop(4000), 8000, stock={"simple": {**SIMPLE, "length_m": 360}})
-    with pytest.raises(vcplan.InputError, match=r"stations\[1\].*720 m long, but the loop at B has only 700"):
+    with pytest.raises(
+        vcplan.InputError, match=r"stations\[1\].*720 m long, but the loop at B has only 700"
+    ):
         best(corridor, {"stops": "all", "units": 2})
 
 

@@ -81,7 +81,11 @@ class _ShortestSearch:
             search = CycleSearch(
                 self._railway, stops, partial(_solve_by, self._designer), periods_s
             )
-            search.run(_EFFORT_PER_S * self._deadline.left_s, self._report if settles_it else None)
+            search.run(
+                _EFFORT_PER_S * self._deadline.left_s,
+                math.inf,
+                self._report if settles_it else None,
+            )
         if search is None:
             return
         with self._railway.until(Deadline()):

@@ -37,8 +37,8 @@ def shortlist(
     assert isinstance(assessor, RailwayAssessor)
     starts = [*named, *filter(None, [any_variant(wanted, math.inf)])]
     found, highest = list(filter(wanted.met_by, starts)), 12
-    search = CycleSearch(assessor.railway, wanted, within(math.inf, assessor.solver_limit_s))
-    search.run(assessor.planner.effort / 5)
+    search = CycleSearch(assessor.railway, wanted, within(math.inf, math.inf))
+    search.run(assessor.planner.effort / 5, assessor.solver_limit_s)
     if fastest := search.schedule:
         found.append(fastest.ways[0].timing.plan.stops)
         highest = max(1, math.floor(HOUR_S / fastest.period_s))

@@ -1,8 +1,7 @@
 """The CP-SAT model of the whole railway: a cycle for each direction, at one period."""
 
-from collections.abc import Iterator
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, cast
 
 from ortools.sat.python.cp_model import CHOOSE_FIRST, SELECT_MIN_VALUE, CpModel, IntVar, LiteralT

@@ -1,5 +1,6 @@
 """The shortest cycle and the best timetable at a period, from the solver's answers."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,8 +51,8 @@ class RailwayPlanner:
         from vcplan.planning.railway.shortest import CycleSearch  # loads the solver, which is slow
         from vcplan.planning.railway.solving import within
 
-        search = CycleSearch(self.railway, stops, within(effort, limit_s))
-        search.run(effort)
+        search = CycleSearch(self.railway, stops, within(math.inf, math.inf))
+        search.run(effort, limit_s)
         if (schedule := search.schedule) is None:
             raise no_plan(self.railway, search.proven)
         return ShortestCycle.of(schedule, search.proven)

@@ -14,9 +14,17 @@ from ortools.sat.python import cp_model
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.shared_track import single_tracks
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.railway.problem import Railway
 from vcplan.planning.railway.schedule import RailwaySchedule
-from vcplan.planning.railway.solving import FOUND, Solve, WholeModel, railway_solver
+from vcplan.planning.railway.solving import (
+    CONFLICTS_PER_EFFORT,
+    FOUND,
+    Solve,
+    WholeModel,
+    limit_effort,
+    railway_solver,
+)
 from vcplan.planning.railway.window import value_in
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.solver import ticks
@@ -29,6 +37,7 @@ _WIDEST = 0.3  # share of the bound, by which one range may raise it
 _WIDER, _NARROWER = 1.25, 0.6
 _DESCENT = 0.8  # of the best period, at which the next plan is sought before any proof
 _PER_SOLVE = 0.01  # in deterministic seconds: what a solve costs besides its search
+_FIRST_SOLVE = 0.1  # and what it may cost, until that has proved too little
 _LONGEST_SOLVE = 0.25  # share of the effort
 
 
@@ -53,7 +62,7 @@ class CycleSearch:
         self._whole.cycle.choices_first()
         self._solve, self._least_s = solve, self.bound_s
         self._best: list[int] | None = None  # the value of every variable
-        self._best_s, self._effort_left, self._most_effort = math.inf, math.inf, math.inf
+        self._best_s, self._effort_left, self._most_effort = math.inf, math.inf, _FIRST_SOLVE
 
     @property
     def schedule(self) -> RailwaySchedule | None:
@@ -71,41 +80,50 @@ class CycleSearch:
     def _ceiling_s(self) -> float:
         return min(self._best_s - _CLOSE_ENOUGH_S, self._longest_s)
 
-    def run(self, effort: float, report: Callable[[float, float], None] | None = None) -> None:
-        """`effort` is in deterministic seconds. It goes on beyond that until it has some plan."""
-        self._effort_left, self._most_effort = effort, effort * _LONGEST_SOLVE
-        self._descend(effort)
+    def run(
+        self, effort: float, limit_s: float, report: Callable[[float, float], None] | None = None
+    ) -> None:
+        """`effort` is in deterministic seconds. It goes on beyond both until it has some plan."""
+        self._effort_left, deadline = effort, Deadline(limit_s)
+        self._descend(effort / 2)
         from_s, share = self.bound_s, _WIDEST
-        while from_s < self._ceiling_s and (self._effort_left > 0 or self._best is None):
-            to_s = min(
-                from_s + min(share * (self._ceiling_s - from_s + 1), _WIDEST * from_s),
-                self._ceiling_s,
-            )
+        while from_s < self._ceiling_s and (
+            (self._effort_left > 0 and deadline.left_s) or self._best is None
+        ):
+            left_s = self._ceiling_s - from_s + 1
+            to_s = min(from_s + min(share * left_s, _WIDEST * from_s), self._ceiling_s)
             status = self._any_between(from_s, to_s)
-            if status in FOUND:
-                share = _NARROWER * (to_s - from_s) / (max(self._ceiling_s, to_s) - from_s + 1)
-            else:
-                proven = status == cp_model.INFEASIBLE and self.bound_s == from_s
-                self.bound_s = to_s if proven else self.bound_s
+            if status == cp_model.INFEASIBLE:
+                self.bound_s = to_s if self.bound_s == from_s else self.bound_s
                 from_s, share = to_s, min(1.0, share * _WIDER)
+            elif status in FOUND or self._most_effort < effort * _LONGEST_SOLVE:
+                share = _NARROWER * (to_s - from_s) / left_s
+                self._most_effort *= 1 if status in FOUND else 2
+            else:  # no proof is to be had, but a better plan may lie further on
+                from_s, share = to_s, _WIDEST
             if report and self._best:
                 report(self._best_s, self.bound_s)
 
-    def _descend(self, effort: float) -> None:
+    def _descend(self, kept_effort: float) -> None:
         """Single periods are far easier than ranges, and soon give a plan to fall back on."""
         period_s, misses = self._longest_s, 0
-        while period_s > self.bound_s and misses < 2 and self._effort_left > effort / 2:
-            misses += self._any_between(period_s, period_s) not in FOUND
+        while period_s > self.bound_s and misses < 2 and self._effort_left > kept_effort:
+            status = self._any_between(period_s, period_s)
+            if status == cp_model.UNKNOWN and self._best is None:
+                self._most_effort *= 2
+                continue
+            misses += status not in FOUND
             period_s = _DESCENT * min(period_s, self._best_s)
 
     def _any_between(self, least_s: float, longest_s: float) -> cp_model.CpSolverStatus:
         window, solver = self._whole.cycle.window, railway_solver()
         assert window is not None
-        solver.parameters.max_deterministic_time = self._most_effort
+        limit_effort(solver, self._most_effort)
         status = self._solve(
             solver, window.narrowed(ticks.at_most(least_s), ticks.at_least(longest_s))
         )
-        self._effort_left -= solver.deterministic_time + _PER_SOLVE
+        spent = max(solver.deterministic_time, solver.num_conflicts / CONFLICTS_PER_EFFORT)
+        self._effort_left -= spent + _PER_SOLVE
         if status in FOUND:
             exact = window.rule_out(
                 list(solver.response_proto.solution), ticks.at_most(self._least_s)

@@ -23,6 +23,7 @@ from vcplan.running.profile import FloatArray
 
 Solve = Callable[[cp_model.CpSolver, cp_model.CpModel], cp_model.CpSolverStatus]
 
+CONFLICTS_PER_EFFORT = 40_000
 FOUND = cp_model.OPTIMAL, cp_model.FEASIBLE
 _CLOSE_ENOUGH_S = 0.3  # to the lowest mean travel time, which the solver only knows roughly
 
@@ -91,16 +92,22 @@ def railway_solver() -> cp_model.CpSolver:
     solver = new_solver()
     parameters = solver.parameters
     parameters.search_branching, parameters.linearization_level = cp_model.FIXED_SEARCH, 0
-    parameters.max_presolve_iterations = 1
+    # Once times are substituted for each other, it no longer sees the loops that they form.
+    parameters.max_presolve_iterations, parameters.presolve_substitution_level = 1, 0
     return solver
+
+
+def limit_effort(solver: cp_model.CpSolver, effort: float) -> None:
+    """Its own count of effort misses much of the time that conflicts over times take."""
+    solver.parameters.max_deterministic_time = effort
+    solver.parameters.max_number_of_conflicts = round(min(effort, 1e6) * CONFLICTS_PER_EFFORT)
 
 
 def within(effort: float, limit_s: float) -> Solve:
     """`effort` is in deterministic seconds, the same on any machine."""
 
     def solve(solver: cp_model.CpSolver, model: cp_model.CpModel) -> cp_model.CpSolverStatus:
-        parameters = solver.parameters
-        parameters.max_deterministic_time = min(effort, parameters.max_deterministic_time)
+        limit_effort(solver, min(effort, solver.parameters.max_deterministic_time))
         solver.parameters.max_time_in_seconds = limit_s
         return solver.solve(model)
 

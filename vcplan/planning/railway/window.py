@@ -16,7 +16,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 from ortools.sat.python.cp_model_helper import FlatIntExpr
 
 from vcplan.planning.paths import Difference, earliest, raised
-from vcplan.planning.solver.logic import Expr
+from vcplan.planning.solver.logic import Expr, require
 
 _MOST_PERIODS = 2000
 _MOST_CHOICES = 2 * _MOST_PERIODS  # a variable with more values is a time
@@ -86,6 +86,8 @@ class PeriodWindow:
         found, blocking = raised(len(nodes), arcs, least)
         loops = [[rows[number] for number in loop] for loop in (found.loop, blocking) if loop]
         self._model.add_bool_or([own for loop in loops for own in self._ways_out(loop, values)])
+        for loop in loops:
+            self._add_up(loop)
         if blocking:
             return None
         times, timed = earliest(len(nodes), arcs, found.value), list(values)
@@ -93,6 +95,15 @@ class PeriodWindow:
             if own is not None:
                 timed[own] = round(times[node] - times[nodes[None]])
         return Exact(found.value, timed)
+
+    def _add_up(self, loop: Sequence[_Row]) -> None:
+        """As one rule, in which the times cancel and the periods count only once."""
+        variable = self._model.get_int_var_from_proto_index
+        periods = sum(variable(own) for row in loop for own in row.counts)
+        choices = sum(factor * variable(own) for row in loop for own, factor in row.choices)
+        enforced = {own for row in loop for own in row.enforced}
+        when = (variable(own) if own >= 0 else ~variable(-own - 1) for own in sorted(enforced))
+        require(self._model, self.most(periods) + choices >= sum(row.least for row in loop), *when)
 
     def _ways_out(self, rows: Sequence[_Row], values: Sequence[int]) -> Iterator[LiteralT]:
         """Every change of choice that could ease this loop."""
