@@ -1,14 +1,19 @@
 """The replay as drawn in a browser, against the timetable's files and closed forms."""
 
 import re
+from itertools import pairwise
 
 import pytest
 from builders import cycle, line, loop, save
 from pages import opened, table
 from pytest import approx
+from railways import DOUBLE, FOUR, SINGLE
 
 import vcplan
-from vcplan.report.blocks import Widget
+from vcplan.analyses.study.replay import widget_of
+from vcplan.headway.levels import level_of
+from vcplan.report.blocks import Heading, Widget
+from vcplan.report.figures.scene import scene
 from vcplan.report.page import as_page
 
 # What is on the screen, in pixels, after the slider is set.
@@ -28,6 +33,7 @@ SEEN = """([lane, seconds]) => {
     lanes: by(first(".whole .train"), "train", n => n.transform.baseVal[0].matrix.f),
     bodies: all(".near .train").map(ends).sort((a, b) => a[0] - b[0]),
     claims: all(".near .claim").map(ends).sort((a, b) => a[0] - b[0]),
+    single: all(".whole .single").map(ends),
     width: root.querySelector(".near").clientWidth,
     readings: by(all("dl div"), "term", n => parseInt(n.lastChild.textContent.replace(",", ""))),
     state: root.querySelector(".state").textContent,
@@ -43,8 +49,21 @@ def written(folder, corridor, patterns, charts=False, **options):
     if not charts:
         title, *blocks = study._full()
         replay = next(block for block in blocks if isinstance(block, Widget))
-        page = re.sub("(?s)<script>.*?</script>", "", as_page([title, replay]), count=1)  # Plotly
-        (folder / "report.html").write_text(page, encoding="utf-8")
+        write_without_plotly(folder, title, replay)
+
+
+def write_without_plotly(folder, *blocks):
+    page = re.sub("(?s)<script>.*?</script>", "", as_page(blocks), count=1)
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def replayed(folder, railway):
+    """The names of its trains."""
+    corridor, _, paths = railway.read()
+    plan = scene(level_of(corridor, "moving-block"), paths, railway.period_s)
+    replay = widget_of(corridor, paths, [{"title": "", **plan}], lanes=1, followed=0)
+    write_without_plotly(folder, Heading("", 1), replay)
+    return [path.name for path in paths]
 
 
 def test_trains_are_where_the_timetable_has_them(browser, tmp_path):
@@ -160,3 +179,58 @@ def test_one_level_alone_shows_what_it_holds(browser, tmp_path, level, expected_
     held_m = [[2500 + (px - head) * 8000 / seen["width"] for px in ends] for ends in seen["claims"]]
     assert approx(expected_m, abs=12) in held_m
     assert seen["readings"].get("braking") == braking_m
+
+
+def metres(seen, px, length_m):
+    left, *_, right = seen["stations"]
+    return (px - left) / (right - left) * length_m
+
+
+@pytest.mark.parametrize(
+    ("railway", "station", "from_the_top"),
+    [
+        (SINGLE, "C", ["Local return", "Local"]),
+        (DOUBLE, "B", ["Local return", "Express", "Local"]),
+        (FOUR, "C", ["Local return", "Express return", "Express", "Local"]),
+    ],
+)
+def test_returning_trains_keep_their_times_and_tracks(
+    browser, tmp_path, railway, station, from_the_top
+):
+    names, rows_px = replayed(tmp_path, railway), {}
+    at_m = {own["code"]: own["at_m"] for own in railway.layout["stations"]}
+    with opened(browser, tmp_path) as page:
+        for row in railway.table:
+            seen = page.evaluate(SEEN, [0, (row["arrival_s"] + row["departure_s"]) / 2])
+            train = str(names.index(row["train"]))
+            # A returning train halts at the other end of the platform.
+            expected_m = at_m[row["station"]] - 250 * (row["direction"] == "return")
+            head_m = metres(seen, seen["heads"][train], max(at_m.values()))
+            assert head_m == approx(expected_m, abs=0.6)
+            rows_px[row["train"], row["station"]] = seen["lanes"][train]
+    assert all(rows_px[a, station] < rows_px[b, station] for a, b in pairwise(from_the_top))
+
+
+def test_the_view_follows_a_returning_train_and_a_set_stays_while_it_turns(browser, tmp_path):
+    replayed(tmp_path, SINGLE)
+    with opened(browser, tmp_path) as page:
+        arrived = page.evaluate(SEEN, [0, 945])
+        for time_s in (1000, 1229):
+            seen = page.evaluate(SEEN, [0, time_s])
+            assert (seen["heads"], seen["lanes"]) == (arrived["heads"], arrived["lanes"])
+            assert seen["state"] == "Local turns at E, and leaves at 0:21:00 as Local return."
+        seen = page.evaluate(SEEN, [0, 1230])
+        assert seen["lanes"] == {"1": arrived["lanes"]["0"]}
+        assert seen["state"] == "Local has gone on as Local return."
+
+        page.select_option("#replay-train", "1")
+        page.select_option("#replay-view", "2")
+        seen = page.evaluate(SEEN, [0, 1800])
+    ((tail, head),), ((_, claim),) = seen["bodies"], seen["claims"]
+    scale = 2000 / seen["width"]
+    assert (head * scale, tail * scale) == approx((1500, 1700), abs=0.1)
+    assert (head - claim) * scale == approx(seen["readings"]["claim"], abs=1)
+    assert f"at km {metres(seen, seen['heads']['1'], 12):.2f}," in seen["state"]
+    # It holds the line from C to A, and the outward train that from C to D.
+    held_m = sorted([metres(seen, px, 12_000) for px in ends] for ends in seen["single"])
+    assert held_m == [approx([5500, 50], abs=1), approx([6200, 8500], abs=1)]

@@ -3,14 +3,25 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from vcplan.headway.levels import Level
-from vcplan.headway.opposing import Bookings, RunEnds, Site, SiteKind, moment_of
+from vcplan.headway.opposing import Bookings, RunEnds, SiteKind, moment_of
+from vcplan.model.mirror import out_index
 from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course, Path
+
+
+class HeldStretch(NamedTuple):
+    """Single track from loop to loop, while a train shuts it to the other direction."""
+
+    from_s: float
+    until_s: float
+    from_m: float  # in the train's own direction
+    to_m: float
 
 
 def band(
@@ -39,9 +50,15 @@ def band(
     )
 
 
-def single_track_held(bookings: Bookings, path: Path) -> Iterator[tuple[Site, float, float]]:
-    """Each stretch that the train shuts to the other direction, from when and until when."""
+def single_track_held(bookings: Bookings, path: Path) -> Iterator[HeldStretch]:
+    line = path.corridor
     for booking in bookings.of(RunEnds.of(path.run)):
-        if booking.site.kind is SiteKind.SINGLE_TRACK:
-            claim_s = moment_of(path, booking.claim)[1] - bookings.lead_s
-            yield booking.site, claim_s, moment_of(path, booking.release)[1] + bookings.lag_s
+        site = booking.site
+        if site.kind is SiteKind.SINGLE_TRACK:
+            first, last = sorted(out_index(line, end) for end in (site.first, site.last))
+            yield HeldStretch(
+                moment_of(path, booking.claim)[1] - bookings.lead_s,
+                moment_of(path, booking.release)[1] + bookings.lag_s,
+                line.separate_m(first)[1],
+                line.separate_m(last)[0],
+            )

@@ -3,7 +3,7 @@
 
 (function replay(section) {
   const $ = name => document.getElementById(`replay-${name}`);
-  const { stations, names, states, plans } = JSON.parse(section.querySelector("script").textContent);
+  const { stations, rails, buffers, mainLines, shownM, endsM, names, states, plans } = JSON.parse(section.querySelector("script").textContent);
   // From the head forwards. The last two hold even where the next stop cuts the claim short.
   const TERMS = [
     ["braking", "Braking", "#8c98a4"], ["reaction", "Reaction", "#cdd5dc"],
@@ -14,9 +14,9 @@
   const MARGIN = TERMS.slice(2);
   const HELD = "#f6e3b4", RAIL = "#8c98a4", INK = "#1c2733", CLOSE = "#b3261e";
   const HEAD_AT = 0.25, CHAR_PX = 6.3, EDGE_PX = 12;
-  const firstM = stations[0].atM, lastM = stations.at(-1).atM;
-  const loops = stations.map((station, index) => ({ ...station, index })).filter(station => station.tracks > 1);
-  const sideTracks = Math.max(...stations.map(station => station.tracks)) - 1;
+  const [firstM, lastM] = shownM, twoWay = mainLines.length > 1, WHOLE_PITCH_PX = twoWay ? 12 : 7;
+  // A rail, like a route, is made of corners: a position, and a row of the schematic.
+  const trackRows = rails.flat().map(([, row]) => row), topRow = Math.min(...trackRows), sideTracks = Math.max(...trackRows) - topRow;
   const lanes = [...section.querySelectorAll(".lane")].map(root => ({
     root, select: root.querySelector("select"),
     ...Object.fromEntries(["views", "whole", "near", "diagram", "state"].map(name => [name, root.querySelector(`.${name}`)])),
@@ -31,7 +31,7 @@
   for (const plan of plans) {
     plan.stepS = plan.periodS / plan.steps;
     for (const [number, train] of plan.trains.entries()) {
-      Object.assign(train, { number, fromS: train.first * plan.stepS, toS: (train.first + train.samples - 1) * plan.stepS });
+      Object.assign(train, { number, fromS: train.first * plan.stepS, toS: train.turn?.untilS ?? (train.first + train.samples - 1) * plan.stepS });
       for (const list of Object.values(train.series).flat()) list.forEach((_, k) => (list[k] += list[k - 1] ?? 0));
     }
   }
@@ -48,9 +48,10 @@
 
   // Only the position moves between samples: a blend of two states would be neither.
   function runAt(plan, train, cycle) {
-    const sample = (timeS - cycle * plan.periodS) / plan.stepS - train.first;
+    const ownS = timeS - cycle * plan.periodS, sample = ownS / plan.stepS - train.first, turning = ownS > train.turn?.fromS;
     const values = Object.entries(train.series).map(([name, series]) => [name, valueAt(series, name === "head" ? sample : Math.round(sample))]);
-    return { train, cycle, ...Object.fromEntries(values) };
+    // A set that turns keeps its place, and claims nothing more.
+    return { train, cycle, ownS, turning, ...Object.fromEntries(values.map(([name, value]) => [name, turning && name !== "head" ? 0 : value])) };
   }
 
   function cyclesOn(plan, train, fromS, toS) {
@@ -88,96 +89,120 @@
     };
   }
 
-  // A stretch of the line in pixels, with side tracks below the main line.
-  function projection(fromM, toM, widthPx, mainY, pitchPx) {
-    const x = atM => ((atM - fromM) / (toM - fromM)) * widthPx;
-    function y(tracks, atM) {
-      const loop = loops.find(({ cornersM }) => cornersM[0] < atM && atM < cornersM[3]);
-      if (!loop) return mainY;
-      const [a, b, c, d] = loop.cornersM;
-      return mainY + pitchPx * tracks[loop.index] * Math.min(1, (atM - a) / (b - a), (d - atM) / (d - c));
+  function rowAt(route, atM) {
+    const next = route.findIndex(([cornerM]) => cornerM > atM);
+    if (next <= 0) return route.at(next)[1];
+    const [[fromM, fromRow], [toM, toRow]] = route.slice(next - 1);
+    return fromRow + ((toRow - fromRow) * (atM - fromM)) / (toM - fromM);
+  }
+
+  // A stretch of the line in pixels, with the top row of tracks at topY.
+  function projection(plan, fromM, toM, widthPx, topY, pitchPx) {
+    const x = atM => ((atM - fromM) / (toM - fromM)) * widthPx, rowY = row => topY + pitchPx * (row - topRow);
+    const y = (route, atM) => rowY(rowAt(route, atM)), point = ([atM, row]) => [x(atM), rowY(row)];
+    // Nothing reaches past a buffer stop.
+    function along(route, ...spanM) {
+      const [startM, endM] = spanM.map(atM => clamp(atM, ...endsM));
+      const cornersM = route.map(([atM]) => atM).filter(atM => (atM - startM) * (atM - endM) < 0);
+      return [startM, ...(startM < endM ? cornersM : cornersM.reverse()), endM].map(atM => [x(atM), y(route, atM)]);
     }
-    function along(tracks, startM, endM) {
-      const cornersM = loops.flatMap(loop => loop.cornersM).filter(atM => startM < atM && atM < endM);
-      return [startM, ...cornersM, endM].map(atM => [x(atM), y(tracks, atM)]);
-    }
-    const rails = [stroke([[0, mainY], [widthPx, mainY]], RAIL, 1.5)];
-    for (const { cornersM, tracks } of loops.filter(({ cornersM }) => cornersM[3] > fromM && cornersM[0] < toM)) {
-      for (let track = 1; track < tracks; track++) {
-        rails.push(stroke(cornersM.map((atM, k) => [x(atM), mainY + (k % 3 ? track * pitchPx : 0)]), RAIL, 1.5));
-      }
-    }
-    return { x, y, along, rails };
+    const inView = [...rails, ...plan.crossovers].filter(([[startM], [endM]]) => endM > fromM && startM < toM);
+    const stops = buffers.map(point).map(([px, py]) => stroke([[px, py - pitchPx / 3], [px, py + pitchPx / 3]], INK, 2));
+    return { x, y, along, tracks: [...inView.map(rail => stroke(rail.map(point), RAIL, 1.5, { class: "rail" })), ...stops] };
+  }
+
+  // From its head: ahead of it, or behind it if negative.
+  const reachM = ({ train, head }, lengthM) => head + train.sign * lengthM;
+  const heldM = run => [reachM(run, -run.train.lengthM - run.held), reachM(run, run.claim)];
+  const tagged = ({ train, cycle }) => ({ class: "train", "data-train": train.number, "data-cycle": cycle });
+
+  function singleTrackHeld(runs, along, widthPx) {
+    return runs.flatMap(({ train, ownS }) => train.singleTrack
+      .filter(([fromS, untilS]) => fromS <= ownS && ownS <= untilS)
+      .map(([, , ...spanM]) => stroke(along(train.route, ...spanM), train.colour, widthPx, { class: "single" })));
   }
 
   function layOutWhole(lane) {
-    const svg = lane.whole, widthPx = svg.clientWidth, mainY = 40, footY = mainY + 7 * sideTracks;
+    const svg = lane.whole, widthPx = svg.clientWidth, topY = 40, footY = topY + WHOLE_PITCH_PX * sideTracks;
     const spareM = ((lastM - firstM) * 2 * EDGE_PX) / widthPx;
-    const view = (lane.wholeView = projection(firstM - spareM, lastM + spareM, widthPx, mainY, 7));
+    const view = (lane.wholeView = projection(lane.plan, firstM - spareM, lastM + spareM, widthPx, topY, WHOLE_PITCH_PX));
     const roomy = stations.reduce((px, { name }) => px + short(name).length * CHAR_PX, 0) < 1.6 * widthPx;
     const label = labeller(widthPx, [footY + 21, footY + 34]);
     // The ends come first, so that they keep their names where others must give way.
     const marks = [...new Set([stations[0], stations.at(-1), ...stations])].flatMap(({ name, code, atM }) => [
-      shape("circle", { cx: view.x(atM), cy: mainY, r: 3, fill: "#fff", stroke: INK }, shape("title", {}, name)),
+      ...[...new Set(mainLines.map(route => view.y(route, atM)))].map(cy =>
+        shape("circle", { cx: view.x(atM), cy, r: 3, fill: "#fff", stroke: INK }, shape("title", {}, name))),
       ...label(view.x(atM), short(roomy ? name : code)),
     ]);
     svg.style.height = `${footY + 40}px`;
-    svg.replaceChildren(...view.rails, ...marks, (lane.moving = shape("g", {})));
+    svg.replaceChildren(...view.tracks, ...marks, (lane.moving = shape("g", {})));
   }
 
   function drawWhole(lane, runs, fromM, toM) {
     const { x, y, along } = lane.wholeView, label = labeller(lane.whole.clientWidth, [27, 14]);
-    const parts = [shape("rect", { x: x(fromM), y: 31, width: x(toM) - x(fromM), height: 18 + 7 * sideTracks, fill: "#005c91", opacity: 0.12 })];
-    for (const { train, cycle, head, claim, held, state } of runs) {
-      const [headX, headY] = [x(head), y(train.tracks, head)];
+    const parts = [shape("rect", { x: x(fromM), y: 31, width: x(toM) - x(fromM), height: 18 + WHOLE_PITCH_PX * sideTracks, fill: "#005c91", opacity: 0.12 })];
+    parts.push(...singleTrackHeld(runs, along, 2.5));
+    for (const run of runs) {
+      const { train, head, state } = run;
       parts.push(
-        stroke(along(train.tracks, head - train.lengthM - held, head + claim), train.colour, 6, { opacity: 0.35 }),
+        stroke(along(train.route, ...heldM(run)), train.colour, 6, { opacity: 0.35 }),
         shape("path", {
-          d: "M0 0l-10 -6v12z", transform: `translate(${headX} ${headY})`, fill: train.colour, stroke: state ? CLOSE : "#fff",
-          class: "train", "data-train": train.number, "data-cycle": cycle,
+          d: `M0 0l${-10 * train.sign} -6v12z`, transform: `translate(${x(head)} ${y(train.route, head)})`,
+          fill: train.colour, stroke: state ? CLOSE : "#fff", ...tagged(run),
         }),
-        ...label(headX - 4, short(names[train.number]), state ? { class: "close" } : {}),
+        ...label(x(head) - 4 * train.sign, short(names[train.number]), state ? { class: "close" } : {}),
       );
     }
     lane.moving.replaceChildren(...parts);
   }
 
-  function claimOf(run, blocks, along) {
-    const { train, head, claim, held } = run, tailM = head - train.lengthM;
-    const parts = [stroke(along(train.tracks, tailM - held, head + claim), HELD, 16, { class: "claim" })];
-    let atM = head;
-    const endM = head + claim - (run.position_error ?? 0) - (run.fixed ?? 0);
+  function termsOf(run, blocks, along) {
+    const parts = [], endM = run.claim - (run.position_error ?? 0) - (run.fixed ?? 0);
+    let aheadM = 0;
     for (const [k, [name, , colour]] of TERMS.entries()) {
-      const lengthM = k >= TERMS.length - 2 ? run[name] : Math.min(run[name], endM - atM);
-      if (lengthM > 0) parts.push(stroke(along(train.tracks, atM, (atM += lengthM)), colour, blocks ? 6 : 10, { "data-term": name }));
+      const lengthM = k >= TERMS.length - 2 ? run[name] : Math.min(run[name], endM - aheadM);
+      if (lengthM > 0) parts.push(stroke(along(run.train.route, reachM(run, aheadM), reachM(run, (aheadM += lengthM))), colour, blocks ? 6 : 10, { "data-term": name }));
+    }
+    return parts;
+  }
+
+  // With both directions, each has its signals on its own outer side.
+  function signalsOf(plan, { x, y }, fromM, toM) {
+    return plan.signalsM.flatMap((own, way) => own.filter(atM => Math.max(fromM, endsM[0]) < atM && atM < Math.min(toM, endsM[1])).flatMap(atM => {
+      const railY = y(mainLines[way], atM), side = twoWay && !way ? 1 : -1, lampY = railY + 15 * side;
+      return [stroke([[x(atM), twoWay ? railY : railY + 9], [x(atM), lampY]], INK, 1), shape("circle", { cx: x(atM), cy: lampY, r: 2.5, fill: INK })];
+    }));
+  }
+
+  function bodyOf(run, { x, y, along }) {
+    const { train, head, state, alone } = run;
+    const parts = [stroke(along(train.route, reachM(run, -train.lengthM), head), train.colour, 16, tagged(run))];
+    if (twoWay && !run.turning && x(train.lengthM) - x(0) > 12) {
+      parts.push(shape("path", { d: `M${x(head) - 3 * train.sign} ${y(train.route, head)}l${-7 * train.sign} -5v10z`, fill: "#fff" }));
+    }
+    if (state) {
+      const reach = along(train.route, head, reachM(run, alone)).map(([px, py]) => [px, py - 13]), [endX, endY] = reach.at(-1);
+      parts.push(stroke([...reach, [endX, endY + 7]], CLOSE, 1.5, { "stroke-dasharray": "4 2" }));
     }
     return parts;
   }
 
   function drawNear(lane, runs, fromM, toM) {
-    const { near: svg, plan } = lane, widthPx = svg.clientWidth, mainY = 52, pitchPx = sideTracks > 3 ? 17 : 24;
-    const footY = mainY + pitchPx * sideTracks, { x, along, rails } = projection(fromM, toM, widthPx, mainY, pitchPx);
-    const seen = runs.filter(run => run.head + run.claim > fromM && run.head - run.train.lengthM - run.held < toM);
-    const above = labeller(widthPx, [mainY - 22, mainY - 35]), below = labeller(widthPx, [footY + 34]);
+    const { near: svg, plan } = lane, widthPx = svg.clientWidth, topY = 52, pitchPx = sideTracks > 3 ? 17 : 24;
+    const footY = topY + pitchPx * sideTracks + (twoWay ? 6 : 0), view = projection(plan, fromM, toM, widthPx, topY, pitchPx), { x, along } = view;
+    const seen = runs.filter(run => Math.max(...heldM(run)) > fromM && Math.min(...heldM(run)) < toM);
+    const above = labeller(widthPx, [topY - 22, topY - 35]), below = labeller(widthPx, [footY + 34]);
     const parts = [];
     for (const { name, atM, platformM, passengers } of stations.filter(({ atM, platformM }) => atM > fromM && atM - platformM < toM)) {
       if (passengers && platformM) parts.push(stroke([[x(atM - platformM), footY + 18], [x(atM), footY + 18]], "#b9c2ca", 6));
-      parts.push(stroke([[x(atM), mainY - 12], [x(atM), footY + 21]], RAIL, 1, { "stroke-dasharray": "2 2" }), ...below(Math.min(x(atM), widthPx), name));
+      parts.push(stroke([[x(atM), topY - 12], [x(atM), footY + 21]], RAIL, 1, { "stroke-dasharray": "2 2" }), ...below(Math.min(x(atM), widthPx), name));
     }
-    parts.push(...seen.flatMap(run => claimOf(run, plan.blocks, along).slice(0, 1)), ...rails);
-    for (const atM of plan.signalsM.filter(atM => fromM < atM && atM < toM)) {
-      parts.push(stroke([[x(atM), mainY + 9], [x(atM), mainY - 15]], INK, 1), shape("circle", { cx: x(atM), cy: mainY - 15, r: 2.5, fill: INK }));
-    }
-    parts.push(...seen.flatMap(run => claimOf(run, plan.blocks, along).slice(1)));
-    for (const { train, cycle, head, state, alone } of seen) {
-      const tailM = head - train.lengthM, data = { class: "train", "data-train": train.number, "data-cycle": cycle };
-      parts.push(stroke(along(train.tracks, tailM, head), train.colour, 16, data));
-      if (state) {
-        const reach = along(train.tracks, head, head + alone).map(([px, py]) => [px, py - 13]), [endX, endY] = reach.at(-1);
-        parts.push(stroke([...reach, [endX, endY + 7]], CLOSE, 1.5, { "stroke-dasharray": "4 2" }));
-      }
-      const title = short(names[train.number]) + (state ? `, ${states[state]}` : "");
-      parts.push(...above(x((tailM + head) / 2), title, state ? { class: "close" } : {}));
+    parts.push(...seen.map(run => stroke(along(run.train.route, ...heldM(run)), HELD, 16, { class: "claim" })));
+    parts.push(...view.tracks, ...singleTrackHeld(runs, along, 3), ...signalsOf(plan, view, fromM, toM));
+    parts.push(...seen.flatMap(run => termsOf(run, plan.blocks, along)));
+    for (const run of seen) {
+      const { train, state, turning } = run, title = short(names[train.number]) + (turning ? ", turning" : state ? `, ${states[state]}` : "");
+      parts.push(...bodyOf(run, view), ...above(x(reachM(run, -train.lengthM / 2)), title, state ? { class: "close" } : {}));
     }
     const barM = [2000, 1000, 500, 200, 100, 50].find(lengthM => lengthM <= (toM - fromM) / 5), barY = footY + 48, barX = x(fromM + barM);
     parts.push(
@@ -206,7 +231,9 @@
       for (const cycle of cyclesOn(plan, train, 0, endS)) {
         const point = (sample, atM) => [x(train.fromS + cycle * plan.periodS + sample * plan.stepS), y(atM)].map(px => px.toFixed(1));
         const own = train.number === followed() && cycle === 0;
-        lines.push(stroke(corners.map((sample, k) => point(sample, tenths[k] / 10)), train.colour, own ? 2.5 : 1, { opacity: own ? 1 : 0.6 }));
+        const points = corners.map((sample, k) => point(sample, tenths[k] / 10));
+        if (train.turn) points.push(point((train.toS - train.fromS) / plan.stepS, tenths.at(-1) / 10));
+        lines.push(stroke(points, train.colour, own ? 2.5 : 1, { opacity: own ? 1 : 0.6 }));
       }
     }
     const box = { x: x(0), y: y(firstM) - 2, width: x(endS) - x(0), height: y(lastM) - y(firstM) + 4 };
@@ -220,6 +247,8 @@
 
   function describe(plan, run) {
     const name = names[run.train.number], leader = run.ahead === run.train.number ? `the ${name} before it` : names[run.ahead];
+    const { turn } = run.train;
+    if (run.turning) return `${name} turns at ${turn.station}, and leaves at ${clock(turn.leavesS)} as ${names[turn.then]}.`;
     const where = `${name} at km ${(Math.round(run.head / 10) / 100 + 0).toFixed(2)}, ${Math.round(run.speed)} km/h`;
     if (leader === undefined) return `${where}, with no train ahead.`;
     const behind = run.gap ? `${metres(run.gap)} behind ${leader}` : `behind ${leader}, which is on another track`;
@@ -233,7 +262,7 @@
     const values = { ...run, length: train.lengthM, margin: MARGIN.reduce((sumM, [name]) => sumM + run[name], 0) };
     if ("fixed" in run) rows.splice(-MARGIN.length, 0, ["margin", "Margin, made of:", "transparent"]);
     lane.state.textContent = onLine ? describe(lane.plan, run)
-      : `${names[train.number]} ${timeS < train.fromS ? `enters at ${clock(train.startS)}` : "has left the line"}.`;
+      : `${names[train.number]} ${timeS < train.fromS ? `enters at ${clock(train.startS)}` : train.turn ? `has gone on as ${names[train.turn.then]}` : "has left the line"}.`;
     lane.root.querySelector("dl").replaceChildren(...rows.map(([name, title, colour]) => {
       const row = element("div", ""), term = element("dt", title);
       term.style.borderColor = colour;
@@ -257,8 +286,9 @@
   function drawNow() {
     const viewM = 1000 * $("view").value;
     for (const lane of shownLanes()) {
-      const { plan } = lane, own = runAt(plan, plan.trains[followed()], 0), fromM = own.head - HEAD_AT * viewM;
-      const runs = plan.trains.flatMap(train => cyclesOn(plan, train, timeS, timeS).map(cycle => runAt(plan, train, cycle)));
+      const { plan } = lane, own = runAt(plan, plan.trains[followed()], 0), fromM = own.head - (own.train.sign > 0 ? HEAD_AT : 1 - HEAD_AT) * viewM;
+      const runs = plan.trains.flatMap(train => cyclesOn(plan, train, timeS, timeS).map(cycle => runAt(plan, train, cycle)))
+        .filter(run => !run.turning || run.ownS < run.train.toS); // its next train is then drawn
       drawWhole(lane, runs, fromM, fromM + viewM);
       drawNear(lane, runs, fromM, fromM + viewM);
       drawReadings(lane, own, runs.some(run => run.train === own.train && run.cycle === 0));

@@ -1,14 +1,16 @@
 """The part of a study's page in which the trains of two plans move, one plan above the other."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.trade_off_chart import Keys
 from vcplan.headway.states import STATES
+from vcplan.model.corridor import Corridor
 from vcplan.report.blocks import Widget
 from vcplan.report.figures.scene import line_of_replay, scene
+from vcplan.running.run import Path
 
 _SCENE_BYTES = 150_000  # no further plan is added past this
 _MOST_SCENES = 12
@@ -23,22 +25,34 @@ def replay(findings: Findings, keys: Keys, title_of: Callable[[VariantRow], str]
         if len(plans) >= len(opening) and (size > _SCENE_BYTES or len(plans) == _MOST_SCENES):
             break
         detail = findings.detail(row)
-        own = scene(detail.level, detail.paths, detail.schedule.period_s)
+        own = scene(detail.level, detail.paths, row.outcome.period_s)
         plans.append({"title": title_of(row), "detail": keys.get(row.key), **own})
         size += len(json.dumps(own, separators=(",", ":")))
-    names = [path.name for path in findings.detail(opening[-1]).paths]
+    paths = findings.detail(opening[-1]).paths
+    followed = _followed(findings, opening[-1], [path.name for path in paths])
+    return widget_of(findings.corridor, paths, plans, len(opening), followed)
+
+
+def widget_of(
+    corridor: Corridor,
+    paths: Sequence[Path],
+    plans: Sequence[Mapping[str, object]],
+    lanes: int,
+    followed: int,
+) -> Widget:
+    """`paths` are those of any of the plans, of which the first `lanes` are on show."""
     return Widget(
         files(__package__) / "replay.html",
         files(__package__) / "replay.js",
         {
             "replay": {
-                **line_of_replay(findings.corridor),
-                "names": names,
+                **line_of_replay(corridor, two_way=any(path.returning for path in paths)),
+                "names": [path.name for path in paths],
                 "states": STATES,
                 "plans": plans,
             },
-            "lanes": len(opening),
-            "followed": _followed(findings, opening[-1], names),
+            "lanes": lanes,
+            "followed": followed,
         },
     )
 

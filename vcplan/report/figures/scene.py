@@ -8,26 +8,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vcplan.headway.bands import HeldStretch, single_track_held
 from vcplan.headway.claimed import claimed_by
+from vcplan.headway.directions import OneWay, each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import BoolArray, IntArray
+from vcplan.headway.opposing import Bookings
 from vcplan.headway.states import Follower, followers
 from vcplan.headway.traces import steps_in
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.report.figures.schematic import BEYOND_M, Schematic
 from vcplan.report.figures.style import COLOURS, Spec
+from vcplan.report.figures.trains import colour_numbers, drawn_line, turns_of
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
 _ERROR_M, _ERROR_KMH = 0.5, 0.3
 _ERROR_SHARE = 0.003  # of a long distance, where half a metre does not show
 _FINE_VISITS, _COARSEST = 200, 8  # larger plans allow more error, to keep the page small
-_BEYOND_M = 12_000  # further past the ends than any view reaches
-_SWITCH_M = 40  # for drawing one that the corridor does not give
 
 
-def line_of_replay(corridor: Corridor) -> Spec:
-    """What all plans share."""
+def line_of_replay(corridor: Corridor, two_way: bool = False) -> Spec:
+    """What all plans share. Every position in a replay is the corridor file's."""
+    schematic = Schematic(corridor, two_way)
     return {
         "stations": [
             {
@@ -36,30 +40,68 @@ def line_of_replay(corridor: Corridor) -> Spec:
                 "atM": station.at_m,
                 "platformM": station.platform_m,
                 "passengers": station.passengers,
-                "tracks": len(station.tracks),
-                "cornersM": _corners_m(corridor, index),
             }
-            for index, station in enumerate(corridor.stations)
-        ]
+            for station in corridor.stations
+        ],
+        "rails": schematic.rails(),
+        "buffers": list(schematic.buffers()),
+        "mainLines": [schematic.route(back) for back in (False, True)[: 1 + two_way]],
+        "shownM": schematic.shown_m,
+        "endsM": schematic.ends_m,
     }
 
 
 def scene(level: Level, paths: Sequence[Path], period_s: float) -> Spec:
-    stations = paths[0].run.runner.corridor.stations
-    from_m, to_m = stations[0].at_m - _BEYOND_M, stations[-1].at_m + _BEYOND_M
-    signals_m = level.blocks.signals_m if level.blocks else ()
-    coarse = min(_COARSEST, max(1.0, len(paths) * len(stations) / _FINE_VISITS))
+    """Of outward trains, and perhaps returning ones too. `level` is the outward one."""
+    corridor, ways = drawn_line(paths), each_way(level, paths)
+    schematic = Schematic(corridor, two_way=len(ways) > 1)
+    coarse = min(_COARSEST, max(1.0, len(paths) * len(corridor.stations) / _FINE_VISITS))
+    following, trains = followers(level, paths, period_s), list[Spec]()
+    for path, follower, colour in zip(paths, following, colour_numbers(paths), strict=True):
+        own = ways[path.returning].level
+        held = single_track_held(Bookings(path.corridor, own), path) if len(ways) > 1 else ()
+        trains.append(
+            {
+                "colour": COLOURS[colour % len(COLOURS)],
+                "sign": -1 if path.returning else 1,
+                "route": schematic.route(path.returning, path.run.tracks),
+                "singleTrack": [_held(path.corridor, stretch) for stretch in held],
+                **_train(follower, own, paths, coarse),
+            }
+        )
+    for turn in turns_of(paths, period_s, 0.0):
+        path = paths[turn.train]
+        if (station := path.corridor.stations[path.run.last]).terminus:
+            # The set stands as it arrived, until its next train is there to be drawn.
+            until_s = following[turn.then].trace.time_s[0] + turn.periods * period_s
+            trains[turn.train]["turn"] = {
+                "station": station.label,
+                "then": turn.then,
+                "fromS": turn.arrival_s,
+                "untilS": max(turn.arrival_s, float(until_s)),
+                "leavesS": turn.departure_s,
+            }
     return {
         "periodS": period_s,
         "steps": steps_in(period_s),
         "couples": level.coupled is not None,
         "blocks": level.blocks is not None,
-        "signalsM": [round(at_m) for at_m in signals_m if from_m < at_m < to_m],
-        "trains": [
-            {"colour": COLOURS[number % len(COLOURS)], **_train(follower, level, paths, coarse)}
-            for number, follower in enumerate(followers(level, paths, period_s))
-        ],
+        "signalsM": [_signals_m(way) for way in ways.values()],
+        "crossovers": schematic.crossovers(train["route"] for train in trains),
+        "trains": trains,
     }
+
+
+def _signals_m(way: OneWay) -> list[int]:
+    line, blocks = way.paths[0].corridor, way.level.blocks
+    from_m, to_m = line.stations[0].at_m - BEYOND_M, line.stations[-1].at_m + BEYOND_M
+    signals_m = blocks.signals_m if blocks else ()
+    return [round(line.post_m(at_m)) for at_m in signals_m if from_m < at_m < to_m]
+
+
+def _held(line: Corridor, stretch: HeldStretch) -> list[float]:
+    from_s, until_s, *ends_m = stretch
+    return [round(value, 1) for value in (from_s, until_s, *map(line.post_m, ends_m))]
 
 
 def _train(follower: Follower, level: Level, paths: Sequence[Path], coarse: float) -> Spec:
@@ -70,12 +112,11 @@ def _train(follower: Follower, level: Level, paths: Sequence[Path], coarse: floa
 
     return {
         "lengthM": trace.length_m,
-        "tracks": list(trace.path.run.tracks),
         "first": trace.first,
         "samples": len(trace.time_s),
         "startS": trace.path.starts_s[0],
         "series": {
-            "head": _series(trace.head_m, coarse * _ERROR_M),
+            "head": _series(trace.path.corridor.post_m(1.0) * trace.head_m, coarse * _ERROR_M),
             "speed": _series(trace.speed_mps * KMH_PER_MPS, coarse * _ERROR_KMH),
             "claim": distance(claimed.ahead_m),
             "held": distance(claimed.behind_m),
@@ -112,14 +153,3 @@ def _series(values: FloatArray, error: FloatArray | float) -> list[list[int]]:
 def _differences(values: FloatArray | IntArray | BoolArray, corners: IntArray) -> list[list[int]]:
     tenths = np.rint(10.0 * values[corners]).astype(int)
     return [np.diff(numbers, prepend=0).tolist() for numbers in (corners, tenths)]
-
-
-def _corners_m(corridor: Corridor, index: int) -> list[float]:
-    """Where a station's side tracks leave the line, run beside it, and are back."""
-    station, (part_m, join_m) = corridor.stations[index], corridor.separate_m(index)
-    part_m = max(part_m, corridor.stations[0].at_m - _BEYOND_M)
-    join_m = min(join_m, corridor.stations[-1].at_m + _BEYOND_M)
-    return [
-        *(station.entry_switch_m or (part_m, min(part_m + _SWITCH_M, station.at_m))),
-        *(station.exit_switch_m or (max(join_m - _SWITCH_M, station.at_m), join_m)),
-    ]

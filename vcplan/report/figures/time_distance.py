@@ -11,7 +11,6 @@ from vcplan.headway.bands import band, single_track_held
 from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.opposing import Bookings
-from vcplan.model.mirror import out_index
 from vcplan.report.figures.style import (
     SOFT,
     Spec,
@@ -180,10 +179,7 @@ class _Diagram:
 
     def _single_track(self, train: int, bookings: Bookings) -> Iterator[Spec]:
         """A box over each stretch, for as long as no opposing train may have it."""
-        line = bookings.corridor
-        for site, from_s, until_s in single_track_held(bookings, self._paths[train]):
-            first, last = sorted(out_index(line, end) for end in (site.first, site.last))
-            from_m, to_m = line.separate_m(first)[1], line.separate_m(last)[0]
+        for from_s, until_s, from_m, to_m in single_track_held(bookings, self._paths[train]):
             times_s = [from_s, until_s, until_s, from_s, from_s]
             box = self._band(train, times_s, [from_m, from_m, to_m, to_m, from_m])
             colour = box["fillcolor"]
