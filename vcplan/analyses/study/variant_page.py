@@ -38,7 +38,9 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
         "stops": Figure("Stopping pattern", line_map(detail.paths)),
         "time-distance": Figure(
             "Time–distance diagram; drag to zoom",
-            time_distance(detail.paths, detail.schedule.period_s, detail.level),
+            time_distance(
+                detail.paths, detail.schedule.period_s, detail.level, findings.patterns.rules.turn_s
+            ),
         ),
         "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
         "travel-times": Figure(travel, heat_map(findings.corridor, detail.minutes, base_minutes)),
