@@ -105,10 +105,11 @@ def test_each_direction_has_its_own_speed_limits():
 
 
 def test_the_map_tells_a_call_from_a_stop_to_cross():
-    _, timetable, paths = SINGLE.read()
+    corridor, timetable, _ = SINGLE.read()
     out, back = timetable.trains
     visits = tuple(replace(visit, boarding=visit.station != 1) for visit in back.visits)
-    spec = line_map(paths, replace(timetable, trains=(out, replace(back, visits=visits))))
+    timetable = replace(timetable, trains=(out, replace(back, visits=visits)))
+    spec = line_map(paths_of(corridor, timetable)[0])
     rows = {
         text: row
         for trace in spec["data"]

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from vcplan.model.mirror import out_index
-from vcplan.model.timetable import Timetable
 from vcplan.report.figures.style import (
     SOFT,
     Spec,
@@ -22,15 +21,15 @@ _ARROW = 0.6  # of a row, beyond the last station
 _SHUT = "Stops without passengers"
 
 
-def line_map(paths: Sequence[Path], timetable: Timetable | None = None) -> Spec:
+def line_map(paths: Sequence[Path]) -> Spec:
     """The line runs down the page, so that any number of stations fits a phone.
 
-    Without the timetable, which knows where the doors stay shut, every stop is drawn as a call.
+    With both directions a train may stop only to cross, which is marked apart from a call.
     """
     stations, two_way = posted_stations(drawn_line(paths)), any(path.returning for path in paths)
     shut = {
-        train.name: {visit.station for visit in train.visits if visit.calls and not visit.boarding}
-        for train in (timetable.trains if timetable else ())
+        path.name: {stop.station for stop in path.run.stops if two_way and not stop.boarding}
+        for path in paths
     }
     colours, returns = colour_numbers(paths), named_returns(paths)
     headed = [k for k, path in enumerate(paths) if path.name not in returns]
@@ -42,7 +41,7 @@ def line_map(paths: Sequence[Path], timetable: Timetable | None = None) -> Spec:
         if colour in paired and not path.returning:
             column -= _ASIDE
         own = line_of(colour)["color"]
-        data += _train(path, column, own, shut.get(path.name, ()))
+        data += _train(path, column, own, shut[path.name])
         data += [_arrow(path, column, own)] if two_way else []
     if keyed := any(shut.values()):
         data = [trace | {"showlegend": False} for trace in data]
