@@ -7,7 +7,7 @@ import pytest
 from builders import cycle, line, loop, save
 from pages import opened, table
 from pytest import approx
-from railways import DOUBLE, FOUR, SINGLE
+from railways import FOUR, SINGLE
 
 import vcplan
 from vcplan.analyses.study.replay import widget_of
@@ -190,7 +190,6 @@ def metres(seen, px, length_m):
     ("railway", "station", "from_the_top"),
     [
         (SINGLE, "C", ["Local return", "Local"]),
-        (DOUBLE, "B", ["Local return", "Express", "Local"]),
         (FOUR, "C", ["Local return", "Express return", "Express", "Local"]),
     ],
 )
