@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from vcplan.analyses.common.chance import WARM_UP_H, Disturbance
+from vcplan.analyses.delays.figures import against_frequency, along_the_line
 from vcplan.analyses.delays.records import interval_key, tables
-from vcplan.analyses.delays.run import Robustness, Trial
+from vcplan.analyses.delays.run import Robustness
 from vcplan.analyses.delays.simulation import RUN_H
-from vcplan.formats.records import Records, rounded
+from vcplan.formats.records import Records
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
-from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
 from vcplan.report.words import level_short, level_title, per_hour
 
 _HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
@@ -37,8 +37,14 @@ def full(found: Robustness) -> list[Block]:
             "reaches that station punctually. Each ± is a 95% confidence interval."
         ),
         Heading("What running closer costs"),
-        Figure("Knock-on delay against frequency", _curve(found, "knock_on_s", "Knock-on (s)", 1)),
-        Figure("Punctuality against frequency", _curve(found, "punctuality", "Punctual (%)", 100)),
+        Figure(
+            "Knock-on delay against frequency",
+            against_frequency(found, "knock_on_s", "Knock-on (s)", 1),
+        ),
+        Figure(
+            "Punctuality against frequency",
+            against_frequency(found, "punctuality", "Punctual (%)", 100),
+        ),
         Paragraph(
             "A ring marks the planned frequency, and a cross one at which delay does not settle. "
             "Each curve ends at its plan's highest frequency, whatever the occupancy limit."
@@ -47,7 +53,7 @@ def full(found: Robustness) -> list[Block]:
         Heading("Trains"),
         _table(made["trains"], train="Train"),
         Heading("Stations"),
-        Figure("Knock-on delay along the line", _along(found, made["stations"])),
+        Figure("Knock-on delay along the line", along_the_line(found, made["stations"])),
         _table(made["stations"], station_name="Station"),
         Folded(
             "Each train at each station",
@@ -140,57 +146,3 @@ def _setting(found: Robustness) -> str:
         f"{test.runs:,} runs of {RUN_H} hours, "
         f"each after {WARM_UP_H} hours of warm-up, with seed {test.seed}."
     )
-
-
-def _curve(found: Robustness, measure: str, title: str, scale: float) -> Spec:
-    data = []
-    for number, trial in enumerate(found.trials):
-        estimates = [getattr(point.measures, measure) for point in trial.curve]
-        trace: Spec = {
-            "x": [rounded(point.cycles_per_hour * len(found.trains)) for point in trial.curve],
-            "y": [rounded(scale * estimate.mean) for estimate in estimates],
-            "error_y": {"array": [rounded(scale * e.ci) for e in estimates], "width": 0},
-            **_series(number, trial),
-        }
-        symbols = ["circle" if point.settles else "x" for point in trial.curve]
-        trace["marker"] = {"symbol": symbols, "size": [6 if p.settles else 10 for p in trial.curve]}
-        at = trial.curve.index(trial.planned)
-        ring = {
-            **{key: trace[key][at : at + 1] for key in "xy"},
-            "mode": "markers",
-            "marker": {"symbol": "circle-open", "size": 17, "color": line_of(number)["color"]},
-            "legendgroup": trial.level,
-            "showlegend": False,
-            "hoverinfo": "skip",
-        }
-        data += [trace, ring]
-    axes = {"xaxis": axis("Trains an hour"), "yaxis": axis(title)}
-    return {"data": data, "layout": layout(380, showlegend=True, **axes)}
-
-
-def _along(found: Robustness, records: Records) -> Spec:
-    codes, data = found.corridor.codes, []
-    for number, trial in enumerate(found.trials):
-        own = [record for record in records if record["signalling"] == trial.level]
-        data.append(
-            {
-                "x": [codes.index(record["station"]) for record in own],
-                "y": [record["knock_on_s"] for record in own],
-                "error_y": {"array": [record["knock_on_ci_s"] for record in own], "width": 0},
-                **_series(number, trial),
-            }
-        )
-    axes = {
-        "xaxis": station_axis("", found.corridor.stations, range(len(codes))),
-        "yaxis": axis("Knock-on (s)", rangemode="tozero"),
-    }
-    return {"data": data, "layout": layout(380, showlegend=True, **axes)}
-
-
-def _series(number: int, trial: Trial) -> Spec:
-    return {
-        "name": label(f"{level_short(trial.level)}, {trial.variant}"),
-        "legendgroup": trial.level,
-        "mode": "lines+markers",
-        "line": line_of(number),
-    }
