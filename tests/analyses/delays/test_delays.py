@@ -193,7 +193,7 @@ def test_random_plans_get_the_least_delays_that_keep_every_headway(seed):
             expected_s[:, k] = np.max(
                 [expected_s[:, k], carried_s + drawn_s[:, k], never_early_s], axis=0
             )
-        for leader, follower, lap, slacks_s, _ in net.ties:
+        for leader, follower, lap, slacks_s, *_ in net.ties:
             for c in range(-lap, 8 - lap):
                 ahead = (expected_s[c, leader], driven.motion[c, leader]) if 0 <= c < 8 else (0, 0)
                 own_s = expected_s[c + lap, follower]

@@ -43,7 +43,7 @@ def conflicts_under_heavy_delays(corridor, timed, seed):
     hour = simulated_hour(network, Experiment(*delays, 180, 10, seed), seed)
     # Checking takes the time, so leave out the trains after the twelfth.
     rows = timetable_records(corridor, Timetable(tuple(together(hour.trains[:12])), None))
-    return list(vcplan.check(corridor, rows, timed.separation.level.name).conflicts.itertuples())
+    return list(vcplan.check(corridor, rows, timed.level).conflicts.itertuples())
 
 
 def written(corridor, rows, level):

@@ -21,6 +21,8 @@ def draws_s(
     drawn_s = np.zeros((cycles, len(network.legs), runs), np.float32)
     for number, leg in enumerate(network.legs):
         event = network.events[leg.events[0]]
+        if event.departs and not event.calls:  # it has only waited there, with its doors shut
+            continue
         stream = np.random.default_rng([*seed, event.train, event.station, event.departs])
         chances = 1 - stream.random((cycles, runs), np.float32)
         drawn_s[:, number] = (dwell if event.departs else entry).drawn_s(chances)

@@ -1,6 +1,8 @@
 """The network through which delay spreads: legs, their events, and the slack between legs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple
 
 from vcplan.analyses.common.chance import Seconds
@@ -11,10 +13,11 @@ class StationEvent(NamedTuple):
     """An arrival, a passing or a departure. A train's events are numbered in running order."""
 
     train: int
-    station: int
+    station: int  # as numbered in its own direction
     due_s: float
     calls: bool
     departs: bool
+    returning: bool = False
 
 
 class DrivenLeg(NamedTuple):
@@ -25,6 +28,23 @@ class DrivenLeg(NamedTuple):
     lost_s: Seconds  # by motion and event, the delay gained since the start; negative if made up
 
 
+class Hindrance(Enum):
+    """What a train waits for."""
+
+    FOLLOWING = "following"
+    CROSSING = "crossing"
+    PLATFORM = "platform"
+    THROAT = "throat"
+    TURN = "turn"
+
+
+class HeldAt(NamedTuple):
+    """Why a train waits, and at which station of the corridor file."""
+
+    hindrance: Hindrance
+    station: int
+
+
 class KnockOn(NamedTuple):
     """The follower, `periods` cycles on, starts at least as late as the leader less the slack."""
 
@@ -33,6 +53,8 @@ class KnockOn(NamedTuple):
     periods: int
     slack_s: Seconds  # by the leader's motion and the follower's
     parted_s: Seconds | None = None  # in a platoon, the slack that they would have uncoupled
+    held_at: HeldAt | None = None  # None behind a train of the same direction
+    foreseen: bool = False  # whether the leader is timed only after the follower
 
 
 @dataclass(frozen=True)
@@ -44,6 +66,8 @@ class DelayNetwork:
     events: tuple[StationEvent, ...]
     legs: tuple[DrivenLeg, ...]  # a train's are numbered in running order
     ties: tuple[KnockOn, ...]
+    # By train, the one that a simulated hour names as its next, and how many cycles later that is.
+    onward: Mapping[int, tuple[int, int]] = field(default_factory=dict)
 
     def train_of(self, leg: int) -> int:
         return self.events[self.legs[leg].events[0]].train

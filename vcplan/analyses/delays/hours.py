@@ -51,7 +51,11 @@ def simulated_hour(network: DelayNetwork, experiment: Experiment, hour: int) -> 
             train = train.with_leaders(tuple(kept.get(name or "") for name in train.leaders))
         else:
             train = replace(train, coupled_to=kept.get(train.coupled_to or ""))
-        return replace(train, name=names[working])
+        next_train = None
+        if working.train in network.onward:
+            then, periods = network.onward[working.train]
+            next_train = names.get(_Working(working.cycle + periods, then))
+        return replace(train, name=names[working], next_train=next_train)
 
     trains = (
         as_run(working).later(

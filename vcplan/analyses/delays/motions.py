@@ -5,6 +5,7 @@ from functools import cache, partial
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
+from vcplan.model.mirror import line_for
 from vcplan.running.by_norms import runner_for
 from vcplan.running.leg import Leg
 from vcplan.running.run import Run
@@ -20,7 +21,8 @@ class Motions:
     """Drives each leg at a few cruising speeds, just as `check` replays it from its times."""
 
     def __init__(self, corridor: Corridor, level: str, recoverable: float) -> None:
-        self._runner = cache(partial(runner_for, corridor, level))
+        line = cache(partial(line_for, corridor))
+        self._runner = cache(lambda back, *kind: runner_for(line(back), level, *kind))
         self._recoverable = recoverable
         self._found: dict[Leg, tuple[Leg, ...]] = {}
 
@@ -49,5 +51,5 @@ class Motions:
         return found
 
     def _driven(self, run: Run, leg: Leg, running_s: float | None) -> Leg:
-        runner = self._runner(*run.runner.kind)
+        runner = self._runner(run.runner.corridor.returning, *run.runner.kind)
         return runner.leg(leg.start, leg.end, run.tracks, run.first, run.last, running_s)

@@ -8,6 +8,10 @@ from vcplan.analyses.delays.events import DrivenLeg, KnockOn
 from vcplan.model.errors import InputError
 
 
+class EndlessWaitError(InputError):
+    """Each train would wait, before it leaves, for one of a later cycle."""
+
+
 class TimingOrder(NamedTuple):
     """Step `n` times each leg of cycle `n` less its lag, group by group."""
 
@@ -22,7 +26,7 @@ class _Wait(NamedTuple):
 
 
 def timing_order(legs: Sequence[DrivenLeg], ties: Sequence[KnockOn]) -> TimingOrder:
-    waits = [_Wait(tie.leader, tie.follower, tie.periods) for tie in ties]
+    waits = [_Wait(tie.leader, tie.follower, tie.periods) for tie in ties if not tie.foreseen]
     waits += [_Wait(k - 1, k, 0) for k, leg in enumerate(legs) if leg.reserve_s is not None]
     lags = _lags(len(legs), waits)
     at_once = [wait for wait in waits if wait.periods + lags[wait.follower] == lags[wait.leader]]
@@ -37,7 +41,7 @@ def _lags(count: int, waits: list[_Wait]) -> list[int]:
             lags[wait.follower] = max(lags[wait.follower], lags[wait.leader] - wait.periods)
         if lags == before:
             return lags
-    raise InputError(
+    raise EndlessWaitError(
         "this plan's overtakes make each train wait for one of a later cycle.",
         "Choose another variant, or set rules.overtaking to false.",
         "variant",

@@ -94,7 +94,7 @@ def trial_of(
 
 
 def ample_supplement(cycle: TimedCycle, reserves: Reserves) -> Iterator[str]:
-    motions = Motions(cycle.paths[0].run.runner.corridor, cycle.separation.level.name, 1.0)
+    motions = Motions(cycle.corridor, cycle.level, 1.0)
     legs = [(path.run, leg) for path in cycle.paths for leg in path.run.legs]
     supplement_s = sum(motions.reserve_s(run, leg) for run, leg in legs)
     share = supplement_s / (sum(leg.running_s for _, leg in legs) - supplement_s)

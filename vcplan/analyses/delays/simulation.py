@@ -1,7 +1,7 @@
 """Monte Carlo of one timetable: punctuality, knock-on delay and recovery, with their precision."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -98,6 +98,11 @@ def draws_of_run_s(network: DelayNetwork, experiment: Experiment, run: int) -> S
     return _batch_s(network, experiment, run - run % _BATCH)[..., [run % _BATCH]]
 
 
+def batches_s(network: DelayNetwork, experiment: Experiment) -> Iterator[Seconds]:
+    """The delays of all runs, so many at a time as fit in memory."""
+    return (_batch_s(network, experiment, done) for done in range(0, experiment.runs, _BATCH))
+
+
 def _batch_s(network: DelayNetwork, experiment: Experiment, done: int) -> Seconds:
     runs, seed = min(_BATCH, experiment.runs - done), (experiment.seed, done)
     cycles = RunCycles.of(network).total
@@ -108,8 +113,7 @@ def simulate(network: DelayNetwork, experiment: Experiment, with_recovery: bool 
     per_hour, (warm_up, kept, _) = HOUR_S / network.period_s, RunCycles.of(network)
     window, half = slice(warm_up, warm_up + kept), kept // 2
     batches = []
-    for done in range(0, experiment.runs, _BATCH):
-        drawn_s = _batch_s(network, experiment, done)
+    for drawn_s in batches_s(network, experiment):
         all_s = hindered(network, drawn_s).late_s(network)
         alone_s = unhindered(network, drawn_s[window]).late_s(network)
         late_s, limit_s = all_s[window], experiment.punctual_s + _ROUNDING_S
@@ -134,11 +138,13 @@ def _mean(values_s: Seconds) -> FloatArray:
 def _recovery_s(
     network: DelayNetwork, late_s: Seconds, limit_s: float, window: slice
 ) -> FloatArray:
-    """From when a late train was due until the next train reaches that station punctually."""
+    """From when a late train was due until the next train its way gets there punctually."""
     cycles, count, runs = late_s.shape
     found_s, events = np.zeros((count, runs)), network.events
-    for station in {event.station for event in events}:
-        here = [k for k, e in enumerate(events) if e.station == station and not e.departs]
+    for place in {(event.station, event.returning) for event in events}:
+        here = [
+            k for k, e in enumerate(events) if (e.station, e.returning) == place and not e.departs
+        ]
         due_s = np.add.outer(np.arange(cycles) * network.period_s, [events[k].due_s for k in here])
         order = np.argsort(due_s.ravel(), kind="stable")[::-1]
         own_s = late_s[:, here]

@@ -10,12 +10,16 @@ from statistics import median_low
 from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.delays import successions
 from vcplan.analyses.delays.cycle import TimedCycle
+from vcplan.analyses.delays.handovers import at_shared_track, staying_on_track
+from vcplan.analyses.delays.turning import SetTurn, across_the_seam, turns_of
 from vcplan.headway.levels import level_of
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.planning.compressor import Compressor
+from vcplan.planning.opposing import Opposition
 from vcplan.planning.schedule import Schedule, evenly
+from vcplan.planning.single_track import single_track_occupations_s
 from vcplan.planning.written_order import WrittenOrder
 from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
@@ -58,36 +62,98 @@ def cycle_of(schedule: Schedule) -> TimedCycle:
     order = successions.of_plan(schedule.timing)
     dwells_s = [service.dwell_s for service in problem.services]
     period_s, occupancy = schedule.period_s, schedule.occupancy
-    return TimedCycle(paths, period_s, occupancy, dwells_s, problem.separation, order)
+    separations = {False: problem.separation}
+    return TimedCycle(problem.corridor, paths, period_s, occupancy, dwells_s, separations, order)
 
 
 class WrittenTrains(Subject):
     """A timetable. It does not tell holds from dwells, so a hold is whatever a train stands beyond
-    the station's dwell_s, or else beyond the timetable's usual dwell."""
+    the station's dwell_s, or else beyond the timetable's usual dwell.
 
-    def __init__(self, corridor: Corridor, level: str, name: str, cycle: WrittenCycle) -> None:
-        self.level, self.variant = level, name
-        self._separation = Separation(level_of(corridor, level))
+    Trains that cross or turn have no other frequency, as that would take other crossings and sets.
+    """
+
+    def __init__(
+        self,
+        corridor: Corridor,
+        level: str,
+        name: str,
+        cycle: WrittenCycle,
+        turn_s: float | None = None,
+    ) -> None:
+        self.level, self.variant, self.shortest_s = level, name, None
+        cycle = across_the_seam(corridor, cycle)
         paths, self.misses = paths_of(corridor, cycle.timetable, level)
-        order = WrittenOrder(paths, cycle.own_period_s)
-        can_couple = self._separation.level.coupled is not None
-        self._successions = successions.of_timetable(order, can_couple)
-        calls = [visit for train in cycle.trains for visit in train.visits if visit.calls]
-        usual_s = median_low([visit.departure_s - visit.arrival_s for visit in calls] or [0.0])
-        self._dwells_s, self.shortest_s = [corridor.dwells_s(usual_s)] * len(paths), None
+        orders = {
+            back: WrittenOrder([p for p in paths if p.returning == back], cycle.own_period_s)
+            for back in cycle.timetable.by_direction()
+        }
+        levels = {back: level_of(order.corridor, level) for back, order in orders.items()}
+        separations = {back: Separation(own) for back, own in levels.items()}
+        can_couple = levels[paths[0].returning].coupled is not None
+        opposition = Opposition(levels, paths, cycle.period_s)
+        turns = list(turns_of(corridor, cycle, staying_on_track(opposition), turn_s))
+        doors_shut = _doors_shut(cycle) if len(orders) > 1 else set()
+        self.planned = TimedCycle(
+            corridor,
+            paths,
+            cycle.period_s,
+            None,
+            _least_dwells_s(cycle, paths, doors_shut, turns),
+            separations,
+            successions.of_both_ways(orders, paths, can_couple),
+            list(at_shared_track(opposition, levels)),
+            turns,
+            doors_shut,
+        )
         with suppress(InputError):  # trains that cannot keep their order have no other frequency
-            self._compressor = Compressor(self._separation, paths, order)
-            self.shortest_s = self._compressor.compress().occupation_s + 1e-3
-        self.planned = self._cycle(paths, cycle.period_s)
+            compressors = [
+                Compressor(separations[back], order.paths, order) for back, order in orders.items()
+            ]
+            occupied_s = max(own.compress().occupation_s for own in compressors) + 1e-3
+            if len(orders) > 1:
+                single_s = single_track_occupations_s(separations, paths, cycle.own_period_s)
+                occupied_s = max([occupied_s, *filter(None, single_s.values())])
+            elif not self.planned.handovers:
+                self._compressor, self.shortest_s = compressors[0], occupied_s
+            self.planned = replace(self.planned, occupancy=occupied_s / cycle.period_s)
 
     def at(self, period_s: float) -> TimedCycle | None:
         try:
-            return self._cycle(self._compressor.spread(period_s)[0], period_s)
+            paths = self._compressor.spread(period_s)[0]
         except InputError:
             return None
-
-    def _cycle(self, paths: Sequence[Path], period_s: float) -> TimedCycle:
         occupancy = self.shortest_s and self.shortest_s / period_s
-        return TimedCycle(
-            paths, period_s, occupancy, self._dwells_s, self._separation, self._successions
-        )
+        return replace(self.planned, paths=paths, period_s=period_s, occupancy=occupancy)
+
+
+def _doors_shut(cycle: WrittenCycle) -> set[tuple[int, int]]:
+    return {
+        (number, visit.station)
+        for number, train in enumerate(cycle.trains)
+        for visit in train.visits
+        if not visit.boarding
+    }
+
+
+def _least_dwells_s(
+    cycle: WrittenCycle,
+    paths: Sequence[Path],
+    doors_shut: set[tuple[int, int]],
+    turns: Sequence[SetTurn],
+) -> list[list[float]]:
+    written_s = [
+        visit.departure_s - visit.arrival_s
+        for number, train in enumerate(cycle.trains)
+        for visit in train.visits
+        if visit.calls and (number, visit.station) not in doors_shut
+    ]
+    usual_s = median_low(written_s or [0.0])
+    dwells_s = [list(path.corridor.dwells_s(usual_s)) for path in paths]
+    for train, station in doors_shut:
+        dwells_s[train][station] = 0.0
+    for turn in turns:  # a layover that is written as a dwell is still spare
+        ends = (turn.train, paths[turn.train].run.last), (turn.then, paths[turn.then].run.first)
+        for train, station in ends:
+            dwells_s[train][station] = min(dwells_s[train][station], turn.least_s)
+    return dwells_s

@@ -1,7 +1,7 @@
 """Who follows whom, and where, in a plan and in a written timetable."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from vcplan.analyses.delays.cycle import Succession
@@ -26,7 +26,21 @@ def of_plan(timing: Timing) -> list[Succession]:
     ]
 
 
-def of_timetable(order: WrittenOrder, can_couple: bool) -> list[Succession]:
+def of_both_ways(
+    orders: Mapping[bool, WrittenOrder], paths: Sequence[Path], can_couple: bool
+) -> list[Succession]:
+    """With the trains of each direction's order numbered as in `paths`."""
+    found = []
+    for back, order in orders.items():
+        numbers = [number for number, path in enumerate(paths) if path.returning == back]
+        found += [
+            own._replace(leader=numbers[own.leader], follower=numbers[own.follower])
+            for own in _of_timetable(order, can_couple)
+        ]
+    return found
+
+
+def _of_timetable(order: WrittenOrder, can_couple: bool) -> list[Succession]:
     first_m, last_m = (order.corridor.stations[end].at_m for end in (0, -1))
     inside = _neighbours_inside(order)
     return [
