@@ -47,6 +47,10 @@ def delays(
     punctual: Annotated[
         float, Option(metavar="SECONDS", help="The most delay that counts as punctual.")
     ] = 180,
+    turn: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="The least in a timetable; by default 300, or as written."),
+    ] = None,
     out: o.Out = None,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
@@ -77,6 +81,7 @@ def delays(
             min_dwell_s=min_dwell,
             recoverable=recoverable,
             punctual_s=punctual,
+            turn_s=turn,
             encoding=encoding,
             progress=progress,
         )

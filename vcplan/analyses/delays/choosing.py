@@ -1,10 +1,12 @@
 """Which trains each level runs under delays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.common.hour import WrittenCycle
+from vcplan.analyses.delays.cycle import TimedCycle
 from vcplan.analyses.delays.subjects import PlannedTrains, Subject, WrittenTrains
+from vcplan.analyses.delays.turning import USUAL_TURN_S, SetTurn
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.names import VariantNames
@@ -16,7 +18,7 @@ from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.planning.railway.schedule import RailwaySchedule
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import Schedule
-from vcplan.report.words import counted, level_title
+from vcplan.report.words import counted, level_title, listed
 
 _TOO_CLOSE_S = 0.1
 
@@ -78,13 +80,18 @@ def _alone(
 
 
 def written(
-    corridor: Corridor, levels: Sequence[str], name: str, cycle: WrittenCycle, notes: list[str]
+    corridor: Corridor,
+    levels: Sequence[str],
+    name: str,
+    cycle: WrittenCycle,
+    turn_s: float | None,
+    notes: list[str],
 ) -> list[Subject]:
     if cycle.when:
         notes.append(f"The trains from {cycle.when} are taken to repeat; --from and --to set that.")
     subjects: list[Subject] = []
     for level in levels:
-        subject = WrittenTrains(corridor, level, name, cycle)
+        subject = WrittenTrains(corridor, level, name, cycle, turn_s)
         close = subject.planned.too_close(_TOO_CLOSE_S)
         coupled = VIRTUAL_COUPLING in levels and any(train.coupled_to for train in cycle.trains)
         if close and coupled and level != VIRTUAL_COUPLING:
@@ -98,6 +105,8 @@ def written(
             )
         if subject.misses and not subjects:
             notes.append(f"The stock cannot keep {len(subject.misses)} of the written times.")
+        if not subjects:
+            notes.extend(_on_turns(subject.planned, turn_s))
         subjects.append(subject)
     return subjects
 
@@ -106,3 +115,29 @@ def _one_way(schedule: Schedule | RailwaySchedule) -> Schedule:
     if isinstance(schedule, RailwaySchedule):
         raise InputError("delays takes one direction of a double track.", "Drop round_trips.")
     return schedule
+
+
+def _on_turns(cycle: TimedCycle, turn_s: float | None) -> Iterator[str]:
+    def stations(turns: Iterable[SetTurn]) -> str:
+        ends = (cycle.paths[turn.train] for turn in turns)
+        return listed(sorted({path.corridor.stations[path.run.last].label for path in ends}))
+
+    usual_s = USUAL_TURN_S if turn_s is None else turn_s
+    if taken := [turn for turn in cycle.turns if not turn.written]:
+        yield (
+            "Without a next_train, each set goes on as the first train that it can, after "
+            f"{usual_s:g} s or the station's turn_s ({counted(len(taken), 'turn')}). That takes "
+            "the fewest sets; with more, less delay would carry over."
+        )
+    if shortened := [turn for turn in cycle.turns if turn.shortened]:
+        yield (
+            f"At {stations(shortened)}, sets turn in less than the usual {usual_s:g} s "
+            f"({counted(len(shortened), 'turn')}). They are taken to need all the time that they "
+            "have, and pass on every delay; --turn gives the real turning time."
+        )
+    if short := cycle.too_short(_TOO_CLOSE_S):
+        yield (
+            f"At {stations(short)}, sets have less than their turning time even on time "
+            f"({counted(len(short), 'turn')}). They count as having no slack, so real delays would "
+            "be higher."
+        )

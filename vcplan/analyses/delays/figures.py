@@ -1,7 +1,10 @@
 """The charts of `delays`."""
 
+from itertools import product
+
 from vcplan.analyses.delays.run import Robustness, Trial
 from vcplan.formats.records import Records, rounded
+from vcplan.model.mirror import DIRECTIONS
 from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
 from vcplan.report.words import level_short
 
@@ -11,7 +14,7 @@ def against_frequency(found: Robustness, measure: str, title: str, scale: float)
     for number, trial in enumerate(found.trials):
         estimates = [getattr(point.measures, measure) for point in trial.curve]
         trace: Spec = {
-            "x": [rounded(point.cycles_per_hour * len(found.trains)) for point in trial.curve],
+            "x": [rounded(point.cycles_per_hour * found.trains_per_cycle) for point in trial.curve],
             "y": [rounded(scale * estimate.mean) for estimate in estimates],
             "error_y": {"array": [rounded(scale * e.ci) for e in estimates], "width": 0},
             **_series(number, trial),
@@ -34,16 +37,21 @@ def against_frequency(found: Robustness, measure: str, title: str, scale: float)
 
 def along_the_line(found: Robustness, records: Records) -> Spec:
     codes, data = found.corridor.codes, []
-    for number, trial in enumerate(found.trials):
-        own = [record for record in records if record["signalling"] == trial.level]
-        data.append(
-            {
-                "x": [codes.index(record["station"]) for record in own],
-                "y": [record["knock_on_s"] for record in own],
-                "error_y": {"array": [record["knock_on_ci_s"] for record in own], "width": 0},
-                **_series(number, trial),
-            }
-        )
+    for (number, trial), direction in product(enumerate(found.trials), (None, *DIRECTIONS)):
+        own = [
+            record
+            for record in records
+            if record["signalling"] == trial.level and record.get("direction") == direction
+        ]
+        if own:
+            data.append(
+                {
+                    "x": [codes.index(record["station"]) for record in own],
+                    "y": [record["knock_on_s"] for record in own],
+                    "error_y": {"array": [record["knock_on_ci_s"] for record in own], "width": 0},
+                    **_series(number, trial, direction),
+                }
+            )
     axes = {
         "xaxis": station_axis("", found.corridor.stations, range(len(codes))),
         "yaxis": axis("Knock-on (s)", rangemode="tozero"),
@@ -51,10 +59,11 @@ def along_the_line(found: Robustness, records: Records) -> Spec:
     return {"data": data, "layout": layout(380, showlegend=True, **axes)}
 
 
-def _series(number: int, trial: Trial) -> Spec:
+def _series(number: int, trial: Trial, direction: str | None = None) -> Spec:
+    parts = level_short(trial.level), trial.variant, direction
     return {
-        "name": label(f"{level_short(trial.level)}, {trial.variant}"),
+        "name": label(", ".join(part for part in parts if part is not None)),
         "legendgroup": trial.level,
         "mode": "lines+markers",
-        "line": line_of(number),
+        "line": line_of(number) | ({"dash": "dash"} if direction == DIRECTIONS[True] else {}),
     }

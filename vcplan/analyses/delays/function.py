@@ -33,14 +33,13 @@ from vcplan.analyses.study.crew import Assessors
 from vcplan.analyses.study.run import Brief
 from vcplan.analyses.study.today_records import TODAY
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.timetable_reader import require_one_way
 from vcplan.formats.yaml.documents import (
     CorridorSource,
     PatternSource,
     patterns_for,
     read_corridor,
 )
-from vcplan.model.base import Cycles
+from vcplan.model.base import Cycles, Duration
 from vcplan.model.validation import argument
 from vcplan.report.inputs import Inputs
 
@@ -71,6 +70,7 @@ def delays(
     min_dwell_s: float | None = None,
     recoverable: float = 1,
     punctual_s: float = 180,
+    turn_s: float | None = None,
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Delays:
@@ -102,6 +102,8 @@ def delays(
         min_dwell_s: The least that a late train stands; by default as planned.
         recoverable: The share of the running supplement that a late train makes up.
         punctual_s: The most delay that counts as punctual.
+        turn_s: The least time in which a timetable's sets turn, where a station has no `turn_s`. By
+            default 300, or what a turn takes as written if that is less.
         encoding: Of text files that are not UTF-8 or Windows-1252.
         progress: Is called with the steps done and in all: of the study, then of the levels.
 
@@ -127,23 +129,27 @@ def delays(
         argument(Share, recoverable, "recoverable"),
         None if min_dwell_s is None else argument(DelaySeconds, min_dwell_s, "min dwell"),
     )
+    turn_s = argument(Duration | None, turn_s, "turn")
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains, window = None, (from_time, to_time)
     if is_timetable(patterns):
         only_for("a pattern file", variant=variant, cycles=cycles, demand=demand)
         cycle = read_cycle(cast(TableSource, patterns), line, window, notes, encoding, times)
-        require_one_way(cycle.timetable, "delays")
         name = Path(patterns).stem if isinstance(patterns, str | os.PathLike) else "as given"
-        subjects = choosing.written(line, levels, name, cycle, notes)
+        subjects = choosing.written(line, levels, name, cycle, turn_s, notes)
     else:
         only_for("a timetable", from_=from_time, to=to_time, times=times)
         trains = patterns_for(line, cast(PatternSource | None, patterns), notes, encoding)
         today = read_today(line, trains, notes, encoding)
         if today and variant == TODAY and TODAY not in trains.variants:
             only_for("a plan", cycles=cycles, demand=demand)
-            subjects = choosing.written(line, levels, TODAY, today, notes)
+            ruled = "turn_s" in trains.rules.model_fields_set
+            only_for("a timetable without rules.turn_s", turn=turn_s if ruled else None)
+            least_s = trains.rules.turn_s if ruled else turn_s
+            subjects = choosing.written(line, levels, TODAY, today, least_s, notes)
         else:
+            only_for("a timetable; a plan takes rules.turn_s", turn=turn_s)
             assessors = Assessors(
                 line, trains, trips_of(demand, line, trains, today, notes, encoding)[0]
             )
@@ -177,13 +183,11 @@ def delays(
         min_dwell=min_dwell_s,
         recoverable=recoverable,
         punctual=punctual_s,
+        turn=turn_s,
         encoding=encoding,
     )
-    names, as_written = (
-        [path.name for path in subjects[0].planned.paths],
-        isinstance(subjects[0], WrittenTrains),
-    )
-    found = Robustness(line, names, as_written, experiment, reserves, trials)
+    as_written = isinstance(subjects[0], WrittenTrains)
+    found = Robustness(line, as_written, experiment, reserves, trials)
     return Delays(
         found, notes, Inputs(repeat, line, trains, levels, table=None if trains else patterns)
     )

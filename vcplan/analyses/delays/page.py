@@ -1,9 +1,11 @@
 """What a simulation of delays says: its tables, and the report that shows them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from vcplan.analyses.common.chance import WARM_UP_H, Disturbance
+from vcplan.analyses.delays import causes_page
 from vcplan.analyses.delays.figures import against_frequency, along_the_line
 from vcplan.analyses.delays.records import interval_key, tables
 from vcplan.analyses.delays.run import Robustness
@@ -14,51 +16,63 @@ from vcplan.report.words import level_short, level_title, per_hour
 
 _HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
 _SHOWN = (("punctuality", 100), ("primary_s", 1), ("knock_on_s", 1), ("recovery_s", 1 / 60))
+_IN_PLANNED_ORDER = (
+    " Nobody dispatches: trains cross at the planned places and in the planned order, however late "
+    "one is, and each set goes on as its planned next train."
+)
 
 
 def brief(found: Robustness) -> list[Block]:
-    levels = _table(tables(found)["levels"], trains_per_hour="Trains/h")
-    return [Heading(_title(found)), levels, *map(Paragraph, (*_answers(found), _setting(found)))]
+    made = tables(found)
+    return [
+        Heading(_title(found)),
+        _table(made["levels"], trains_per_hour="Trains/h"),
+        *([_table(made["directions"], direction="Direction")] if found.has_returns else []),
+        *map(Paragraph, (*_answers(found), _setting(found))),
+    ]
 
 
 def full(found: Robustness) -> list[Block]:
     made = tables(found)
-    curve = _table(
-        made["curve"], trains_per_hour="Trains/h", occupancy="Occupancy", settles="Settles"
-    )
+    way = {"direction": "Direction"} if found.has_returns else {}
+    arrivals = _table(made["arrivals"], **way, train="Train", station_name="Station", calls="Calls")
     return [
         Heading(_title(found), 1),
         Bullets(list(_answers(found))),
         _table(made["levels"], variant="Variant", trains_per_hour="Trains/h"),
+        *([_table(made["directions"], **way)] if way else []),
         Paragraph(_setting(found)),
         Paragraph(
             "Primary delay is what a train would have with the line to itself, and knock-on delay "
             "is the rest. Recovery lasts from when a late train was due until the next train "
             "reaches that station punctually. Each ± is a 95% confidence interval."
         ),
+        *causes_page.section(made.get("causes", [])),
+        *_frequencies(found, made["curve"]),
+        Heading("Trains"),
+        _table(made["trains"], **way, train="Train"),
+        Heading("Stations"),
+        Figure("Knock-on delay along the line", along_the_line(found, made["stations"])),
+        _table(made["stations"], **way, station_name="Station"),
+        Folded("Each train at each station", [arrivals]),
+    ]
+
+
+def _frequencies(found: Robustness, records: Records) -> list[Block]:
+    if found.has_returns and len(records) == len(found.trials):
+        return []
+    curve = _table(records, trains_per_hour="Trains/h", occupancy="Occupancy", settles="Settles")
+    knock_on = against_frequency(found, "knock_on_s", "Knock-on (s)", 1)
+    punctuality = against_frequency(found, "punctuality", "Punctual (%)", 100)
+    return [
         Heading("What running closer costs"),
-        Figure(
-            "Knock-on delay against frequency",
-            against_frequency(found, "knock_on_s", "Knock-on (s)", 1),
-        ),
-        Figure(
-            "Punctuality against frequency",
-            against_frequency(found, "punctuality", "Punctual (%)", 100),
-        ),
+        Figure("Knock-on delay against frequency", knock_on),
+        Figure("Punctuality against frequency", punctuality),
         Paragraph(
             "A ring marks the planned frequency, and a cross one at which delay does not settle. "
             "Each curve ends at its plan's highest frequency, whatever the occupancy limit."
         ),
         Folded("The figures at each frequency", [curve]),
-        Heading("Trains"),
-        _table(made["trains"], train="Train"),
-        Heading("Stations"),
-        Figure("Knock-on delay along the line", along_the_line(found, made["stations"])),
-        _table(made["stations"], station_name="Station"),
-        Folded(
-            "Each train at each station",
-            [_table(made["arrivals"], train="Train", station_name="Station", calls="Calls")],
-        ),
     ]
 
 
@@ -109,12 +123,17 @@ def _answers(found: Robustness) -> Iterator[str]:
         elif growing := [p.cycles_per_hour for p in trial.curve if not p.settles]:
             text += f" At {_frequency(found, growing[0])}, delay no longer settles."
         yield text
+        yield from causes_page.where_it_arises(found, trial)
     if len(found.trials) > 1 and not found.written:
         yield from _compared(found)
 
 
 def _frequency(found: Robustness, cycles_per_hour: float) -> str:
-    return per_hour(cycles_per_hour * len(found.trains))
+    text = per_hour(cycles_per_hour * found.trains_per_cycle)
+    counts = Counter(train.returning for train in found.trials[0].network.trains)
+    if len(counts) == 1:
+        return text
+    return f"{text} {'each way' if counts[False] == counts[True] else 'in the busier direction'}"
 
 
 def _compared(found: Robustness) -> Iterator[str]:
@@ -145,4 +164,4 @@ def _setting(found: Robustness) -> str:
         f"any cruise_kmh. Punctual is at most {test.punctual_s:g} s late on arrival. There are "
         f"{test.runs:,} runs of {RUN_H} hours, "
         f"each after {WARM_UP_H} hours of warm-up, with seed {test.seed}."
-    )
+    ) + (_IN_PLANNED_ORDER if found.has_returns else "")

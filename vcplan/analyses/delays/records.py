@@ -6,12 +6,18 @@ from typing import Any
 from vcplan.analyses.delays.run import Point, Robustness, Trial
 from vcplan.analyses.delays.simulation import Measures, counted_events
 from vcplan.formats.records import Records, rounded, with_names
+from vcplan.model.mirror import DIRECTIONS
+
+CAUSE_COLUMNS = [
+    *("signalling", "variant", "cause", "direction", "station"),
+    *("lost_s_per_hour", "lost_ci_s_per_hour", "share", "station_name"),
+]
 
 
 def tables(found: Robustness) -> dict[str, Records]:
-    made: dict[str, Records] = {
-        name: [] for name in ("levels", "trains", "stations", "arrivals", "curve")
-    }
+    names = ["levels", "trains", "stations", "arrivals", "curve"]
+    names += ["directions", "causes"] if found.has_returns else []
+    made: dict[str, Records] = {name: [] for name in names}
     for trial in found.trials:
         whose = {"signalling": trial.level, "variant": trial.variant}
         made["levels"].append(whose | _point(found, trial.planned))
@@ -20,27 +26,50 @@ def tables(found: Robustness) -> dict[str, Records]:
             made["curve"].append({k: v for k, v in record.items() if "recovery" not in k})
         for name, keys, events in _groups(found, trial):
             made[name].append(whose | keys | _columns(trial.tally.measures(events)))
+        for record in _causes(found, trial):
+            made["causes"].append(whose | record)
     return {name: with_names(found.corridor, rows, "station") for name, rows in made.items()}
 
 
 def _groups(found: Robustness, trial: Trial) -> Iterator[tuple[str, dict[str, Any], list[int]]]:
     events, counted = trial.network.events, counted_events(trial.network)
-    names, stations = found.trains, found.corridor.stations
-    for train, name in enumerate(names):
-        yield "trains", {"train": name}, [k for k in counted if events[k].train == train]
-    for index, station in enumerate(stations):
-        if here := [k for k in counted if events[k].station == index]:
-            yield "stations", {"station": station.code}, here
+    trains, has_returns = trial.network.trains, found.has_returns
+    codes = found.corridor.codes, found.corridor.codes[::-1]  # by whether a train returns
+    ways = [{"direction": direction} if has_returns else {} for direction in DIRECTIONS]
+    for number, train in enumerate(trains):
+        keys = ways[train.returning] | {"train": train.name}
+        yield "trains", keys, [k for k in counted if events[k].train == number]
+    for back in (False, True):
+        own = [k for k in counted if events[k].returning == back]
+        if own and has_returns:
+            yield "directions", ways[back], own
+        for index, code in enumerate(codes[back]):
+            if here := [k for k in own if events[k].station == index]:
+                yield "stations", ways[back] | {"station": code}, here
     for number, event in enumerate(events):
         if not event.departs:
-            keys = {"train": names[event.train], "station": stations[event.station].code}
-            yield "arrivals", keys | {"calls": event.calls}, [number]
+            back = event.returning
+            keys = {"train": trains[event.train].name, "station": codes[back][event.station]}
+            yield "arrivals", ways[back] | keys | {"calls": event.calls}, [number]
+
+
+def _causes(found: Robustness, trial: Trial) -> Iterator[dict[str, Any]]:
+    total_s = sum(loss.s_per_hour.mean for loss in trial.losses)
+    for loss in trial.losses:
+        yield {
+            "cause": loss.held_at.hindrance.value,
+            "direction": DIRECTIONS[loss.returning],
+            "station": found.corridor.codes[loss.held_at.station],
+            "lost_s_per_hour": round(loss.s_per_hour.mean, 3),
+            "lost_ci_s_per_hour": round(loss.s_per_hour.ci, 3),
+            "share": round(loss.s_per_hour.mean / total_s, 5),
+        }
 
 
 def _point(found: Robustness, point: Point) -> dict[str, Any]:
     return {
         "cycles_per_hour": rounded(point.cycles_per_hour),
-        "trains_per_hour": rounded(point.cycles_per_hour * len(found.trains)),
+        "trains_per_hour": rounded(point.cycles_per_hour * found.trains_per_cycle),
         "occupancy": point.occupancy and round(point.occupancy, 4),
         "settles": point.settles,
         **_columns(point.measures),

@@ -8,7 +8,7 @@ from vcplan.analyses.common.arguments import level_from
 from vcplan.analyses.common.result import Written, frame
 from vcplan.analyses.delays import page
 from vcplan.analyses.delays.hours import simulated_hour
-from vcplan.analyses.delays.records import tables
+from vcplan.analyses.delays.records import CAUSE_COLUMNS, tables
 from vcplan.analyses.delays.run import Robustness
 from vcplan.analyses.delays.simulation import RUN_H
 from vcplan.formats.records import Records
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 class Delays(Written):
     """How each level's plan fares under random delays."""
 
-    _outdated = tuple(f"hour-{level}.csv" for level in LEVELS)
+    _outdated = (*(f"hour-{level}.csv" for level in LEVELS), "directions.csv", "causes.csv")
 
     def __init__(self, found: Robustness, notes: list[str], inputs: Inputs) -> None:
         self._inputs = inputs
@@ -71,6 +71,16 @@ class Delays(Written):
     def curve(self) -> "DataFrame":
         """The same at other frequencies."""
         return frame(tables(self._found)["curve"])
+
+    @property
+    def directions(self) -> "DataFrame":
+        """The same by direction. It is empty unless trains return."""
+        return frame(tables(self._found).get("directions", []))
+
+    @property
+    def causes(self) -> "DataFrame":
+        """Where trains lose time to each other, and why. It is empty unless trains return."""
+        return frame(tables(self._found).get("causes", []), CAUSE_COLUMNS)
 
     def hour(self, signalling: str | None = None, number: int = 1) -> "DataFrame":
         """One simulated hour at the planned frequency, as a timetable that `check` reads.

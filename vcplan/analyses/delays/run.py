@@ -1,15 +1,19 @@
 """Each level's plan under random delays, at its planned frequency and at others."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.analyses.delays.building import NetworkBuilder
+from vcplan.analyses.delays.causes import Loss, losses_of
 from vcplan.analyses.delays.cycle import TimedCycle
 from vcplan.analyses.delays.events import DelayNetwork, Reserves
 from vcplan.analyses.delays.hours import simulated_hour
 from vcplan.analyses.delays.motions import Motions
+from vcplan.analyses.delays.ordering import EndlessWaitError
 from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, counted_events, simulate
 from vcplan.analyses.delays.subjects import Subject
 from vcplan.model.base import HOUR_S
@@ -41,6 +45,7 @@ class Trial:
     tally: Tally
     curve: list[Point]
     first_hour: Timetable
+    losses: Sequence[Loss] = ()  # only where trains return
 
     @property
     def planned(self) -> Point:
@@ -52,11 +57,19 @@ class Robustness:
     """One experiment, and how each level's plan fares in it."""
 
     corridor: Corridor
-    trains: Sequence[str]
-    written: bool  # whether they come from a timetable, and not from a plan
+    written: bool  # whether the trains come from a timetable, and not from a plan
     experiment: Experiment
     reserves: Reserves
     trials: list[Trial]
+
+    @property
+    def has_returns(self) -> bool:
+        return any(train.returning for train in self.trials[0].network.trains)
+
+    @property
+    def trains_per_cycle(self) -> int:
+        """In the direction that has more."""
+        return max(Counter(train.returning for train in self.trials[0].network.trains).values())
 
 
 def trial_of(
@@ -78,11 +91,12 @@ def trial_of(
     curve, unfit = [point(subject.planned, network, tally)], []
     steps = _MOST_STEPS if len(network.events) <= _MANY_EVENTS else _MOST_STEPS // 2
     for period_s in _other_periods_s(subject.shortest_s, subject.planned.period_s, steps):
-        if cycle := subject.at(period_s):
-            other = builder.network(cycle)
-            curve.append(point(cycle, other, simulate(other, experiment, with_recovery=False)))
-        else:
-            unfit.append(f"{HOUR_S / period_s:.3g}")
+        with suppress(EndlessWaitError):
+            if cycle := subject.at(period_s):
+                other = builder.network(cycle)
+                curve.append(point(cycle, other, simulate(other, experiment, with_recovery=False)))
+                continue
+        unfit.append(f"{HOUR_S / period_s:.3g}")
     if unfit:
         notes.append(
             f"Under {subject.level}, the plan's overtakes do not fit {', '.join(unfit)} cycles an "
@@ -90,7 +104,9 @@ def trial_of(
         )
     curve.sort(key=lambda point: point.cycles_per_hour)
     first_hour = simulated_hour(network, experiment, 0)
-    return Trial(subject.level, subject.variant, network, tally, curve, first_hour)
+    returns = any(train.returning for train in network.trains)
+    losses = losses_of(subject.planned.corridor, network, experiment) if returns else []
+    return Trial(subject.level, subject.variant, network, tally, curve, first_hour, losses)
 
 
 def ample_supplement(cycle: TimedCycle, reserves: Reserves) -> Iterator[str]:
