@@ -1,28 +1,21 @@
 """What is put under delays: a plan, or a written timetable. Both can run at other frequencies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import add
-from statistics import median_low
 
 from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.delays import successions
 from vcplan.analyses.delays.cycle import TimedCycle
-from vcplan.analyses.delays.handovers import at_shared_track, staying_on_track
-from vcplan.analyses.delays.turning import SetTurn, across_the_seam, turns_of
-from vcplan.headway.levels import level_of
-from vcplan.headway.separation import Separation
+from vcplan.analyses.delays.turning import across_the_seam
+from vcplan.analyses.delays.written import in_written_order
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.planning.compressor import Compressor
-from vcplan.planning.opposing import Opposition
 from vcplan.planning.schedule import Schedule, evenly
 from vcplan.planning.single_track import single_track_occupations_s
-from vcplan.planning.written_order import WrittenOrder
 from vcplan.running.replaying import paths_of
-from vcplan.running.run import Path
 
 
 class Subject(ABC):
@@ -84,28 +77,8 @@ class WrittenTrains(Subject):
         self.level, self.variant, self.shortest_s = level, name, None
         cycle = across_the_seam(corridor, cycle)
         paths, self.misses = paths_of(corridor, cycle.timetable, level)
-        orders = {
-            back: WrittenOrder([p for p in paths if p.returning == back], cycle.own_period_s)
-            for back in cycle.timetable.by_direction()
-        }
-        levels = {back: level_of(order.corridor, level) for back, order in orders.items()}
-        separations = {back: Separation(own) for back, own in levels.items()}
-        can_couple = levels[paths[0].returning].coupled is not None
-        opposition = Opposition(levels, paths, cycle.period_s)
-        turns = list(turns_of(corridor, cycle, staying_on_track(opposition), turn_s))
-        doors_shut = _doors_shut(cycle) if len(orders) > 1 else set()
-        self.planned = TimedCycle(
-            corridor,
-            paths,
-            cycle.period_s,
-            None,
-            _least_dwells_s(cycle, paths, doors_shut, turns),
-            separations,
-            successions.of_both_ways(orders, paths, can_couple),
-            list(at_shared_track(opposition, levels)),
-            turns,
-            doors_shut,
-        )
+        self.planned, orders = in_written_order(corridor, level, cycle, paths, turn_s)
+        separations = self.planned.separations
         with suppress(InputError):  # trains that cannot keep their order have no other frequency
             compressors = [
                 Compressor(separations[back], order.paths, order) for back, order in orders.items()
@@ -125,35 +98,3 @@ class WrittenTrains(Subject):
             return None
         occupancy = self.shortest_s and self.shortest_s / period_s
         return replace(self.planned, paths=paths, period_s=period_s, occupancy=occupancy)
-
-
-def _doors_shut(cycle: WrittenCycle) -> set[tuple[int, int]]:
-    return {
-        (number, visit.station)
-        for number, train in enumerate(cycle.trains)
-        for visit in train.visits
-        if not visit.boarding
-    }
-
-
-def _least_dwells_s(
-    cycle: WrittenCycle,
-    paths: Sequence[Path],
-    doors_shut: set[tuple[int, int]],
-    turns: Sequence[SetTurn],
-) -> list[list[float]]:
-    written_s = [
-        visit.departure_s - visit.arrival_s
-        for number, train in enumerate(cycle.trains)
-        for visit in train.visits
-        if visit.calls and (number, visit.station) not in doors_shut
-    ]
-    usual_s = median_low(written_s or [0.0])
-    dwells_s = [list(path.corridor.dwells_s(usual_s)) for path in paths]
-    for train, station in doors_shut:
-        dwells_s[train][station] = 0.0
-    for turn in turns:  # a layover that is written as a dwell is still spare
-        ends = (turn.train, paths[turn.train].run.last), (turn.then, paths[turn.then].run.first)
-        for train, station in ends:
-            dwells_s[train][station] = min(dwells_s[train][station], turn.least_s)
-    return dwells_s
