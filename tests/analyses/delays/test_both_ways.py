@@ -231,6 +231,15 @@ def test_a_window_of_a_regular_day_fares_as_its_cycle_does():
     assert vcplan.check(LOOP, window.hour(), "mb").ok
 
 
+def test_trains_that_meet_only_because_a_window_is_repeated_pass_no_delay_on():
+    given = single_track(platforms(0), platforms(4000))
+    table = run("up", "AB", 60) + run("down", "BA", 3590) + run("down2", "BA", 2000)
+    found = vcplan.delays(given, table, from_time=0, **ON_TIME | {"entry_share": 0.5})
+    assert "crossing" not in set(found.causes.cause)
+    assert "only because the window is repeated (1 pair)" in " ".join(found.notes)
+    assert "1 train out and 2 back" in " ".join(found.notes)
+
+
 def test_today_turns_by_the_rules_of_its_pattern_file(tmp_path):
     pd.DataFrame(shuttle(400)).to_csv(tmp_path / "today.csv", index=False)
     trains = cycle("all", round_trips=True, turn_s=380) | {"today": {"timetable": "today.csv"}}

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from builders import QUICK, SIMPLE, later, line, loop, path_of, platforms, rows
+from builders import QUICK, SIMPLE, later, line, loop, path_of, platforms, rows, seeds
 
 import vcplan
 from vcplan.checker.check import Checker
@@ -81,7 +81,7 @@ def conflicts_under_heavy_delays(corridor, table, level, hours=(2,), **more):
     return [detail for check in checks for detail in check.conflicts.detail]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds([1, 3, 7, 8], [0, 2, 4, 5, 9, 11]))
 def test_hours_of_random_railways_pass_the_check(seed):
     rng, level = random.Random(seed), LEVELS[seed % len(LEVELS)]
     corridor = random_railway(rng)

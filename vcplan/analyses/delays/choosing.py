@@ -20,8 +20,6 @@ from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import Schedule
 from vcplan.report.words import counted, level_title, listed
 
-_TOO_CLOSE_S = 0.1
-
 
 def planned(
     assessors: Assessors,
@@ -92,7 +90,7 @@ def written(
     subjects: list[Subject] = []
     for level in levels:
         subject = WrittenTrains(corridor, level, name, cycle, turn_s)
-        close = subject.planned.too_close(_TOO_CLOSE_S)
+        close = subject.planned.too_close()
         coupled = VIRTUAL_COUPLING in levels and any(train.coupled_to for train in cycle.trains)
         if close and coupled and level != VIRTUAL_COUPLING:
             notes.append(f"{level} is left out, as this timetable needs its platoons.")
@@ -106,6 +104,7 @@ def written(
         if subject.misses and not subjects:
             notes.append(f"The stock cannot keep {len(subject.misses)} of the written times.")
         if not subjects:
+            notes.extend(_on_the_window(cycle, subject))
             notes.extend(_on_turns(subject.planned, turn_s))
         subjects.append(subject)
     return subjects
@@ -115,6 +114,21 @@ def _one_way(schedule: Schedule | RailwaySchedule) -> Schedule:
     if isinstance(schedule, RailwaySchedule):
         raise InputError("delays takes one direction of a double track.", "Drop round_trips.")
     return schedule
+
+
+def _on_the_window(cycle: WrittenCycle, subject: WrittenTrains) -> Iterator[str]:
+    counts = [len(own.trains) for own in cycle.timetable.by_direction().values()]
+    if cycle.when and len(set(counts)) > 1:
+        yield (
+            f"The window has {counted(counts[0], 'train')} out and {counts[1]} back, so some sets "
+            "do not go on. One in which the service is regular gives truer figures."
+        )
+    if pairs := {(own.leader.train, own.follower.train) for own in subject.clashing_repeats}:
+        yield (
+            "Some trains would meet head-on, or at a platform, only because the window is repeated "
+            f"({counted(len(pairs), 'pair')}). No delay passes between them there, and a simulated "
+            "hour can show the conflict."
+        )
 
 
 def _on_turns(cycle: TimedCycle, turn_s: float | None) -> Iterator[str]:
@@ -135,7 +149,7 @@ def _on_turns(cycle: TimedCycle, turn_s: float | None) -> Iterator[str]:
             f"({counted(len(shortened), 'turn')}). They are taken to need all the time that they "
             "have, and pass on every delay; --turn gives the real turning time."
         )
-    if short := cycle.too_short(_TOO_CLOSE_S):
+    if short := cycle.too_short():
         yield (
             f"At {stations(short)}, sets have less than their turning time even on time "
             f"({counted(len(short), 'turn')}). They count as having no slack, so real delays would "

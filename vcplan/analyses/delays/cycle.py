@@ -12,6 +12,8 @@ from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.running.run import Path
 
+_TOO_CLOSE_S = 0.1
+
 
 class Succession(NamedTuple):
     """At this place the follower, `periods` cycles on, comes after the leader."""
@@ -43,6 +45,12 @@ class TimedCycle:
         return self.separation_of(0).level.name
 
     @property
+    def fleet(self) -> int | None:
+        """A round takes a set for each period that it lasts. None unless every set goes on."""
+        closed = len(self.turns) == len(self.paths)
+        return sum(turn.periods for turn in self.turns) if closed else None
+
+    @property
     def handovers(self) -> list[Handover]:
         return [*self.shared_track, *(h for turn in self.turns for h in in_turn(turn, self.paths))]
 
@@ -54,23 +62,31 @@ class TimedCycle:
         separation = self.separation_of(succession.leader)
         return ties(separation, leader, follower, succession.coupled, places=[succession.place])
 
-    def too_close(self, by_s: float) -> set[tuple[int, int]]:
+    def too_close(self) -> set[tuple[int, int]]:
         """The leaders and followers that miss a headway even on time."""
         return {
             (succession.leader, succession.follower)
             for succession in self.successions
             for tie in self.ties(succession)
-            if tie.shift_s - succession.periods * self.period_s > by_s
+            if tie.shift_s - succession.periods * self.period_s > _TOO_CLOSE_S
         } | {
             (handover.leader.train, handover.follower.train)
             for handover in self.shared_track
-            if handover.slack_s(self.paths, self.period_s) < -by_s
+            if handover.slack_s(self.paths, self.period_s) < -_TOO_CLOSE_S
         }
 
-    def too_short(self, by_s: float) -> list[SetTurn]:
+    def clashing_repeats(self) -> list[Handover]:
+        """Where a train is in the way of one of another cycle, even on time."""
+        return [
+            handover
+            for handover in self.shared_track
+            if handover.periods and handover.slack_s(self.paths, self.period_s) < -_TOO_CLOSE_S
+        ]
+
+    def too_short(self) -> list[SetTurn]:
         """The turns that miss their turning time even on time."""
         return [
             turn
             for turn in self.turns
-            if next(in_turn(turn, self.paths)).slack_s(self.paths, self.period_s) < -by_s
+            if next(in_turn(turn, self.paths)).slack_s(self.paths, self.period_s) < -_TOO_CLOSE_S
         ]

@@ -155,11 +155,11 @@ def delays(
             )
             subjects = choosing.planned(assessors, levels, variant, brief, notes, progress)
     notes.extend(ample_supplement(subjects[0].planned, reserves))
-    trials = []
+    trials, periods_s = [], [subject.planned.period_s for subject in subjects]
     for done, subject in enumerate(subjects):
         if progress:
             progress(done, len(subjects))
-        trials.append(trial_of(subject, experiment, reserves, notes))
+        trials.append(trial_of(subject, experiment, reserves, periods_s, notes))
     repeat = command(
         "delays",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
@@ -187,7 +187,8 @@ def delays(
         encoding=encoding,
     )
     as_written = isinstance(subjects[0], WrittenTrains)
-    found = Robustness(line, as_written, experiment, reserves, trials)
+    replanned = not subjects[0].keeps_its_runs
+    found = Robustness(line, as_written, experiment, reserves, trials, replanned)
     return Delays(
         found, notes, Inputs(repeat, line, trains, levels, table=None if trains else patterns)
     )

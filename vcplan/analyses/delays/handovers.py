@@ -7,7 +7,7 @@ import numpy as np
 
 from vcplan.analyses.delays.events import HeldAt, Hindrance
 from vcplan.headway.levels import Level
-from vcplan.headway.opposing import Booking, Bookings, Mark, RunEnds, Site, SiteKind
+from vcplan.headway.opposing import Bookings, Mark, RunEnds, SiteKind
 from vcplan.headway.rule import Move
 from vcplan.model.mirror import out_index
 from vcplan.planning.graph import Event
@@ -56,7 +56,10 @@ def at_shared_track(opposition: Opposition, levels: Mapping[bool, Level]) -> Ite
     paths = opposition.paths
     lines = {path.returning: path.corridor for path in paths}
     bookings = {back: Bookings(line, levels[back]) for back, line in lines.items()}
-    booked = [_by_site(bookings[path.returning], path) for path in paths]
+    booked = [
+        {own.site: own for own in bookings[path.returning].of(RunEnds.of(path.run))}
+        for path in paths
+    ]
     for arc, site in opposition.arcs():
         one, other = paths[arc.tail.train], paths[arc.head.train]
         first, second = booked[arc.tail.train][site], booked[arc.head.train][site]
@@ -79,10 +82,3 @@ def staying_on_track(opposition: Opposition) -> set[int]:
         for booked in users
         if booked.claim.event.train != booked.release.event.train
     }
-
-
-def _by_site(bookings: Bookings, path: Path) -> dict[Site, Booking]:
-    run = path.run
-    halts = {stop.station for stop in run.stops}
-    ends = RunEnds(run.first, run.last, run.first in halts, run.last in halts, run.runner.length_m)
-    return {booking.site: booking for booking in bookings.of(ends)}

@@ -12,13 +12,18 @@ from vcplan.analyses.delays.run import Robustness
 from vcplan.analyses.delays.simulation import RUN_H
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
-from vcplan.report.words import level_short, level_title, per_hour
+from vcplan.report.words import counted, level_short, level_title, per_hour
 
 _HEADS = ("Punctual (%)", "Primary (s)", "Knock-on (s)", "Recovery (min)")
 _SHOWN = (("punctuality", 100), ("primary_s", 1), ("knock_on_s", 1), ("recovery_s", 1 / 60))
 _IN_PLANNED_ORDER = (
     " Nobody dispatches: trains cross at the planned places and in the planned order, however late "
     "one is, and each set goes on as its planned next train."
+)
+_RETIMED = "Each curve ends at its plan's highest frequency, whatever the occupancy limit."
+_REPLANNED = (
+    "Each frequency is planned anew with the same stops. It has its own spare time at crossings "
+    "and turns, so fewer trains need not be more punctual."
 )
 
 
@@ -60,8 +65,11 @@ def full(found: Robustness) -> list[Block]:
 
 def _frequencies(found: Robustness, records: Records) -> list[Block]:
     if found.has_returns and len(records) == len(found.trials):
-        return []
-    curve = _table(records, trains_per_hour="Trains/h", occupancy="Occupancy", settles="Settles")
+        return []  # one frequency makes no curve
+    fleet = {"fleet": "Sets"} if found.has_returns else {}
+    curve = _table(
+        records, trains_per_hour="Trains/h", occupancy="Occupancy", **fleet, settles="Settles"
+    )
     knock_on = against_frequency(found, "knock_on_s", "Knock-on (s)", 1)
     punctuality = against_frequency(found, "punctuality", "Punctual (%)", 100)
     return [
@@ -70,7 +78,7 @@ def _frequencies(found: Robustness, records: Records) -> list[Block]:
         Figure("Punctuality against frequency", punctuality),
         Paragraph(
             "A ring marks the planned frequency, and a cross one at which delay does not settle. "
-            "Each curve ends at its plan's highest frequency, whatever the occupancy limit."
+            + (_REPLANNED if found.replanned else _RETIMED)
         ),
         Folded("The figures at each frequency", [curve]),
     ]
@@ -110,9 +118,10 @@ def _answers(found: Robustness) -> Iterator[str]:
         point, measures = trial.planned, trial.planned.measures
         what = "the timetable" if found.written else f"variant {trial.variant}"
         occupancy = "" if point.occupancy is None else f" ({point.occupancy:.0%} occupancy)"
+        sets = f" with {counted(point.fleet, 'set')}" if point.fleet else ""
         text = (
             f"Under {level_title(trial.level)}, {what} at "
-            f"{_frequency(found, point.cycles_per_hour)}{occupancy} is "
+            f"{_frequency(found, point.cycles_per_hour)}{occupancy}{sets} is "
             f"{measures.punctuality.mean:.1%} punctual. Its mean delay is "
             f"{measures.delay_s.mean:.0f} s, of which {measures.knock_on_s.mean:.0f} s is knock-on."
         )
@@ -120,6 +129,8 @@ def _answers(found: Robustness) -> Iterator[str]:
             text += " As modelled it does not fit this level, so these figures are too good."
         if not point.settles:
             text += " Delay does not settle: a longer day would give worse figures."
+            if point.fleet:
+                text += " Its sets gain more delay on a round than they can make up."
         elif growing := [p.cycles_per_hour for p in trial.curve if not p.settles]:
             text += f" At {_frequency(found, growing[0])}, delay no longer settles."
         yield text

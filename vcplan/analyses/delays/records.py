@@ -71,6 +71,7 @@ def _point(found: Robustness, point: Point) -> dict[str, Any]:
         "cycles_per_hour": rounded(point.cycles_per_hour),
         "trains_per_hour": rounded(point.cycles_per_hour * found.trains_per_cycle),
         "occupancy": point.occupancy and round(point.occupancy, 4),
+        **({"fleet": point.fleet} if found.has_returns else {}),
         "settles": point.settles,
         **_columns(point.measures),
     }

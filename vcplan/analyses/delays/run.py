@@ -1,8 +1,7 @@
 """Each level's plan under random delays, at its planned frequency and at others."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -33,6 +32,7 @@ class Point(NamedTuple):
     planned: bool
     settles: bool
     measures: Measures
+    fleet: int | None
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ class Robustness:
     experiment: Experiment
     reserves: Reserves
     trials: list[Trial]
+    replanned: bool = False  # for each frequency
 
     @property
     def has_returns(self) -> bool:
@@ -73,7 +74,11 @@ class Robustness:
 
 
 def trial_of(
-    subject: Subject, experiment: Experiment, reserves: Reserves, notes: list[str]
+    subject: Subject,
+    experiment: Experiment,
+    reserves: Reserves,
+    of_other_levels_s: Collection[float],
+    notes: list[str],
 ) -> Trial:
     def point(cycle: TimedCycle, network: DelayNetwork, tally: Tally) -> Point:
         events = counted_events(network)
@@ -83,6 +88,7 @@ def trial_of(
             cycle is subject.planned,
             tally.settles(events),
             tally.measures(events),
+            cycle.fleet,
         )
 
     builder = NetworkBuilder(subject.planned, reserves)
@@ -90,17 +96,23 @@ def trial_of(
     tally = simulate(network, experiment)
     curve, unfit = [point(subject.planned, network, tally)], []
     steps = _MOST_STEPS if len(network.events) <= _MANY_EVENTS else _MOST_STEPS // 2
-    for period_s in _other_periods_s(subject.shortest_s, subject.planned.period_s, steps):
+    for period_s in subject.periods_s(steps, of_other_levels_s):
+        if abs(period_s - subject.planned.period_s) <= 0.01:
+            continue
         with suppress(EndlessWaitError):
             if cycle := subject.at(period_s):
-                other = builder.network(cycle)
+                own = builder if subject.keeps_its_runs else NetworkBuilder(cycle, reserves)
+                other = own.network(cycle)
                 curve.append(point(cycle, other, simulate(other, experiment, with_recovery=False)))
                 continue
         unfit.append(f"{HOUR_S / period_s:.3g}")
     if unfit:
+        why = (
+            "the plan's overtakes do not fit" if subject.keeps_its_runs else "no plan is found for"
+        )
         notes.append(
-            f"Under {subject.level}, the plan's overtakes do not fit {', '.join(unfit)} cycles an "
-            "hour, so the curve leaves that out."
+            f"Under {subject.level}, {why} {', '.join(unfit)} cycles an hour, so the curve leaves "
+            "that out."
         )
     curve.sort(key=lambda point: point.cycles_per_hour)
     first_hour = simulated_hour(network, experiment, 0)
@@ -119,15 +131,3 @@ def ample_supplement(cycle: TimedCycle, reserves: Reserves) -> Iterator[str]:
             f"The trains have a supplement of {share:.0%}. If part of that stands for dwells or "
             "slow track, late trains make up too much time here: lower --recoverable."
         )
-
-
-def _other_periods_s(shortest_s: float | None, planned_s: float, steps: int) -> Iterator[float]:
-    """Round frequencies, so that levels can be compared, and the plan's highest."""
-    if shortest_s is None:
-        return
-    highest = HOUR_S / shortest_s
-    step = next((s for s in (0.25, 0.5, 1, 2, 5) if highest / s < steps + 1), 10)
-    periods_s = [HOUR_S / (k * step) for k in range(1, math.floor(highest / step) + 1)]
-    for period_s in (*(p for p in periods_s if p > shortest_s + 0.01), shortest_s):
-        if abs(period_s - planned_s) > 0.01:
-            yield period_s

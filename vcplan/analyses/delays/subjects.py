@@ -1,6 +1,8 @@
 """What is put under delays: a plan, or a written timetable. Both can run at other frequencies."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from operator import add
@@ -10,6 +12,7 @@ from vcplan.analyses.delays import successions
 from vcplan.analyses.delays.cycle import TimedCycle
 from vcplan.analyses.delays.turning import across_the_seam
 from vcplan.analyses.delays.written import in_written_order
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.planning.compressor import Compressor
@@ -25,10 +28,20 @@ class Subject(ABC):
     variant: str
     planned: TimedCycle
     shortest_s: float | None  # the least period; None if they have none
+    keeps_its_runs = True  # at other frequencies
 
     @abstractmethod
     def at(self, period_s: float) -> TimedCycle | None:
         """With the spare time shared evenly; None if they do not fit."""
+
+    def periods_s(self, steps: int, of_other_levels_s: Collection[float]) -> list[float]:
+        """Round frequencies, so that levels can be compared, and the plan's highest."""
+        if (shortest_s := self.shortest_s) is None:
+            return []
+        highest = HOUR_S / shortest_s
+        step = next((s for s in (0.25, 0.5, 1, 2, 5) if highest / s < steps + 1), 10)
+        periods_s = [HOUR_S / (k * step) for k in range(1, math.floor(highest / step) + 1)]
+        return [*(own for own in periods_s if own > shortest_s + 0.01), shortest_s]
 
 
 class PlannedTrains(Subject):
@@ -78,6 +91,9 @@ class WrittenTrains(Subject):
         cycle = across_the_seam(corridor, cycle)
         paths, self.misses = paths_of(corridor, cycle.timetable, level)
         self.planned, orders = in_written_order(corridor, level, cycle, paths, turn_s)
+        self.clashing_repeats = self.planned.clashing_repeats() if cycle.when else []
+        kept = [own for own in self.planned.shared_track if own not in self.clashing_repeats]
+        self.planned = replace(self.planned, shared_track=kept)
         separations = self.planned.separations
         with suppress(InputError):  # trains that cannot keep their order have no other frequency
             compressors = [
