@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.common.hour import WrittenCycle
 from vcplan.analyses.delays.cycle import TimedCycle
+from vcplan.analyses.delays.replanned import ReplannedTrains
 from vcplan.analyses.delays.subjects import PlannedTrains, Subject, WrittenTrains
 from vcplan.analyses.delays.turning import USUAL_TURN_S, SetTurn
+from vcplan.analyses.study.assessor import Assessor
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
+from vcplan.analyses.study.railway_assess import RailwayAssessor
 from vcplan.analyses.study.run import Brief, run_study
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError, InputError
+from vcplan.model.errors import InfeasibleError
 from vcplan.model.signalling import VIRTUAL_COUPLING
-from vcplan.planning.railway.schedule import RailwaySchedule
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import Schedule
 from vcplan.report.words import counted, level_title, listed
@@ -50,16 +52,18 @@ def planned(
                 for level in levels
                 if level not in alone
             )
-            return [
-                PlannedTrains(level, variant, _one_way(assessors[level].in_full(own).schedule))
-                for level, own in alone.items()
-            ]
+            return [_subject(assessors[level], variant, own) for level, own in alone.items()]
     found = run_study(corridor, patterns, levels, notes, progress, demand, brief)
     rows = [row for row in found.rows if (row.name == variant if variant else row.recommended)]
-    found.finish(rows)
-    return [
-        PlannedTrains(row.level, row.name, _one_way(found.detail(row).schedule)) for row in rows
-    ]
+    return [_subject(found.assessors[row.level], row.name, row.outcome) for row in rows]
+
+
+def _subject(assessor: Assessor, variant: str, outcome: Outcome) -> Subject:
+    if isinstance(assessor, RailwayAssessor):
+        return ReplannedTrains(assessor, variant, outcome)
+    schedule = assessor.in_full(outcome).schedule
+    assert isinstance(schedule, Schedule)
+    return PlannedTrains(assessor.problem.level.name, variant, schedule)
 
 
 def _alone(
@@ -108,12 +112,6 @@ def written(
             notes.extend(_on_turns(subject.planned, turn_s))
         subjects.append(subject)
     return subjects
-
-
-def _one_way(schedule: Schedule | RailwaySchedule) -> Schedule:
-    if isinstance(schedule, RailwaySchedule):
-        raise InputError("delays takes one direction of a double track.", "Drop round_trips.")
-    return schedule
 
 
 def _on_the_window(cycle: WrittenCycle, subject: WrittenTrains) -> Iterator[str]:
