@@ -7,7 +7,7 @@ from vcplan.headway.levels import Level, level_of
 from vcplan.running.run import Path
 
 
-class OneWay(NamedTuple):
+class Directed(NamedTuple):
     """The paths that run in one direction."""
 
     level: Level
@@ -15,11 +15,13 @@ class OneWay(NamedTuple):
     numbers: list[int]  # their places among the paths of both
 
 
-def each_way(level: Level, paths: Sequence[Path]) -> dict[bool, OneWay]:
+def each_way(level: Level, paths: Sequence[Path]) -> dict[bool, Directed]:
     """By whether it is the way back, for those that have trains. `level` is the outward one."""
     found = {}
     for back in sorted({path.returning for path in paths}):
         numbers = [number for number, path in enumerate(paths) if path.returning == back]
         own = [paths[number] for number in numbers]
-        found[back] = OneWay(level_of(own[0].corridor, level.name) if back else level, own, numbers)
+        found[back] = Directed(
+            level_of(own[0].corridor, level.name) if back else level, own, numbers
+        )
     return found

@@ -10,7 +10,7 @@ import numpy as np
 
 from vcplan.headway.bands import HeldStretch, single_track_held
 from vcplan.headway.claimed import claimed_by
-from vcplan.headway.directions import OneWay, each_way
+from vcplan.headway.directions import Directed, each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import BoolArray, IntArray
 from vcplan.headway.opposing import Bookings
@@ -92,7 +92,7 @@ def scene(level: Level, paths: Sequence[Path], period_s: float) -> Spec:
     }
 
 
-def _signals_m(way: OneWay) -> list[int]:
+def _signals_m(way: Directed) -> list[int]:
     line, blocks = way.paths[0].corridor, way.level.blocks
     from_m, to_m = line.stations[0].at_m - BEYOND_M, line.stations[-1].at_m + BEYOND_M
     signals_m = blocks.signals_m if blocks else ()
