@@ -108,7 +108,12 @@ class Path:
 
     def standing_s(self, stop: int) -> tuple[float, float]:
         """Arrival at and departure from the run's stop with this number."""
-        return self.starts_s[stop] + self.run.legs[stop].running_s, self.starts_s[stop + 1]
+        arrival_s, departure_s = (
+            self.starts_s[stop] + self.run.legs[stop].running_s,
+            self.starts_s[stop + 1],
+        )
+        # Rounding can leave a stop without dwell a hair short, and a written one a millisecond.
+        return min(arrival_s, departure_s), departure_s
 
     def course(self) -> Course:
         """The motion inside the corridor, at few enough points to draw."""
