@@ -34,7 +34,7 @@ def switch_uses(
             block_m, clear_m = span[0] - p.switch_margin_m, span[1] + train.length_m
             if run.legs[0].from_m < block_m and clear_m <= run.legs[-1].to_m:
                 from_s = _reaches_s(p, train, block_m) - p.switch_setup_s - p.switch_reaction_s
-                until_s = train.passes_s(clear_m) + p.switch_release_s
+                until_s = train.path.reaches_s(clear_m) + p.switch_release_s
                 uses[index, side] = Use(from_s, until_s, run.tracks[index], block_m)
     return uses
 
