@@ -13,10 +13,11 @@ def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray |
     values = np.where(known, minutes, 0) - (
         0 if base_minutes is None else np.where(known, base_minutes, 0)
     )
-    stations, count = corridor.stations, len(corridor.stations)
-    one_way = np.isnan(minutes[np.tril_indices(count)]).all()
+    open_, every = corridor.passenger_stations, corridor.stations
+    one_way = np.isnan(minutes[np.tril_indices(len(every))]).all()
+    stations, count = [every[index] for index in open_], len(open_)
     origins, destinations = range(count - int(one_way)), range(int(one_way), count)
-    shown = np.ix_(origins, destinations)
+    shown = np.ix_(open_[: origins.stop], open_[destinations.start :])
     scale = [[0, "#eef4f9"], [1, COLOURS[0]]]
     if base_minutes is not None:
         scale = [[0, COLOURS[0]], [0.5, "#f2f2f2"], [1, COLOURS[1]]]
