@@ -24,6 +24,7 @@ from vcplan.scoring.score import AS_GOOD, Score, recommended
 
 _MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
 _MOST_LEGS = 3  # that are named where a train is slowed
+_FEW_CYCLES = 3
 _MOST_NAMES = 12  # of stations, in the sentence on who stops where
 
 
@@ -192,7 +193,9 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
     score = advised.outcome.score
     if highest.outcome.score.trains_per_hour <= score.trains_per_hour:
         limited = findings.patterns.require.max_fleet is not None
-        yield f"No more of these trains fit{' the line and that fleet' * limited}."
+        # With so few cycles, the shortest one promises far more than the next whole number gives.
+        whole = " in whole cycles an hour" * (score.applied_cycles < _FEW_CYCLES)
+        yield f"No more of these trains fit{' the line and that fleet' * limited}{whole}."
     else:
         yield f"The most of these trains that fit is {_described(findings, highest, score)}."
     quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")

@@ -4,7 +4,7 @@
 (function explorer(section) {
   const PAGE_ROWS = 15, $ = id => document.getElementById(id);
   const { levels, trains, patterns, strips, variants, rows } = JSON.parse(section.querySelector("script").textContent);
-  const [VARIANT, LEVEL, FRONT, DETAIL] = [0, 1, 8, 9];
+  const [VARIANT, LEVEL, FRONT, DETAIL, FLEET] = [0, 1, 8, 9, 10];
   // An exact tie goes to the even digit, as it does in the rest of the page.
   function fixed(value, digits) {
     const tie = (value * 2 ** (digits + 1)) % 2 === 1, up = Math.round(value * 10 ** digits);
@@ -17,6 +17,7 @@
     number("Cycle (s)", 2, value => fixed(value, 1)),
     number("Highest (cycles/h)", 3, value => fixed(value, 2)),
     number("Trains an hour", 4, String),
+    ...(rows[0].length > FLEET ? [number("Fleet", FLEET, String)] : []),
     number("Occupancy", 5, value => `${fixed(100 * value, 1)}%`),
     number("Pairs without direct train", 6, String),
     number("GTT (min)", 7, value => (value === null ? "no journey" : fixed(value, 1))),

@@ -109,6 +109,7 @@ def _table(findings: Findings, keys: Keys) -> dict[str, object]:
                 s.gtt_min,
                 int(row.pareto),
                 keys.get(row.key, -1),
+                *[s.fleet] * findings.patterns.rules.round_trips,
             ]
             for row in findings.rows
         ],

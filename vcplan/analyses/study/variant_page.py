@@ -183,6 +183,7 @@ def _timetable(findings: Findings, row: VariantRow) -> list[Block]:
 def _cell(station: Station, visit: Visit | None) -> str:
     if visit is None or not visit.calls:
         return f"({clock(visit.arrival_s)})" if visit else ""
-    where = [station.tracks[visit.track].name] * (len(station.tracks) > 1)
+    track = station.tracks[visit.track].name
+    where = [f"track {track}" if track[0].isdigit() else track] * (len(station.tracks) > 1)
     where += ["rear"] * (visit.berth_m > 0) + ["doors shut"] * (not visit.boarding)
     return " ".join([f"{clock(visit.arrival_s)}–{clock(visit.departure_s)}", *where])
