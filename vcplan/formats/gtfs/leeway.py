@@ -72,6 +72,14 @@ class Leeway:
         in_loops = [event for pair in self._events if pair[0] != pair[1] for event in pair]
         return float(np.abs(self._now_s - self._written_s)[in_loops].max(initial=0))
 
+    def keeps_the_feeds_times(self, station: int) -> bool:
+        """At a call, within their rounding. Where a feed gives one time, the arrival is open."""
+        events = self._events[[mark.station for mark in self._marks].index(station)]
+        stop = self.source.trip.stops[[v.station for v in self.source.timed.visits].index(station)]
+        stated = list(events if stop.arrival_s != stop.departure_s else events[1:])
+        off_s = np.abs(self._now_s - self._written_s)[stated].max()
+        return bool(off_s <= self.source.resolution_s // 2)
+
     def room_s(self, leg: int, later: bool) -> float:
         """How far a leg of its path can move."""
         return float(max(0, self._spare_s(later)[self._moving(leg, later)].min()))

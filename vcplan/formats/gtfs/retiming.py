@@ -4,6 +4,10 @@ Each train first gets times that it can keep alone. A train that is passed then 
 and trains that are too close under moving block move apart. Nothing but a wait in a loop, and
 recovery time before a train's last station, may leave its interval to keep trains apart: a
 conflict that the feed's times imply stays in the timetable.
+
+On a line for both directions, a train that cannot keep the feed's times in a loop is passed on the
+slow line of four tracks instead. There, recovery time is only taken out to keep trains apart,
+since an early arrival would lengthen the train's turn and so shrink the fleet.
 """
 
 import math
@@ -23,6 +27,7 @@ from vcplan.headway.places import places_between
 from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Rules
+from vcplan.model.sections import TrackSection
 from vcplan.model.signalling import MOVING_BLOCK
 from vcplan.running.profile import FloatArray
 from vcplan.running.runner import Runner
@@ -39,17 +44,26 @@ class Passing(NamedTuple):
     slow: int
     station: int | None  # None if the slow one has no call that could hold it
     fits: bool
+    on_the_move: bool = False  # if so, `station` is where the slow one takes the slow line
 
 
 class Retimer:
     """On a corridor that has a loop at every station but its ends."""
 
-    def __init__(self, corridor: Corridor, trains: Sequence[FeedTrain]) -> None:
+    def __init__(
+        self, corridor: Corridor, trains: Sequence[FeedTrain], both_ways: bool = False
+    ) -> None:
         self.corridor, runner = corridor, cache(partial(Runner, corridor, STOCK))
         self.trains = [Leeway(runner(train.timed.units), train) for train in trains]
         self.overtakes: list[Passing] = []
         self.sooner_s: list[float] = []  # by which padded trains reach their last station
+        self.padded = 0  # trains that keep their recovery time for the sake of their turns
         self._separation = Separation(level_of(corridor, MOVING_BLOCK))
+        self._both_ways = both_ways
+        self._on_slow_line = [frozenset[int]()] * len(trains)  # by train, the stations
+        if both_ways:  # four tracks all along change nothing for trains that keep to the fast line
+            whole = TrackSection(origin=corridor.codes[0], destination=corridor.codes[-1], tracks=4)
+            corridor = corridor.model_copy(update={"sections": (whole,)}).with_both_lines()
         self._places = cache(partial(places_between, corridor))
         self._times_s = np.array([self._along_s(train) for train in self.trains])
         self._passed_at: dict[tuple[int, int], list[int]] = {}
@@ -70,6 +84,15 @@ class Retimer:
             own._replace(fits=own.station is not None and not self._short_s(*self._met(own)))
             for own in self.overtakes
         ]
+
+    def tracks(self, train: int) -> tuple[int, ...]:
+        """By station: 1 in a loop or on the slow line."""
+        tracks, slow = self.trains[train].path.run.tracks, self._on_slow_line[train]
+        return tuple(1 if k in slow else own for k, own in enumerate(tracks)) if slow else tracks
+
+    def crowding_s(self, train: int) -> float:
+        """By how much it is too close to the others, summed over them."""
+        return sum(self._short_s(*pair) for pair in self._near(train, _NEAR_S))
 
     def _met(self, overtake: Passing) -> tuple[int, int]:
         pair = overtake.slow, overtake.fast
@@ -110,21 +133,52 @@ class Retimer:
                 if visit.calls and max(first, *done, 0) < visit.station < last
             ]
             calls = sorted(calls, key=lambda call: abs(call - station + 0.25))[:4]
-            tried = [(self._tried(ahead, behind, slow, call), call) for call in calls]
-            at = min(tried, key=lambda trial: trial[0])[1] if tried else None
-            self.overtakes.append(Passing(fast, slow, at, False))
+            tried = {call: self._tried(ahead, behind, slow, call) for call in calls}
+            at, span = min(tried, key=lambda call: tried[call][0], default=None), None
+            if self._both_ways and (at is None or tried[at] != (0, True)):
+                room = range(max([first, *done]), last + 1)
+                span = self._slow_line_for(ahead, behind, slow, station, room)
+            at = span.start if span else at
+            self.overtakes.append(Passing(fast, slow, at, False, bool(span)))
             if at is None:
                 return
-            self._hold(slow, at)
+            if span:
+                self._on_slow_line[slow] |= set(span)
+            else:
+                self._hold(slow, at)
             done.append(at)
             slow, fast = fast, slow
+
+    def _slow_line_for(
+        self, ahead: int, behind: int, slow: int, station: int, room: range
+    ) -> range | None:
+        """The stations around a change of order between which the two are too close for one line.
+
+        None if they would be too close all the same.
+        """
+        kept, passed_at = self._on_slow_line[slow], self._passed_at[ahead, behind]
+        start, end, stations = station, station, self.corridor.stations
+        while start in room and end in room:
+            self._on_slow_line[slow] = kept.union(range(start, end + 1))
+            passed_at.append(start)
+            places_m = [tie.place.from_m for _, _, tie in self._too_close(ahead, behind)]
+            passed_at.pop()
+            self._on_slow_line[slow] = kept
+            if not places_m and start < end:
+                return range(start, end + 1)
+            if min(places_m, default=math.inf) < stations[start].at_m:
+                start -= 1
+            else:
+                end += 1
+        return None
 
     def _hold(self, slow: int, station: int) -> None:
         own = self.trains[slow]
         self.trains[slow] = Leeway(own.runner, own.source, own.loops | {station})
 
-    def _tried(self, ahead: int, behind: int, slow: int, station: int) -> float:
-        """By how much the two would stay too close with the overtake there."""
+    def _tried(self, ahead: int, behind: int, slow: int, station: int) -> tuple[float, bool]:
+        """By how much the two would stay too close with the overtake there, and whether the slow
+        one would keep the feed's times."""
         kept, passed_at = (
             {k: self.trains[k] for k in (ahead, behind)},
             self._passed_at[ahead, behind],
@@ -137,16 +191,17 @@ class Retimer:
             if not self._move_apart(ahead, behind):
                 break
         short_s = self._short_s(ahead, behind)
+        on_time = self.trains[slow].keeps_the_feeds_times(station)
         passed_at.pop()
         for k, train in kept.items():
             self.trains[k] = train
-        return short_s
+        return short_s, on_time
 
     def _too_close(self, ahead: int, behind: int) -> Iterator[tuple[int, int, Tie]]:
         """Each leader and follower with a tie that they break."""
         one, other = self.trains[ahead].path, self.trains[behind].path
         turns_m = [self.corridor.stations[k].at_m for k in self._passed_at.get((ahead, behind), ())]
-        for place in self._places(one.run.tracks, other.run.tracks):
+        for place in self._places(self.tracks(ahead), self.tracks(behind)):
             swapped = sum(at_m < place.from_m for at_m in turns_m) % 2
             leader, follower = (behind, ahead) if swapped else (ahead, behind)
             paths = (other, one) if swapped else (one, other)
@@ -191,6 +246,9 @@ class Retimer:
         spare_s = running_s - least_s * (1 + Rules().supplement)
         pairs = list(self._near(number, _NEAR_S + spare_s))
         short_s = [self._short_s(*pair) for pair in pairs]
+        if self._both_ways and not any(short_s):
+            self.padded += 1
+            return []
         for by_s in (math.floor(spare_s * share) for share in (1, 0.75, 0.5, 0.25)):
             self.trains[number] = copy(train)
             self.trains[number].arrive_sooner(by_s)
