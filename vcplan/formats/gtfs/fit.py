@@ -16,6 +16,7 @@ import numpy as np
 from vcplan.formats.gtfs.timetable import FeedTrain
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import line_for
 from vcplan.model.patterns import Rules
 from vcplan.model.spans import SpeedLimit
 from vcplan.running.leg import Stop
@@ -68,10 +69,22 @@ class _Trial(NamedTuple):
     padded: list[int]
 
 
-def fit_speeds(corridor: Corridor, trains: Sequence[FeedTrain], slowest_kmh: float) -> Fit:
-    """For the corridor's one stock. No limit is below `slowest_kmh`."""
-    fitter = _Fitter(corridor, trains, slowest_kmh)
-    _, acceleration, speeds_kmh, padded = min(map(fitter.trial, _ACCELERATIONS_MPS2))
+def fit_speeds(
+    corridor: Corridor, ways: Sequence[Sequence[FeedTrain]], slowest_kmh: float
+) -> list[Fit]:
+    """For the trains out, and any back. They share the corridor's one stock, and so their
+    acceleration. No limit is below `slowest_kmh`."""
+    fitters = [
+        _Fitter(line_for(corridor, bool(way)), trains, slowest_kmh)
+        for way, trains in enumerate(ways)
+    ]
+    trials = ([fitter.trial(rate) for fitter in fitters] for rate in _ACCELERATIONS_MPS2)
+    best = min(trials, key=lambda both: sum(trial.cost for trial in both))
+    return list(map(_fit, fitters, best))
+
+
+def _fit(fitter: "_Fitter", trial: _Trial) -> Fit:
+    _, acceleration, speeds_kmh, padded = trial
     technical_s = fitter.technical_s(acceleration, speeds_kmh)[0]
     ours_s = technical_s * (fitter.counts @ fitter.usual_s) / (fitter.counts @ technical_s)
     errors_s = [ours_s[list(run.legs)] - run.times_s for run in fitter.runs]

@@ -116,7 +116,7 @@ def _written(found: Runnable, period_s: float | None, source: str, notes: list[s
         "trips": len(found.trains),
         "patterns": len(today),
         "length_m": corridor.length_m,
-        "leg_error_s": found.fit and round(found.fit.leg_error_s, 1),
-        "trip_error": found.fit and round(found.fit.trip_error, 4),
+        "leg_error_s": round(found.fits[0].leg_error_s, 1) if found.fits else None,
+        "trip_error": round(found.fits[0].trip_error, 4) if found.fits else None,
     }
     return Imported(files, figures)

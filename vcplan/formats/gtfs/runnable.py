@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from vcplan.formats.gtfs.corridor_file import USUAL, ImportedLine
 from vcplan.formats.gtfs.fit import Fit, fit_speeds
+from vcplan.formats.gtfs.layout import Layout
 from vcplan.formats.gtfs.own_feed import corridor_in
 from vcplan.formats.gtfs.retiming import Passing, Retimer
 from vcplan.formats.gtfs.trips import FeedStop
@@ -19,16 +20,17 @@ class Runnable:
     text: str
     corridor: Corridor
     trains: Sequence[TimedTrain]
-    fit: Fit | None = None
+    fits: Sequence[Fit] = ()  # of the way out, and of any way back
 
 
 def runnable(line: ImportedLine, source: str, notes: list[str]) -> Runnable:
-    unfitted = corridor_in(line.text(None, {}, source), source)
-    fit = fit_speeds(unfitted, line.trains, USUAL[line.mode].slowest_kmh)
+    unfitted = corridor_in(line.text((), Layout(), source), source)
+    fits = fit_speeds(unfitted, [line.trains], USUAL[line.mode].slowest_kmh)
 
     def retimed(long: set[int | None]) -> Retimer:
         everywhere = {station: station in long for station in range(1, len(line.stations) - 1)}
-        retimer = Retimer(corridor_in(line.text(fit, everywhere, source), source), line.trains)
+        looped = corridor_in(line.text(fits, Layout(everywhere), source), source)
+        retimer = Retimer(looped, line.trains)
         retimer.run()
         return retimer
 
@@ -40,13 +42,13 @@ def runnable(line: ImportedLine, source: str, notes: list[str]) -> Runnable:
         long = {own.station for own in retimer.overtakes if own[:2] in tight}
         retimer = retimed(long)
     loops = {station: station in long for train in retimer.trains for station in train.loops}
-    notes.extend(_fit_notes(fit, line.stations))
-    notes.extend(_retiming_notes(retimer, line.stations))
-    text = line.text(fit, loops, source)
-    return Runnable(text, corridor_in(text, source), [own.timed for own in retimer.trains], fit)
+    notes.extend(fit_notes(fits[0], line.stations))
+    notes.extend(retiming_notes(retimer, line.stations))
+    text = line.text(fits, Layout(loops), source)
+    return Runnable(text, corridor_in(text, source), [own.timed for own in retimer.trains], fits)
 
 
-def _fit_notes(fit: Fit, line: Sequence[FeedStop]) -> Iterator[str]:
+def fit_notes(fit: Fit, line: Sequence[FeedStop]) -> Iterator[str]:
     start, end = (line[station].name for station in fit.worst.stations)
     written = " to ".join(dict.fromkeys(f"{time_s:.0f}" for time_s in fit.worst.written_s))
     yield (
@@ -64,7 +66,7 @@ def _fit_notes(fit: Fit, line: Sequence[FeedStop]) -> Iterator[str]:
         )
 
 
-def _retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]:
+def retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]:
     trains = retimer.trains
     if moved := sum(own.timed.visits != own.source.timed.visits for own in trains):
         yield (
@@ -82,9 +84,15 @@ def _retiming_notes(retimer: Retimer, line: Sequence[FeedStop]) -> Iterator[str]
             f"{len(retimer.sooner_s)} train(s) have recovery time before their last station, and "
             f"arrive there up to {max(retimer.sooner_s):.0f} s before the feed's time."
         )
-    if stations := sorted({own.station for own in retimer.overtakes if own.station}):
+    if retimer.padded:
         yield (
-            f"Trains overtake {len(retimer.overtakes)} time(s), so a second track is inferred at "
+            f"{retimer.padded} train(s) have recovery time before their last station. They keep "
+            "it, so that their turns are the feed's, and hold the line that much longer."
+        )
+    at_rest = [own for own in retimer.overtakes if not own.on_the_move]
+    if stations := sorted({own.station for own in at_rest if own.station}):
+        yield (
+            f"Trains overtake {len(at_rest)} time(s), so a second track is inferred at "
             f"{', '.join(line[k].name for k in stations)}. The train that is passed waits there, "
             f"which moves its times by up to {max(own.waits_s for own in trains):.0f} s."
         )
