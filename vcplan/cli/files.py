@@ -24,7 +24,7 @@ def gtfs(
         str | None, Option(metavar="IDS", help="Without it, the routes are listed.")
     ] = None,
     direction: Annotated[
-        int | None, Option(metavar="0|1", help="The first route's direction_id.")
+        str | None, Option(metavar="0|1|both", help="The first route's direction_id, or both.")
     ] = None,
     date: o.Date = None,
     origin: Annotated[

@@ -27,7 +27,7 @@ def import_gtfs(
     feed: Source,
     out: Source | None = None,
     route: str | Sequence[str] | None = None,
-    direction: int | None = None,
+    direction: int | str | None = None,
     date: str | datetime.date | None = None,
     *,
     origin: str | None = None,
@@ -41,7 +41,8 @@ def import_gtfs(
         feed: A zip file or a folder.
         out: The folder to write to; by default the feed's name with `-line`.
         route: The routes to take. Without any, they are only listed in `counts`.
-        direction: 0 or 1, as the first of the routes has them.
+        direction: 0 or 1, as the first of the routes has them; or `both`, for the line with
+            its way back and the tracks that its trains suggest.
         date: The day of service; by default one with the most trips.
         origin: The station at which the line begins, for a branch or a ring.
         destination: The one at which it ends.
@@ -65,7 +66,8 @@ def import_gtfs(
     from vcplan.formats.gtfs.routes import route_choices
 
     notes: list[str] = []
-    direction = argument(Annotated[int, Field(ge=0, le=1)] | None, direction, "direction")
+    both_ways = isinstance(direction, str) and direction.strip().casefold() == "both"
+    way = None if both_ways else _direction_id(direction)
     day, source = date_from(date), Feed(Path(feed), notes, encoding)
     if not route:
         dates = calendar.Calendar(source)
@@ -76,13 +78,21 @@ def import_gtfs(
         return Converted((), choices, tuple(notes))
     routes = names_from(route, "route")
     request = Request(
-        routes, direction, origin, destination, argument(bool, all_routes, "all routes")
+        routes, way, origin, destination, argument(bool, all_routes, "all routes"), both_ways
     )
     found = importer.import_feed(source, request, day)
     files = write_keeping_edits(
         Path(out or f"{Path(feed).resolve().stem}-line"), found.files, notes
     )
     return Converted(tuple(files), found.figures, tuple(notes))
+
+
+def _direction_id(direction: int | str | None) -> int | None:
+    try:
+        way: int | None = argument(Annotated[int, Field(ge=0, le=1)] | None, direction, "direction")
+    except InputError:
+        raise InputError(f"cannot be {direction!r}.", "Give 0, 1 or both.", "direction") from None
+    return way
 
 
 def import_track(

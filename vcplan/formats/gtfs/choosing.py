@@ -1,4 +1,4 @@
-"""The trips that run one way along a line on one day."""
+"""The trips that run along a line on one day, one way or both."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,14 +16,15 @@ class Request(NamedTuple):
     """What the user asks for."""
 
     routes: Sequence[str]
-    direction: int | None = None
+    direction: int | None = None  # of the way out
     origin: str | None = None
     destination: str | None = None
     all_routes: bool = False
+    both_ways: bool = False
 
 
-class OneWay:
-    """The chosen routes' trips in one direction, and those of others on the same stations."""
+class ChosenTrips:
+    """The chosen routes' trips out and any back, and those of others on the same stations."""
 
     def __init__(self, day: Day, routes: Routes, ids: Sequence[str], request: Request) -> None:
         self._day, self._routes, self._ids, self._request = day, routes, ids, request
@@ -37,19 +38,26 @@ class OneWay:
             raise day.without_trips(
                 f"no trip of {', '.join(request.routes)} runs in direction {way}"
             )
-        if cut := {trip.feed_id for trip in called[way] if not (trip.starts and trip.ends)}:
+        back = ways[1 - way] if request.both_ways else []
+        called_out = {station for trip in ways[way] for station in trip.pattern}
+        renamed = {s: own for s, own in as_called(back).items() if s not in called_out} | names[way]
+        back = [trip.at(renamed) for trip in back]
+        every = [*called[way], *back]
+        if cut := {trip.feed_id for trip in every if not (trip.starts and trip.ends)}:
             notes.append(f"{len(cut)} trip(s) double back, and are cut where they turn.")
-        self._renamed = names[way], misplaced(called[way], notes)
+        self._renamed = renamed, misplaced(every, notes)
         self.trips = [trip.at(self._renamed[1]) for trip in called[way]]
+        self.back = [trip.at(self._renamed[1]) for trip in back]
 
     def _direction(self, ways: Sequence[Sequence[Trip]]) -> int:
-        _, asked, origin, destination, _ = self._request
+        _, asked, origin, destination, _, both_ways = self._request
         way = int(bool(ways[1]) and not ways[0]) if asked is None else asked
         if not leads(ways[way], origin, destination) and leads(ways[1 - way], origin, destination):
             if asked is None or (origin and destination):
-                self._notes.append(f"Those ends are in direction {1 - way}, so that is taken.")
+                taken = "the way out" if both_ways else "taken"
+                self._notes.append(f"Those ends are in direction {1 - way}, so that is {taken}.")
                 return 1 - way
-        elif asked is None:
+        elif asked is None and not both_ways:
             self._notes.append(f"No direction was given, so {way} is taken.")
         return way
 

@@ -16,11 +16,11 @@ OWN_CORRIDOR = "vcplan_corridor.yaml"
 
 
 def corridor_in(text: str, source: str) -> Corridor:
-    return validated(Corridor, *parse_yaml(text, source))
+    return validated(Corridor, *parse_yaml(text, source)).with_both_lines()
 
 
 def own_corridor(
-    feed: Feed, trips: list[Trip], origin: str | None, destination: str | None
+    feed: Feed, out: list[Trip], back: list[Trip], origin: str | None, destination: str | None
 ) -> tuple[str, Corridor] | None:
     if not feed.has(OWN_CORRIDOR):
         return None
@@ -28,7 +28,8 @@ def own_corridor(
     corridor = corridor_in(text, feed.place(OWN_CORRIDOR))
     # The trips need not visit every station, but must run along the corridor.
     rank, names = {code: k for k, code in enumerate(corridor.codes)}, station_names(corridor)
-    orders = {tuple(rank.get(place.id, -1) for place in trip.pattern) for trip in trips}
+    patterns = {trip.pattern for trip in out} | {trip.pattern[::-1] for trip in back}
+    orders = {tuple(rank.get(place.id, -1) for place in pattern) for pattern in patterns}
     if any(-1 in order or list(order) != sorted(set(order)) for order in orders):
         feed.notes.append(f"{OWN_CORRIDOR} has other stations than these trips, and is not used.")
         return None
@@ -57,6 +58,7 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         number(cruise_kmh, place),
         visits,
         coupled_to or None,
+        returning=corridor.returning,
     )
     changes = [(v.station, s.coupled_to or None) for v, s in zip(visits, trip.stops, strict=True)]
     by_stop = any(leader for _, leader in changes[:-1])

@@ -6,10 +6,12 @@ from itertools import combinations
 from math import comb
 from typing import Any, NamedTuple
 
+from vcplan.formats.gtfs.round_trips import round_trip_rules
 from vcplan.formats.gtfs.timetable import usual_dwell_s
 from vcplan.formats.yaml.writer import Remarked, assumed, yaml_text
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import other_way, return_line
 from vcplan.model.patterns import AMPLE_SUPPLEMENT, Patterns
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.window import Window, busiest_hour_s
@@ -17,6 +19,7 @@ from vcplan.running.replaying import Replayer
 
 TIMETABLE = "timetable.csv"
 _MOST_TRAINS = 4  # in a cycle; the search slows sharply beyond
+_RARE_SHARE = 0.1  # of the day's trains
 _DIRECT_SHARE = 0.7  # of the station pairs keep a direct train
 
 
@@ -38,20 +41,31 @@ class _Kind(NamedTuple):
 
 def patterns_text(corridor: Corridor, timetable: Timetable, source: str, notes: list[str]) -> str:
     today: dict[str, Any] = {"timetable": TIMETABLE}
-    trains: Sequence[TimedTrain] = timetable.trains
+    ways = timetable.by_direction()
+    trains: Sequence[TimedTrain] = ways[False].trains
+    back: Sequence[TimedTrain] = ways[True].trains if timetable.has_returns else ()
     if timetable.period_s is None:
         from_s = busiest_hour_s(corridor, trains)
-        window = Window(corridor, timetable, from_s, from_s + HOUR_S)
+        window = Window(corridor, ways[False], from_s, from_s + HOUR_S)
         trains = window.at(window.busiest)
+        if back:
+            window = Window(return_line(corridor), ways[True], from_s, from_s + HOUR_S)
+            back = window.at(window.busiest)
         today |= {"from": Remarked(_clock(from_s), "the busiest hour"), "to": _clock(window.to_s)}
     kinds, codes = list(map(_Kind.of, trains)), corridor.codes
-    cycle = dict(zip("ABCDEFGH", _cycle(kinds), strict=False))
+    regular = _regular(kinds, ways[False].trains) if timetable.has_returns else kinds
+    cycle = dict(zip("ABCDEFGH", _cycle(regular, kinds), strict=False))
     served = {station for kind in kinds for station in kind.stops}
+    served |= {
+        station
+        for station in (other_way(corridor, s) for train in back for s in _Kind.of(train).stops)
+        if any(kind.first <= station <= kind.last for kind in cycle.values())
+    }
     unserved = {
         codes[station]: 0 for station in corridor.passenger_stations if station not in served
     }
     apart = _without_a_direct_train(corridor, list(cycle.values()))
-    if (supplement := _supplement(corridor, trains)) > AMPLE_SUPPLEMENT:
+    if (supplement := _supplement(corridor, [*trains, *back])) > AMPLE_SUPPLEMENT:
         notes.append(
             f"Today's trains take {supplement:.0%} longer than the fitted line needs, and plans "
             "get the same supplement. That is more than timetables usually allow: part of it "
@@ -77,6 +91,7 @@ def patterns_text(corridor: Corridor, timetable: Timetable, source: str, notes: 
                 supplement, "fitted to today's, so that no plan gains by running tighter"
             ),
             "holds": assumed("none"),
+            **(round_trip_rules(corridor, timetable, notes) if timetable.has_returns else {}),
         },
         "variants": _like_today(corridor, cycle, served),
     }
@@ -91,8 +106,14 @@ def _clock(time_s: float) -> str:
     return f"{time_s // HOUR_S:02.0f}:{time_s // 60 % 60:02.0f}"
 
 
-def _cycle(kinds: Sequence[_Kind]) -> list[_Kind]:
-    """A few trains in today's mix, that between them reach every station that it does.
+def _regular(kinds: Sequence[_Kind], day: Sequence[TimedTrain]) -> Sequence[_Kind]:
+    """Without rare runs, as to a depot: as round trips, they would take sets all day."""
+    runs = Counter(_Kind.of(train)[:2] for train in day)
+    return [kind for kind in kinds if runs[kind[:2]] >= _RARE_SHARE * len(day)] or kinds
+
+
+def _cycle(kinds: Sequence[_Kind], everyone: Sequence[_Kind]) -> list[_Kind]:
+    """A few trains in the mix of `kinds`, that between them reach every station of `everyone`.
 
     Two at least, as one alone can neither skip a station nor couple.
     """
@@ -107,7 +128,7 @@ def _cycle(kinds: Sequence[_Kind]) -> list[_Kind]:
 
     sizes = range(min(2, len(kinds)), min(_MOST_TRAINS, len(kinds)) + 1)
     cycle = min((_share_out(kinds, size) for size in sizes), key=misfit)
-    for kind in kinds:
+    for kind in everyone:
         for station in kind.stops:
             if not any(own.first <= station <= own.last for own in cycle):
                 k = min(range(len(cycle)), key=lambda k: _distance(cycle[k], station))

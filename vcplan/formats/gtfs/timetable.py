@@ -2,11 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import median_low
 from typing import NamedTuple
 
 from vcplan.formats.gtfs.trips import FeedStop, Trip
 from vcplan.model.base import HOUR_S
+from vcplan.model.mirror import return_name
 from vcplan.model.timetable import TimedTrain, Visit
 
 ASSUMED_DWELL_S = 30
@@ -24,10 +26,12 @@ class FeedTrain(NamedTuple):
         return self.trip.resolution_s
 
 
-def trains_on(line: Sequence[FeedStop], trips: Sequence[Trip], notes: list[str]) -> list[FeedTrain]:
-    """In order of their starts. The trips must lie on the line."""
+def trains_on(
+    line: Sequence[FeedStop], trips: Sequence[Trip], notes: list[str], opposing: Sequence[Trip] = ()
+) -> list[FeedTrain]:
+    """In order of their starts, and named unlike the opposing. The trips must lie on the line."""
     rank = {station: k for k, station in enumerate(line)}
-    labels = Counter(trip.label for trip in trips)
+    labels = Counter(trip.label for trip in (*trips, *opposing))
     dwell_s = 0 if trips[0].extras[0] else _missing_dwell_s(trips, notes)
     found = []
     for trip in trips:
@@ -36,6 +40,15 @@ def trains_on(line: Sequence[FeedStop], trips: Sequence[Trip], notes: list[str])
         timed = TimedTrain(name, STOCK, units, None, _visits(trip, rank, dwell_s))
         found.append(FeedTrain(trip, timed))
     return sorted(found, key=lambda train: train.timed.visits[0].departure_s)
+
+
+def returning(trains: Sequence[FeedTrain], out: Sequence[FeedTrain]) -> list[FeedTrain]:
+    """As trains of the way back. Parts of a trip that was cut twice can have taken one name."""
+    taken, found = {train.timed.name for train in out}, []
+    for trip, timed in trains:
+        name = return_name(timed.name) if timed.name in taken else timed.name
+        found.append(FeedTrain(trip, replace(timed, name=name, returning=True)))
+    return found
 
 
 def _visits(trip: Trip, rank: Mapping[FeedStop, int], assumed_dwell_s: float) -> tuple[Visit, ...]:

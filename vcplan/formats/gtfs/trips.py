@@ -111,6 +111,22 @@ class Trip:
         )
         return replace(self, stops=stops, leaves_s=self.leaves_s + by_s)
 
+    def backwards(self) -> "Trip":
+        """With its times and distances negated, so that they still rise."""
+
+        def negated(value: float | None) -> float | None:
+            return value and -value
+
+        stops = (
+            stop._replace(
+                arrival_s=negated(stop.departure_s),
+                departure_s=negated(stop.arrival_s),
+                distance=negated(stop.distance),
+            )
+            for stop in reversed(self.stops)
+        )
+        return replace(self, stops=tuple(stops))
+
     def at(self, stations: Mapping[FeedStop, FeedStop]) -> "Trip":
         """With these stations replaced."""
         if stations.keys().isdisjoint(self.pattern):
