@@ -6,8 +6,11 @@ from itertools import accumulate
 import pandas as pd
 
 import vcplan
+from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.yaml.documents import read_corridor
+from vcplan.model.turns import with_least_fleet
 from vcplan.report.words import clock
+from vcplan.scoring.fleet import fleet_of, rounds_of
 
 DEGREE_M = 6_371_000 * math.pi / 180
 STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n" + "".join(
@@ -108,3 +111,17 @@ def conflicts(result):
 
 def said(result):
     return " ".join(result.notes)
+
+
+def both_ways(folder, out, back, stops, **more):
+    """The trips out have the first numbers."""
+    trips = trips_txt(*["S,0"] * len(out), *["S,1"] * len(back))
+    return imported(feed(folder, *out, *back, stops=stops, trips=trips), direction="both", **more)
+
+
+def fleets(result, *turns_s):
+    """The fewest sets for an imported day, at each turning time."""
+    corridor = read_corridor(result.files[0], [])
+    trains = read_timetable(result.files[2], corridor, []).trains
+    turned = ((with_least_fleet(corridor, trains, None, turn_s), turn_s) for turn_s in turns_s)
+    return [fleet_of(rounds_of(corridor, own, None, turn_s)) for own, turn_s in turned]
