@@ -12,7 +12,7 @@ from vcplan.analyses.common.arguments import date_from, names_from
 from vcplan.analyses.convert.result import Converted
 from vcplan.formats.folder import write_files, write_keeping_edits
 from vcplan.formats.tables.grid import TableSource
-from vcplan.formats.tables.timetable_reader import read_timetable, require_one_way
+from vcplan.formats.tables.timetable_reader import read_timetable
 from vcplan.formats.track.importer import corridor_text
 from vcplan.formats.yaml.documents import (
     CorridorSource,
@@ -177,9 +177,7 @@ def export_gtfs(
 
     notes: list[str] = []
     line = read_corridor(corridor, notes, encoding)
-    written = require_one_way(
-        read_timetable(timetable, line, notes, encoding, times), "the GTFS export"
-    )
+    written = read_timetable(timetable, line, notes, encoding, times)
     data = feed_bytes(
         line, line.origin.text, written, date_from(date) or datetime.date.today(), notes
     )

@@ -13,8 +13,10 @@ from vcplan.formats.gtfs.frequencies import Frequencies
 from vcplan.formats.gtfs.routes import Routes, mode_of
 from vcplan.formats.gtfs.stops import stations_of
 from vcplan.formats.gtfs.trips import (
+    CALLS,
     STOP_EXTRAS,
     TRIP_EXTRAS,
+    TURN_EXTRAS,
     FeedStop,
     StopTime,
     Trip,
@@ -47,7 +49,7 @@ class Day:
     ) -> None:
         self.feed, self._calendar = feed, Calendar(feed)
         required, keep = ["route_id", "service_id", "trip_id"], {*wanted, *routes.on_rails}
-        rows = feed.table("trips.txt", required, _OF_TRIPS, ("route_id", keep))
+        rows = feed.table("trips.txt", required, (*_OF_TRIPS, *TURN_EXTRAS), ("route_id", keep))
         self.frequencies = Frequencies(feed, set(rows.trip_id))
         # Some feeds mark single trips of a rail route as buses.
         by_road = rows.route_type.map(mode_of).isna() & rows.route_id.isin(routes.on_rails)
@@ -66,7 +68,7 @@ class Day:
         self._times = feed.table(
             _TIMES,
             ["trip_id", "stop_id", "stop_sequence"],
-            [*_OF_STOPS, "shape_dist_traveled", *STOP_EXTRAS],
+            [*_OF_STOPS, "shape_dist_traveled", *STOP_EXTRAS, CALLS],
             ("trip_id", set(self._rows.trip_id)),
         )
         own = self._times.trip_id.isin(self._rows.trip_id[self._rows.route_id.isin(wanted)])
@@ -122,29 +124,43 @@ class Day:
             if len(own) > 1:
                 named = trip, label or trip, route, shape
                 timing = own[0].departure_s or 0, _resolution_s(own)
-                yield Trip(*named, own, tuple(extras), trip, *timing, way, block)
+                of_train, of_turn = extras[: len(TRIP_EXTRAS)], extras[len(TRIP_EXTRAS) :]
+                yield Trip(*named, own, tuple(of_train), trip, *timing, way, block, tuple(of_turn))
 
     def _stop_time(self, stop: str, cells: Sequence[str], at: str) -> StopTime:
-        arrives, leaves, pickup, drop_off, distance, *exact, track, berth_m, coupled_to = cells
+        arrives, leaves, pickup, drop_off, distance, *exact, track, berth_m, leader, calls = cells
         if stop not in self._places:
             raise InputError(f"stop {stop!r} is not in stops.txt.", "Add it there.", at)
         times_s = [seconds(arrives or leaves, at), seconds(leaves or arrives, at)]
-        for k, exact_s in enumerate(number(text, at) for text in exact):
-            if exact_s is not None and abs(exact_s - (times_s[k] or 0)) <= 0.5:
-                times_s[k] = exact_s  # otherwise the time has been edited since
+        if any(exact):
+            exact_s = [number(text, at) for text in exact]
+            times_s = _unless_edited(exact_s, times_s, may_be_one=bool(calls))
         boarding, place = (pickup, drop_off) != ("1", "1"), self._places[stop]
         return StopTime(
             place.station,
             times_s[0],
             times_s[1],
-            boarding or times_s[0] != times_s[1],
+            boarding or times_s[0] != times_s[1] or calls == "1",
             number(distance, at),
             track,
             number(berth_m, at) or 0.0,
             boarding,
             place.own,
-            coupled_to=coupled_to,
+            coupled_to=leader,
         )
+
+
+def _unless_edited(
+    exact_s: list[float | None], clock_s: list[float | None], may_be_one: bool
+) -> list[float | None]:
+    """vcplan's own times, where the clock times still agree. A block's trips end on one of them."""
+    agree = [
+        own_s is not None and abs(own_s - (shown_s or 0)) <= 0.5
+        for own_s, shown_s in zip(exact_s, clock_s, strict=True)
+    ]
+    if may_be_one and clock_s[0] == clock_s[1] and any(agree) and None not in exact_s:
+        return exact_s
+    return [(exact_s if agrees else clock_s)[k] for k, agrees in enumerate(agree)]
 
 
 def _resolution_s(stops: Sequence[StopTime]) -> int:

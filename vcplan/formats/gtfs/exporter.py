@@ -12,14 +12,14 @@ import numpy as np
 from vcplan.formats.gtfs.calendar import WEEKDAYS
 from vcplan.formats.gtfs.geometry import METRES_PER_DEGREE
 from vcplan.formats.gtfs.own_feed import OWN_CORRIDOR
-from vcplan.formats.gtfs.trips import STOP_EXTRAS, TRIP_EXTRAS
+from vcplan.formats.gtfs.trips import CALLS, STOP_EXTRAS, TRIP_EXTRAS, TURN_EXTRAS
+from vcplan.formats.gtfs.workings import SERVICE_S, Working, workings_of
 from vcplan.model.base import DAY_S
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import TimedTrain, Timetable
 
 ROUTE = "1"
-_SERVICE_S = (6 * 3600, 24 * 3600)  # when a cycle is repeated
 _OPEN_SEA_LON = -140  # validators refuse points near 0, 0
 
 
@@ -31,6 +31,11 @@ def feed_bytes(
     notes: list[str],
 ) -> bytes:
     trains, period_s = timetable.trains, timetable.period_s
+    if period_s and period_s > DAY_S:
+        raise InputError(
+            f"period_s is {period_s:g}, but a feed can only repeat a train within a day.",
+            "Remove the column period_s, and the trains run once a day.",
+        )
     if (earliest_s := min(train.visits[0].arrival_s for train in trains)) < 0:
         if period_s is None:
             raise InputError(
@@ -39,6 +44,8 @@ def feed_bytes(
         trains = tuple(
             train.later(period_s * math.ceil(-earliest_s / period_s)) for train in trains
         )
+    in_blocks = workings_of(corridor, timetable, notes)
+    workings = in_blocks or [Working(train.name, train) for train in trains]
     if any(station.lat is None or station.lon is None for station in corridor.stations):
         notes.append("Some station has no lat and lon, so all are laid out along the equator.")
         points = [
@@ -69,39 +76,11 @@ def feed_bytes(
                 for s, (lat, lon) in zip(corridor.stations, points, strict=True)
             ),
         ),
-        "trips.txt": _table(
-            f"route_id service_id trip_id direction_id {' '.join(TRIP_EXTRAS)}",
-            (
-                (ROUTE, "daily", t.name, 0, t.stock, t.units, t.cruise_kmh, t.coupled_to, period_s)
-                for t in trains
-            ),
-        ),
-        "stop_times.txt": _table(
-            "trip_id arrival_time departure_time stop_id stop_sequence pickup_type drop_off_type "
-            f"shape_dist_traveled {' '.join(STOP_EXTRAS)}",
-            (
-                (
-                    train.name,
-                    _clock(v.arrival_s),
-                    _clock(v.departure_s),
-                    (s := corridor.stations[v.station]).code,
-                    v.station + 1,
-                    int(not v.calls),
-                    int(not v.calls),
-                    round(s.at_m - corridor.stations[0].at_m, 3),
-                    v.arrival_s,
-                    v.departure_s,
-                    s.tracks[v.track].name,
-                    v.berth_m,
-                    train.leader_at(v) if train.leaders else None,
-                )
-                for train in trains
-                for v in train.visits
-            ),
-        ),
+        "trips.txt": _trips(workings, period_s),
+        "stop_times.txt": _stop_times(corridor, workings),
         OWN_CORRIDOR: corridor_text,
     }
-    if period_s:
+    if period_s and not in_blocks:
         notes.append(
             f"frequencies.txt repeats the cycle every {period_s:.6g} s from 06:00 to 24:00."
         )
@@ -116,14 +95,48 @@ def feed_bytes(
     return packed.getvalue()
 
 
+def _trips(workings: Sequence[Working], period_s: float | None) -> str:
+    more = ("block_id", *TURN_EXTRAS) if workings[0].block else ()
+    return _table(
+        " ".join(("route_id service_id trip_id direction_id", *TRIP_EXTRAS, *more)),
+        (
+            (ROUTE, "daily", trip_id, int(t.returning))
+            + (t.stock, t.units, t.cruise_kmh, t.coupled_to, period_s)
+            + ((block, t.next_train, t.name, cycle) if more else ())
+            for trip_id, t, block, cycle in workings
+        ),
+    )
+
+
+def _stop_times(corridor: Corridor, workings: Sequence[Working]) -> str:
+    stations = corridor.stations, corridor.stations[::-1]  # by whether a train returns
+    some_shut = not all(visit.boarding for own in workings for visit in own.train.visits)
+    more = (CALLS,) if some_shut or workings[0].block else ()
+    rows = []
+    for trip_id, train, block, _ in workings:
+        for visit in train.visits:
+            station = stations[train.returning][visit.station]
+            shut = int(not (visit.calls and visit.boarding))
+            times_s = [visit.arrival_s, visit.departure_s]
+            # The trips of a block may not overlap, so the time between them belongs to neither.
+            if block and visit is train.visits[0]:
+                times_s[0] = visit.departure_s
+            if block and visit is train.visits[-1]:
+                times_s[1] = visit.arrival_s
+            rows.append(
+                (trip_id, *map(_clock, times_s), station.code, visit.station + 1, shut, shut)
+                + (round(abs(station.at_m - stations[train.returning][0].at_m), 3),)
+                + (visit.arrival_s, visit.departure_s, station.tracks[visit.track].name)
+                + (visit.berth_m, train.leader_at(visit) if train.leaders else None)
+                + ((int(visit.calls),) if more else ())
+            )
+    header = "trip_id arrival_time departure_time stop_id stop_sequence pickup_type drop_off_type"
+    return _table(" ".join((header, "shape_dist_traveled", *STOP_EXTRAS, *more)), rows)
+
+
 def _frequencies(train: TimedTrain, period_s: float) -> list[tuple[object, ...]]:
     """Each end_time lies between the last start and the next, as exact_times requires."""
-    if period_s > DAY_S:
-        raise InputError(
-            f"period_s is {period_s:g}, but a feed can only repeat a train within a day.",
-            "Remove the column period_s, and the trains run once a day.",
-        )
-    leaves_s, (from_s, until_s) = round(train.visits[0].departure_s, 3), _SERVICE_S
+    leaves_s, (from_s, until_s) = round(train.visits[0].departure_s, 3), SERVICE_S
     first_s = from_s + (leaves_s - from_s + 0.25) % period_s - 0.25  # 06:00 itself, give or take
     starts_s = [round(start_s) for start_s in np.arange(first_s, until_s - 0.5, period_s).tolist()]
     starts_s = starts_s or [round(leaves_s % period_s)]  # it runs only before 06:00

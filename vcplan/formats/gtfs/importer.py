@@ -13,7 +13,7 @@ from vcplan.formats.gtfs.cutting import Cutter
 from vcplan.formats.gtfs.day import Day
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.feed_line import line_of, within_the_limit
-from vcplan.formats.gtfs.own_feed import own_corridor, restored
+from vcplan.formats.gtfs.own_feed import own_corridor, own_cycle, restored
 from vcplan.formats.gtfs.pattern_file import TIMETABLE, patterns_text
 from vcplan.formats.gtfs.routes import Routes
 from vcplan.formats.gtfs.runnable import Runnable, runnable
@@ -43,7 +43,10 @@ def import_feed(feed: Feed, request: Request, date: datetime.date | None) -> Imp
     day = Day(feed, routes, ids, date, request.direction)
     chosen = ChosenTrips(day, routes, ids, request)
     out, back = chosen.trips, chosen.back
-    if not (period_s := day.frequencies.own_period_s([*out, *back])):
+    period_s = day.frequencies.own_period_s([*out, *back])
+    if cycle := own_cycle(feed, [out, back]):
+        period_s, (out, back) = cycle
+    if not period_s:
         out, back = day.frequencies.repeated(out), day.frequencies.repeated(back)
     with placed(source):
         if own := own_corridor(feed, out, back, request.origin, request.destination):

@@ -1,6 +1,10 @@
 """What a feed that vcplan wrote holds beyond GTFS."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from vcplan.formats.gtfs.feed import Feed
 from vcplan.formats.gtfs.trips import Trip, number
@@ -41,6 +45,33 @@ def own_corridor(
     return text, corridor
 
 
+def own_cycle(feed: Feed, ways: Sequence[list[Trip]]) -> tuple[float, list[list[Trip]]] | None:
+    """The period and trips of a cycle that was written out run by run, unless it has changed."""
+    place = feed.place("trips.txt")
+    if not (period_s := number(ways[0][0].extras[-1], place)):
+        return None
+    found: list[list[Trip]] = []
+    for trips in ways:
+        runs: dict[str, dict[float, Trip]] = defaultdict(dict)
+        for trip in trips:
+            _, name, text = trip.turn_extras
+            if (cycle := number(text, place)) is None or cycle in runs[name]:
+                return None
+            runs[name][cycle] = replace(trip.later(-cycle * period_s), id=name, label=name)
+        if not all(map(_repeats, runs.values())):
+            return None
+        found.append([own[min(own)] for own in runs.values()])
+    return period_s, found
+
+
+def _repeats(by_cycle: dict[float, Trip]) -> bool:
+    trips = by_cycle.values()
+    if max(by_cycle) - min(by_cycle) >= len(trips) or len({own.pattern for own in trips}) > 1:
+        return False
+    times_s = np.array([[stop[1:3] for stop in trip.stops] for trip in trips], float)
+    return bool(np.ptp(times_s, axis=0).max() < 0.01)
+
+
 def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> TimedTrain:
     stock, units, cruise_kmh, coupled_to, _ = trip.extras
     visits = tuple(
@@ -59,6 +90,7 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         visits,
         coupled_to or None,
         returning=corridor.returning,
+        next_train=trip.turn_extras[0] or None,
     )
     changes = [(v.station, s.coupled_to or None) for v, s in zip(visits, trip.stops, strict=True)]
     by_stop = any(leader for _, leader in changes[:-1])

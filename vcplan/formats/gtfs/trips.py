@@ -21,6 +21,8 @@ TRIP_EXTRAS = (
     "vcplan_coupled_to",
     "vcplan_period_s",
 )
+TURN_EXTRAS = ("vcplan_next_train", "vcplan_train", "vcplan_cycle")
+CALLS = "vcplan_calls"
 STOP_EXTRAS = (
     "vcplan_arrival_s",
     "vcplan_departure_s",
@@ -80,6 +82,7 @@ class Trip:
     resolution_s: float  # to which its times seem to be rounded
     direction_id: str = ""
     block: str = ""
+    turn_extras: tuple[str, ...] = ("", "", "")
     repeat: Repeat | None = None
     starts: bool = True  # at the first of these stops, rather than being cut there
     ends: bool = True
