@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import published_feeds
 import published_ladder
 from builders import line, path_of
 from figures import Figure, table
@@ -146,4 +147,7 @@ if __name__ == "__main__":
     for group in GROUPS:
         mark = f"<!-- {group.__name__} -->\n"
         text = re.sub(rf"{mark}(\|.*\n)*", lambda _, g=group, m=mark: f"{m}{table(g())}\n", text)
+    if published_feeds.FOLDER.is_dir():
+        mark, figures = published_feeds.MARK, published_feeds.real_railways(published_feeds.FOLDER)
+        text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_feeds.table(figures)}\n", text)
     DOC.write_text(text, encoding="utf-8")

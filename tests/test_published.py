@@ -1,3 +1,4 @@
+import published_feeds
 import pytest
 from figures import table
 from published import DOC, GROUPS, saal_switches
@@ -9,6 +10,12 @@ def test_published_figures_hold_and_stand_in_the_docs(group):
     assert figures
     assert [f for f in figures if f.tolerance is not None and not f.holds] == []
     assert table(figures) in DOC.read_text(encoding="utf-8"), "run: make examples"
+
+
+def test_real_railways_need_their_fleets_and_fit_their_track(data):
+    figures = list(published_feeds.real_railways(data))
+    assert [ours for _, _, ours in figures] == [known for _, known, _ in figures]
+    assert published_feeds.table(figures) in DOC.read_text(encoding="utf-8"), "run: make examples"
 
 
 def test_all_eight_switch_figures_are_compared():
