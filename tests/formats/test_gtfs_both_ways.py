@@ -4,6 +4,7 @@ import random
 from itertools import accumulate
 
 import pytest
+from builders import seeds
 from feeds import DEGREE_M, both_ways, conflicts, feed, fleets, minutes, said, stops_at
 from pytest import approx
 
@@ -90,7 +91,7 @@ def test_trains_that_pass_on_the_move_have_four_tracks(tmp_path, way):
     assert conflicts(result).empty
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(range(3), range(3, 12)))
 def test_no_proposal_stands_in_the_way_of_the_trains(tmp_path, seed):
     """Random trains at whole minutes, far enough apart in their own direction."""
     rng = random.Random(seed)

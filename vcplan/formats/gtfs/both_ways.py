@@ -31,7 +31,7 @@ def runnable_both_ways(line: ImportedLine, source: str, notes: list[str]) -> Run
     for retimer in ways:
         retimer.run()
     layout = _for_overtakes(ways)
-    finder = CrossingFinder(corridor_in(line.text(fits, Layout(), source), source), ways)
+    finder = CrossingFinder(unfitted, ways)
     single = finder.single_stretches(_may_be_single(ways, layout) - line.apart)
     tracks = {**layout.tracks, **dict.fromkeys(single, 1)}
     layout = replace(layout, tracks=tracks, crossings=finder.crossings(single))

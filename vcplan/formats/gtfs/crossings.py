@@ -95,7 +95,7 @@ class _Meetings:
 
 
 class CrossingFinder:
-    """`corridor` has no loops yet. `ways` hold the trains out and back, whose times it may move."""
+    """`corridor` gives the stations, without loops. It may move the trains of the two `ways`."""
 
     def __init__(self, corridor: Corridor, ways: Sequence[Retimer]) -> None:
         self._corridor, self._ways = corridor, ways
