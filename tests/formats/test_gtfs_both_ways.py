@@ -136,6 +136,13 @@ def test_the_turning_time_is_one_that_takes_no_further_set(tmp_path):
     assert vcplan.check(result.files[0], result.files[2], "mb", patterns=result.files[1]).ok
 
 
+def test_on_single_track_the_cycle_is_todays_regular_train(tmp_path):
+    ways = ["A:10 B:14", *(out(30 * k) for k in range(12))], [back(30 * k) for k in range(12)]
+    result, *_ = both_ways(tmp_path, *ways, STOPS)
+    (train,) = vcplan.Patterns.load(result.files[1]).trains
+    assert (train.origin, train.destination, train.stops) == (None, None, "all")
+
+
 def test_recovery_time_does_not_lengthen_a_turn(tmp_path):
     _, _, table = both_ways(tmp_path, ["A:0 B:4 C:8 D:12 E:24"], [back(27)], STOPS)
     assert table.query("train == 't0'").arrival_s.max() == 7 * 3600 + 24 * 60
