@@ -59,7 +59,7 @@ def main():
                 f"{found.status}, gap {found.gap:.1%}, in {time.perf_counter() - start_s:.1f} s",
                 flush=True,
             )
-    for files in (("valley",), ("valley", "valley-mixed"), ("saal", "saal-round-trips")):
+    for files in (("branch",), ("branch", "branch-mixed"), ("saal", "saal-round-trips")):
         start_s = time.perf_counter()
         with tempfile.TemporaryDirectory() as folder:
             vcplan.study(*files).write(folder)

@@ -12,7 +12,7 @@ BRANCH = single_track(platforms(0), 2000, platforms(4000), 6000, platforms(8000)
 
 @pytest.fixture(scope="module")
 def valley():
-    return vcplan.study("valley", signalling="mb")
+    return vcplan.study("branch", signalling="mb")
 
 
 def test_the_bundled_branch_gives_its_fleet_at_each_frequency(valley, tmp_path):
@@ -28,7 +28,7 @@ def test_the_bundled_branch_gives_its_fleet_at_each_frequency(valley, tmp_path):
 
 
 def test_compress_finds_the_studys_occupancy_and_fleet(valley):
-    found = vcplan.compress("valley", valley.timetable(), "mb", turn_s=240, times="seconds")
+    found = vcplan.compress("branch", valley.timetable(), "mb", turn_s=240, times="seconds")
     best = valley.best.iloc[0]
     assert (found.occupancy, found.fleet) == (approx(best.occupancy, abs=2e-4), best.fleet)
 

@@ -1,7 +1,7 @@
 # One stopping train a cycle, which comes back.
 format: 1
 trains:
-  - {name: Valley, stock: unit, units: 2, stops: all}
+  - {name: Moor, stock: unit, units: 2, stops: all}
 rules:
   round_trips: true
   turn_s: 240

@@ -1,7 +1,7 @@
-# One train up the whole valley, and one as far as Market Town that may skip the two halts.
+# One train up the whole branch, and one as far as Market Town that may skip the two halts.
 format: 1
 trains:
-  - {name: Valley, stock: unit, units: 2, stops: all}
+  - {name: Moor, stock: unit, units: 2, stops: all}
   - {name: Town, stock: unit, units: 2, stops: choose, to: MAR}
 require:
   calls_per_station: {all: 1, MIL: 2, BRO: 2}

@@ -1,6 +1,6 @@
-# An invented single-track branch of 36 km, from a junction station up a valley.
+# An invented single-track branch of 36 km, from a junction station up to a moor.
 format: 1
-name: Valley branch
+name: Moor branch
 line_speed_kmh: 100
 speed_limits:
   - {from_m: 30500, to_m: 32500, kmh: 70}
@@ -43,7 +43,7 @@ stations:
     exit_switch_m: [30240, 30280]
     tracks: [{name: main}, {name: loop, entry_kmh: 40, exit_kmh: 40}]
   - {code: HIG, name: Highfield, at_m: 33400, platform_m: 140}
-  - {code: HEA, name: Valley Head, at_m: 36500, platform_m: 140, terminus: true}
+  - {code: HEA, name: Moor Head, at_m: 36500, platform_m: 140, terminus: true}
 stock:
   unit:
     length_m: 56
