@@ -9,7 +9,6 @@ from builders import cycle, line, save
 from figures import Figure
 
 import vcplan
-from vcplan.analyses.bottlenecks.locations import by_station
 from vcplan.analyses.bottlenecks.traffic import PlannedTraffic
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.pair import pair_headway
@@ -135,10 +134,8 @@ def station_headways_s(improved):
     found = Planner(Problem(corridor, patterns, "3-aspect")).best(
         Requirements(corridor, patterns).full_stop()
     )
-    return {
-        corridor.codes[spot.station]: spot.headway_s
-        for spot in by_station(PlannedTraffic(found).locations())
-    }
+    worst_last = reversed(PlannedTraffic(found).locations())
+    return {corridor.codes[spot.station]: spot.headway_s for spot in worst_last}
 
 
 def alkmaar_stations():
