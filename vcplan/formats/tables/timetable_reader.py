@@ -67,15 +67,6 @@ def read_timetable(
     return Timetable(tuple(trains), period_s, by_clock, found.times.form)
 
 
-def require_one_way(timetable: Timetable, job: str) -> Timetable:
-    if back := [train.name for train in timetable.trains if train.returning]:
-        raise InputError(
-            f"{job} takes one direction, but {len(back)} train(s) run back, such as {back[0]}.",
-            "Leave those out of the timetable.",
-        )
-    return timetable
-
-
 def _as_written(placed: Stations) -> list[Row]:
     return sorted((row for _, row in placed), key=lambda row: row.line)
 
