@@ -161,6 +161,12 @@ def test_on_four_tracks_trains_pass_on_the_move():
     assert found(four, [row | {"track": "fast" * (row["station"] == "B")} for row in table]) != []
 
 
+def test_a_train_with_no_time_on_the_four_tracks_is_left_the_fast_line():
+    four = line(0, 4000, 8000, 12000, sections=[{"from": "B", "to": "C", "tracks": 4}])
+    slow = rows("slow", ("A", 0, 0), ("B", 400, 400), ("C", 800, 800), ("D", 1200, 1200))
+    assert found(four, slow + rows("fast", ("A", 300, 300), ("D", 900, 900))) == []
+
+
 def test_both_forms_of_a_timetable_read_back_with_directions_and_turns():
     corridor = read_corridor(terminus(2), [])
     table = out("in", 0, next_train="away", period_s=900) + back("away", 600, next_train="in")

@@ -62,7 +62,7 @@ def with_likely_tracks(
     for back, line in lines.items():
         own = [train for train in trains if train.returning == back]
         for section in four_track_sections(line):
-            tracks |= _lines(own, section, period_s, unsaid)
+            tracks |= _lines(line, own, section, period_s, unsaid)
     for place in shared_stations(corridor):
         tracks |= _platforms(lines, trains, place, period_s, unsaid)
 
@@ -82,17 +82,19 @@ def _later_s(from_s: float, until_s: float, period_s: float | None) -> float:
 
 
 def _lines(
-    trains: Sequence[TimedTrain], section: range, period_s: float | None, unsaid: Unsaid
+    line: Corridor,
+    trains: Sequence[TimedTrain],
+    section: range,
+    period_s: float | None,
+    unsaid: Unsaid,
 ) -> Tracks:
     """The pairs that are closest, or that pass each other, are parted first."""
     there = [
         (t, own)
         for t in trains
-        if (own := {v.station: v for v in t.visits if v.station in section})
+        if (own := {k: v for k in section if (v := _visit_at(line, t, out_index(line, k)))})
     ]
-    given = [
-        {v.track > 0 for v in own.values() if (t.name, v.station) not in unsaid} for t, own in there
-    ]
+    given = [_given_lines(train, section, unsaid) for train, _ in there]
     # Trains in one group have their lines settled against each other. Group -1 is settled outright.
     group = [-1 if lines else k for k, lines in enumerate(given)]
     slow = [max(lines, default=False) for lines in given]
@@ -116,6 +118,13 @@ def _lines(
         for station in own
         if (train.name, station) in unsaid
     }
+
+
+def _given_lines(train: TimedTrain, section: range, unsaid: Unsaid) -> set[bool]:
+    """Whether it is on the slow one. With no time there at all, it keeps to the fast line."""
+    written = [visit for visit in train.visits if visit.station in section]
+    lines = {v.track > 0 for v in written if (train.name, v.station) not in unsaid}
+    return lines if written else {False}
 
 
 def _least_gap_s(one: dict[int, Visit], other: dict[int, Visit], period_s: float | None) -> float:
