@@ -12,6 +12,7 @@ from vcplan.analyses.network.model import Exclusive, Line, Network, Route, Secti
 from vcplan.model import limits
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
+from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import Parameters
 from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import Station, Track
@@ -28,6 +29,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         "docs/what-if.md",
         "docs/delays.md",
         "docs/network.md",
+        "docs/railway.md",
         "docs/python.md",
     ],
 )
@@ -54,6 +56,7 @@ def test_every_key_and_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     records = (
         Corridor, Gradient, SpeedLimit, Station, Track, Stock, Resistance, Parameters,
+        TrackSection, WayBack,
         Patterns, Train, Require, Rules, Weights,
         Network, Section, Exclusive, Terminus, Line, Route,
     )  # fmt: skip
