@@ -22,7 +22,7 @@ from vcplan.planning.written_order import WrittenOrder, long_period_s
 from vcplan.running.run import Path
 
 
-class Handover(NamedTuple):
+class SiteHandover(NamedTuple):
     """One train takes a site over from an opposing one."""
 
     leader: Path
@@ -35,7 +35,7 @@ class CompressedSite(NamedTuple):
     """The trains of one single-track stretch or throat, pushed together in their order."""
 
     occupation_s: float
-    chain: list[Tie | Handover]  # the critical one
+    chain: list[Tie | SiteHandover]  # the critical one
     users: list[Path]
 
 
@@ -110,7 +110,7 @@ class SiteCompressor:
                 ends = numbers[arc.tail.train], numbers[arc.head.train]
                 yield Difference(*ends, arc.least_s, arc.periods), tie
 
-    def _handover(self, held: Mapping[int, Booked], arc: Difference) -> Handover:
+    def _handover(self, held: Mapping[int, Booked], arc: Difference) -> SiteHandover:
         leader, follower = self._paths[arc.tail], self._paths[arc.head]
         site = held[arc.head].site
         station = site.first
@@ -118,7 +118,7 @@ class SiteCompressor:
             entry = out_index(follower.corridor, site.last if follower.returning else site.first)
             station = out_index(follower.corridor, max(entry, follower.run.first))
         there_s = _there_s(follower, station)[1] - _there_s(leader, station)[0]
-        return Handover(leader, follower, station, arc.least_s + there_s)
+        return SiteHandover(leader, follower, station, arc.least_s + there_s)
 
 
 def _there_s(path: Path, station: int) -> tuple[float, float]:

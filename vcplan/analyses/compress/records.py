@@ -10,7 +10,7 @@ from vcplan.headway.minimum import MinimumHeadway, Tie, explain
 from vcplan.model.corridor import Corridor
 from vcplan.model.mirror import DIRECTIONS
 from vcplan.model.turns import place_of
-from vcplan.planning.single_track import Handover
+from vcplan.planning.single_track import SiteHandover
 
 BOTH = "both"
 
@@ -79,7 +79,7 @@ def critical_records(found: Occupation) -> Records:
             "manoeuvre": headway.manoeuvre,
         } | _direction(found, tie.leader.corridor)
 
-    def crossing(handover: Handover) -> dict[str, Any]:
+    def crossing(handover: SiteHandover) -> dict[str, Any]:
         station = found.corridor.stations[handover.station]
         return {
             "leader": handover.leader.name,

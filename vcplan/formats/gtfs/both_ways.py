@@ -7,7 +7,7 @@ from itertools import pairwise
 from vcplan.formats.gtfs.corridor_file import USUAL, ImportedLine
 from vcplan.formats.gtfs.crossings import CrossingFinder
 from vcplan.formats.gtfs.fit import fit_speeds
-from vcplan.formats.gtfs.layout import Layout, on_tracks
+from vcplan.formats.gtfs.layout import ProposedTracks, on_tracks
 from vcplan.formats.gtfs.own_feed import corridor_in
 from vcplan.formats.gtfs.retiming import Retimer
 from vcplan.formats.gtfs.round_trips import with_own_turns
@@ -20,9 +20,9 @@ from vcplan.model.timetable import TimedTrain
 
 
 def runnable_both_ways(line: ImportedLine, source: str, notes: list[str]) -> Runnable:
-    unfitted = corridor_in(line.text((), Layout(), source), source)
+    unfitted = corridor_in(line.text((), ProposedTracks(), source), source)
     fits = fit_speeds(unfitted, [line.trains, line.back], USUAL[line.mode].slowest_kmh)
-    everywhere = Layout(dict.fromkeys(range(1, len(line.stations) - 1), False))
+    everywhere = ProposedTracks(dict.fromkeys(range(1, len(line.stations) - 1), False))
     looped = corridor_in(line.text(fits, everywhere, source), source)
     ways = [
         Retimer(line_for(looped, back), trains, both_ways=True)
@@ -47,7 +47,7 @@ def runnable_both_ways(line: ImportedLine, source: str, notes: list[str]) -> Run
     return Runnable(text, corridor, with_own_turns(corridor, trains, trips), fits)
 
 
-def _for_overtakes(ways: Sequence[Retimer]) -> Layout:
+def _for_overtakes(ways: Sequence[Retimer]) -> ProposedTracks:
     """Four tracks where a train keeps to the slow line, and switches where it joins or leaves."""
     loops, tracks = dict[int, bool](), dict[int, int]()
     for retimer in ways:
@@ -56,10 +56,10 @@ def _for_overtakes(ways: Sequence[Retimer]) -> Layout:
             tracks |= {k: 4 for k, ends in enumerate(pairwise(used)) if all(ends)}
             aside = (k for k in range(1, len(used) - 1) if used[k])
             loops |= {k: False for k in aside if not (used[k - 1] and used[k + 1])}
-    return Layout(loops, tracks)
+    return ProposedTracks(loops, tracks)
 
 
-def _may_be_single(ways: Sequence[Retimer], layout: Layout) -> set[int]:
+def _may_be_single(ways: Sequence[Retimer], layout: ProposedTracks) -> set[int]:
     """The stretches that both directions use, but for those beside an overtake."""
     used = []
     for retimer in ways:
@@ -70,7 +70,7 @@ def _may_be_single(ways: Sequence[Retimer], layout: Layout) -> set[int]:
     return (used[0] & used[1]) - beside - layout.tracks.keys()
 
 
-def _placed(corridor: Corridor, layout: Layout, retimer: Retimer) -> Iterator[TimedTrain]:
+def _placed(corridor: Corridor, layout: ProposedTracks, retimer: Retimer) -> Iterator[TimedTrain]:
     """Where trains cross, those that return take the second track."""
     line = line_for(corridor, retimer.corridor.returning)
     second = {other_way(line, station) for station in layout.crossings if line.returning}
@@ -79,7 +79,7 @@ def _placed(corridor: Corridor, layout: Layout, retimer: Retimer) -> Iterator[Ti
         yield on_tracks(line, train.timed, train.path, tracks)
 
 
-def _layout_notes(layout: Layout, line: Sequence[FeedStop]) -> Iterator[str]:
+def _layout_notes(layout: ProposedTracks, line: Sequence[FeedStop]) -> Iterator[str]:
     def having(tracks: int) -> str:
         return "; ".join(
             f"{line[first].name} to {line[last].name}"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from vcplan.formats.gtfs.distances import BY_TIME, SCALED, STRAIGHT
 from vcplan.formats.gtfs.fit import Fit
-from vcplan.formats.gtfs.layout import Layout
+from vcplan.formats.gtfs.layout import ProposedTracks
 from vcplan.formats.gtfs.routes import Mode
 from vcplan.formats.gtfs.timetable import STOCK, FeedTrain, own_dwells_s
 from vcplan.formats.gtfs.trips import FeedStop
@@ -54,7 +54,7 @@ class ImportedLine:
     back: Sequence[FeedTrain] = ()  # the returning trains
     apart: frozenset[int] = frozenset()  # the stretches on which those take another way
 
-    def text(self, fits: Sequence[Fit], layout: Layout, source: str) -> str:
+    def text(self, fits: Sequence[Fit], layout: ProposedTracks, source: str) -> str:
         """`fits` are those of the way out and of any way back, or none yet."""
         top_kmh = max((kmh for fit in fits for kmh in fit.speeds_kmh), default=_FASTEST_KMH)
         usual = USUAL[self.mode]
@@ -85,7 +85,7 @@ class ImportedLine:
             "speed_limits": assumed(() if back and not limits else limits, "fitted likewise"),
         }
 
-    def _sections(self, layout: Layout) -> list[Any]:
+    def _sections(self, layout: ProposedTracks) -> list[Any]:
         codes = safe_codes(place.id for place in self.stations)
         return [
             assumed({"from": codes[first], "to": codes[last], "tracks": tracks}, _EVIDENCE[tracks])
@@ -97,7 +97,7 @@ class ImportedLine:
         visits = tuple(replace(visit, station=last - visit.station) for visit in train.visits)
         return replace(train, visits=visits) if train.returning else train
 
-    def _entries(self, layout: Layout) -> list[Any]:
+    def _entries(self, layout: ProposedTracks) -> list[Any]:
         trains = [self._as_on_the_way_out(train.timed) for train in (*self.trains, *self.back)]
         visits = [train.visits for train in trains]
         turning = Counter(own[end].station for own in visits for end in (0, -1))

@@ -30,7 +30,7 @@ _ROUNDS = 4
 _TWO_TRACKS = Track(name="main"), Track(name="loop")
 
 
-class _Hold(NamedTuple):
+class _Tenure(NamedTuple):
     """One train on a site, with the legs on which it claims and releases that."""
 
     way: int  # 0 out, 1 back
@@ -68,7 +68,7 @@ class _Meetings:
         )
         self._hold = cache(self._find_hold)
 
-    def at(self, site: Site) -> list[tuple[_Hold, _Hold]]:
+    def at(self, site: Site) -> list[tuple[_Tenure, _Tenure]]:
         """Each pair that holds it at once, in the order that is nearest to working."""
         out, back = (
             [
@@ -85,13 +85,13 @@ class _Meetings:
             for a, b in np.argwhere(np.minimum(out_first_s, back_first_s) > 0).tolist()
         ]
 
-    def _find_hold(self, way: int, train: int, path: Path, site: Site) -> _Hold | None:
+    def _find_hold(self, way: int, train: int, path: Path, site: Site) -> _Tenure | None:
         if (booking := self._by_site(way, RunEnds.of(path.run)).get(site)) is None:
             return None
         claim_leg, claim_s = moment_of(path, booking.claim)
         release_leg, release_s = moment_of(path, booking.release)
         lead_s, lag_s = self._bookings[way].lead_s, self._bookings[way].lag_s
-        return _Hold(way, train, claim_leg, claim_s - lead_s, release_leg, release_s + lag_s)
+        return _Tenure(way, train, claim_leg, claim_s - lead_s, release_leg, release_s + lag_s)
 
 
 class CrossingFinder:
@@ -128,15 +128,15 @@ class CrossingFinder:
                 loops.remove(station)
         return frozenset(loops)
 
-    def _train(self, hold: _Hold) -> Leeway:
+    def _train(self, hold: _Tenure) -> Leeway:
         return self._ways[hold.way].trains[hold.train]
 
-    def _room_s(self, first: _Hold, then: _Hold) -> tuple[float, float]:
+    def _room_s(self, first: _Tenure, then: _Tenure) -> tuple[float, float]:
         """For the one to release sooner, and for the other to claim later."""
         sooner_s = self._train(first).room_s(first.release_leg, later=False)
         return sooner_s, self._train(then).room_s(then.claim_leg, later=True)
 
-    def _can_part(self, first: _Hold, then: _Hold) -> bool:
+    def _can_part(self, first: _Tenure, then: _Tenure) -> bool:
         return first.release_s - then.claim_s <= sum(self._room_s(first, then))
 
     def _parted(self, meetings: _Meetings, sites: Sequence[Site]) -> bool:
@@ -161,7 +161,7 @@ class CrossingFinder:
                 self._ways[way].trains[train] = kept
         return parted
 
-    def _part(self, first: _Hold, then: _Hold) -> None:
+    def _part(self, first: _Tenure, then: _Tenure) -> None:
         """Both give way, each by the room that it has."""
         sooner_s, later_s = self._room_s(first, then)
         share = min(1.0, math.ceil(first.release_s - then.claim_s) / max(1, sooner_s + later_s))

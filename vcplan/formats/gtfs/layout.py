@@ -11,7 +11,7 @@ from vcplan.running.run import Path
 
 
 @dataclass(frozen=True)
-class Layout:
+class ProposedTracks:
     """By the stations of the way out. A stretch has the number of the station before it."""
 
     loops: Mapping[int, bool] = field(default_factory=dict)  # for overtaking; true if long

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from vcplan.formats.gtfs.corridor_file import USUAL, ImportedLine
 from vcplan.formats.gtfs.fit import Fit, fit_speeds
-from vcplan.formats.gtfs.layout import Layout
+from vcplan.formats.gtfs.layout import ProposedTracks
 from vcplan.formats.gtfs.own_feed import corridor_in
 from vcplan.formats.gtfs.retiming import Passing, Retimer
 from vcplan.formats.gtfs.trips import FeedStop
@@ -24,12 +24,12 @@ class Runnable:
 
 
 def runnable(line: ImportedLine, source: str, notes: list[str]) -> Runnable:
-    unfitted = corridor_in(line.text((), Layout(), source), source)
+    unfitted = corridor_in(line.text((), ProposedTracks(), source), source)
     fits = fit_speeds(unfitted, [line.trains], USUAL[line.mode].slowest_kmh)
 
     def retimed(long: set[int | None]) -> Retimer:
         everywhere = {station: station in long for station in range(1, len(line.stations) - 1)}
-        looped = corridor_in(line.text(fits, Layout(everywhere), source), source)
+        looped = corridor_in(line.text(fits, ProposedTracks(everywhere), source), source)
         retimer = Retimer(looped, line.trains)
         retimer.run()
         return retimer
@@ -44,7 +44,7 @@ def runnable(line: ImportedLine, source: str, notes: list[str]) -> Runnable:
     loops = {station: station in long for train in retimer.trains for station in train.loops}
     notes.extend(fit_notes(fits[0], line.stations))
     notes.extend(retiming_notes(retimer, line.stations))
-    text = line.text(fits, Layout(loops), source)
+    text = line.text(fits, ProposedTracks(loops), source)
     return Runnable(text, corridor_in(text, source), [own.timed for own in retimer.trains], fits)
 
 
