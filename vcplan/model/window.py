@@ -8,9 +8,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.model.base import DAY_S, HOUR_S
 from vcplan.model.corridor import Corridor
+from vcplan.model.mirror import line_for
 from vcplan.model.timetable import TimedTrain, Timetable
 
 _ROUND_S = (3600, 1800, 900, 300, 60)  # on which the busiest hour starts, by preference
@@ -98,36 +100,50 @@ class Window:
         )
 
 
-def busiest_hour_s(corridor: Corridor, trains: Sequence[TimedTrain]) -> float:
-    """The start of the hour in which the most trains enter one section.
+def busiest_hour_s(corridor: Corridor, timetable: Timetable) -> float:
+    """The start of the hour in which the most trains enter one section, summed over directions.
 
     An hour that is to repeat must not open and close on the same beat of a regular service. Such
     a one counts a train less. Of equal hours, the one with most calls and the roundest start wins.
     """
-    trains = _without_odd_short_runs(corridor, trains)
-    firsts = section_ends(corridor, trains)[:-1]
-    times_s = np.array([[enters_s(corridor, train, k) for train in trains] for k in firsts])
-    there = np.array([[runs_on_from(train, k) for train in trains] for k in firsts])
-    calls = np.array([sum(visit.calls for visit in train.visits) for train in trains])
-    starts_s = np.unique([times_s[there] // step_s * step_s for step_s in _ROUND_S])
-    counts = np.array(
-        [
+    directions = timetable.by_direction().items()
+    ways = [_Entries(line_for(corridor, back), own.trains) for back, own in directions]
+    times_s = np.concatenate([way.times_s[way.there] for way in ways])
+    starts_s = np.unique([times_s // step_s * step_s for step_s in _ROUND_S])
+    trains, twice, calls = np.sum([way.hours(starts_s) for way in ways], axis=0)
+    least_calls = _LEAST_CALLS * calls[twice == 0].max(initial=0)
+
+    def merit(k: int) -> tuple[bool, int, int, int, int]:
+        roundness = sum(starts_s[k] % step_s == 0 for step_s in _ROUND_S)
+        return calls[k] >= least_calls, trains[k] - twice[k], -twice[k], calls[k], roundness
+
+    return float(starts_s[max(range(len(starts_s)), key=merit)])
+
+
+class _Entries:
+    """When the trains of one direction enter each section."""
+
+    def __init__(self, corridor: Corridor, trains: Sequence[TimedTrain]) -> None:
+        trains = _without_odd_short_runs(corridor, trains)
+        firsts = section_ends(corridor, trains)[:-1]
+        self.times_s = np.array([[enters_s(corridor, t, k) for t in trains] for k in firsts])
+        self.there = np.array([[runs_on_from(train, k) for train in trains] for k in firsts])
+        self._calls = np.array([sum(visit.calls for visit in train.visits) for train in trains])
+
+    def hours(self, starts_s: NDArray[np.float64]) -> NDArray[np.intp]:
+        """For each, at its busiest section: the trains, whether a beat comes twice, the calls."""
+        counts = [
             np.diff(np.sort(own_s[runs]).searchsorted([starts_s, starts_s + HOUR_S]), axis=0)[0]
-            for own_s, runs in zip(times_s, there, strict=True)
+            for own_s, runs in zip(self.times_s, self.there, strict=True)
         ]
-    )
-
-    def merit(column: int) -> tuple[int, bool, int, int]:
-        section, from_s = counts[:, column].argmax(), starts_s[column]
-        inside = (times_s[section] >= from_s) & (times_s[section] < from_s + HOUR_S)
-        own_s = np.sort(times_s[section, inside & there[section]])
-        twice = len(own_s) > 1 and own_s[0] + HOUR_S - own_s[-1] < 0.75 * np.diff(own_s).min()
-        roundness = sum(from_s % step_s == 0 for step_s in _ROUND_S)
-        return len(own_s) - int(twice), not twice, calls[inside].sum(), roundness
-
-    merits = {float(from_s): merit(column) for column, from_s in enumerate(starts_s)}
-    least_calls = _LEAST_CALLS * max((n for _, once, n, _ in merits.values() if once), default=0)
-    return max(merits, key=lambda from_s: (merits[from_s][2] >= least_calls, merits[from_s]))
+        found = []
+        for from_s, section in zip(starts_s, np.argmax(counts, axis=0), strict=True):
+            times_s = self.times_s[section]
+            inside = (times_s >= from_s) & (times_s < from_s + HOUR_S)
+            own_s = np.sort(times_s[inside & self.there[section]])
+            twice = len(own_s) > 1 and own_s[0] + HOUR_S - own_s[-1] < 0.75 * np.diff(own_s).min()
+            found.append((len(own_s), twice, self._calls[inside].sum()))
+        return np.array(found, dtype=np.intp).T
 
 
 def _without_odd_short_runs(corridor: Corridor, trains: Sequence[TimedTrain]) -> list[TimedTrain]:

@@ -6,7 +6,7 @@ from pytest import approx
 
 import vcplan
 from vcplan.model.corridor import Corridor
-from vcplan.model.timetable import TimedTrain, Visit
+from vcplan.model.timetable import TimedTrain, Timetable, Visit
 from vcplan.model.window import busiest_hour_s
 
 FAR = line(0, 60_000, 63_000, 66_000)
@@ -59,7 +59,21 @@ def test_the_busiest_hour(starts_min, busiest_min):
         return TimedTrain(str(at_s), "simple", 1, None, visits)
 
     trains = [train(60 * start_min) for start_min in starts_min]
-    assert busiest_hour_s(Corridor.model_validate(line(0, 4000)), trains) == 60 * busiest_min
+    assert busiest_s(line(0, 4000), trains) == 60 * busiest_min
+
+
+def busiest_s(data, trains):
+    return busiest_hour_s(Corridor.model_validate(data), Timetable(tuple(trains), None))
+
+
+def test_the_busiest_hour_counts_both_directions():
+    def train(start_min, back):
+        visits = (Visit(k, at_s := 60 * (start_min + 5 * k), at_s, True) for k in (0, 1))
+        return TimedTrain(f"{start_min}{back}", "simple", 1, None, tuple(visits), returning=back)
+
+    early = [train(start_min, False) for start_min in range(300, 360, 12)]
+    peak = [train(start_min, back) for start_min in range(420, 480, 15) for back in (False, True)]
+    assert busiest_s(line(0, 4000), early + peak) == 60 * 420
 
 
 def test_an_odd_run_to_the_depot_makes_no_peak():
@@ -68,4 +82,4 @@ def test_an_odd_run_to_the_depot_makes_no_peak():
         return TimedTrain(str(start_min), "simple", 1, None, tuple(visits))
 
     trains = [*(train(start_min, 3) for start_min in range(420, 720, 20)), train(690, 1)]
-    assert busiest_hour_s(Corridor.model_validate(line(0, 3000, 6000, 9000)), trains) == 60 * 420
+    assert busiest_s(line(0, 3000, 6000, 9000), trains) == 60 * 420

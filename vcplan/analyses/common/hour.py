@@ -108,8 +108,7 @@ def read_cycle(
     ends_s = window_s(given, written.form, notes)
     ways = [(line_for(corridor, back), own) for back, own in written.by_direction().items()]
     if not ends_s:
-        line, fuller = max(ways, key=lambda way: len(way[1].trains))
-        ends_s["from"] = busiest_hour_s(line, fuller.trains)
+        ends_s["from"] = busiest_hour_s(corridor, written)
     from_s = ends_s["from"] if "from" in ends_s else ends_s["to"] - HOUR_S
     windows = [Window(*way, from_s, ends_s.get("to", from_s + HOUR_S)) for way in ways]
     found, by_way = windows[0], [window.at(window.busiest) for window in windows]

@@ -27,7 +27,7 @@ def patterns_text(corridor: Corridor, timetable: Timetable, source: str, notes: 
     trains: Sequence[TimedTrain] = ways[False].trains
     back: Sequence[TimedTrain] = ways[True].trains if timetable.has_returns else ()
     if timetable.period_s is None:
-        from_s = busiest_hour_s(corridor, trains)
+        from_s = busiest_hour_s(corridor, timetable)
         window = Window(corridor, ways[False], from_s, from_s + HOUR_S)
         trains = window.at(window.busiest)
         if back:
@@ -39,6 +39,8 @@ def patterns_text(corridor: Corridor, timetable: Timetable, source: str, notes: 
     # On single or four tracks every variant takes the solver, so the stops are today's.
     choose = not (timetable.has_returns and corridor.sections)
     mix = usual_mix(regular) if choose else fixed_mix(regular)
+    if not choose and reaching(mix, kinds) != mix:  # or too many would run on to the far end
+        mix = fixed_mix(kinds)
     cycle = dict(zip("ABCDEFGH", reaching(mix, kinds), strict=False))
     served = {station for kind in kinds for station in kind.stops}
     served |= {
