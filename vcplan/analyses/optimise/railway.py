@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import partial
+from itertools import islice
 
 from ortools.sat.python import cp_model
 
@@ -22,14 +23,15 @@ from vcplan.planning.search.shortest import PROVEN_S, Report
 from vcplan.planning.solver.call_weights import WholeWeights
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.timed import solve_by
-from vcplan.planning.variants import all_variants, count_variants
+from vcplan.planning.variants import all_variants, count_variants, neighbours, taking_turns
 
 _EFFORT_PER_S = 1.0  # so ample that the deadline comes first, though no one solve takes it all
+_NEAR = 0.9  # of the best cycle; one call more or less seldom gains more
 _LEAST_SOLVER_S, _MOST_SOLVER_S = 1.0, 5.0  # for each timetable that is finished after the search
 
 
 def shortest(designer: Designer, report: Report | None) -> tuple[Outcome | None, Verdict]:
-    """First with good stops fixed, and then with all of them open."""
+    """First with plain stops, then with all of them open, and then with those near the best."""
     search = _ShortestSearch(designer, report)
     search.run()
     if search.best is None:
@@ -65,19 +67,42 @@ class _ShortestSearch:
             with self._designer.problem.stage(self._deadline, 0.4):
                 alone = self._designer.shortest()
                 stops, self.bound_s = alone.best.plan.stops if alone.best else stops, alone.bound_s
-        self._solve(stops, 0.3, settles_it=False)
+        plain = filter(wanted.met_by, [wanted.full_stop(), *islice(taking_turns(wanted), 1)])
+        for start in dict.fromkeys([*plain, stops] if self.bound_s == 0 else [stops, *plain]):
+            if not self.proven:
+                self._solve(start, 0.2, settles_it=False)
         if not self.proven:
-            self._solve(wanted, 0.9, settles_it=True)
+            self._solve(wanted, 0.5 if self.best else 0.9, settles_it=True)
+        with self._deadline.stage(0.85):
+            self._climb()
         all_open = wanted.tightened(max_closed=0)
         if self.best and not all_open.met_by(self.best.schedule.ways[0].timing.plan.stops):
             self._solve(all_open, 0.5, settles_it=False)  # a tie closes no station
 
-    def _solve(self, stops: Variant | Requirements, share: float, settles_it: bool) -> None:
+    def _climb(self) -> None:
+        """One call at a time, as on a long line the solver finds little with all stops open."""
+        wanted, tried = self._designer.wanted, set[Variant]()
+        while self.best and not self.proven and self._deadline.left_s:
+            near = neighbours(wanted, self.best.schedule.ways[0].timing.plan.stops)
+            if (
+                stops := next((s for s in near if s not in tried and wanted.met_by(s)), None)
+            ) is None:
+                return
+            tried.add(stops)
+            best_s = self.best.schedule.period_s
+            self._solve(stops, 0.3, False, (max(self.bound_s, _NEAR * best_s), best_s - PROVEN_S))
+
+    def _solve(
+        self,
+        stops: Variant | Requirements,
+        share: float,
+        settles_it: bool,
+        periods_s: tuple[float, float] | None = None,
+    ) -> None:
         """Any plan that is no longer than the best. Its bound holds for all if it `settles_it`."""
         longest_s = self.best.schedule.period_s + 0.1 if self.best else math.inf
-        search = None
+        periods_s, search = periods_s or (self.bound_s - PROVEN_S, longest_s), None
         with self._deadline.stage(share), self._railway.until(self._deadline):
-            periods_s = self.bound_s - PROVEN_S, longest_s
             search = CycleSearch(
                 self._railway, stops, partial(_solve_by, self._designer), periods_s
             )
