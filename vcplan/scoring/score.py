@@ -12,7 +12,7 @@ Prefer = Literal["travel-time", "frequency"]
 Scored = TypeVar("Scored")
 
 AS_GOOD = 0.005  # travel times within this share count as equal
-THE_SAME = 0.0005  # and within this one, the plan with fewer train sets is the better
+THE_SAME = 0.002  # and within this one, the plan with fewer train sets is the better
 RULES: dict[Prefer, str] = {
     "travel-time": "The plan with the lowest generalized travel time is recommended; among those "
     f"within {AS_GOOD:.1%} of it, the one with the fewest trains.",

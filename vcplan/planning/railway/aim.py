@@ -20,14 +20,15 @@ from vcplan.planning.solver.logic import Expr
 from vcplan.running.profile import FloatArray
 
 PER_SECOND = 100  # what a second of mean travel time weighs
-_PER_SET = PER_SECOND // 2
+_PER_SET = 2 * PER_SECOND
+_PER_SLOW_LINE = PER_SECOND // 2  # for a train that passes stations on it
 _SLOWER_S = (2, 10, 25, 50, 90, 150, 240, 360, 540, 800, 1200)
 _SHORT_SHARES = (0.01, 0.06, 0.13, 0.22, 0.33, 0.46, 0.62, 0.8)  # of an even interval
 _MOST_PLACES = 2  # at which the spacing of two trains is weighed
 
 
 class PassengerAim:
-    """`trips` are by direction. A set counts for half a second, which only settles ties."""
+    """`trips` are by direction. A set counts for two seconds, which only settles near ties."""
 
     def __init__(self, cycle: RailwayModel, trips: Sequence[FloatArray], fleet: Expr) -> None:
         self._cycle, self._model = cycle, cycle.model
@@ -41,6 +42,8 @@ class PassengerAim:
             direct = calls[:, :, None] & calls[:, None]  # by [train, origin, destination]
             self._riding(trains, direct, own / total)
             self._waiting(clock, trains, direct, own / total)
+        for train in cycle.trains:
+            self._steps += [(_PER_SLOW_LINE, own) for own in _passing_on_the_slow_line(train)]
         self._model.minimize(_PER_SET * fleet + sum(cost * over for cost, over in self._steps))
 
     @property
@@ -95,6 +98,17 @@ class PassengerAim:
             if before is not None:
                 self._model.add_implication(over, before)
             before = over
+
+
+def _passing_on_the_slow_line(train: ModelTrain) -> Iterator[IntVar]:
+    """The two lines are often alike, and then nothing else keeps an express to the fast one."""
+    line, service = train.way.corridor, train.service
+    for leg, taken in train.choices.legs.items() if 4 in line.line_tracks else ():
+        first = leg.start.station + 1 if leg.start else service.first
+        passed = range(first, leg.end.station if leg.end else service.last + 1)
+        route = train.choices.options.route_of[leg]
+        if isinstance(taken, IntVar) and any(route[k] and 4 in line.sides(k) for k in passed):
+            yield taken
 
 
 def _quickest_s(own: Options) -> float:
