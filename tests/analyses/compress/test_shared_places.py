@@ -7,6 +7,8 @@ from pytest import approx
 from shuttles import ONE_STRETCH, ROUTE_S, over_one_stretch, run_s, train
 
 import vcplan
+from vcplan.analyses.study.assessor import Entry
+from vcplan.analyses.study.railway_assess import RailwayAssessor
 
 PAIR_S = 2 * (run_s(8000) + ROUTE_S)
 NO_FASTER = {"stock": {"simple": {**SIMPLE, "max_kmh": 72}}}  # so few line speeds are tried
@@ -116,6 +118,20 @@ def test_a_loop_goes_to_a_station_if_there_is_one():
     loop = of_round_trips(single_track(platforms(0), 4000, platforms(8000))).measures.iloc[0]
     assert (loop.measure, loop.change) == ("add a loop here", "at B")
     assert loop.cycle_s == approx(2 * (run_s(4000) + ROUTE_S), abs=0.1)
+
+
+def test_new_track_is_never_worse_than_none_though_its_search_is_cut_short(monkeypatch):
+    def cut_short(assessor, variants, thorough):
+        (found,) = at_highest(assessor, variants, thorough)
+        if len(assessor.problem.corridor.stations) == 2:
+            return [found]
+        return assessor.at_periods([(Entry(found.stops, 3600), found.capacity)], thorough)
+
+    at_highest = RailwayAssessor.at_highest
+    monkeypatch.setattr(RailwayAssessor, "at_highest", cut_short)
+    measures = of_round_trips(ONE_STRETCH).measures.set_index("measure")
+    loop = measures.loc["add a loop here"]
+    assert (loop.trains_per_hour, loop.status) == (3600 // PAIR_S, "feasible")
 
 
 def test_a_second_platform_eases_a_terminus():

@@ -13,6 +13,7 @@ from vcplan.report.words import counted, listed, per_hour
 from vcplan.scoring.score import AS_GOOD
 
 _FELT_S = 30
+_FELT_SHARE = 0.02
 
 
 def measure_records(ranked: Sequence[Replanned]) -> Records:
@@ -67,8 +68,9 @@ def table(ranked: Sequence[Replanned]) -> TextTable:
         "trains_per_hour": ("Trains\nan hour", "g"),
         "gtt_min": ("GTT\n(min)", ".1f"),
         "same_trains_gtt_min": ("With no\nmore trains", ".1f"),
-        **({"fleet": ("Train\nsets", "d")} if _has_a_fleet(ranked) else {}),
     }
+    if _has_a_fleet(ranked):  # with few trains an hour, a gain seldom makes a whole one more
+        columns |= {"fleet": ("Train\nsets", "d"), "cycle_s": ("Shortest\ncycle (s)", ".0f")}
     return shown([own for own in measure_records(ranked) if own["signalling"]], columns)
 
 
@@ -99,6 +101,7 @@ def answers(ranked: Sequence[Replanned]) -> Iterator[str]:
     built = next((own for own in helping if own.measure.name in (LOOP, PLATFORM)), None)
     if built and built is not helping[0]:
         parts.append(f"New track, {_named(built)}, gives {_result(built, now)}.")
+    parts.extend(() if built else _more_slack(ranked, now))
     if helping and helping[0] not in (free, signalling):
         parts.append(f"Best of all is {_named(helping[0])}, with {_result(helping[0], now)}.")
     cut_short = [own for own in ranked if own.highest and not own.highest.capacity.proven]
@@ -106,6 +109,20 @@ def answers(ranked: Sequence[Replanned]) -> Iterator[str]:
         names = dict.fromkeys(f"“{own.measure.name}”" for own in cut_short)
         parts.append(f"The search was cut short for {listed(list(names))}, so more trains may fit.")
     yield " ".join(parts)
+
+
+def _more_slack(ranked: Sequence[Replanned], now: Replanned) -> Iterator[str]:
+    """The new track that adds no train, but leaves most room."""
+    built = [
+        (own.highest.score.occupancy, _named(own))
+        for own in ranked
+        if own.highest and own.measure.name in (LOOP, PLATFORM) and own.period_s == now.period_s
+    ]
+    if built and now.highest and min(built)[0] < now.highest.score.occupancy - _FELT_SHARE:
+        yield (
+            f"New track, {min(built)[1]}, adds no whole train an hour, but lowers the occupancy "
+            f"from {now.highest.score.occupancy:.0%} to {min(built)[0]:.0%}."
+        )
 
 
 def _has_a_fleet(ranked: Sequence[Replanned]) -> bool:

@@ -14,7 +14,7 @@ from vcplan.analyses.bottlenecks.measures import (
     Premises,
 )
 from vcplan.analyses.bottlenecks.traffic import Spot
-from vcplan.analyses.bottlenecks.works import works
+from vcplan.analyses.bottlenecks.works import LOOP, PLATFORM, works
 from vcplan.analyses.study.assessor import Assessor, Entry
 from vcplan.analyses.study.crew import assessor_for
 from vcplan.analyses.study.outcome import Outcome
@@ -122,6 +122,11 @@ def _replanned(
     stops = tuple(own.most_stops for own in assessor.problem.services)
     (highest,) = assessor.at_highest([stops], thorough=True)
     now = before and before.highest
+    is_new_track = measure.name in (LOOP, PLATFORM)
+    if before and now and is_new_track and highest.period_s > now.period_s * measure.repeats + 1e-3:
+        # The search was cut short, and the old plan can leave the new track unused.
+        unproven = replace(now, capacity=now.capacity._replace(proven=False))
+        return replace(before, measure=measure._replace(repeats=1), highest=unproven)
     as_often: Outcome | None = highest
     if now and (period_s := now.period_s * measure.repeats) != highest.period_s:
         entry = Entry.of(highest, period_s)
