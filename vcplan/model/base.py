@@ -111,10 +111,19 @@ class Record(BaseModel):
                 remedy = "Write numbers with a decimal point and no commas."
                 raise InputError(
                     f"unknown key {key!r}.",
-                    remedy if comma else suggestion(str(key), known),
+                    remedy if comma else _belongs(cls, key) or suggestion(str(key), known),
                     key=(key,),
                 )
         return data
+
+
+def _belongs(record: type[Record], key: object) -> str:
+    """The remedy for a key that stands one level too high, if it does."""
+    for name, field in record.model_fields.items():
+        inner = field.annotation
+        if isinstance(inner, type) and issubclass(inner, Record) and key in inner.model_fields:
+            return f"Put it under {field.alias or name}."
+    return ""
 
 
 class Document(Record):
