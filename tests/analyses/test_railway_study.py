@@ -73,3 +73,33 @@ def test_a_sweep_of_the_turning_time_shows_the_fleet():
         line(0, 10_250), patterns, vary={"rules.turn_s": [55, 355]}, signalling="mb"
     )
     assert list(found.rows.trains_per_hour) == [6, 4]
+
+
+def test_the_chain_gives_each_trains_time_on_the_stretch_that_binds():
+    # 4 km from stop to stop take 232.5 s, and the route 13 s.
+    corridor = single_track(platforms(0), platforms(4000))
+    found = vcplan.study(corridor, cycle("all", round_trips=True, supplement=0), signalling="mb")
+    assert list(found.headways().headway_s) == approx([245.5, 245.5], abs=0.01)
+    assert "The single track from A to B sets the shortest cycle" in " ".join(str(found).split())
+
+
+def test_the_advice_tells_of_return_stops_short_runs_and_sidings():
+    corridor = single_track(platforms(0), 2000, 4000, platforms(6000))
+    short = {"stops": "all", "to": "C", "return_stops": ["A", "C"]}
+    found = vcplan.study(corridor, cycle("all", short, round_trips=True), signalling="mb", cycles=1)
+    text = " ".join(str(found).split())
+    assert "T2 return passes some stations" in text
+    assert "stops everywhere" not in text
+    assert "the quietest section has 1." in text
+    assert any("turn at C in a siding" in note for note in found.notes)
+
+
+def test_an_express_keeps_to_the_fast_line_where_the_two_are_alike():
+    corridor = line(0, 3000, 6000, 9000, 12_000, sections=[{"from": "A", "to": "E", "tracks": 4}])
+    found = vcplan.study(corridor, cycle("major", "all"), signalling="mb", cycles=15).timetable()
+    assert set(found[~found.calls].track) == {"fast"}
+
+
+def test_a_key_of_the_requirements_at_the_top_is_pointed_to_its_place():
+    with pytest.raises(vcplan.InputError, match="Put it under require"):
+        vcplan.study(line(0, 4000), cycle("all") | {"max_fleet": 3})

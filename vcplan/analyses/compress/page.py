@@ -140,11 +140,10 @@ def _answers(found: Occupation) -> Iterator[str]:
             f"The busiest stretch has {max(seats):,.0f} seats an hour{' one way' * both_ways}; the "
             f"same mix at the limit would give {max(seats) * found.limit / found.occupancy:,.0f}."
         )
-    if own := found.decompressed:
+    if (own := found.decompressed) and not found.stretches:  # trains that cross gain nothing
         gain = f"{own.spread:.1%}" if found.scaled else f"{own.spread:.1f} s"
         gain = f"at least {gain}" if both_ways else gain
-        but = ", except between trains that cross" * bool(found.stretches)
-        yield f"Spread evenly over the window, each headway gains {gain}{but}."
+        yield f"Spread evenly over the window, each headway gains {gain}."
 
 
 def _sections(found: Occupation) -> TextTable:

@@ -8,7 +8,7 @@ from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
 from vcplan.model.base import HOUR_S
-from vcplan.model.mirror import out_index
+from vcplan.model.mirror import out_index, return_name
 from vcplan.model.service import services_of
 from vcplan.planning.schedule import cycles_at
 from vcplan.report.words import (
@@ -20,6 +20,7 @@ from vcplan.report.words import (
     sentence,
     trains_an_hour,
 )
+from vcplan.running.run import Path
 from vcplan.scoring.score import AS_GOOD, Score, recommended
 
 _MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
@@ -57,6 +58,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
     yield from fleet_page.sentences(findings, row)
     yield from _busiest_section(findings, score)
+    yield from fleet_page.binding_stretch(findings, row)
     yield from _skips(findings, row)
     yield from slowed(findings, row)
     if closed := closed_stations(findings, row):
@@ -138,6 +140,11 @@ def _busiest_section(findings: Findings, score: Score) -> Iterator[str]:
     most = max(sum(s.first <= own.first < s.last for s in services) for own in services)
     if most < len(services):
         yield f"The busiest section carries {score.trains_per_hour * most / len(services):.3g}."
+    ways = range(min(s.first for s in services), max(s.last for s in services))
+    counts = [sum(s.first <= k < s.last for s in services) for k in ways]
+    if min(counts) < most:
+        fewest = score.trains_per_hour * min(counts) / len(services)
+        yield f"As some trains run part-way, the quietest section has {fewest:.3g}."
 
 
 def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
@@ -151,13 +158,24 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
     }
     passing = expresses(findings.corridor, services, row.outcome.stops)
     fixed = [s.name for s in services if s.name in passing and not s.optional]
-    if not passing:
+    back = [own.name for own in findings.detail(row).paths[len(services) :] if _passes(own)]
+    back = [name for name in back if name not in map(return_name, passing)]
+    if back:
+        verb = "passes" if len(back) == 1 else "pass"
+        yield f"{listed(back)} {verb} some stations, as return_stops says."
+    elif not passing:
         yield f"Every train stops everywhere{' on its way' if closed else ''}."
     if fixed:
         verb = "passes" if len(fixed) == 1 else "pass"
         yield f"{listed(fixed)} {verb} some stations, as the pattern file says."
     if 0 < sum(map(len, skipped.values())) <= _MOST_NAMES:
         yield sentence("; ".join(f"{name} skips {listed(s)}" for name, s in skipped.items() if s))
+
+
+def _passes(path: Path) -> bool:
+    way, calls = range(path.run.first, path.run.last + 1), path.run.stops
+    served = {stop.station for stop in calls if stop.boarding}
+    return any(k in way and k not in served for k in path.corridor.passenger_stations)
 
 
 def slowed(findings: Findings, row: VariantRow) -> Iterator[str]:

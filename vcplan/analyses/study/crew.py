@@ -14,6 +14,7 @@ from vcplan.planning.railway.problem import (
     needs_railway_planner,
     needs_the_joint_solver,
     one_way_notes,
+    siding_notes,
 )
 from vcplan.running.profile import FloatArray
 
@@ -92,6 +93,7 @@ def railway_notes(assessors: Assessors, level: str) -> Iterator[str]:
     """On what the track and the rules leave out between them."""
     corridor, patterns = assessors.corridor, assessors.patterns
     yield from one_way_notes(corridor, patterns)
+    yield from siding_notes(corridor, patterns)
     if patterns.rules.round_trips and isinstance(assessor := assessors[level], RailwayAssessor):
         yield from assessor.railway.notes()
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import round_records
+from vcplan.headway.opposing import SiteKind
 from vcplan.report.blocks import Block, Figure, Heading, Paragraph
 from vcplan.report.figures.fleet import against_fleet
 from vcplan.report.figures.rounds import rounds
@@ -31,6 +32,15 @@ def sentences(findings: Findings, row: VariantRow) -> Iterator[str]:
                 f"With {counted(other.fleet or 0, 'set')}, {trains_an_hour(other)} would take "
                 f"{more_min:.1f} min longer."
             )
+
+
+def binding_stretch(findings: Findings, row: VariantRow) -> Iterator[str]:
+    """If the shortest cycle is set by one stretch of single track."""
+    links = [link.headway for link in findings.detail(row).chain]
+    ends = {own.station for own in links if own.manoeuvre == SiteKind.SINGLE_TRACK.value}
+    if len(ends) == 2:
+        first, last = (s.label for s in findings.corridor.stations if s.code in ends)
+        yield f"The single track from {first} to {last} sets the shortest cycle."
 
 
 def crossings(findings: Findings, row: VariantRow) -> Iterator[str]:
@@ -63,7 +73,8 @@ def overview(findings: Findings) -> list[Block]:
         return []
     text = (
         "The fleet is the train sets in service, without spares: the fewest found at that travel "
-        "time. Each point is the best plan at one frequency."
+        "time. Each point is the best plan at one frequency. Levels with the same fleet are drawn "
+        "side by side."
     )
     return [Heading("What it takes in trains"), Paragraph(text), figure]
 

@@ -6,6 +6,7 @@ from vcplan.analyses.study import coupling, fleet_page
 from vcplan.analyses.study.advice import closed_stations, slowed
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
+from vcplan.headway.opposing import SiteKind
 from vcplan.model.station import Station
 from vcplan.model.timetable import Visit
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
@@ -141,7 +142,13 @@ def chain(findings: Findings, row: VariantRow) -> list[Block]:
         "can differ. The last six columns add up to the headway; running includes dwells and what "
         "the follower gains on the way."
     )
-    if abs(held_s) > 0.1:
+    if any(record["manoeuvre"] in ("turn", *(own.value for own in SiteKind)) for record in records):
+        text += (
+            " On single track, at a platform or in a throat, the headway is the time for which the "
+            "first train holds that place; in a turn it is the least turning time."
+        )
+        text += " The trains' runs between these places take the rest." * (abs(held_s) > 0.1)
+    elif abs(held_s) > 0.1:
         text += (
             " They do not simply add up to the cycle, as a hold is at its limit or the chain "
             "spans several cycles."

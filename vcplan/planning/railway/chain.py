@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from vcplan.headway.minimum import MinimumHeadway
-from vcplan.headway.opposing import Bookings, SiteKind
+from vcplan.headway.opposing import Bookings, Site, SiteKind
 from vcplan.planning.chain import ChainLink, critical_chain, link_of
+from vcplan.planning.graph import Arc
+from vcplan.planning.opposing import Opposition
 from vcplan.planning.paths import least_parameter
 from vcplan.planning.railway.network import RailwayGraph, Tied
 from vcplan.planning.railway.schedule import RailwaySchedule
@@ -47,12 +49,21 @@ def _between_directions(graph: RailwayGraph, tied: Tied) -> ChainLink:
         site.last if site and site.kind is SiteKind.SINGLE_TRACK and follower.returning else None
     )
     station, parts = railway.corridor.stations[waits_at or tied.station], dict.fromkeys(_PARTS, 0.0)
+    takes_s = railway.least_turn_s(railway.ways[0], tied.station)
     if site:
+        takes_s = _held_s(graph.schedule, site, arc)
         bookings = Bookings(railway.corridor, railway.levels[False])
         parts |= {"setup_s": bookings.lead_s, "release_s": bookings.lag_s}
-    parts["running_s"] = arc.least_s - sum(parts.values())
+    parts["running_s"] = takes_s - sum(parts.values())
     what = site.kind.value if site else "turn"
     headway = MinimumHeadway(
-        arc.least_s, station.at_m, station.code, what, what, 0.0, parts, {}, {}, None
+        takes_s, station.at_m, station.code, what, what, 0.0, parts, {}, {}, None
     )
     return ChainLink(leader.name, follower.name, False, graph.buffer_s(arc), headway)
+
+
+def _held_s(schedule: RailwaySchedule, site: Site, arc: Arc) -> float:
+    """By the leader. Opposing trains start at different ends, so their starts say nothing."""
+    opposition = Opposition(schedule.railway.levels, schedule.timed_paths, schedule.period_s)
+    own = next(own for own in opposition.by_site[site] if own.release.event == arc.tail)
+    return own.release.time_s + own.release.periods * schedule.period_s - own.claim.time_s

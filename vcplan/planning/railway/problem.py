@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from vcplan.model.corridor import Corridor
 from vcplan.model.mirror import other_way
 from vcplan.model.patterns import Patterns
+from vcplan.model.service import services_of
 from vcplan.model.shared_track import directions_meet, fouling_notes, require_room_in_loops
 from vcplan.model.turns import least_turn_s
 from vcplan.planning.deadline import Deadline
@@ -31,6 +32,22 @@ def one_way_notes(corridor: Corridor, patterns: Patterns) -> Iterator[str]:
             f"Only one direction is planned, so {what} limits nothing and the frequencies are too "
             "high for the real line. Add round_trips: true to the rules."
         )
+
+
+def siding_notes(corridor: Corridor, patterns: Patterns) -> Iterator[str]:
+    """Where a set turns although the corridor shows no track for it."""
+    services = services_of(corridor, patterns) if patterns.rules.round_trips else ()
+    for index in sorted({end for own in services for end in (own.first, own.last)}):
+        station = corridor.stations[index]
+        if (
+            set(corridor.sides(index)) <= {1, None}
+            and len(station.tracks) == 1
+            and not station.terminus
+        ):
+            yield (
+                f"Sets are taken to turn at {station.label} in a siding, though it has one track. "
+                "If they stay on the line, give it terminus: true."
+            )
 
 
 class Railway:
