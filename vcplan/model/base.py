@@ -24,6 +24,7 @@ from vcplan.model.errors import InputError, Key, Origin, suggestion
 from vcplan.model.validation import first_problem
 
 KMH_PER_MPS = 3.6
+GRAVITY_MPS2 = 9.80665
 HOUR_S = 3600
 DAY_S = 86_400
 FORMAT = 1

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -46,6 +46,7 @@ class Corridor(Document):
     stock: dict[Annotated[Text, AfterValidator(_safe_stock_name)], Stock] = Field(min_length=1)
     speed_limits: tuple[SpeedLimit, ...] = ()
     gradients: tuple[Gradient, ...] = ()
+    gradient_at: Literal["train", "head"] = "train"
     signals_m: tuple[Position, ...] = ()
     signalling: dict[str, Parameters] = Field(default_factory=dict)
     sections: tuple[TrackSection, ...] = ()
@@ -102,6 +103,16 @@ class Corridor(Document):
                     "Give each stretch one gradient.",
                     key=("gradients", index),
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _limits_name_stock(self) -> Self:
+        back = self.way_back and self.way_back.speed_limits
+        for block, limits in (((), self.speed_limits), (("return",), back or ())):
+            for number, limit in enumerate(limits):
+                for name in limit.stock_names:
+                    with placed(key=(*block, "speed_limits", number, "stock")):
+                        self.stock_named(name)
         return self
 
     @model_validator(mode="after")
@@ -260,7 +271,10 @@ class Corridor(Document):
             yield "A speed limit above line_speed_kmh has no effect: the line speed is the ceiling."
         for name, stock in self.stock.items():
             if self.gradients and stock.acceleration_mps2 is not None:
-                yield f"Stock {name} has a constant acceleration, so gradients do not slow it."
+                yield (
+                    f"Stock {name} has a constant acceleration, so gradients do not slow it. "
+                    "They do affect its braking."
+                )
         for index, station in enumerate(self.stations):
             margin_m = self.parameters(MOVING_BLOCK).switch_margin_m
             if (

@@ -1,10 +1,10 @@
 """Speed limits and gradients, each along a stretch of the line."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from vcplan.model.base import Position, Record, Speed
+from vcplan.model.base import Position, Record, Speed, Text, one_of
 from vcplan.model.errors import InputError
 
 
@@ -25,9 +25,20 @@ class Span(Record):
 
 
 class SpeedLimit(Span):
-    """A limit below the line speed, from `from_m` to `to_m`."""
+    """A limit below the line speed, from `from_m` to `to_m`, for all stock or that named."""
 
     kmh: Speed
+    stock: Annotated[
+        Text | Annotated[tuple[Text, ...], Field(min_length=1)] | None,
+        one_of("the name of a stock, or a list of names"),
+    ] = None
+
+    @property
+    def stock_names(self) -> tuple[str, ...]:
+        return (self.stock,) if isinstance(self.stock, str) else self.stock or ()
+
+    def applies_to(self, stock: str | None) -> bool:
+        return self.stock is None or stock in self.stock_names
 
 
 class Gradient(Span):

@@ -1,14 +1,15 @@
 """Rolling stock, per unit."""
 
 from itertools import pairwise
+from operator import sub
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from vcplan.model.base import Record, Speed, one_of
 from vcplan.model.errors import InputError
+from vcplan.model.steps import BrakeRate, Rate, Stepped, Steps
 
-Rate = Annotated[float, Field(ge=0.05, le=10)]
 Force = Annotated[float, Field(ge=0, le=10_000)]
 EffortTable = Annotated[
     tuple[tuple[Annotated[float, Field(ge=0, le=1000)], Force], ...], Field(min_length=1)
@@ -28,9 +29,9 @@ class Stock(Record):
 
     length_m: float = Field(ge=1, le=5000)
     max_kmh: Speed
-    service_brake_mps2: Rate
-    emergency_brake_mps2: Rate
-    max_emergency_brake_mps2: Rate | None = None
+    service_brake_mps2: BrakeRate
+    emergency_brake_mps2: BrakeRate
+    max_emergency_brake_mps2: BrakeRate | None = None
     acceleration_mps2: Rate | None = None
     mass_t: float | None = Field(default=None, ge=1, le=50_000)
     rotating_mass_factor: float = Field(default=1, ge=1, le=2)
@@ -69,7 +70,8 @@ class Stock(Record):
                         "List its rows as [km/h, kN] by rising speed.",
                         key=("tractive_effort_kn", row),
                     )
-        if self.hardest_brake_mps2 < self.emergency_brake_mps2:
+        hardest = Steps.of(self.hardest_brake_mps2)
+        if min(hardest.combined(Steps.of(self.emergency_brake_mps2), sub).values) < 0:
             raise InputError(
                 "max_emergency_brake_mps2 is below emergency_brake_mps2.",
                 "Give the hardest the train can ever brake, or leave it out.",
@@ -78,6 +80,6 @@ class Stock(Record):
         return self
 
     @property
-    def hardest_brake_mps2(self) -> float:
+    def hardest_brake_mps2(self) -> Stepped:
         """The rate that a coupled follower must expect of this stock."""
         return self.max_emergency_brake_mps2 or self.emergency_brake_mps2
