@@ -4,6 +4,7 @@ import json
 import os
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
@@ -138,6 +139,28 @@ def random_line(rng: random.Random, stations=None):
             {"from_m": start_m / 2, "to_m": start_m + 500, "permille": rng.uniform(-20, 20)}
         ],
     )
+
+
+def with_hills(rng: random.Random, data):
+    """With short and steep gradients all along, and brakes that depend on the speed."""
+    edges_m = [-1500.0]
+    while edges_m[-1] < data["stations"][-1]["at_m"] + 1500:
+        edges_m.append(edges_m[-1] + rng.choice([60, 400, 1500]) * rng.uniform(0.5, 1))
+    gradients = [
+        {"from_m": from_m, "to_m": to_m, "permille": rng.choice([0, rng.uniform(-30, 25)])}
+        for from_m, to_m in pairwise(edges_m)
+    ]
+
+    def rates(least, most):
+        rows = [[kmh, rng.uniform(least, most)] for kmh in (0, rng.uniform(20, 60), 100)]
+        return rng.choice([rows, rows[0][1]])
+
+    stock = {
+        name: own | {"service_brake_mps2": rates(0.5, 1.1), "emergency_brake_mps2": rates(0.7, 1.3)}
+        for name, own in data["stock"].items()
+    }
+    at = rng.choice(["train", "train", "head"])
+    return data | {"gradients": gradients, "gradient_at": at, "stock": stock}
 
 
 def random_cycle(rng: random.Random, corridor, trains=None, **rules):

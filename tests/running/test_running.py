@@ -50,7 +50,7 @@ def test_a_turnout_limit_applies_on_its_own_track_and_span_only():
 
 def test_gradient_and_rotating_mass():
     stock = {"simple": {**HEAVY, "rotating_mass_factor": 1.25}}
-    data = line(0, 9000, stock=stock, gradients=[{"from_m": 0, "to_m": 9000, "permille": 10}])
+    data = line(0, 9000, stock=stock, gradients=[{"from_m": -200, "to_m": 9000, "permille": 10}])
     rate_mps2 = (100_000 - 200_000 * 9.80665 * 0.010) / 250_000
     assert leg(data).profile.passing(300)[0] == approx(math.sqrt(2 * 300 / rate_mps2))
 
@@ -103,15 +103,34 @@ def test_halving_the_step_moves_no_running_time(seed):
 def test_a_gradient_too_steep_names_position_and_cause(tmp_path):
     # From 20 m/s it slows at 0.980665 − 0.5 m/s², and so stands after 416 m.
     slope = {"from_m": 3000, "to_m": 5000, "permille": 100}
-    path = save(tmp_path, "c.yaml", line(0, 9000, stock={"x": HEAVY}, gradients=[slope]))
+    data = line(0, 9000, stock={"x": HEAVY}, gradients=[slope], gradient_at="head")
+    path = save(tmp_path, "c.yaml", data)
     with pytest.raises(vcplan.InputError, match=r"c.yaml:\d+: stock x stalls at 341\d m.*100 per"):
         vcplan.running_times(path)
 
 
 def test_a_short_steep_gradient_is_rushed():
     slope = {"from_m": 3000, "to_m": 3300, "permille": 100}
-    profile = leg(line(0, 9000, stock={"simple": HEAVY}, gradients=[slope])).profile
-    assert profile.passing(3300)[1] == approx(math.sqrt(400 - 2 * 0.480665 * 300))
+    data = line(0, 9000, stock={"simple": HEAVY}, gradients=[slope], gradient_at="head")
+    assert leg(data).profile.passing(3300)[1] == approx(math.sqrt(400 - 2 * 0.480665 * 300))
+
+
+def test_traction_feels_the_mean_gradient_under_the_train():
+    # It starts at 0.5 m/s². Its centre of gravity rises 4 m as all 200 m pass over the ramp.
+    slope = {"from_m": 0, "to_m": 40, "permille": 100}
+    data = line(0, 9000, stock={"simple": HEAVY}, gradients=[slope])
+    assert leg(data).profile.passing(300)[1] == approx(math.sqrt(300 - 2 * 9.80665 * 4), rel=1e-6)
+    with pytest.raises(vcplan.InputError, match="stalls at 0 m"):
+        vcplan.running_times(data | {"gradient_at": "head"})
+
+
+def test_a_limit_may_hold_for_named_stock_only():
+    limit = {"from_m": -500, "to_m": 9000, "kmh": 36}
+    data = line(0, 9000, stock={"a": SIMPLE, "b": SIMPLE}, speed_limits=[limit | {"stock": "b"}])
+    times_s = [vcplan.running_times(data, stock, "none").running_s for stock in "ab"]
+    assert times_s == approx([450, 900])
+    with pytest.raises(vcplan.InputError, match=r"speed_limits\[0\].stock.*unknown stock 'c'"):
+        vcplan.running_times(data | {"speed_limits": [limit | {"stock": ["a", "c"]}]})
 
 
 def test_a_train_longer_than_its_platform_is_refused(tmp_path):

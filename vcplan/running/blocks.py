@@ -2,17 +2,25 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+
+import numpy as np
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import Key
 from vcplan.model.signalling import HYBRID_L3, aspects_of
-from vcplan.running.braking import braking_distance_m
+from vcplan.running.brakes import brakes_of
+from vcplan.running.line import sections_between
+from vcplan.running.profile import FloatArray, StallError, drive
+from vcplan.running.traction import acceleration_of
 
 _BEYOND_M = 15_000  # blocks go on at least this far past the ends, as the line does
 _ROUNDING_M = 0.5
+_GRID_M = 25.0
+_LEVEL_M = 5e7  # so far off that the track is level and has no limit
 
 
 @dataclass(frozen=True)
@@ -25,15 +33,28 @@ class Blocks:
 
 
 def worst_braking_m(corridor: Corridor, at_m: float | None = None) -> float:
-    """The worst service braking distance of any stock, from the limit at a point or the line's."""
-    limits = (
-        s.kmh for s in corridor.speed_limits if at_m is not None and s.from_m <= at_m <= s.to_m
-    )
-    kmh = min([corridor.line_speed_kmh, *limits])
-    return max(
-        braking_distance_m(min(kmh, stock.max_kmh) / KMH_PER_MPS, stock.service_brake_mps2)
-        for stock in corridor.stock.values()
-    )
+    """The worst service braking distance of any stock, from the limit at a point.
+
+    Without a point, from the line speed on level track or from the limit on any descent.
+    """
+    return max(_braking_m(corridor, name, at_m) for name in corridor.stock)
+
+
+def _braking_m(corridor: Corridor, name: str, at_m: float | None) -> float:
+    brakes = brakes_of(corridor, name)
+    from_m = np.array([-_LEVEL_M if at_m is None else at_m])
+    if at_m is None and not brakes.slopes.level:
+        corners_m = brakes.slopes.corners_m
+        grid_m = np.arange(corners_m[0] - _BEYOND_M, corners_m[-1], _GRID_M)
+        from_m = np.concatenate((from_m, corners_m, grid_m))
+    return float(brakes.service.distance_m(from_m, _limits_mps(corridor, name, from_m)).max())
+
+
+def _limits_mps(corridor: Corridor, name: str, at_m: FloatArray) -> FloatArray:
+    kmh = np.full_like(at_m, min(corridor.line_speed_kmh, corridor.stock[name].max_kmh), float)
+    for limit in (limit for limit in corridor.speed_limits if limit.applies_to(name)):
+        kmh[(limit.from_m <= at_m) & (at_m <= limit.to_m) & (kmh > limit.kmh)] = limit.kmh
+    return np.asarray(kmh / KMH_PER_MPS)
 
 
 def blocks_of(corridor: Corridor, level: str) -> Blocks:
@@ -68,7 +89,7 @@ def blocks_of(corridor: Corridor, level: str) -> Blocks:
             for k in range(math.ceil((b - a - 1e-6) / p.sub_block_m))
         ] + signals_m[-1:]
     if aspects == 2:
-        warnings_m = [at_m - _distant_m(corridor, at_m) for at_m in signals_m[:-1]]
+        warnings_m = _distants_m(corridor, np.array(signals_m[:-1])).tolist()
     else:
         warnings_m = [signals_m[max(0, k - back)] for k in range(len(signals_m) - 1)]
     if aspects and aspects > 2:
@@ -76,24 +97,39 @@ def blocks_of(corridor: Corridor, level: str) -> Blocks:
     return Blocks(tuple(signals_m), tuple(warnings_m), f"Blocks under {level} come from {source}.")
 
 
-def _distant_m(corridor: Corridor, at_m: float) -> float:
-    """How far before a main signal its distant signal stands: no train passes it too fast."""
-    from_m = at_m - worst_braking_m(corridor)
-    edges_m = [
-        m + side for s in corridor.speed_limits for m, side in ((s.from_m, -1e-3), (s.to_m, 1e-3))
+def _distants_m(corridor: Corridor, signals_m: FloatArray) -> FloatArray:
+    """Where the distant signal of each main signal stands: no train passes it too fast."""
+    from_m = signals_m - worst_braking_m(corridor)
+    sides_m = [m for s in corridor.speed_limits for m in (s.from_m - 1e-3, s.to_m + 1e-3)]
+    near_m = np.clip(np.array([-np.inf, np.inf, *sides_m])[:, None], from_m, signals_m)
+    starts_m = [
+        brakes_of(corridor, name).service.reaches_m(
+            signals_m, 0.0, _limits_mps(corridor, name, near_m).max(axis=0)
+        )
+        for name in corridor.stock
     ]
-    needs_m = [
-        (m, worst_braking_m(corridor, m)) for m in (from_m, at_m, *edges_m) if from_m <= m <= at_m
-    ]
-    return max(need_m for _, need_m in needs_m)
+    return np.asarray(np.min(starts_m, axis=0))
+
+
+def _needed_m(corridor: Corridor, name: str, at_m: Sequence[float]) -> FloatArray:
+    """To stop from the highest speed that a train of this stock can have at each point."""
+    brakes, span_m = brakes_of(corridor, name), (at_m[0], at_m[-1] + _BEYOND_M)
+    sections = sections_between(corridor, span_m, name, {}, brakes)
+    acceleration = acceleration_of(brakes.stock)
+    try:
+        profile = drive(at_m[0], sections, acceleration, brakes, math.inf, False, False)
+    except StallError:  # it may still run on the rest of the line
+        profile = drive(at_m[0], sections, lambda *_: 10.0, brakes, math.inf, False, False)
+    speeds_mps = np.array([profile.passing(own_m)[1] for own_m in at_m])
+    return brakes.service.distance_m(np.array(at_m), speeds_mps)
 
 
 def _require_room_to_stop(
     corridor: Corridor, level: str, signals_m: list[float], back: int, key: Key, given: list[float]
 ) -> None:
     first_m, last_m = corridor.stations[0].at_m, corridor.stations[-1].at_m
-    for warning_m, stop_m in zip(signals_m, signals_m[back:], strict=False):
-        need_m = worst_braking_m(corridor, warning_m)
+    needs_m = np.max([_needed_m(corridor, name, signals_m) for name in corridor.stock], axis=0)
+    for warning_m, stop_m, need_m in zip(signals_m, signals_m[back:], needs_m, strict=False):
         # Signals added beyond the given ones are not the user's to answer for.
         own = (
             given[0] <= warning_m and stop_m <= given[-1]

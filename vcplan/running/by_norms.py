@@ -44,7 +44,7 @@ class NormRunner(Runner):
         timed_from_m = from_m if start else min(to_m, stations[0].at_m)
         timed_to_m = to_m if end else max(from_m, stations[-1].at_m)
         marks = [(stations[station].at_m, time_s) for station, time_s in passings_s]
-        sections = sections_between(self.corridor, from_m, to_m, 0.0, self.stock.max_kmh, tracks)
+        sections = sections_between(self.corridor, (from_m, to_m), self.stock_name, tracks)
         ends_m = [section.end_m for section in sections]
         slow_m = [from_m + _PENALTY_M] * bool(start) + [to_m - _PENALTY_M] * bool(end)
         nodes_m = sorted(
@@ -78,8 +78,7 @@ class NormRunner(Runner):
             [time_s for piece in pairwise(clocks_s) for time_s in piece],
         )
         return Leg(
-            self.stock,
-            self.length_m,
+            self.brakes,
             start,
             end,
             profile,

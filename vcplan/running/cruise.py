@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
-from vcplan.running.profile import Profile, ProfileSection, StallError
+from vcplan.running.ceiling import ProfileSection
+from vcplan.running.profile import Profile, StallError
 
 _TOLERANCE_S = 1e-5
 

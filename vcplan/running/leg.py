@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vcplan.model.stock import Stock
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import Profile
 
 
@@ -30,8 +31,7 @@ class Leg:
     starts or ends part-way has a leg of one node there: it joins or leaves the line at rest.
     """
 
-    stock: Stock
-    length_m: float
+    brakes: Brakes
     start: Stop | None
     end: Stop | None
     profile: Profile
@@ -43,6 +43,14 @@ class Leg:
     # If the planner has slowed it: to what cruising speed, and the leg that it would have been.
     slowed_kmh: float | None = None
     unslowed: "Leg | None" = None
+
+    @property
+    def stock(self) -> Stock:
+        return self.brakes.stock
+
+    @property
+    def length_m(self) -> float:
+        return self.brakes.length_m
 
     @property
     def from_m(self) -> float:

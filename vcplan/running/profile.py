@@ -4,27 +4,18 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vcplan.running.braking import braking_distance_m, braking_speed_mps
+from vcplan.running.brakes import Brakes
+from vcplan.running.braking import braking_distance_m
+from vcplan.running.ceiling import ProfileSection, ceiling_of
+from vcplan.running.slopes import FloatArray as FloatArray
 from vcplan.running.traction import Acceleration
-
-FloatArray = NDArray[np.float64]
 
 STEP_S = 0.5
 _CRAWL_MPS = 0.5
 _TINY = 1e-7
-
-
-class ProfileSection(NamedTuple):
-    """Track with one limit and one gradient, from the end of the section before."""
-
-    end_m: float
-    limit_mps: float
-    permille: float
 
 
 class StallError(Exception):
@@ -82,18 +73,17 @@ def drive(
     start_m: float,
     sections: Sequence[ProfileSection],
     acceleration: Acceleration,
-    brake_mps2: float,
+    brakes: Brakes,
     cruise_mps: float,
     from_rest: bool,
     to_rest: bool,
     step_s: float = STEP_S,
 ) -> Profile:
     """Full power up to the ceiling, and service braking as late as each lower one allows."""
-    ceilings = _ceilings_mps(start_m, sections, brake_mps2, cruise_mps, to_rest)
-    x, v, t = start_m, 0.0 if from_rest else ceilings[0], 0.0
+    entry_mps, ceiling = ceiling_of(start_m, sections, brakes, cruise_mps, to_rest)
+    x, v, t = start_m, 0.0 if from_rest else entry_mps, 0.0
     at_m, speed_mps, time_s = [x], [v], [t]
-    for (end_m, limit_mps, permille), exit_mps in zip(sections, ceilings[1:], strict=True):
-        top_mps = min(limit_mps, cruise_mps)
+    for end_m, top_mps, permille, brake_mps2, exit_mps in ceiling:
         while (left_m := end_m - x) > _TINY:
             spare_m = left_m - braking_distance_m(v, brake_mps2, exit_mps)  # before it must brake
             a = acceleration(v, permille)
@@ -138,19 +128,3 @@ def drive(
             speed_mps.append(v)
             time_s.append(t)
     return Profile(at_m, speed_mps, time_s)
-
-
-def _ceilings_mps(
-    start_m: float,
-    sections: Sequence[ProfileSection],
-    brake_mps2: float,
-    cruise_mps: float,
-    stop: bool,
-) -> list[float]:
-    """The highest speed at each section boundary from which all that follows can be met."""
-    ceilings = [0.0 if stop else min(sections[-1].limit_mps, cruise_mps)]
-    starts_m = [start_m, *(section.end_m for section in sections[:-1])]
-    for from_m, section in zip(reversed(starts_m), reversed(sections), strict=True):
-        braking_mps = braking_speed_mps(section.end_m - from_m, brake_mps2, ceilings[-1])
-        ceilings.append(min(braking_mps, section.limit_mps, cruise_mps))
-    return ceilings[::-1]

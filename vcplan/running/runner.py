@@ -7,11 +7,13 @@ from itertools import pairwise
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.running.brakes import brakes_of, steepest_under
 from vcplan.running.braking import braking_distance_m
+from vcplan.running.ceiling import ProfileSection
 from vcplan.running.cruise import cruise_for, keeping_times
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
-from vcplan.running.profile import STEP_S, Profile, ProfileSection, StallError, drive
+from vcplan.running.profile import STEP_S, Profile, StallError, drive
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
@@ -35,6 +37,7 @@ class Runner:
         self.stock_name, self.units, self.cruise_kmh = stock, units, cruise_kmh
         self.stock = corridor.stock_named(stock)
         self.length_m = self.stock.length_m * units
+        self.brakes = brakes_of(corridor, stock, units)
         self._supplement, self._step_s = supplement, step_s
         self._acceleration = acceleration_of(self.stock)
         self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
@@ -89,7 +92,7 @@ class Runner:
 
     def _standing(self, start: Stop | None, end: Stop | None, stop: Stop) -> Leg:
         profile = Profile([self.stop_m(stop)], [0.0], [0.0])
-        return Leg(self.stock, self.length_m, start, end, profile, 0.0, 0.0)
+        return Leg(self.brakes, start, end, profile, 0.0, 0.0)
 
     def _moving(
         self,
@@ -103,13 +106,14 @@ class Runner:
         run_in = end is not None and end.station == 0
         run_out = start is not None and start.station == len(stations) - 1
         top_mps = min(self.corridor.line_speed_kmh, self.stock.max_kmh) / KMH_PER_MPS
-        beyond_m = _RUN_ON_M + braking_distance_m(top_mps, self.stock.service_brake_mps2)
+        weakest_mps2 = self.brakes.service_rates.least_below(top_mps)
+        beyond_m = _RUN_ON_M + braking_distance_m(top_mps, weakest_mps2)
         from_m = self.stop_m(start) if start else stations[0].at_m - beyond_m
         to_m = self.stop_m(end) if end else stations[-1].at_m + beyond_m
         timed_from_m = from_m if start else to_m if run_in else stations[0].at_m
         timed_to_m = to_m if end else from_m if run_out else stations[-1].at_m
         sections = sections_between(
-            self.corridor, from_m, to_m, self.length_m, self.stock.max_kmh, tracks
+            self.corridor, (from_m, to_m), self.stock_name, tracks, self.brakes
         )
 
         def profile_of(sections: Sequence[ProfileSection], cruise_mps: float) -> Profile:
@@ -117,7 +121,7 @@ class Runner:
                 from_m,
                 sections,
                 self._acceleration,
-                self.stock.service_brake_mps2,
+                self.brakes,
                 cruise_mps,
                 start is not None,
                 end is not None,
@@ -157,8 +161,7 @@ class Runner:
         if end is None:
             counts_to_m = _at_speed_from_m(profile) if run_out else timed_to_m
         return Leg(
-            self.stock,
-            self.length_m,
+            self.brakes,
             start,
             end,
             _extended(profile, timed_from_m, start is None, end is None),
@@ -170,14 +173,14 @@ class Runner:
 
     def _stall_error(self, stall: StallError, flat_out: bool) -> Exception:
         key: tuple[str | int, ...] = ("stock", self.stock_name)
-        for index, slope in enumerate(self.corridor.gradients):
-            if stall.permille > 0 and slope.from_m <= stall.at_m < slope.to_m:
-                key = ("gradients", index)
+        if stall.permille > 0:
+            under_m = self.brakes.slopes.length_m
+            key = "gradients", steepest_under(self.corridor, stall.at_m + 1e-6, under_m, 1)[0]
         return self.corridor.error(
             key,
             f"stock {self.stock_name} stalls at {self.corridor.post_m(stall.at_m):.0f} m"
             f"{' on the way back' * self.corridor.returning}: its tractive effort cannot "
-            f"overcome resistance and a gradient of {stall.permille:g} per mille.",
+            f"overcome resistance and a gradient of {stall.permille:.3g} per mille.",
             "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw."
             if flat_out
             else "Flat out it gets over: raise its cruising speed, or lower the supplement.",

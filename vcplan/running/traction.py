@@ -3,10 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Callable
 
-from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.base import GRAVITY_MPS2, KMH_PER_MPS
 from vcplan.model.stock import Resistance, Stock
-
-GRAVITY_MPS2 = 9.80665
 
 # (speed in m/s, gradient in per mille) -> m/s²
 Acceleration = Callable[[float, float], float]

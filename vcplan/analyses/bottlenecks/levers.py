@@ -11,7 +11,7 @@ from vcplan.model.signalling import HYBRID_L3, NORMS, Parameters
 from vcplan.model.spans import SpeedLimit
 from vcplan.model.station import Track
 from vcplan.running.blocks import blocks_of, worst_braking_m
-from vcplan.running.braking import braking_distance_m
+from vcplan.running.brakes import brakes_of
 
 CUT = 0.25  # by which dwell and train length are cut
 _SLOWEST_KMH = 30
@@ -137,12 +137,10 @@ class Levers:
         if self.block_m is None or self.level.name == HYBRID_L3:
             return []
         from_m, to_m = self.block_m
-        rate_mps2 = min(stock.service_brake_mps2 for stock in self.corridor.stock.values())
-        stop_m = (
-            braking_distance_m(kmh / 3.6, rate_mps2)
-            if kmh
-            else worst_braking_m(self.corridor, to_m - 1)
-        )
+        stop_m = worst_braking_m(self.corridor, to_m - 1)
+        if kmh:
+            brakes = (brakes_of(self.corridor, name).service for name in self.corridor.stock)
+            stop_m = max(to_m - float(own.reaches_m(to_m, 0.0, kmh / 3.6)) for own in brakes)
         end_m = min(to_m, self.station.at_m) if from_m < self.station.at_m else to_m
         places_m = (
             end_m - self.longest_m,

@@ -12,6 +12,7 @@ from vcplan.checker.check import Checker
 from vcplan.checker.conflict import Conflict
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import ETCS_LEVELS, MOVING_BLOCK, NORMS, aspects_of
+from vcplan.model.steps import changed
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.window import together
 from vcplan.report.words import counted
@@ -73,10 +74,14 @@ def _eased(corridor: Corridor, level: str) -> Iterator[_Eased]:
     yield _Eased("the trains' length_m", "with half of it", _with(corridor, shorter), level)
     rates = "service_brake_mps2", "emergency_brake_mps2", "max_emergency_brake_mps2"
     harder = {
-        name: own.replace(**{key: min(10, 1.5 * r) for key in rates if (r := getattr(own, key))})
+        name: own.replace(**{key: changed(r, _harder) for key in rates if (r := getattr(own, key))})
         for name, own in corridor.stock.items()
     }
     yield _Eased("the braking rates", "with half as much again", _with(corridor, harder), level)
+
+
+def _harder(rate_mps2: float) -> float:
+    return min(10, 1.5 * rate_mps2)
 
 
 def _with(corridor: Corridor, stock: object) -> Corridor:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from vcplan.formats.sumo.sharing import Sharing
-from vcplan.formats.sumo.vehicles import STEP_S
+from vcplan.formats.sumo.vehicles import STEP_S, decel_mps2
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
 
@@ -75,7 +75,7 @@ def _trip(path: Path, cycle: int, sharing: Sharing) -> SumoTrip:
         # It must be able to stop at the first signal.
         needs_m = min([first.counts_from_m, *sharing.signals_m])
         speed_mps = first.profile.passing(needs_m)[1]
-        claim_m = braking_distance_m(speed_mps, first.stock.service_brake_mps2) + SUMO_MARGIN_M
+        claim_m = braking_distance_m(speed_mps, decel_mps2(first.stock)) + SUMO_MARGIN_M
         enter_m = needs_m - claim_m
     enter_s = path.reaches_s(enter_m)
     if first.end:  # a call takes SUMO two steps, even where a train starts without a dwell

@@ -3,9 +3,13 @@
 import math
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from vcplan.formats.sumo.markup import add, number
 from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.steps import Steps
 from vcplan.model.stock import Resistance, Stock
+from vcplan.running.braking import Brake, braking_distance_m
 from vcplan.running.traction import effort_curve
 
 STEP_S = 0.1
@@ -45,15 +49,24 @@ def add_type(root: Element, type_id: str, stock: Stock, units: int, min_gap_m: f
         # At maxSpeed itself the model ignores forces, and a climb would not slow the train.
         desiredMaxSpeed=top_mps,
         maxSpeed=top_mps + 0.1,
-        decel=stock.service_brake_mps2,
+        decel=decel_mps2(stock),
         # The model only warns by this rate, and does so at every stop if it equals `decel`.
-        emergencyDecel=max(stock.emergency_brake_mps2, stock.service_brake_mps2 + 0.1),
+        emergencyDecel=max(*Steps.of(stock.emergency_brake_mps2).values, decel_mps2(stock) + 0.1),
         mass=mass_t * 1000,
         massFactor=mass_factor,
         speedTable=" ".join(map(number, speeds_mps)),
         tractionTable=" ".join(map(number, efforts_kn)),
         resistanceTable=" ".join(map(number, drags_kn)),
     )
+
+
+def decel_mps2(stock: Stock) -> float:
+    """SUMO has one rate: that which stops the train from its top speed in the same distance."""
+    rates, top_mps = Steps.of(stock.service_brake_mps2), stock.max_kmh / KMH_PER_MPS
+    if len(rates.values) == 1:
+        return rates.values[0]
+    stop_m = float(Brake.of(rates, np.empty(0), np.zeros(1)).reaches_m(0.0, top_mps, 0.0))
+    return round(braking_distance_m(top_mps, 1.0) / stop_m, 4)
 
 
 def _table_speeds_mps(stock: Stock) -> list[float]:

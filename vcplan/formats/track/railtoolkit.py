@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from vcplan.formats.track.sections import line_of
 from vcplan.formats.yaml.writer import Remarked, assumed
+from vcplan.model.base import GRAVITY_MPS2
 from vcplan.model.errors import InputError, Origin, suggestion
 from vcplan.model.validation import checked
-from vcplan.running.traction import GRAVITY_MPS2
 
 # The schema's resistance terms use (v + wind) / v₀, with a wind of 15 km/h and v₀ = 100 km/h.
 _PER_MPS, _WIND = 0.036, 0.15

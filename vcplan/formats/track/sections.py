@@ -34,5 +34,6 @@ def line_of(
         "line_speed_kmh": top_kmh,
         "speed_limits": spans(speeds, stops_m[-1], "kmh", top_kmh),
         "gradients": spans(slopes, stops_m[-1], "permille", 0),
+        "gradient_at": "head",  # these tools take a train as a point
         "stations": [{"code": f"S{k}", "at_m": at_m} for k, at_m in enumerate(stops_m, 1)],
     }

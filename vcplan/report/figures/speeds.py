@@ -57,7 +57,7 @@ def _traces(paths: Sequence[Path], returning: bool) -> Iterator[Spec]:
 
 def _limit(corridor: Corridor) -> Spec:
     first_m, last_m = corridor.stations[0].at_m, corridor.stations[-1].at_m
-    sections = sections_between(corridor, first_m, last_m, 0.0, np.inf, {})
+    sections = sections_between(corridor, (first_m, last_m), None, {})
     edges_m = first_m, *(section.end_m for section in sections)
     return {
         "x": [round(corridor.post_m(at_m) / 1000, 3) for at_m in edges_m],

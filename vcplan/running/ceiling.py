@@ -1,0 +1,58 @@
+"""The highest speed at each point from which a train can still meet all that lies ahead."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vcplan.running.brakes import Brakes
+from vcplan.running.braking import LEAST_MPS2, braking_distance_m, braking_speed_mps
+
+_SHORTEST_M = 1e-3
+
+
+class ProfileSection(NamedTuple):
+    """Track with one limit and one gradient, from the end of the section before."""
+
+    end_m: float
+    limit_mps: float
+    permille: float
+
+
+class CeilingPiece(NamedTuple):
+    """No faster than `top_mps`, nor than braking at one rate to `exit_mps` at its end allows."""
+
+    end_m: float
+    top_mps: float
+    permille: float
+    brake_mps2: float
+    exit_mps: float
+
+
+def ceiling_of(
+    start_m: float,
+    sections: Sequence[ProfileSection],
+    brakes: Brakes,
+    cruise_mps: float,
+    to_rest: bool,
+) -> tuple[float, list[CeilingPiece]]:
+    """The speed at the start, and the pieces. A section is cut where the brake's rate changes."""
+    (from_mps, rates_mps2), pieces = brakes.service_rates, []
+    exit_mps = 0.0 if to_rest else min(sections[-1].limit_mps, cruise_mps)
+    starts_m = [start_m, *(section.end_m for section in sections[:-1])]
+    for from_m, (end_m, limit_mps, permille) in zip(starts_m[::-1], sections[::-1], strict=True):
+        top_mps = min(limit_mps, cruise_mps)
+        band = bisect_right(from_mps, min(exit_mps, top_mps - 1e-9)) - 1
+        while True:
+            rate_mps2 = max(LEAST_MPS2, rates_mps2[band] + brakes.mps2_per_permille * permille)
+            band += 1
+            next_mps = from_mps[band] if band < len(from_mps) else math.inf
+            cut_m = end_m - braking_distance_m(next_mps, rate_mps2, exit_mps)
+            if next_mps >= top_mps or cut_m < from_m + _SHORTEST_M:
+                break
+            if cut_m < end_m - _SHORTEST_M:
+                pieces.append(CeilingPiece(end_m, top_mps, permille, rate_mps2, exit_mps))
+                end_m, exit_mps = cut_m, next_mps
+        pieces.append(CeilingPiece(end_m, top_mps, permille, rate_mps2, exit_mps))
+        exit_mps = min(braking_speed_mps(end_m - from_m, rate_mps2, exit_mps), top_mps)
+    return exit_mps, pieces[::-1]
