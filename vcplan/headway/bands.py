@@ -9,6 +9,7 @@ import numpy as np
 
 from vcplan.headway.levels import Level
 from vcplan.headway.opposing import Bookings, RunEnds, SiteKind, moment_of
+from vcplan.headway.sampling import Moving
 from vcplan.model.mirror import out_index
 from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.profile import FloatArray
@@ -43,7 +44,7 @@ def band(
         leader = ahead.run.runner
         on = np.searchsorted(changes_m(runner.corridor, leader.length_m), head_m - leader.length_m)
         coupled = np.isin(on.clip(path.run.first, path.run.last - 1), own)
-        coupled_m = level.coupled.claimed_m(course, u, runner.stock, leader.stock)
+        coupled_m = level.coupled.claimed_m(course, runner.brakes, Moving(leader.brakes, head_m, u))
         claims_m = np.where(coupled, np.minimum(claims_m, coupled_m), claims_m)
     return np.concatenate((claims_s, releases_s[::-1])), np.concatenate(
         (claims_m, releases_m[::-1])

@@ -2,49 +2,61 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import partial
 
 import numpy as np
 
 from vcplan.headway.overlap import TOUCH_M, Curve, tightest, tightest_offsets_s
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Band, Bound, Cause, Move
+from vcplan.headway.sampling import Distances, Moving, sampled
 from vcplan.model.signalling import Parameters
-from vcplan.model.stock import Stock
+from vcplan.running.brakes import Brakes
 from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course, Path
 
 
 class GapRule(ABC):
-    """A gap that is the largest of a few terms of the form need(v) − credit(u).
+    """A gap that is the largest of a few terms of the form need − credit, each of one train.
 
     Each term sets a curve of the follower against a curve of the leader, so the minimum
     headway follows directly, without a search over offsets.
     """
+
+    gives_credit = True
 
     def __init__(self, parameters: Parameters, name: str) -> None:
         self.parameters, self.name = parameters, name
         self.slack_m = parameters.static_margin_m + 1
         self.latency_s = parameters.release_s + parameters.setup_s + parameters.reaction_s
         self.delay_s = parameters.communication_s + parameters.control_s
-        self._claims: dict[tuple[Leg, float], list[Curve]] = {}
+        self._claims: dict[tuple[Leg, Hashable], list[Curve]] = {}
         self._releases: dict[tuple[Move, float, float], list[Curve]] = {}
 
     @abstractmethod
-    def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
+    def needs_m(self, follower: Moving, leader: Brakes) -> Sequence[FloatArray]:
         """For each term, the distance that the follower needs beyond the static margin."""
 
     @abstractmethod
-    def credits_m(self, u: FloatArray, leader: Stock) -> Sequence[FloatArray | float]:
+    def credits_m(self, leader: Moving) -> Distances:
         """For each term, the distance that the leader's own speed gives back."""
 
     @abstractmethod
-    def braking_m(self, v: float, u: float, follower: Stock, leader: Stock) -> tuple[float, float]:
+    def braking_m(self, follower: Moving, leader: Moving) -> tuple[FloatArray, FloatArray]:
         """The braking distance, and the margin's term for an emergency stop of the leader."""
 
-    def closing_mps(self, v: float, u: float) -> float:
+    def closing_mps(self, v: FloatArray, u: FloatArray) -> FloatArray:
         return v
+
+    def _of_leader(self, leader: Brakes) -> Hashable:
+        """All of it that the follower's needs depend on."""
+        return None
+
+    def _told_at_m(self, follower: Moving) -> FloatArray:
+        """Where it is by the time that it learns of the need to brake."""
+        return np.asarray(follower.head_m + self.latency_s * follower.speed_mps)
 
     def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
         from_m, to_m = self._claimable(follower, place.from_m, place.to_m)
@@ -82,31 +94,33 @@ class GapRule(ABC):
         ahead_s, behind_s = ([move.start_s for move in moves] for moves in (leaders, followers))
         return np.asarray(offsets_s - np.subtract.outer(ahead_s, behind_s))
 
-    def terms_m(
-        self, v: float, u: float, follower: Stock, leader: Stock
-    ) -> tuple[float, dict[str, float]]:
+    def terms_m(self, follower: Moving, leader: Moving) -> tuple[FloatArray, dict[str, FloatArray]]:
         """The braking distance and the five terms of the safety margin."""
-        p, closing_mps = self.parameters, self.closing_mps(v, u)
-        braking_m, emergency_m = self.braking_m(v, u, follower, leader)
+        p, closing_mps = self.parameters, self.closing_mps(follower.speed_mps, leader.speed_mps)
+        braking_m, emergency_m = self.braking_m(follower, leader)
         return braking_m, {
-            "position_error": p.position_error_m,
+            "position_error": np.full_like(braking_m, p.position_error_m),
             "communication": p.communication_s * closing_mps,
             "control": p.control_s * closing_mps,
             "emergency_braking": emergency_m,
-            "fixed": p.fixed_margin_m,
+            "fixed": np.full_like(braking_m, p.fixed_margin_m),
         }
 
     def cause(self, bound: Bound, leader: Leg, follower: Leg) -> Cause:
         p = self.parameters
         head_m, u = leader.profile.state(bound.leader_s)
         behind_m, v = follower.profile.state(bound.follower_s)
-        braking_m, margin_m = self.terms_m(v, u, follower.stock, leader.stock)
+        braking_m, terms_m = self.terms_m(
+            Moving(follower.brakes, np.array([behind_m]), np.array([v])),
+            Moving(leader.brakes, np.array([head_m]), np.array([u])),
+        )
+        margin_m = {name: term_m.item() for name, term_m in terms_m.items()}
         gap_m = {
             "leader_length": leader.length_m,
             "release": p.release_s * v,
             "setup": p.setup_s * v,
             "reaction": p.reaction_s * v,
-            "braking": braking_m,
+            "braking": braking_m.item(),
             "margin": sum(margin_m.values()),
         }
         # What the formula asks for beyond the follower's stop, or off the shared track.
@@ -114,16 +128,14 @@ class GapRule(ABC):
         return Cause(bound.at_m, p.setup_s, p.reaction_s, p.release_s, True, gap_m, margin_m)
 
     def band(self, path: Path, course: Course) -> Band:
-        runner = path.run.runner
-        claims_m = self.claimed_m(course, course.speed_mps, runner.stock, runner.stock)
-        return Band(course.time_s, claims_m, course.time_s, course.at_m - runner.length_m)
+        brakes = path.run.runner.brakes
+        claims_m = self.claimed_m(course, brakes, Moving(brakes, course.at_m, course.speed_mps))
+        return Band(course.time_s, claims_m, course.time_s, course.at_m - brakes.length_m)
 
-    def claimed_m(
-        self, course: Course, u: FloatArray, follower: Stock, leader: Stock
-    ) -> FloatArray:
-        """Up to where the follower claims along its course, behind a leader at these speeds."""
-        needs_m = self.needs_m(course.speed_mps, follower, leader)
-        terms = zip(needs_m, self.credits_m(u, leader), strict=True)
+    def claimed_m(self, course: Course, follower: Brakes, leader: Moving) -> FloatArray:
+        """Up to where the follower claims along its course."""
+        needs_m = self.needs_m(Moving(follower, course.at_m, course.speed_mps), leader.brakes)
+        terms = zip(needs_m, self.credits_m(leader), strict=True)
         ahead_m = np.max([need - credit for need, credit in terms], axis=0)
         stop_m = np.minimum(course.at_m + ahead_m, course.next_stop_m)
         return np.asarray(stop_m + self.parameters.static_margin_m)
@@ -133,9 +145,16 @@ class GapRule(ABC):
         return min(float(claim.first_reaches_s(point_m)[0]) for claim in self.claims(leg, leg))
 
     def reach_m(self, leg: Leg) -> float:
-        top_mps = leg.profile.speed_mps.max(keepdims=True)
-        needs_m = self.needs_m(top_mps, leg.stock, leg.stock)
-        return float(np.max(needs_m)) + self.parameters.static_margin_m
+        profile = leg.profile
+        if leg.brakes.plain:
+            fastest = Moving(leg.brakes, profile.at_m[:1], profile.speed_mps.max(keepdims=True))
+            return (
+                float(np.max(self.needs_m(fastest, leg.brakes))) + self.parameters.static_margin_m
+            )
+        return max(
+            float((claim.at_m - np.interp(claim.time_s, profile.time_s, profile.at_m)).max())
+            for claim in self.claims(leg, leg)
+        )
 
     def _claimable(self, follower: Move, from_m: float, to_m: float) -> tuple[float, float]:
         """Ending the stretch at the follower's stop plus the margin is what caps its claim."""
@@ -150,12 +169,17 @@ class GapRule(ABC):
         return from_m < to_m and from_m < front_m and tail_m < to_m - TOUCH_M
 
     def claims(self, follower: Leg, leader: Leg) -> list[Curve]:
-        key = (follower, leader.stock.hardest_brake_mps2)
+        key = (follower, self._of_leader(leader.brakes))
         if key not in self._claims:
-            profile = follower.profile
-            front_m = profile.at_m + self.parameters.static_margin_m
-            needs_m = self.needs_m(profile.speed_mps, follower.stock, leader.stock)
-            self._claims[key] = [Curve(profile.time_s, front_m + need_m) for need_m in needs_m]
+            profile, brakes = follower.profile, follower.brakes
+            times_s, head_m, needs_m = sampled(
+                profile.time_s,
+                Moving(brakes, profile.at_m, profile.speed_mps),
+                partial(self.needs_m, leader=leader.brakes),
+                brakes.plain and (key[1] is None or leader.brakes.plain),
+            )
+            front_m = head_m + self.parameters.static_margin_m
+            self._claims[key] = [Curve(times_s, front_m + need_m) for need_m in needs_m]
         return self._claims[key]
 
     def _released(self, leader: Move, from_m: float, to_m: float) -> list[Curve]:
@@ -175,7 +199,9 @@ class GapRule(ABC):
                 x.insert(node, corner_m)
                 v.insert(node, speed_mps)
                 t.insert(node, time_s)
-            tail_m, times_s = np.maximum(np.array(x) - length_m, from_m), np.array(t)
-            credits_m = self.credits_m(np.array(v), leader.leg.stock)
+            train = Moving(leader.leg.brakes, np.array(x), np.array(v))
+            plain = train.brakes.plain or not self.gives_credit
+            times_s, head_m, credits_m = sampled(np.array(t), train, self.credits_m, plain)
+            tail_m = np.maximum(head_m - length_m, from_m)
             self._releases[key] = [Curve(times_s, tail_m + credit_m) for credit_m in credits_m]
         return self._releases[key]

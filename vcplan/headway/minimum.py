@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from vcplan.headway.places import Place, by_stretch, places_between
 from vcplan.headway.rule import Bound, Cause
 from vcplan.headway.separation import Separation
-from vcplan.running.braking import braking_distance_m
 from vcplan.running.run import Path
 
 Coupled = bool | Sequence[bool]  # all along, or by stretch
@@ -185,9 +184,7 @@ def _manoeuvre(tie: Tie) -> str:
     behind = tie.follower.run.legs[tie.follower_leg]
     ahead = tie.leader.run.legs[tie.leader_leg]
     head_m, speed_mps = ahead.profile.state(tie.bound.leader_s)
-    braking = (
-        ahead.to_m - head_m <= braking_distance_m(speed_mps, ahead.stock.service_brake_mps2) + 1
-    )
+    braking = ahead.to_m <= ahead.brakes.service.reaches_m(head_m, speed_mps, 0.0) + 1
     for stop in (ahead.start, ahead.end if braking else None):
         if stop and behind.end and stop.platform == behind.end.platform:
             apart = behind.end.berth_m >= stop.berth_m + ahead.length_m

@@ -2,22 +2,28 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from vcplan.headway.gap import GapRule
-from vcplan.model.stock import Stock
-from vcplan.running.braking import braking_distance_m
+from vcplan.headway.sampling import Distances, Moving
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
 
 
 class MovingBlock(GapRule):
     """The gap is the follower's whole braking distance, with delays and margins."""
 
-    def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
-        seconds = self.latency_s + self.parameters.brake_build_up_s + self.delay_s
-        return (seconds * v + braking_distance_m(v, follower.service_brake_mps2),)
+    gives_credit = False
 
-    def credits_m(self, u: FloatArray, leader: Stock) -> Sequence[FloatArray | float]:
+    def needs_m(self, follower: Moving, leader: Brakes) -> Sequence[FloatArray]:
+        return ((self.latency_s + self.delay_s) * follower.speed_mps + self._stop_m(follower),)
+
+    def credits_m(self, leader: Moving) -> Distances:
         return (0.0,)
 
-    def braking_m(self, v: float, u: float, follower: Stock, leader: Stock) -> tuple[float, float]:
-        build_up_m = self.parameters.brake_build_up_s * v
-        return build_up_m + braking_distance_m(v, follower.service_brake_mps2), 0.0
+    def braking_m(self, follower: Moving, leader: Moving) -> tuple[FloatArray, FloatArray]:
+        return self._stop_m(follower), np.zeros_like(follower.speed_mps)
+
+    def _stop_m(self, train: Moving) -> FloatArray:
+        build_up_s = self.parameters.brake_build_up_s
+        return train.brakes.claim_m(self._told_at_m(train), train.speed_mps, build_up_s)

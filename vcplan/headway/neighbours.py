@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from vcplan.headway.gap import GapRule
 from vcplan.headway.levels import Level
+from vcplan.headway.sampling import Moving
 from vcplan.headway.traces import Trace, steps_in
 from vcplan.model.corridor import Corridor
 from vcplan.model.shared_track import on_different_lines
@@ -79,10 +80,11 @@ def course_of(trace: Trace) -> Course:
 
 def _claim_m(level: Level, trace: Trace) -> FloatArray:
     """Ahead of the head, behind a train that stands. Fixed blocks have no such distance."""
-    at_rest, stock = np.zeros_like(trace.head_m), trace.path.run.runner.stock
+    at_rest, brakes = np.zeros_like(trace.head_m), trace.path.run.runner.brakes
     if not isinstance(level.plain, GapRule):
         return at_rest - np.inf
-    return level.plain.claimed_m(course_of(trace), at_rest, stock, stock) - trace.head_m
+    standing = Moving(brakes, trace.head_m, at_rest)
+    return level.plain.claimed_m(course_of(trace), brakes, standing) - trace.head_m
 
 
 class _Fold:

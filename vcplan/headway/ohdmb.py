@@ -6,26 +6,29 @@ could come to rest with its service brake.
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from vcplan.headway.gap import GapRule
-from vcplan.model.stock import Stock
-from vcplan.running.braking import braking_distance_m
+from vcplan.headway.sampling import Distances, Moving
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
 
 
 class Ohdmb(GapRule):
     """The gap is the longer of an emergency stop and the difference in stopping distance."""
 
-    def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
-        delays_m = (self.latency_s + self.parameters.brake_build_up_s + self.delay_s) * v
-        rates = follower.emergency_brake_mps2, follower.service_brake_mps2
-        return [delays_m + braking_distance_m(v, rate_mps2) for rate_mps2 in rates]
+    def needs_m(self, follower: Moving, leader: Brakes) -> Sequence[FloatArray]:
+        delays_m = (self.latency_s + self.delay_s) * follower.speed_mps
+        return [delays_m + stop_m for stop_m in self._stops_m(follower)]
 
-    def credits_m(self, u: FloatArray, leader: Stock) -> Sequence[FloatArray | float]:
-        return 0.0, braking_distance_m(u, leader.hardest_brake_mps2)
+    def credits_m(self, leader: Moving) -> Distances:
+        return 0.0, leader.brakes.hardest.distance_m(leader.head_m, leader.speed_mps)
 
-    def braking_m(self, v: float, u: float, follower: Stock, leader: Stock) -> tuple[float, float]:
-        relative_m = braking_distance_m(v, follower.service_brake_mps2) - braking_distance_m(
-            u, leader.hardest_brake_mps2
-        )
-        braking_m = max(braking_distance_m(v, follower.emergency_brake_mps2), relative_m)
-        return self.parameters.brake_build_up_s * v + braking_m, 0.0
+    def braking_m(self, follower: Moving, leader: Moving) -> tuple[FloatArray, FloatArray]:
+        emergency_m, service_m = self._stops_m(follower)
+        braking_m = np.maximum(emergency_m, service_m - self.credits_m(leader)[1])
+        return braking_m, np.zeros_like(braking_m)
+
+    def _stops_m(self, train: Moving) -> tuple[FloatArray, FloatArray]:
+        told = self._told_at_m(train), train.speed_mps, self.parameters.brake_build_up_s
+        return train.brakes.emergency_m(*told), train.brakes.claim_m(*told)

@@ -13,8 +13,10 @@ import numpy as np
 from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import NOBODY, Ahead, BoolArray, IntArray, course_of, trains_ahead
+from vcplan.headway.sampling import Moving
 from vcplan.headway.traces import Trace, traces_of
 from vcplan.model.platoons import changes_m, leader_on
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
@@ -99,14 +101,21 @@ def _one_way(level: Level, paths: Sequence[Path], period_s: float) -> list[Follo
             in_platoon[part] = is_coupled(paths, leader, trace.path, lag_s, head_m, period_s)
             if not (close := in_platoon[part] & (ahead.inside_m[part] > 0)).any():
                 continue
-            stocks = trace.path.run.runner.stock, leader.run.runner.stock
-            claimed_m = level.coupled.claimed_m(course_of(trace), ahead.speed_mps, *stocks)
+            moving = moving_ahead(trace, ahead, leader.run.runner.brakes)
+            claimed_m = level.coupled.claimed_m(course_of(trace), trace.brakes, moving)
             steady = (trace.head_m + ahead.free_m - claimed_m <= _AT_THE_GAP_M) | (
                 np.abs(trace.speed_mps - ahead.speed_mps) <= _SAME_SPEED_MPS
             )
             state[part] = _states(close, steady[part], ahead.inside_m[part])
         found.append(Follower(trace, ahead, in_platoon, state))
     return found
+
+
+def moving_ahead(trace: Trace, ahead: Ahead, brakes: Brakes) -> Moving:
+    """The leader, if it has these brakes. One on another track, or none, gives nothing back."""
+    shares = np.isfinite(ahead.free_m)
+    head_m = trace.head_m + np.where(shares, ahead.free_m, 0.0) + brakes.length_m
+    return Moving(brakes, head_m, np.where(shares, ahead.speed_mps, 0.0))
 
 
 def runs_of(*series: IntArray | BoolArray) -> Iterator[slice]:

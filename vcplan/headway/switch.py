@@ -5,10 +5,9 @@ import numpy as np
 from vcplan.headway.overlap import TOUCH_M, Curve
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
+from vcplan.headway.sampling import Distances, Moving, sampled
 from vcplan.model.signalling import Parameters
-from vcplan.running.braking import braking_distance_m
 from vcplan.running.leg import Leg
-from vcplan.running.profile import FloatArray
 
 
 class SwitchRule:
@@ -19,6 +18,7 @@ class SwitchRule:
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
         self.slack_m = parameters.switch_margin_m + parameters.static_margin_m + 1
+        self._reaches: dict[Leg, tuple[Curve, float]] = {}
 
     def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
         p = self.parameters
@@ -26,8 +26,7 @@ class SwitchRule:
         cap_m = follower.to_m + (p.static_margin_m if follower.stops else 0.0)
         if not (leader.from_m < clear_m <= leader.to_m and follower.from_m < block_m <= cap_m):
             return None
-        profile = follower.profile
-        reach = Curve(profile.time_s, profile.at_m + self._stop_m(follower.leg, profile.speed_mps))
+        reach = self._reach(follower.leg)[0]
         if reach.furthest_m[-1] < block_m - TOUCH_M / 2:
             return None
         follower_s = float(reach.first_reaches_s(np.array([block_m]))[0])
@@ -48,10 +47,17 @@ class SwitchRule:
         )
 
     def reach_m(self, leg: Leg) -> float:
-        stop_m = self._stop_m(leg, leg.profile.speed_mps)
-        return float(stop_m.max()) + self.parameters.switch_margin_m
+        return self._reach(leg)[1] + self.parameters.switch_margin_m
 
-    def _stop_m(self, leg: Leg, v: FloatArray) -> FloatArray:
-        return self.parameters.switch_build_up_s * v + braking_distance_m(
-            v, leg.stock.emergency_brake_mps2
-        )
+    def _reach(self, leg: Leg) -> tuple[Curve, float]:
+        """Where the train could stop, and the furthest that this is ahead of it."""
+        if leg not in self._reaches:
+            train = Moving(leg.brakes, leg.profile.at_m, leg.profile.speed_mps)
+            found = sampled(leg.profile.time_s, train, self._stop_m, leg.brakes.plain)
+            times_s, head_m, (stop_m,) = found
+            self._reaches[leg] = Curve(times_s, head_m + stop_m), float(np.max(stop_m))
+        return self._reaches[leg]
+
+    def _stop_m(self, train: Moving) -> Distances:
+        build_up_s = self.parameters.switch_build_up_s
+        return (train.brakes.emergency_m(train.head_m, train.speed_mps, build_up_s),)

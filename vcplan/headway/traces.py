@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
@@ -23,6 +24,10 @@ class Trace:
     speed_mps: FloatArray
     next_stop_m: FloatArray  # a standing train's next stop is the one it stands at
     leaves_s: FloatArray  # when it leaves that stop
+
+    @property
+    def brakes(self) -> Brakes:
+        return self.path.run.runner.brakes
 
     @property
     def length_m(self) -> float:

@@ -3,41 +3,48 @@
 The dynamic safety margin is that of Quaglietta et al. (2022), as used by Plasmeijer (2024).
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+
+import numpy as np
 
 from vcplan.headway.gap import GapRule
-from vcplan.model.stock import Stock
-from vcplan.running.braking import braking_distance_m
+from vcplan.headway.sampling import Distances, Moving
+from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
 
 
-def _counted_rate_mps2(follower: Stock, leader: Stock) -> float:
-    # Were the follower to count on outbraking the leader, they could touch before they stop.
-    return min(follower.service_brake_mps2, leader.hardest_brake_mps2)
-
-
 class VirtualCoupling(GapRule):
-    """max(0, A) + max(0, B) is the largest of 0, A and A + B, as B > 0 implies A > 0.
+    """max(0, A) + max(0, B) is the largest of 0, A, A + B and B.
 
-    A is the difference in stopping distance and B the delays times the closing speed.
+    A is the difference in stopping distance and B the delays times the closing speed. On level
+    track B > 0 implies A > 0, so the last term is left out there.
     """
 
-    def needs_m(self, v: FloatArray, follower: Stock, leader: Stock) -> Sequence[FloatArray]:
-        latency_m = self.latency_s * v
-        stop_m = latency_m + braking_distance_m(v, _counted_rate_mps2(follower, leader))
-        return latency_m, stop_m, stop_m + self.delay_s * v
+    def needs_m(self, follower: Moving, leader: Brakes) -> Sequence[FloatArray]:
+        latency_m, delay_m = (s * follower.speed_mps for s in (self.latency_s, self.delay_s))
+        stop_m = latency_m + self._stop_m(follower, leader)
+        terms_m = latency_m, stop_m, stop_m + delay_m, latency_m + delay_m
+        return terms_m[: 4 - leader.slopes.level]
 
-    def credits_m(self, u: FloatArray, leader: Stock) -> Sequence[FloatArray | float]:
-        stop_m = braking_distance_m(u, leader.hardest_brake_mps2)
-        return 0.0, stop_m, stop_m + self.delay_s * u
+    def credits_m(self, leader: Moving) -> Distances:
+        stop_m = leader.brakes.hardest.distance_m(leader.head_m, leader.speed_mps)
+        delay_m = self.delay_s * leader.speed_mps
+        return (0.0, stop_m, stop_m + delay_m, delay_m)[: 4 - leader.brakes.slopes.level]
 
-    def braking_m(self, v: float, u: float, follower: Stock, leader: Stock) -> tuple[float, float]:
-        stop_m = braking_distance_m(v, _counted_rate_mps2(follower, leader))
-        total_m = max(0.0, stop_m - braking_distance_m(u, leader.hardest_brake_mps2))
-        relative_m = min(
-            total_m, max(0.0, stop_m - braking_distance_m(u, leader.service_brake_mps2))
+    def braking_m(self, follower: Moving, leader: Moving) -> tuple[FloatArray, FloatArray]:
+        stop_m = self._stop_m(follower, leader.brakes)
+        total_m, relative_m = (
+            np.maximum(0.0, stop_m - brake.distance_m(leader.head_m, leader.speed_mps))
+            for brake in (leader.brakes.hardest, leader.brakes.service)
         )
-        return relative_m, total_m - relative_m
+        return np.minimum(total_m, relative_m), np.maximum(0.0, total_m - relative_m)
 
-    def closing_mps(self, v: float, u: float) -> float:
-        return max(0.0, v - u)
+    def closing_mps(self, v: FloatArray, u: FloatArray) -> FloatArray:
+        return np.maximum(0.0, v - u)
+
+    def _of_leader(self, leader: Brakes) -> Hashable:
+        return leader.as_leader
+
+    def _stop_m(self, follower: Moving, leader: Brakes) -> FloatArray:
+        brake = follower.brakes.behind(leader, self.parameters.static_margin_m)
+        return brake.distance_m(self._told_at_m(follower), follower.speed_mps)
