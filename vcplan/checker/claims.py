@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from vcplan.checker.replay import Replay, State, stopping_m
+from vcplan.checker.replay import Replay, State
+from vcplan.checker.stopping import stopping
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import (
     ETCS_LEVELS,
@@ -28,16 +29,15 @@ class Claims:
 
     def reach_m(self, train: Replay) -> float:
         """How far ahead of its head a train can claim."""
-        return float(
-            self._gap_m(train, np.array(train.top_mps), stopping_m(train.top_mps, _weakest(train)))
-        )
+        v = train.top_mps
+        braking_m = max(train.service.longest_m(v), train.emergency.longest_m(v))
+        return float(self._gap_m(np.array(v), braking_m))
 
     def claimed_m(
-        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+        self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
-        return self._capped_m(
-            follower, state, stopping_m(state.speed_mps, follower.stock.service_brake_mps2)
-        )
+        braking_m = follower.service.distance_m(self._brakes_at_m(state), state.speed_mps)
+        return self._capped_m(state, braking_m)
 
     def held_m(self, tail_m: FloatArray) -> FloatArray:
         """From where on the track counts as the leader's."""
@@ -47,11 +47,16 @@ class Claims:
         """The claim as it bears on shared track that starts at a merge."""
         return claim_m
 
-    def _capped_m(self, train: Replay, state: State, braking_m: FloatArray) -> FloatArray:
-        claim_m = state.head_m + self._gap_m(train, state.speed_mps, braking_m)
+    def _brakes_at_m(self, state: State) -> FloatArray:
+        p = self.p
+        waits_s = p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s
+        return np.asarray(state.head_m + waits_s * state.speed_mps)
+
+    def _capped_m(self, state: State, braking_m: FloatArray) -> FloatArray:
+        claim_m = state.head_m + self._gap_m(state.speed_mps, braking_m)
         return np.minimum(claim_m, state.next_stop_m + self.p.static_margin_m)
 
-    def _gap_m(self, train: Replay, v: FloatArray, braking_m: FloatArray | float) -> FloatArray:
+    def _gap_m(self, v: FloatArray, braking_m: FloatArray | float) -> FloatArray:
         p = self.p
         return (
             (p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s) * v
@@ -59,10 +64,6 @@ class Claims:
             + (p.communication_s + p.control_s) * v
             + p.static_margin_m
         )
-
-
-def _weakest(train: Replay) -> float:
-    return min(train.stock.service_brake_mps2, train.stock.emergency_brake_mps2)
 
 
 class CoupledClaims(Claims):
@@ -73,18 +74,20 @@ class CoupledClaims(Claims):
         self._coupled = corridor.parameters(level)
 
     def claimed_m(
-        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+        self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
-        claim_m = super().claimed_m(follower, state, leader, u, coupled)
+        claim_m = super().claimed_m(follower, state, leader, ahead, coupled)
         if not coupled:
             return claim_m
         (head_m, v, stop_m), p = state, self._coupled
-        e = leader.stock.hardest_brake_mps2
-        b = min(follower.stock.service_brake_mps2, e)
+        rates = follower.stock.service_brake_mps2
+        counted = stopping(follower.braked, rates, leader.braked, p.static_margin_m)
+        waits_m = (p.release_s + p.setup_s + p.reaction_s) * v
+        own_m = counted.distance_m(head_m + waits_m, v)
         gap_m = (
-            (p.release_s + p.setup_s + p.reaction_s) * v
-            + np.maximum(0, stopping_m(v, b) - stopping_m(u, e))
-            + (p.communication_s + p.control_s) * np.maximum(0, v - u)
+            waits_m
+            + np.maximum(0, own_m - leader.hardest.distance_m(ahead.head_m, ahead.speed_mps))
+            + (p.communication_s + p.control_s) * np.maximum(0, v - ahead.speed_mps)
         )
         return np.minimum(claim_m, np.minimum(head_m + gap_m, stop_m) + p.static_margin_m)
 
@@ -93,14 +96,13 @@ class OhdmbClaims(Claims):
     """The longer of an emergency stop and a service stop behind a braking leader."""
 
     def claimed_m(
-        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+        self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
-        v, stock = state.speed_mps, follower.stock
-        relative_m = stopping_m(v, stock.service_brake_mps2) - stopping_m(
-            u, leader.stock.hardest_brake_mps2
-        )
+        braking = self._brakes_at_m(state), state.speed_mps
+        leaders_m = leader.hardest.distance_m(ahead.head_m, ahead.speed_mps)
+        relative_m = follower.service.distance_m(*braking) - leaders_m
         return self._capped_m(
-            follower, state, np.maximum(stopping_m(v, stock.emergency_brake_mps2), relative_m)
+            state, np.maximum(follower.emergency.distance_m(*braking), relative_m)
         )
 
 
@@ -125,13 +127,13 @@ class BlockClaims(Claims):
         return super().reach_m(train) + self._longest_m
 
     def claimed_m(
-        self, follower: Replay, state: State, leader: Replay, u: FloatArray, coupled: bool
+        self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
         if self._lineside:
             end = self._warnings_m.searchsorted(state.head_m, side="right")
         else:
             end = self._signals_m.searchsorted(
-                super().claimed_m(follower, state, leader, u, coupled)
+                super().claimed_m(follower, state, leader, ahead, coupled)
             )
         return np.asarray(
             self._signals_m[np.minimum(end, self._signals_m[:-1].searchsorted(state.next_stop_m))]

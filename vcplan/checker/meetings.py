@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from vcplan.checker.claims import Claims
-from vcplan.checker.replay import Replay, stopping_m
+from vcplan.checker.replay import Replay
 from vcplan.model.signalling import Parameters
 
 _PIECES = 96
@@ -33,7 +33,7 @@ def meetings(
     late_s = max(claims.lag_s, p.switch_release_s)
     for k, train in enumerate(trains):
         v = train.top_mps
-        switch_m = p.switch_build_up_s * v + stopping_m(v, train.stock.emergency_brake_mps2)
+        switch_m = p.switch_build_up_s * v + train.emergency.longest_m(v)
         reach_m = max(claims.reach_m(train), switch_m + p.switch_margin_m)
         enters_s[k] = train.passes_all_s(edges_m[:-1] - reach_m) - early_s
         leaves_s[k] = train.passes_all_s(edges_m[1:] + train.length_m + claims.trail_m) + late_s

@@ -88,7 +88,9 @@ class _Signals:
             profile.passing(m)[0] for m in (at_m - self._claims.reach_m(train), at_m)
         )
         times_s = start_s + np.arange(from_s + 1e-6, until_s + 2 * STEP_S, STEP_S)
-        claimed_m = self._claims.claimed_m(train, train.at(times_s), train, 0 * times_s, False)
+        state = train.at(times_s)
+        standing = state._replace(speed_mps=0 * times_s)
+        claimed_m = self._claims.claimed_m(train, state, train, standing, False)
         return float(times_s[(claimed_m >= at_m + TOLERANCE_M).argmax()])
 
 

@@ -1,13 +1,13 @@
 """Where a train is at any moment."""
 
-from typing import NamedTuple, TypeVar
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.checker.stopping import BrakedTrain, Stopping, stopping
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
-
-_Speed = TypeVar("_Speed", float, FloatArray)
 
 STEP_S = 0.1
 GLANCE_S = 4.0
@@ -43,6 +43,23 @@ class Replay:
         self.from_m = max(legs[0].counts_from_m, legs[0].from_m - self.length_m)
         self.to_m = min(legs[-1].counts_to_m, legs[-1].to_m)
 
+    @cached_property
+    def braked(self) -> BrakedTrain:
+        line = self.path.corridor
+        return BrakedTrain(self.stock, self.length_m, line.gradients, line.gradient_at == "head")
+
+    @cached_property
+    def service(self) -> Stopping:
+        return stopping(self.braked, self.stock.service_brake_mps2)
+
+    @cached_property
+    def emergency(self) -> Stopping:
+        return stopping(self.braked, self.stock.emergency_brake_mps2)
+
+    @cached_property
+    def hardest(self) -> Stopping:
+        return stopping(self.braked, self.stock.hardest_brake_mps2)
+
     def watch(self, from_s: float, until_s: float) -> None:
         """Note where the train is every few seconds while it can matter."""
         edges_s = from_s + GLANCE_S * np.arange(int((until_s - from_s) / GLANCE_S) + 2)
@@ -67,8 +84,3 @@ class Replay:
 
     def passes_s(self, at_m: float) -> float:
         return float(np.interp(at_m, self._head_m, self._time_s))
-
-
-def stopping_m(speed_mps: _Speed, rate_mps2: float) -> _Speed:
-    """The checker's own, so that a fault in the planner's braking model shows."""
-    return speed_mps**2 / (2 * rate_mps2)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.checker.replay import STEP_S, Replay, stopping_m
+from vcplan.checker.replay import STEP_S, Replay
+from vcplan.checker.stopping import Stopping
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import Parameters
 from vcplan.running.leg import Leg
@@ -43,22 +44,22 @@ def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
     """When the train's emergency braking distance first touches the block."""
     for leg, start_s in zip(train.path.run.legs, train.path.starts_s, strict=True):
         if leg.to_m + p.static_margin_m >= block_m:
-            time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s)
+            time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s, train.emergency)
             if time_s is not None:
                 return start_s + time_s
     raise AssertionError("only asked of a train that runs into the block")
 
 
 @lru_cache(maxsize=4096)
-def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float) -> float | None:
-    profile, rate_mps2 = leg.profile, leg.stock.emergency_brake_mps2
+def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float, brake: Stopping) -> float | None:
+    profile = leg.profile
     top_mps = max(profile.nodes_mps)
-    longest_m = build_up_s * top_mps + stopping_m(top_mps, rate_mps2)
+    longest_m = build_up_s * top_mps + brake.longest_m(top_mps)
     from_s, until_s = profile.passing(block_m - longest_m - 1)[0], profile.passing(block_m)[0]
     times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
     v = np.interp(times_s, profile.time_s, profile.speed_mps)
     reach_m = np.interp(times_s, profile.time_s, profile.at_m) + build_up_s * v
-    touches = reach_m + stopping_m(v, rate_mps2) >= block_m
+    touches = reach_m + brake.distance_m(reach_m, v) >= block_m
     return float(times_s[touches.argmax()]) if touches.any() else None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.checker.claims import Claims
-from vcplan.checker.replay import GLANCE_S, STEP_S, Replay
+from vcplan.checker.replay import GLANCE_S, STEP_S, Replay, State
 from vcplan.model.corridor import Corridor
 from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
@@ -63,7 +63,8 @@ def worst_overlap(
         tail_m = leader.head_m(leader_s - claims.lag_s) if claims.lag_s else head_m
         tail_m = tail_m - leader.length_m
         state = follower.at(at_s + claims.lead_s)
-        claimed_m = partial(claims.claimed_m, follower, state, leader, leader.speed_mps(leader_s))
+        ahead = State(head_m, leader.speed_mps(leader_s), head_m)
+        claimed_m = partial(claims.claimed_m, follower, state, leader, ahead)
         if isinstance(coupled, bool):
             claim_m = claimed_m(coupled)
         else:
