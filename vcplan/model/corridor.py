@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from vcplan.model.base import Document, Position, Speed, Text, require_unique
 from vcplan.model.errors import InputError, placed, suggestion
+from vcplan.model.etcs import PERCENT_UP_TO_KMH, NationalValues
 from vcplan.model.limits import MAX_CORRIDOR_M, MAX_STATIONS
 from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import (
@@ -49,6 +50,7 @@ class Corridor(Document):
     gradient_at: Literal["train", "head"] = "train"
     signals_m: tuple[Position, ...] = ()
     signalling: dict[str, Parameters] = Field(default_factory=dict)
+    etcs: NationalValues = NationalValues()
     sections: tuple[TrackSection, ...] = ()
     way_back: Annotated[WayBack | None, Field(alias="return")] = None
 
@@ -113,6 +115,20 @@ class Corridor(Document):
                 for name in limit.stock_names:
                     with placed(key=(*block, "speed_limits", number, "stock")):
                         self.stock_named(name)
+        return self
+
+    @model_validator(mode="after")
+    def _brake_percent_holds(self) -> Self:
+        line_kmh = max(self.line_speed_kmh, (self.way_back and self.way_back.line_speed_kmh) or 0)
+        for name, stock in self.stock.items():
+            top_kmh = min(stock.max_kmh, line_kmh)
+            if stock.etcs and stock.etcs.brake_percent and top_kmh > PERCENT_UP_TO_KMH:
+                raise InputError(
+                    f"brake_percent holds up to {PERCENT_UP_TO_KMH} km/h, and {name} runs at "
+                    f"{top_kmh:g} here.",
+                    "Give its own emergency_mps2 and service_mps2, or lower its max_kmh.",
+                    key=("stock", name, "etcs", "brake_percent"),
+                )
         return self
 
     @model_validator(mode="after")
@@ -269,6 +285,8 @@ class Corridor(Document):
         """What the file says that has less effect than its author may think."""
         if any(limit.kmh > self.line_speed_kmh for limit in self.speed_limits):
             yield "A speed limit above line_speed_kmh has no effect: the line speed is the ceiling."
+        if self.etcs.model_fields_set and not any(own.etcs for own in self.stock.values()):
+            yield "The national values under etcs have no effect, as no stock has etcs."
         for name, stock in self.stock.items():
             if self.gradients and stock.acceleration_mps2 is not None:
                 yield (

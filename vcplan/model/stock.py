@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from vcplan.model.base import Record, Speed, one_of
 from vcplan.model.errors import InputError
+from vcplan.model.etcs import EtcsBrakes
 from vcplan.model.steps import BrakeRate, Rate, Stepped, Steps
 
 Force = Annotated[float, Field(ge=0, le=10_000)]
@@ -41,6 +42,7 @@ class Stock(Record):
     ] = None
     power_kw: float | None = Field(default=None, gt=0, le=100_000)
     resistance: Resistance | None = None
+    etcs: EtcsBrakes | None = None
     seats: int | None = Field(default=None, ge=1, le=10_000)
 
     @model_validator(mode="after")
