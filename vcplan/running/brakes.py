@@ -2,16 +2,20 @@
 
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from vcplan.model.base import GRAVITY_MPS2, KMH_PER_MPS
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import placed
+from vcplan.model.etcs import NationalValues
 from vcplan.model.spans import Gradient
 from vcplan.model.steps import Stepped, Steps
 from vcplan.model.stock import Stock
 from vcplan.running.braking import LEAST_MPS2, Brake
 from vcplan.running.slopes import FloatArray, Slopes, middles_m
+from vcplan.running.supervision import Supervision
 
 # Where the mean gradient under the train changes, it is taken in steps of so many per mille.
 _BRAKING_STEP, _DRIVING_STEP = 0.5, 2.0
@@ -21,15 +25,24 @@ class Brakes:
     """Trains of one stock and length share these."""
 
     def __init__(
-        self, stock: Stock, length_m: float, gradients: tuple[Gradient, ...], at_head: bool
+        self,
+        stock: Stock,
+        length_m: float,
+        gradients: tuple[Gradient, ...],
+        at_head: bool,
+        national: NationalValues,
     ) -> None:
         self.stock, self.length_m = stock, length_m
         self.slopes = Slopes(gradients, 0.0 if at_head else length_m)
         self.mps2_per_permille = GRAVITY_MPS2 / 1000 / stock.rotating_mass_factor
         self.service_rates = Steps.of(stock.service_brake_mps2)
+        etcs = stock.etcs
+        self.supervision = Supervision(etcs, national, length_m, gradients) if etcs else None
         rates = stock.service_brake_mps2, stock.emergency_brake_mps2, stock.hardest_brake_mps2
         # Whether every distance is a parabola in the speed, wherever the train is.
-        self.plain = self.slopes.level and not any(isinstance(own, tuple) for own in rates)
+        self.plain = self.slopes.level and not (
+            self.supervision or any(isinstance(own, tuple) for own in rates)
+        )
         self._behind: dict[Hashable, Brake] = {}
 
     @cached_property
@@ -74,6 +87,8 @@ class Brakes:
 
     def claim_m(self, at_m: FloatArray, v: FloatArray, build_up_s: float) -> FloatArray:
         """The track that it needs for an ordinary stop, if it is told to brake here."""
+        if self.supervision:
+            return self.supervision.indication_m(at_m, v)
         return build_up_s * v + self.service.distance_m(at_m + build_up_s * v, v)
 
     def emergency_m(self, at_m: FloatArray, v: FloatArray, build_up_s: float) -> FloatArray:
@@ -90,25 +105,32 @@ _shared = lru_cache(maxsize=256)(Brakes)
 def brakes_of(corridor: Corridor, name: str, units: int = 1) -> Brakes:
     stock = corridor.stock_named(name)
     at_head = corridor.gradient_at == "head"
-    brakes = _shared(stock, stock.length_m * units, corridor.gradients, at_head)
-    if not brakes.slopes.level:
-        cuts_m, permille = brakes.felt
-        for key in ("service_brake_mps2", "emergency_brake_mps2"):
-            rates, pull_mps2 = Steps.of(getattr(stock, key)), -brakes.mps2_per_permille * permille
-            require_holding(corridor, name, key, rates, cuts_m, pull_mps2, brakes.slopes.length_m)
+    with placed(corridor.origin.place(("stock", name, "etcs"))):
+        brakes = _shared(stock, stock.length_m * units, corridor.gradients, at_head, corridor.etcs)
+    if brakes.slopes.level:
+        return brakes
+    cuts_m, permille = brakes.felt
+    felt = _Felt(cuts_m, -brakes.mps2_per_permille * permille, brakes.slopes.length_m)
+    for key in ("service_brake_mps2", "emergency_brake_mps2"):
+        _require_holding(corridor, name, key, Steps.of(getattr(stock, key)), felt)
+    if etcs := brakes.supervision:
+        felt = _Felt(etcs.cuts_m, -etcs.gravity_mps2, brakes.length_m)
+        weaker = etcs.safe.emergency.combined(etcs.safe.service, min)
+        _require_holding(corridor, name, "safe deceleration under etcs", weaker, felt)
     return brakes
 
 
-def require_holding(
-    corridor: Corridor,
-    name: str,
-    brake: str,
-    rates: Steps,
-    cuts_m: FloatArray,
-    pull_mps2: FloatArray,
-    length_m: float,
-) -> None:
-    """At the speeds that the limits allow there. `pull_mps2` is that before each cut."""
+class _Felt(NamedTuple):
+    """The pull of the gradients before each cut, on a train of some length."""
+
+    cuts_m: FloatArray
+    pull_mps2: FloatArray
+    length_m: float
+
+
+def _require_holding(corridor: Corridor, name: str, brake: str, rates: Steps, felt: _Felt) -> None:
+    """At the speeds that the limits allow there."""
+    cuts_m, pull_mps2, length_m = felt
     line_kmh = min(corridor.line_speed_kmh, corridor.stock[name].max_kmh)
     limits = [limit for limit in corridor.speed_limits if limit.applies_to(name)]
     doubtful = np.flatnonzero(pull_mps2 > min(rates.values) - LEAST_MPS2)

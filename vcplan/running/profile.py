@@ -9,7 +9,7 @@ import numpy as np
 
 from vcplan.running.brakes import Brakes
 from vcplan.running.braking import braking_distance_m
-from vcplan.running.ceiling import ProfileSection, ceiling_of
+from vcplan.running.ceiling import Permitted, ProfileSection, ceiling_of
 from vcplan.running.slopes import FloatArray as FloatArray
 from vcplan.running.traction import Acceleration
 
@@ -78,9 +78,10 @@ def drive(
     from_rest: bool,
     to_rest: bool,
     step_s: float = STEP_S,
+    permitted: Permitted | None = None,
 ) -> Profile:
     """Full power up to the ceiling, and service braking as late as each lower one allows."""
-    entry_mps, ceiling = ceiling_of(start_m, sections, brakes, cruise_mps, to_rest)
+    entry_mps, ceiling = ceiling_of(start_m, sections, brakes, cruise_mps, to_rest, permitted)
     x, v, t = start_m, 0.0 if from_rest else entry_mps, 0.0
     at_m, speed_mps, time_s = [x], [v], [t]
     for end_m, top_mps, permille, brake_mps2, exit_mps in ceiling:

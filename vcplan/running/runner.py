@@ -13,6 +13,7 @@ from vcplan.running.ceiling import ProfileSection
 from vcplan.running.cruise import cruise_for, keeping_times
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
+from vcplan.running.permitted import permitted_along
 from vcplan.running.profile import STEP_S, Profile, StallError, drive
 from vcplan.running.traction import acceleration_of
 
@@ -115,6 +116,8 @@ class Runner:
         sections = sections_between(
             self.corridor, (from_m, to_m), self.stock_name, tracks, self.brakes
         )
+        etcs = self.brakes.supervision
+        permitted = permitted_along(etcs, sections, end is not None) if etcs else None
 
         def profile_of(sections: Sequence[ProfileSection], cruise_mps: float) -> Profile:
             return drive(
@@ -126,6 +129,7 @@ class Runner:
                 start is not None,
                 end is not None,
                 self._step_s,
+                permitted,
             )
 
         profile_at = cache(partial(profile_of, sections))
