@@ -141,7 +141,7 @@ def random_line(rng: random.Random, stations=None):
     )
 
 
-def with_hills(rng: random.Random, data):
+def with_hills(rng: random.Random, data, etcs=False):
     """With short and steep gradients all along, and brakes that depend on the speed."""
     edges_m = [-1500.0]
     while edges_m[-1] < data["stations"][-1]["at_m"] + 1500:
@@ -159,6 +159,13 @@ def with_hills(rng: random.Random, data):
         name: own | {"service_brake_mps2": rates(0.5, 1.1), "emergency_brake_mps2": rates(0.7, 1.3)}
         for name, own in data["stock"].items()
     }
+    gamma = {
+        "emergency_mps2": rates(0.8, 1.3), "service_mps2": rates(0.6, 1.0), "k_dry": 0.85,
+        "emergency_build_up_s": 2.5, "service_build_up_s": 3, "service_brake_interface": False,
+    }  # fmt: skip
+    percent = {"brake_percent": rng.uniform(130, 200), "position": "passenger-P"}
+    for own in stock.values():
+        own |= rng.choice([{}, {}, {"etcs": gamma}, {"etcs": percent}]) if etcs else {}
     at = rng.choice(["train", "train", "head"])
     return data | {"gradients": gradients, "gradient_at": at, "stock": stock}
 

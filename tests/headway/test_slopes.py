@@ -92,7 +92,7 @@ def test_the_coupled_gap_keeps_trains_apart_all_through_braking(seed):
 @pytest.mark.parametrize("seed", seeds(range(8), range(8, 80)))
 def test_on_hills_the_checker_passes_the_minimum_headway_and_not_a_second_less(seed):
     rng = random.Random(seed)
-    data = with_hills(rng, random_line(rng, 3))
+    data = with_hills(rng, random_line(rng, 3), etcs=True)
     corridor = Corridor.model_validate(data)
     leader, follower = (
         path_of(

@@ -72,8 +72,7 @@ class _Check:
             if len(set(tracks)) > 1 and self.level != NORMS
         }
         self.switches = {
-            train: switch_uses(self.corridor, checker.parameters, train, forks)
-            for train in self.trains
+            train: switch_uses(self.corridor, self.level, train, forks) for train in self.trains
         }
         self.platforms = {train: platform_uses(train) for train in self.trains}
         coupled = self.level == VIRTUAL_COUPLING and any(path.coupled_to for path in paths)

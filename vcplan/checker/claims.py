@@ -29,15 +29,14 @@ class Claims:
 
     def reach_m(self, train: Replay) -> float:
         """How far ahead of its head a train can claim."""
-        v = train.top_mps
-        braking_m = max(train.service.longest_m(v), train.emergency.longest_m(v))
-        return float(self._gap_m(np.array(v), braking_m))
+        return float(
+            self._gap_m(np.array(train.top_mps), train.longest_stop_m(self.p.brake_build_up_s))
+        )
 
     def claimed_m(
         self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
-        braking_m = follower.service.distance_m(self._brakes_at_m(state), state.speed_mps)
-        return self._capped_m(state, braking_m)
+        return self._capped_m(state, self._stop_m(follower, state, in_emergency=False))
 
     def held_m(self, tail_m: FloatArray) -> FloatArray:
         """From where on the track counts as the leader's."""
@@ -47,10 +46,17 @@ class Claims:
         """The claim as it bears on shared track that starts at a merge."""
         return claim_m
 
-    def _brakes_at_m(self, state: State) -> FloatArray:
-        p = self.p
-        waits_s = p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s
-        return np.asarray(state.head_m + waits_s * state.speed_mps)
+    def _stop_m(self, train: Replay, state: State, in_emergency: bool) -> FloatArray:
+        """With the time that its brake takes to build up."""
+        p, v = self.p, state.speed_mps
+        told_m = state.head_m + (p.release_s + p.setup_s + p.reaction_s) * v
+        if etcs := train.etcs:
+            return (etcs.intervention_m if in_emergency else etcs.indication_m)(told_m, v)
+        brake, build_up_m = (
+            train.emergency if in_emergency else train.service,
+            p.brake_build_up_s * v,
+        )
+        return np.asarray(build_up_m + brake.distance_m(told_m + build_up_m, v))
 
     def _capped_m(self, state: State, braking_m: FloatArray) -> FloatArray:
         claim_m = state.head_m + self._gap_m(state.speed_mps, braking_m)
@@ -59,7 +65,7 @@ class Claims:
     def _gap_m(self, v: FloatArray, braking_m: FloatArray | float) -> FloatArray:
         p = self.p
         return (
-            (p.release_s + p.setup_s + p.reaction_s + p.brake_build_up_s) * v
+            (p.release_s + p.setup_s + p.reaction_s) * v
             + braking_m
             + (p.communication_s + p.control_s) * v
             + p.static_margin_m
@@ -84,6 +90,8 @@ class CoupledClaims(Claims):
         counted = stopping(follower.braked, rates, leader.braked, p.static_margin_m)
         waits_m = (p.release_s + p.setup_s + p.reaction_s) * v
         own_m = counted.distance_m(head_m + waits_m, v)
+        if follower.etcs:
+            own_m = np.maximum(own_m, follower.etcs.intervention_m(head_m + waits_m, v))
         gap_m = (
             waits_m
             + np.maximum(0, own_m - leader.hardest.distance_m(ahead.head_m, ahead.speed_mps))
@@ -98,12 +106,10 @@ class OhdmbClaims(Claims):
     def claimed_m(
         self, follower: Replay, state: State, leader: Replay, ahead: State, coupled: bool
     ) -> FloatArray:
-        braking = self._brakes_at_m(state), state.speed_mps
         leaders_m = leader.hardest.distance_m(ahead.head_m, ahead.speed_mps)
-        relative_m = follower.service.distance_m(*braking) - leaders_m
-        return self._capped_m(
-            state, np.maximum(follower.emergency.distance_m(*braking), relative_m)
-        )
+        relative_m = self._stop_m(follower, state, in_emergency=False) - leaders_m
+        emergency_m = self._stop_m(follower, state, in_emergency=True)
+        return self._capped_m(state, np.maximum(emergency_m, relative_m))
 
 
 class BlockClaims(Claims):

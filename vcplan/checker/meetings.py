@@ -32,8 +32,7 @@ def meetings(
     early_s = max(claims.lead_s, p.switch_setup_s + p.switch_reaction_s)
     late_s = max(claims.lag_s, p.switch_release_s)
     for k, train in enumerate(trains):
-        v = train.top_mps
-        switch_m = p.switch_build_up_s * v + train.emergency.longest_m(v)
+        switch_m = train.longest_stop_m(p.switch_build_up_s)
         reach_m = max(claims.reach_m(train), switch_m + p.switch_margin_m)
         enters_s[k] = train.passes_all_s(edges_m[:-1] - reach_m) - early_s
         leaves_s[k] = train.passes_all_s(edges_m[1:] + train.length_m + claims.trail_m) + late_s

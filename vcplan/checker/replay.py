@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vcplan.checker.stopping import BrakedTrain, Stopping, stopping
+from vcplan.checker.supervised import Supervised, supervised
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
@@ -59,6 +60,16 @@ class Replay:
     @cached_property
     def hardest(self) -> Stopping:
         return stopping(self.braked, self.stock.hardest_brake_mps2)
+
+    @cached_property
+    def etcs(self) -> Supervised | None:
+        return supervised(self.braked, self.path.corridor.etcs) if self.stock.etcs else None
+
+    def longest_stop_m(self, build_up_s: float) -> float:
+        """By any of its brakes, from anywhere."""
+        v = self.top_mps
+        plain_m = build_up_s * v + max(self.service.longest_m(v), self.emergency.longest_m(v))
+        return max(plain_m, self.etcs.longest_m(v)) if self.etcs else plain_m
 
     def watch(self, from_s: float, until_s: float) -> None:
         """Note where the train is every few seconds while it can matter."""

@@ -8,8 +8,9 @@ import numpy as np
 
 from vcplan.checker.replay import STEP_S, Replay
 from vcplan.checker.stopping import Stopping
+from vcplan.checker.supervised import Supervised
 from vcplan.model.corridor import Corridor
-from vcplan.model.signalling import Parameters
+from vcplan.model.signalling import Parameters, aspects_of
 from vcplan.running.leg import Leg
 
 
@@ -23,9 +24,10 @@ class Use(NamedTuple):
 
 
 def switch_uses(
-    corridor: Corridor, p: Parameters, train: Replay, stations: set[int]
+    corridor: Corridor, level: str, train: Replay, stations: set[int]
 ) -> dict[tuple[int, str], Use]:
-    run = train.path.run
+    run, p = train.path.run, corridor.parameters(level)
+    brake = (aspects_of(level) is None and train.etcs) or train.emergency
     uses = {}
     for index in stations:
         station = corridor.stations[index]
@@ -34,32 +36,40 @@ def switch_uses(
                 continue
             block_m, clear_m = span[0] - p.switch_margin_m, span[1] + train.length_m
             if run.legs[0].from_m < block_m and clear_m <= run.legs[-1].to_m:
-                from_s = _reaches_s(p, train, block_m) - p.switch_setup_s - p.switch_reaction_s
+                from_s = (
+                    _reaches_s(p, train, brake, block_m) - p.switch_setup_s - p.switch_reaction_s
+                )
                 until_s = train.path.reaches_s(clear_m) + p.switch_release_s
                 uses[index, side] = Use(from_s, until_s, run.tracks[index], block_m)
     return uses
 
 
-def _reaches_s(p: Parameters, train: Replay, block_m: float) -> float:
-    """When the train's emergency braking distance first touches the block."""
+def _reaches_s(p: Parameters, train: Replay, brake: Stopping | Supervised, block_m: float) -> float:
+    """When the train's emergency braking distance or indication curve first touches the block."""
     for leg, start_s in zip(train.path.run.legs, train.path.starts_s, strict=True):
         if leg.to_m + p.static_margin_m >= block_m:
-            time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s, train.emergency)
+            time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s, brake)
             if time_s is not None:
                 return start_s + time_s
     raise AssertionError("only asked of a train that runs into the block")
 
 
 @lru_cache(maxsize=4096)
-def _leg_reaches_s(leg: Leg, block_m: float, build_up_s: float, brake: Stopping) -> float | None:
+def _leg_reaches_s(
+    leg: Leg, block_m: float, build_up_s: float, brake: Stopping | Supervised
+) -> float | None:
     profile = leg.profile
     top_mps = max(profile.nodes_mps)
     longest_m = build_up_s * top_mps + brake.longest_m(top_mps)
     from_s, until_s = profile.passing(block_m - longest_m - 1)[0], profile.passing(block_m)[0]
     times_s = np.arange(from_s, until_s + 2 * STEP_S, STEP_S)
     v = np.interp(times_s, profile.time_s, profile.speed_mps)
-    reach_m = np.interp(times_s, profile.time_s, profile.at_m) + build_up_s * v
-    touches = reach_m + brake.distance_m(reach_m, v) >= block_m
+    head_m = np.interp(times_s, profile.time_s, profile.at_m)
+    if isinstance(brake, Supervised):
+        touches = head_m + brake.indication_m(head_m, v) >= block_m
+    else:
+        head_m += build_up_s * v
+        touches = head_m + brake.distance_m(head_m, v) >= block_m
     return float(times_s[touches.argmax()]) if touches.any() else None
 
 

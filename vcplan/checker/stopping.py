@@ -74,7 +74,7 @@ def stopping(
 ) -> Stopping:
     """With a leader, never harder than that one can brake when it is just the margin ahead."""
     ahead_m = leader.length_m + margin_m if leader else 0.0
-    edges_m = _edges_m(train, ahead_m)
+    edges_m = edges_along_m(train, ahead_m)
     head_m = (edges_m[1:] + edges_m[:-1]) / 2
     own, hardest = Steps.of(rates), Steps.of((leader or train).stock.hardest_brake_mps2)
     from_mps = np.union1d(own.from_mps, hardest.from_mps if leader else ())
@@ -85,7 +85,7 @@ def stopping(
     return Stopping(from_mps, edges_m, mps2)
 
 
-def _edges_m(train: BrakedTrain, ahead_m: float) -> FloatArray:
+def edges_along_m(train: BrakedTrain, ahead_m: float = 0.0) -> FloatArray:
     """Short steps wherever a change of gradient is under the train or its leader."""
     changes_m = {at_m for slope in train.gradients for at_m in (slope.from_m, slope.to_m)}
     corners_m = [at_m + by_m for at_m in changes_m for by_m in (-ahead_m, 0.0, train.length_m)]

@@ -41,7 +41,7 @@ class Level:
 
 def level_of(corridor: Corridor, name: str) -> Level:
     own = corridor.parameters(name)
-    switch = SwitchRule(own)
+    switch = SwitchRule(own, by_radio=not aspects_of(name))
     if name == NORMS:
         return Level(name, Norms(own), None)
     if name == VIRTUAL_COUPLING:

@@ -31,4 +31,6 @@ class Ohdmb(GapRule):
 
     def _stops_m(self, train: Moving) -> tuple[FloatArray, FloatArray]:
         told = self._told_at_m(train), train.speed_mps, self.parameters.brake_build_up_s
-        return train.brakes.emergency_m(*told), train.brakes.claim_m(*told)
+        etcs = train.brakes.supervision
+        emergency_m = etcs.intervention_m(*told[:2]) if etcs else train.brakes.emergency_m(*told)
+        return emergency_m, train.brakes.claim_m(*told)

@@ -15,8 +15,8 @@ class SwitchRule:
 
     name = "switch"
 
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: Parameters, by_radio: bool) -> None:
+        self.parameters, self._by_radio = parameters, by_radio
         self.slack_m = parameters.switch_margin_m + parameters.static_margin_m + 1
         self._reaches: dict[Leg, tuple[Curve, float]] = {}
 
@@ -59,5 +59,7 @@ class SwitchRule:
         return self._reaches[leg]
 
     def _stop_m(self, train: Moving) -> Distances:
+        if self._by_radio and (etcs := train.brakes.supervision):
+            return (etcs.indication_m(train.head_m, train.speed_mps),)
         build_up_s = self.parameters.switch_build_up_s
         return (train.brakes.emergency_m(train.head_m, train.speed_mps, build_up_s),)

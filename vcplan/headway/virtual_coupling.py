@@ -47,4 +47,7 @@ class VirtualCoupling(GapRule):
 
     def _stop_m(self, follower: Moving, leader: Brakes) -> FloatArray:
         brake = follower.brakes.behind(leader, self.parameters.static_margin_m)
-        return brake.distance_m(self._told_at_m(follower), follower.speed_mps)
+        told = self._told_at_m(follower), follower.speed_mps
+        if etcs := follower.brakes.supervision:  # it needs no driver's times, as it drives itself
+            return np.maximum(brake.distance_m(*told), etcs.intervention_m(*told))
+        return brake.distance_m(*told)
