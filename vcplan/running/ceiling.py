@@ -68,7 +68,7 @@ def ceiling_of(
         top_mps, hardest_mps2 = min(limit_mps, cruise_mps), math.inf
         if permitted and (square := permitted.square_at(from_m)) < math.inf:
             top_mps = min(top_mps, math.sqrt(square))
-            if exit_mps < top_mps - 1e-9:
+            if exit_mps < top_mps - 1e-9 and permitted.square_at((from_m + end_m) / 2) < square:
                 hardest_mps2 = (square - exit_mps**2) / (2 * (end_m - from_m))
         band = bisect_right(from_mps, min(exit_mps, top_mps - 1e-9)) - 1
         while True:
