@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from vcplan.analyses.bottlenecks.function import bottlenecks
     from vcplan.analyses.bottlenecks.result import Bottlenecks
+    from vcplan.analyses.braking.function import braking_curves
+    from vcplan.analyses.braking.result import BrakingCurves
     from vcplan.analyses.check.function import check
     from vcplan.analyses.check.result import Check
     from vcplan.analyses.common.demand import Demand
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from vcplan.analyses.sweep.result import Sweep
     from vcplan.model.corridor import Corridor
     from vcplan.model.errors import InfeasibleError, InputError
+    from vcplan.model.etcs import EtcsBrakes, NationalValues
     from vcplan.model.patterns import Goal, Patterns, Require, Rules, Today, Train, Weights
     from vcplan.model.sections import TrackSection, WayBack
     from vcplan.model.signalling import Parameters
@@ -47,17 +50,20 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bottlenecks",
+    "BrakingCurves",
     "Check",
     "Compression",
     "Converted",
     "Corridor",
     "Delays",
     "Demand",
+    "EtcsBrakes",
     "Goal",
     "Gradient",
     "Headway",
     "InfeasibleError",
     "InputError",
+    "NationalValues",
     "NetworkCapacity",
     "Optimum",
     "Parameters",
@@ -81,6 +87,7 @@ __all__ = [
     "WayBack",
     "Weights",
     "bottlenecks",
+    "braking_curves",
     "check",
     "compress",
     "delays",
@@ -101,6 +108,8 @@ __all__ = [
 _HOMES = {
     "analyses.bottlenecks.function": ("bottlenecks",),
     "analyses.bottlenecks.result": ("Bottlenecks",),
+    "analyses.braking.function": ("braking_curves",),
+    "analyses.braking.result": ("BrakingCurves",),
     "analyses.check.function": ("check",),
     "analyses.check.result": ("Check",),
     "analyses.compress.function": ("compress",),
@@ -129,6 +138,7 @@ _HOMES = {
     "analyses.sweep.result": ("Sweep",),
     "analyses.common.demand": ("Demand",),
     "model.corridor": ("Corridor",),
+    "model.etcs": ("EtcsBrakes", "NationalValues"),
     "model.sections": ("TrackSection", "WayBack"),
     "model.spans": ("Gradient", "SpeedLimit"),
     "model.station": ("Station", "Track"),

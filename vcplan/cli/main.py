@@ -27,6 +27,7 @@ for command in (
     planning.optimise,
     trains.runtime,
     trains.headway,
+    trains.braking,
     trains.check,
     capacity.compress,
     capacity.bottlenecks,

@@ -84,6 +84,27 @@ def headway(
     report(result, as_json)
 
 
+def braking(
+    corridor: o.Corridor,
+    at: Annotated[float, Option(metavar="M", help="The position of the target.")],
+    stock: Annotated[str | None, Option(help="By default the first that has etcs.")] = None,
+    to: Annotated[
+        float | None, Option(metavar="KMH", help="The speed there; by default it is a stop.")
+    ] = None,
+    units: o.Units = 1,
+    direction: Direction = "out",
+    out: o.Out = None,
+    encoding: o.Encoding = None,
+    as_json: o.Json = False,
+) -> None:
+    """The ETCS braking curves to a stop, or to a lower speed."""
+    folder = o.out_folder(out, corridor, "braking")
+    result = vcplan.braking_curves(
+        corridor, stock, at_m=at, to_kmh=to, units=units, direction=direction, encoding=encoding
+    )
+    report(result, as_json, result.write(folder))
+
+
 def check(
     corridor: o.Corridor,
     timetable: o.Timetable,

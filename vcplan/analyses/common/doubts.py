@@ -72,6 +72,9 @@ def _eased(corridor: Corridor, level: str) -> Iterator[_Eased]:
         name: own.replace(length_m=max(1, own.length_m / 2)) for name, own in corridor.stock.items()
     }
     yield _Eased("the trains' length_m", "with half of it", _with(corridor, shorter), level)
+    if any(own.etcs for own in corridor.stock.values()):
+        plain = {name: own.replace(etcs=None) for name, own in corridor.stock.items()}
+        yield _Eased("the ETCS curves", "without them", _with(corridor, plain), level)
     rates = "service_brake_mps2", "emergency_brake_mps2", "max_emergency_brake_mps2"
     harder = {
         name: own.replace(**{key: changed(r, _harder) for key in rates if (r := getattr(own, key))})

@@ -1,0 +1,1 @@
+"""`vcplan.braking_curves`."""
