@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import published_etcs
 import published_feeds
 import published_ladder
 from builders import line, path_of
@@ -150,4 +151,7 @@ if __name__ == "__main__":
     if published_feeds.FOLDER.is_dir():
         mark, figures = published_feeds.MARK, published_feeds.real_railways(published_feeds.FOLDER)
         text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_feeds.table(figures)}\n", text)
+        found = published_etcs.differences_m(published_feeds.FOLDER.parent / "etcs")
+        mark = published_etcs.MARK
+        text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_etcs.table(found)}\n", text)
     DOC.write_text(text, encoding="utf-8")

@@ -11,6 +11,7 @@ import vcplan
 from vcplan.analyses.network.model import Exclusive, Line, Network, Route, Section, Terminus
 from vcplan.model import limits
 from vcplan.model.corridor import Corridor
+from vcplan.model.etcs import EtcsBrakes, NationalValues
 from vcplan.model.patterns import Patterns, Require, Rules, Train, Weights
 from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import Parameters
@@ -30,6 +31,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         "docs/delays.md",
         "docs/network.md",
         "docs/railway.md",
+        "docs/braking.md",
         "docs/python.md",
     ],
 )
@@ -56,7 +58,7 @@ def test_every_key_and_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     records = (
         Corridor, Gradient, SpeedLimit, Station, Track, Stock, Resistance, Parameters,
-        TrackSection, WayBack,
+        TrackSection, WayBack, EtcsBrakes, NationalValues,
         Patterns, Train, Require, Rules, Weights,
         Network, Section, Exclusive, Terminus, Line, Route,
     )  # fmt: skip
