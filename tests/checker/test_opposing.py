@@ -167,6 +167,11 @@ def test_a_train_with_no_time_on_the_four_tracks_is_left_the_fast_line():
     assert found(four, slow + rows("fast", ("A", 300, 300), ("D", 900, 900))) == []
 
 
+def test_a_train_is_found_by_its_name_with_a_no_break_space():
+    table = out("up 1", 10, next_train="down\xa01") + back("down 1", 1000)
+    assert found(STRETCH, table) == []
+
+
 def test_both_forms_of_a_timetable_read_back_with_directions_and_turns():
     corridor = read_corridor(terminus(2), [])
     table = out("in", 0, next_train="away", period_s=900) + back("away", 600, next_train="in")

@@ -25,6 +25,8 @@ _SURELY_TOTAL = re.compile(r"(grand |sub ?)?totals?:?|.*:", re.I)
 _PROSE = re.compile(r"^[^\w']|:|\s[a-z]+\.?$|(\s+\S+){5}")
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja"}, {"no", "n", "false", "0", "nee", "nein"}
 
+_NAMING_TRAINS = "train", "next_train", "coupled_to"
+
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
@@ -43,7 +45,9 @@ class Row:
 
     def text(self, column: str) -> str:
         with self.reading(column):
-            return printable(str(require_value(self.cells.get(column, ""))))
+            text = printable(str(require_value(self.cells.get(column, ""))))
+        # A pasted name may hold no-break spaces, and must still match the same name as typed.
+        return text.replace("\xa0", " ") if column in _NAMING_TRAINS else text
 
     def number(self, column: str, small: bool = False) -> float | None:
         """In the column's own unit, whichever the cell or the heading states."""
