@@ -72,6 +72,18 @@ class Brake:
                     found_m = np.where(lost, np.interp(reached, sums, self._edges_m), found_m)
         return found_m
 
+    def speed_mps(self, at_m: float, speed_mps: FloatArray, where_m: FloatArray) -> FloatArray:
+        """The inverse: that curve's speed at other positions, before or after."""
+        squares: FloatArray = np.zeros(1)
+        for (low_mps, high_mps), sums in zip(self._bands_mps, self._sums, strict=True):
+            near_mps = np.clip(speed_mps, low_mps, high_mps)
+            near_m = self.reaches_m(at_m, speed_mps, near_mps)
+            lost = np.interp(where_m, self._edges_m, sums) - np.interp(near_m, self._edges_m, sums)
+            squares = (
+                squares + np.clip(near_mps**2 - 2 * lost, low_mps**2, high_mps**2) - low_mps**2
+            )
+        return np.sqrt(np.maximum(squares, 0.0))
+
     def no_harder_than(self, other: "Brake", ahead_m: float) -> "Brake":
         """At any speed, and than the other would be so far ahead."""
         from_mps = sorted({*self._from_mps, *other._from_mps})
