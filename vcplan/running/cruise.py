@@ -13,11 +13,16 @@ _TOLERANCE_S = 1e-5
 
 
 def cruise_for(
-    target_s: float, running_s: Callable[[float], float], distance_m: float, top_mps: float
+    target_s: float,
+    running_s: Callable[[float], float],
+    distance_m: float,
+    top_mps: float,
+    least_mps: float | None = None,
 ) -> float:
     """A speed below `top_mps` that takes `target_s`, or a hair longer.
 
-    Regula falsi (Illinois) on the pace, in which running time is nearly linear.
+    Regula falsi (Illinois) on the pace, in which running time is nearly linear. With
+    `least_mps` the run may top its cruising speed, and the target may be out of reach either way.
     """
 
     def excess_s(pace: float) -> float:
@@ -28,6 +33,13 @@ def cruise_for(
 
     fast, slow = 1 / top_mps, (target_s + 2 * _TOLERANCE_S) / distance_m
     fast_s, slow_s = excess_s(fast), excess_s(slow)
+    if least_mps and fast_s >= -_TOLERANCE_S:
+        return top_mps
+    while least_mps and slow_s < 0:
+        if slow >= 1 / least_mps:
+            return least_mps
+        fast, fast_s, slow = slow, slow_s, min(2 * slow, 1 / least_mps)
+        slow_s = excess_s(slow)
     moved = 0
     for _ in range(80):
         share = 0.5 if math.isinf(slow_s) else fast_s / (fast_s - slow_s)
@@ -40,6 +52,14 @@ def cruise_for(
         else:
             slow, slow_s, fast_s, moved = pace, error_s, fast_s / (2 if moved > 0 else 1), 1
     return 1 / slow
+
+
+def stalls(profile_at: Callable[[float], Profile], cruise_mps: float) -> bool:
+    try:
+        profile_at(cruise_mps)
+    except StallError:
+        return True
+    return False
 
 
 def keeping_times(

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.errors import InputError
+from vcplan.running.envelope import rushing_s
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.run import Run
 from vcplan.running.runner import Runner
@@ -41,7 +42,7 @@ class Driver:
         last: int,
         speed: Speed = None,
     ) -> Leg:
-        """The train's own leg if that is no faster anyway, or if it would stall at this speed."""
+        """The train's own leg if that is no faster anyway. It tops this speed to rush a bank."""
         own = self.runner.leg(start, end, tracks, first, last)
         if speed is None:
             return own
@@ -50,8 +51,13 @@ class Driver:
             if speed / KMH_PER_MPS < max(own.profile.nodes_mps) - _ALIKE_MPS:
                 try:
                     slowed = self._at(speed).leg(start, end, tracks, first, last)
-                except InputError:
-                    return own
+                except InputError:  # it stalls
+                    if is_outer(own):
+                        return own
+                    # By its time, as a replay will drive it.
+                    span_m = own.profile.state(0.0)[0], own.profile.state(own.running_s)[0]
+                    time_s = rushing_s(own.profile, own.brakes, span_m, speed / KMH_PER_MPS)
+                    slowed = self.runner.leg(start, end, tracks, first, last, round(time_s, 3))
                 self._slowed[own, speed] = replace(slowed, slowed_kmh=speed, unslowed=own)
         return self._slowed[own, speed]
 

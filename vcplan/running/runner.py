@@ -10,7 +10,8 @@ from vcplan.model.corridor import Corridor
 from vcplan.running.brakes import brakes_of, steepest_under
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.ceiling import ProfileSection
-from vcplan.running.cruise import cruise_for, keeping_times
+from vcplan.running.cruise import cruise_for, keeping_times, stalls
+from vcplan.running.envelope import rushing
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
 from vcplan.running.permitted import permitted_along
@@ -146,18 +147,24 @@ class Runner:
             cruise_mps = min(top_mps, self._cruise_mps)
             if target_s is None:
                 target_s = technical_s * (1 + self._supplement)
-            elif technical_s > 0 and target_s < running_s(cruise_mps) - 0.01:
+            elif stalls(profile_at, cruise_mps) or (
+                technical_s > 0 and target_s < running_s(cruise_mps) - 0.01
+            ):
                 cruise_mps = top_mps  # stated times outrank a stated cruising speed
             if technical_s > 0 and running_s(cruise_mps) < target_s - 1e-3:
                 peak_mps = max(profile_at(cruise_mps).nodes_mps)
                 cruise_mps = cruise_for(target_s, running_s, timed_to_m - timed_from_m, peak_mps)
-            profile = profile_at(cruise_mps)
+            if technical_s > 0 and stalls(profile_at, cruise_mps):
+                timed_m = timed_from_m, timed_to_m
+                profile = rushing(profile_at(top_mps), self.brakes, timed_m, target_s)
+            else:
+                profile = profile_at(cruise_mps)
             if passings_s:
                 marks = [(stations[station].at_m, time_s) for station, time_s in passings_s]
                 marks = [(timed_from_m, 0.0), *marks, (timed_to_m, target_s)]
                 profile = keeping_times(marks, sections, profile_of, top_mps)
         except StallError as stall:
-            raise self._stall_error(stall, flat_out=technical_s is None) from None
+            raise self._stall_error(stall, flat_out=technical_s is None) from stall
 
         counts_from_m, counts_to_m = -math.inf, math.inf
         if start is None:
@@ -187,7 +194,7 @@ class Runner:
             f"overcome resistance and a gradient of {stall.permille:.3g} per mille.",
             "Check the gradient, and the stock's mass_t, tractive_effort_kn and power_kw."
             if flat_out
-            else "Flat out it gets over: raise its cruising speed, or lower the supplement.",
+            else "Flat out it gets over: raise its cruising speed.",
         )
 
 
