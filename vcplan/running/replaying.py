@@ -1,16 +1,19 @@
-"""The motion behind a written timetable: each leg cruises so as to meet its times."""
+"""The motion behind a written timetable: each leg is driven so as to meet its times."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import pairwise
 
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
 from vcplan.model.mirror import line_for
 from vcplan.model.shared_track import tracks_of
 from vcplan.model.station import Station
 from vcplan.model.timetable import TimedTrain, Timetable, Visit
-from vcplan.running.by_norms import runner_for
+from vcplan.running.by_norms import NormRunner, runner_for
 from vcplan.running.leg import Stop
+from vcplan.running.redriving import redriven
 from vcplan.running.run import Path, Run
 from vcplan.running.runner import Runner
 
@@ -72,7 +75,8 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
             for visit in (start, end)
         ]
         running_s = round(until_s - from_s, 3)
-        leg = runner.leg(stops[0], stops[1], tracks, first.station, last.station, running_s)
+        leg_in = partial(runner.leg, stops[0], stops[1], tracks, first.station, last.station)
+        leg = leg_in(running_s)
         passings_s = tuple(
             (visit.station, round(visit.arrival_s - from_s, 3))
             for visit in train.visits
@@ -81,11 +85,15 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
         stations = runner.corridor.stations
         off_s = (leg.profile.passing(stations[s].at_m)[0] - due_s for s, due_s in passings_s)
         if any(abs(miss_s) > rounding_s for miss_s in off_s):
-            leg = runner.leg(
-                stops[0], stops[1], tracks, first.station, last.station, running_s, passings_s
-            )
-        legs.append(leg)
+            with suppress(InputError):  # it stalls at those cruising speeds
+                leg = leg_in(running_s, passings_s)
         starts_s.append(max(from_s, ready_s))
+        if leg.technical_s > 0 and not isinstance(runner, NormRunner):
+            late_s = round(starts_s[-1] - from_s, 3)
+            marks = [(stations[s].at_m, due_s - late_s) for s, due_s in passings_s]
+            marks.append((leg.to_m if end else stations[-1].at_m, running_s - late_s))
+            leg = redriven(leg, partial(leg_in, 0.0), marks, rounding_s)
+        legs.append(leg)
         ready_s = starts_s[-1] + leg.running_s
     run = Run(runner, tuple(legs), tuple(tracks), first.station, last.station)
     return Path(train.name, run, tuple(starts_s), train.coupled_to, train.leaders, train.next_train)
