@@ -1,13 +1,18 @@
 """Checks a written timetable."""
 
+from dataclasses import replace
+
 from vcplan.analyses.common.doubts import IF_IT_RUNS, what_binds
 from vcplan.checker.check import Checker
 from vcplan.checker.conflict import PLATOON, TURN, Conflict
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
+from vcplan.model.mirror import line_for
 from vcplan.model.patterns import Rules
 from vcplan.model.signalling import VIRTUAL_COUPLING
 from vcplan.model.timetable import Timetable
-from vcplan.running.replaying import paths_of
+from vcplan.running.profile import StallError
+from vcplan.running.replaying import Replayer
 
 RUNNING_TIME = "running time"
 
@@ -19,7 +24,14 @@ def conflicts_in(
     notes: list[str],
     rules: Rules | None = None,
 ) -> list[Conflict]:
-    paths, misses = paths_of(corridor, timetable, level)
+    replayer = Replayer(corridor, level)
+    if stalled := _stalled(corridor, timetable, replayer):
+        timetable = _without(timetable, {conflict.leader for conflict in stalled})
+        notes.append("A train that stalls is not checked against the others.")
+    if not timetable.trains:
+        return stalled
+    paths = [replayer.path(train) for train in timetable.trains]
+    misses = [miss for train in timetable.trains for miss in replayer.misses(train)]
     conflicts = Checker(corridor, level, rules).conflicts(paths, timetable.period_s)
     if between := [
         conflict
@@ -60,4 +72,43 @@ def conflicts_in(
                 f"The default rules would not allow these platoons: {beyond[0].detail}. Give "
                 "--patterns to check them against your own."
             )
-    return sorted(conflicts, key=lambda conflict: conflict.time_s)
+    return sorted(conflicts + stalled, key=lambda conflict: conflict.time_s)
+
+
+def _stalled(corridor: Corridor, timetable: Timetable, replayer: Replayer) -> list[Conflict]:
+    """A conflict for each train that cannot get over a bank even flat out."""
+    conflicts = []
+    for train in timetable.trains:
+        try:
+            replayer.path(train)
+        except InputError as error:
+            if not isinstance(stall := error.__cause__, StallError):
+                raise
+            line = line_for(corridor, train.returning)
+            ahead = (v for v in train.visits if line.stations[v.station].at_m > stall.at_m)
+            visit = next(ahead, train.visits[-1])
+            station, at_m = line.stations[visit.station], line.post_m(stall.at_m)
+            detail = f"{train.name} cannot keep its time at {station.label}: {error.cause}"
+            conflicts.append(
+                Conflict(
+                    train.name,
+                    None,
+                    RUNNING_TIME,
+                    visit.arrival_s,
+                    at_m,
+                    station.code,
+                    None,
+                    detail,
+                )
+            )
+    return conflicts
+
+
+def _without(timetable: Timetable, names: set[str]) -> Timetable:
+    others = {train.name for train in timetable.trains} - names
+    trains = (
+        replace(train, next_train=None) if train.next_train in names else train
+        for train in timetable.trains
+        if train.name in others
+    )
+    return replace(timetable, trains=tuple(train.coupled_among(others) for train in trains))
