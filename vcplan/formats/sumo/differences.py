@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+from vcplan.formats.sumo.phases import phases_of
 from vcplan.formats.sumo.trackwork import changes_lines
 from vcplan.formats.sumo.trips import SUMO_MARGIN_M
 from vcplan.formats.sumo.turns import platform_turns
 from vcplan.model.corridor import Corridor
 from vcplan.model.shared_track import directions_meet, shared_stations
+from vcplan.running.leg import Leg
 from vcplan.running.run import Path
+
+_CREEPING_MPS = 2.0
+_GENTLE_MPS2 = 0.2
 
 
 def differences(corridor: Corridor, paths: Sequence[Path], period_s: float) -> Iterator[str]:
@@ -26,7 +31,7 @@ def differences(corridor: Corridor, paths: Sequence[Path], period_s: float) -> I
             f"SUMO keeps its {SUMO_MARGIN_M:g} m down to 30 km/h, so a train that draws up closer "
             "than that behind a standing one reaches its rear berth a second or two late."
         )
-    yield from _on_gradients(paths)
+    yield from _in_phases(paths)
     if directions_meet(corridor) and len({path.returning for path in paths}) > 1:
         yield from _on_shared_track(corridor)
     if any(changes_lines(path.run) for path in paths):
@@ -37,17 +42,39 @@ def differences(corridor: Corridor, paths: Sequence[Path], period_s: float) -> I
     yield from _in_turns(paths, period_s)
 
 
-def _on_gradients(paths: Sequence[Path]) -> Iterator[str]:
-    feel_them = (path for path in paths if path.run.runner.stock.acceleration_mps2 is None)
-    lines = {path.returning: path.corridor for path in feel_them}
-    permilles = [slope.permille for line in lines.values() for slope in line.gradients]
-    if any(permille < 0 for permille in permilles):
+def _in_phases(paths: Sequence[Path]) -> Iterator[str]:
+    phased = [own for path in paths for leg in path.run.legs if (own := phases_of(path.run, leg))]
+    if phased:
         yield (
-            "Descents are exported as level track, because SUMO's trains overshoot their "
-            "stops downhill. Trains gain speed more slowly there than planned."
+            "SUMO cannot work out passing times, braking curves, climbs or limits for named "
+            "stock as vcplan does, so trains that meet them are given their planned speeds. One "
+            "that is held up makes up no time, never stalls, and keeps its distance by one brake "
+            "rate, without ETCS curves."
         )
-    if any(permille > 0 for permille in permilles):
-        yield "SUMO takes a climb over the length of the train, and vcplan at its head."
+    if any(not own[-1].to_mps and -own[-1].mps2 < _GENTLE_MPS2 for own in phased):
+        yield (
+            "SUMO counts a train as arrived just before it stands, so one that brakes very gently "
+            "is about a second early there."
+        )
+    lines = {path.returning: path.corridor for path in paths}
+    if any(slope.permille < 0 for line in lines.values() for slope in line.gradients):
+        yield (
+            "Descents are exported as level track, because SUMO's trains overshoot their stops "
+            "downhill. The planned speeds allow for them; the distance to a train ahead does not."
+        )
+    legs = {leg: path.name for path in paths for leg in path.run.legs}
+    if creeping := sorted({name for leg, name in legs.items() if _creeps(leg)}):
+        yield (
+            "Where a train all but stands between two calls, SUMO's steps can put it several "
+            f"seconds off its times, as with {creeping[0]}."
+        )
+
+
+def _creeps(leg: Leg) -> bool:
+    speeds_mps = leg.profile.speed_mps
+    inner_mps = speeds_mps[1:-1]
+    lowest = (inner_mps < speeds_mps[:-2]) & (inner_mps <= speeds_mps[2:])
+    return bool((inner_mps[lowest] < _CREEPING_MPS).any())
 
 
 def _on_shared_track(corridor: Corridor) -> Iterator[str]:

@@ -77,6 +77,7 @@ class Layout:
 
     def __init__(self, work: Trackwork, cuts_m: Iterable[float]) -> None:
         self.corridor, self._work = work.corridor, work
+        self.from_m, self.to_m = work.from_m, work.to_m
         back = self.corridor.returning
         self.suffix = _RETURN * back  # of its ids
         self._codes = ids_for(self.corridor.codes[:: -1 if back else 1])
@@ -162,7 +163,9 @@ class Layout:
     def _limit_kmh(self, at_m: float, track: int) -> float:
         corridor = self.corridor
         limits_kmh = [corridor.line_speed_kmh]
-        limits_kmh += [s.kmh for s in corridor.speed_limits if _covers((s.from_m, s.to_m), at_m)]
+        # A limit that names stock is in the phases of those trains.
+        for_all = (limit for limit in corridor.speed_limits if limit.applies_to(None))
+        limits_kmh += [s.kmh for s in for_all if _covers((s.from_m, s.to_m), at_m)]
         for station in corridor.stations:
             if _covers(station.entry_switch_m, at_m):
                 limits_kmh.append(station.tracks[track].entry_kmh or corridor.line_speed_kmh)

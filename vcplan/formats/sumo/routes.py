@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element
 
-from vcplan.formats.sumo.cruising import add_cruising
+from vcplan.formats.sumo.cruising import TypesAlong, add_cruising
 from vcplan.formats.sumo.layout import Edge, Layout, Layouts
 from vcplan.formats.sumo.markup import add, ids_for, number, xml_text
 from vcplan.formats.sumo.trips import SumoTrip
@@ -45,8 +45,8 @@ def stops_xml(layouts: Layouts, paths: Sequence[Path]) -> str:
 
 def types_xml(
     corridor: Corridor, layouts: Layouts, paths: Sequence[Path], train_ids: Mapping[str, str]
-) -> tuple[str, dict[str, str]]:
-    """The file, and by train name the type with which it enters."""
+) -> tuple[str, dict[str, TypesAlong]]:
+    """The file, and by train name the types that it takes on."""
     root = Element("additional")
     parameters = corridor.parameters(MOVING_BLOCK)
     # A train must be able to draw up to a rear berth.
@@ -55,7 +55,7 @@ def types_xml(
     for name, units in sorted({(p.run.runner.stock_name, p.run.runner.units) for p in paths}):
         kind = add_type(root, f"{stock_ids[name]}.{units}", corridor.stock[name], units, min_gap_m)
         add(kind, "param", key="name", value=name)
-    by_legs: dict[tuple[Leg, ...], str] = {}  # trains that run alike share their types
+    by_legs: dict[tuple[Leg, ...], TypesAlong] = {}  # trains that run alike share their types
     for path in paths:
         if (run := path.run).legs not in by_legs:
             stock_type = f"{stock_ids[run.runner.stock_name]}.{run.runner.units}"
@@ -68,7 +68,7 @@ def routes_xml(
     layouts: Layouts,
     trips: Sequence[SumoTrip],
     train_ids: Mapping[str, str],
-    type_ids: Mapping[str, str],
+    type_ids: Mapping[str, TypesAlong],
     offset_s: float,
 ) -> str:
     root = Element("routes")
@@ -80,7 +80,7 @@ def routes_xml(
             root,
             "vehicle",
             id=trip.id(train_ids),
-            type=type_ids[path.name],
+            type=_type_on(edges[0], type_ids[path.name]),
             depart=trip.depart_s + offset_s,
             departPos=_along_m(edges[0], trip.depart_m),
             departSpeed=trip.depart_mps,
@@ -94,6 +94,11 @@ def routes_xml(
             add(vehicle, "stop", trainStop=_stop_id(layout, stop), arrival=arrival_s, until=until_s)
         add(vehicle, "param", key="name", value=path.name)
     return xml_text(root)
+
+
+def _type_on(edge: Edge, types: TypesAlong) -> str:
+    reached = [type_id for from_m, type_id in types if from_m <= edge.start.at_m]
+    return reached[-1] if reached else types[0][1]
 
 
 def _along_m(edge: Edge, at_m: float) -> float:

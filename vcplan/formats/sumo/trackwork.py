@@ -40,7 +40,7 @@ class Trackwork:
     def cuts_m(self) -> set[float]:
         """Where an edge has to end."""
         corridor = self.corridor
-        spans = [(limit.from_m, limit.to_m) for limit in corridor.speed_limits]
+        spans = [(own.from_m, own.to_m) for own in corridor.speed_limits if own.applies_to(None)]
         spans += [(slope.from_m, slope.to_m) for slope in corridor.gradients if slope.permille > 0]
         for station in corridor.stations:
             spans += filter(None, (station.entry_switch_m, station.exit_switch_m))
