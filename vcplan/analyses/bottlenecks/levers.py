@@ -65,6 +65,7 @@ class Levers:
         self.spot, self._standing = spot, list(traffic.standing(spot.station))
         self.station = self.corridor.stations[spot.station]
         self.longest_m = max(path.run.runner.length_m for path in traffic.paths)
+        self._stock = {path.run.runner.stock_name for path in traffic.paths}
         self.block_m = None if spot.headway.rule == "switch" else spot.headway.block_m
         if self.block_m and self.level.blocks:
             block = self.level.blocks.signals_m.index(self.block_m[0])
@@ -125,12 +126,14 @@ class Levers:
         return Change(lever, text, self.corridor.model_copy(update={"stations": stations}))
 
     def _speeds_kmh(self, step_kmh: int) -> range:
-        """No faster than trains come up to the approach."""
+        """No faster than the fastest stock comes up to the approach."""
         at_m = self.approach_m[0] - 1
-        limits_kmh = (s.kmh for s in self.corridor.speed_limits if s.from_m <= at_m <= s.to_m)
-        return range(
-            _SLOWEST_KMH, int(min([self.corridor.line_speed_kmh, *limits_kmh])) + 1, step_kmh
+        limits = [s for s in self.corridor.speed_limits if s.from_m <= at_m <= s.to_m]
+        top_kmh = max(
+            min([self.corridor.line_speed_kmh, *(s.kmh for s in limits if s.applies_to(name))])
+            for name in self._stock
         )
+        return range(_SLOWEST_KMH, int(top_kmh) + 1, step_kmh)
 
     def _signals_m(self, kmh: float | None = None) -> list[float]:
         """New places for the signal at the start of the block, which must still hold a train."""
@@ -169,9 +172,12 @@ class Levers:
             own["signals_m"] = sorted(signals_m)
             update["signalling"] = {**corridor.signalling, name: Parameters.model_validate(own)}
         if kmh is not None:
-            kept = [
+            # It replaces the limits for all trains there. Those for named stock still hold.
+            kept = [limit for limit in corridor.speed_limits if limit.stock_names]
+            kept += [
                 SpeedLimit(from_m=a, to_m=b, kmh=limit.kmh)
                 for limit in corridor.speed_limits
+                if not limit.stock_names
                 for a, b in (
                     (limit.from_m, min(limit.to_m, from_m)),
                     (max(limit.from_m, to_m), limit.to_m),
