@@ -88,7 +88,9 @@ def _stalled(corridor: Corridor, timetable: Timetable, replayer: Replayer) -> li
             ahead = (v for v in train.visits if line.stations[v.station].at_m > stall.at_m)
             visit = next(ahead, train.visits[-1])
             station, at_m = line.stations[visit.station], line.post_m(stall.at_m)
-            detail = f"{train.name} cannot keep its time at {station.label}: {error.cause}"
+            detail = (
+                f"{train.name} cannot keep its time at {station.label}: {error.cause.rstrip('.')}"
+            )
             conflicts.append(
                 Conflict(
                     train.name,
