@@ -12,6 +12,7 @@ from vcplan.model.etcs import EtcsBrakes
 from vcplan.model.steps import BrakeRate, Rate, Stepped, Steps
 
 Force = Annotated[float, Field(ge=0, le=10_000)]
+Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 EffortTable = Annotated[
     tuple[tuple[Annotated[float, Field(ge=0, le=1000)], Force], ...], Field(min_length=1)
 ]
@@ -23,6 +24,14 @@ class Resistance(Record):
     a_n: float = Field(default=0, ge=0, le=1e7)
     b_n_per_mps: float = Field(default=0, ge=0, le=1e6)
     c_n_per_mps2: float = Field(default=0, ge=0, le=1e5)
+
+
+class Regeneration(Record):
+    """The brake of one unit that returns energy. Friction takes what is beyond its limits."""
+
+    efficiency: Efficiency
+    max_kn: Force | None = None
+    max_kw: float | None = Field(default=None, ge=0, le=100_000)
 
 
 class Stock(Record):
@@ -42,13 +51,15 @@ class Stock(Record):
     ] = None
     power_kw: float | None = Field(default=None, gt=0, le=100_000)
     resistance: Resistance | None = None
+    traction_efficiency: Efficiency | None = None
+    regeneration: Regeneration | None = None
     etcs: EtcsBrakes | None = None
     seats: int | None = Field(default=None, ge=1, le=10_000)
 
     @model_validator(mode="after")
     def _one_way_to_accelerate(self) -> Self:
         if self.acceleration_mps2 is not None:
-            for key in ("tractive_effort_kn", "power_kw", "resistance"):
+            for key in ("tractive_effort_kn", "power_kw", "resistance", "traction_efficiency"):
                 if getattr(self, key) is not None:
                     raise InputError(
                         f"{key} has no effect beside acceleration_mps2.",
@@ -59,6 +70,16 @@ class Stock(Record):
             raise InputError(
                 "nothing says how this stock accelerates.",
                 "Give acceleration_mps2, or mass_t and tractive_effort_kn.",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _net_energy_needs_both(self) -> Self:
+        if self.regeneration and self.traction_efficiency is None:
+            raise InputError(
+                "regeneration has no effect without traction_efficiency.",
+                "Add traction_efficiency, as in 0.85.",
+                key=("regeneration",),
             )
         return self
 

@@ -86,4 +86,5 @@ class NormRunner(Runner):
             sum(least_s[first:last]) + sum(lost_s[first:last]),
             -math.inf if start else timed_from_m - _BEYOND_M * (first == last),
             math.inf if end else timed_to_m + _BEYOND_M * (first == last),
+            by_norms=True,
         )

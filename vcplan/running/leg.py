@@ -43,6 +43,7 @@ class Leg:
     # If the planner has slowed it: to what cruising speed, and the leg that it would have been.
     slowed_kmh: float | None = None
     unslowed: "Leg | None" = None
+    by_norms: bool = False  # if so, its speed jumps, and no forces stand behind it
 
     @property
     def stock(self) -> Stock:

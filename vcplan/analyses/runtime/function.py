@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from vcplan.analyses.common.arguments import tracks_from
 from vcplan.analyses.common.direction import line_towards, on_usual_tracks
 from vcplan.analyses.runtime.result import RunningTimes
-from vcplan.formats.records import rounded, with_names
+from vcplan.formats.records import Records, rounded, with_names
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
 from vcplan.model.errors import placed
 from vcplan.model.validation import argument
+from vcplan.running.energy import energy_of
 from vcplan.running.train_spec import TrainSpec, run_of
 
 
@@ -25,7 +26,7 @@ def running_times(
     direction: str = "out",
     encoding: str | None = None,
 ) -> RunningTimes:
-    """How long one train takes, leg by leg.
+    """How long one train takes, and how much energy, leg by leg.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
@@ -61,6 +62,7 @@ def running_times(
         end = line.stations[leg.end.station if leg.end else -1]
         inside = (leg.profile.at_m > start.at_m) & (leg.profile.at_m < end.at_m)
         ends_mps = [leg.profile.passing(station.at_m)[1] for station in (start, end)]
+        wheel_kwh, net_kwh = energy_of(leg) or (None, None)
         legs.append(
             {
                 "from": start.code,
@@ -71,8 +73,18 @@ def running_times(
                 "top_kmh": round(
                     KMH_PER_MPS * leg.profile.speed_mps[inside].max(initial=max(ends_mps)).item(), 1
                 ),
+                "energy_kwh": wheel_kwh and rounded(wheel_kwh),
+                "net_energy_kwh": net_kwh and rounded(net_kwh),
             }
         )
     totals_s = [rounded(sum(leg[key] for leg in legs)) for key in ("running_s", "technical_s")]
     named = with_names(line, legs, "from", "to")
-    return RunningTimes(spec.stock, totals_s[0], totals_s[1], tuple(notes), named, direction)
+    energies_kwh = _total(legs, "energy_kwh"), _total(legs, "net_energy_kwh")
+    return RunningTimes(
+        spec.stock, totals_s[0], totals_s[1], tuple(notes), named, direction, *energies_kwh
+    )
+
+
+def _total(legs: Records, key: str) -> float | None:
+    values = [leg[key] for leg in legs]
+    return None if None in values else rounded(sum(values))

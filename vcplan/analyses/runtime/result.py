@@ -22,6 +22,8 @@ class RunningTimes(Result):
     notes: tuple[str, ...]
     _legs: Records
     direction: str = "out"
+    energy_kwh: float | None = None  # at the wheel; None for stock without forces
+    net_energy_kwh: float | None = None  # None without the stock's traction_efficiency
 
     @property
     def legs(self) -> "DataFrame":
@@ -29,11 +31,20 @@ class RunningTimes(Result):
 
     def to_dict(self) -> dict[str, Any]:
         totals = {"running_s": self.running_s, "technical_s": self.technical_s}
-        found = {"stock": self.stock, **totals, "legs": self._legs, "notes": list(self.notes)}
+        energies = {"energy_kwh": self.energy_kwh, "net_energy_kwh": self.net_energy_kwh}
+        found: dict[str, Any] = {"stock": self.stock, **totals, **energies}
+        found |= {"legs": self._legs, "notes": list(self.notes)}
         return found if self.direction == "out" else found | {"direction": self.direction}
 
     def _brief(self) -> list[Block]:
         formats = {"distance_m": ".0f", "technical_s": ".1f", "running_s": ".1f", "top_kmh": ".0f"}
+        head = ["From", "To", "Distance (m)", "Flat out (s)", "Running (s)", "Top speed (km/h)"]
+        total = f"In all {self.running_s:.1f} s ({clock(self.running_s)}), without dwells."
+        if self.energy_kwh is not None:
+            formats["energy_kwh"] = ".1f"
+            head.append("Energy (kWh)")
+            net = "" if self.net_energy_kwh is None else f", and {self.net_energy_kwh:,.1f} kWh net"
+            total += f" It takes {self.energy_kwh:,.1f} kWh at the wheel{net}."
         rows = [
             [
                 leg["from_name"],
@@ -42,10 +53,9 @@ class RunningTimes(Result):
             ]
             for leg in self._legs
         ]
-        head = ["From", "To", "Distance (m)", "Flat out (s)", "Running (s)", "Top speed (km/h)"]
         way = "" if self.direction == "out" else " on the way back"
         return [
             Heading(f"Running times of {self.stock}{way}"),
             TextTable(head, rows, 2),
-            Paragraph(f"In all {self.running_s:.1f} s ({clock(self.running_s)}), without dwells."),
+            Paragraph(total),
         ]
