@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from vcplan.analyses.study import fleet_page
+from vcplan.analyses.study import energy_advice, fleet_page
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
@@ -42,6 +42,8 @@ def answers(findings: Findings) -> Iterator[str]:
     yield from plainer_services(findings)
     for before, after in pairwise((levels[0], levels[-1]) if many else levels):
         yield " ".join([*_like_for_like(findings, before, after), _gain(findings, before, after)])
+    if energy := " ".join(energy_advice.sentences(findings)):
+        yield energy
 
 
 def advice(findings: Findings, row: VariantRow) -> Iterator[str]:

@@ -12,6 +12,7 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.railway.schedule import RailwaySchedule, RailwaySketch
 from vcplan.planning.requirements import Variant, transfer_pairs
 from vcplan.planning.schedule import Schedule, cycles_at
+from vcplan.scoring.energy import energy_kwh_per_hour
 from vcplan.scoring.score import Score, TravelTime
 
 
@@ -95,7 +96,7 @@ class Outcome:
 
 
 def score_of(schedule: Schedule | RailwaySchedule, stops: Variant, travel: TravelTime) -> Score:
-    """Trains an hour are those of one direction, and train-kilometres those of all."""
+    """Trains an hour are those of one direction, and train-kilometres and energy those of all."""
     per_hour = HOUR_S / schedule.period_s
     run, ways = schedule.paths[0].run, len(schedule.paths) // len(stops)
     at_m = [station.at_m for station in run.runner.corridor.stations]
@@ -109,6 +110,7 @@ def score_of(schedule: Schedule | RailwaySchedule, stops: Variant, travel: Trave
         travel=travel,
         train_km_per_hour=round(ways * out_m / 1000 * per_hour, 3),
         fleet=schedule.fleet if isinstance(schedule, RailwaySchedule) else None,
+        energy_kwh_per_hour=energy_kwh_per_hour(schedule.paths, schedule.period_s),
     )
 
 

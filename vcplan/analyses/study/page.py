@@ -125,8 +125,10 @@ def ladder(findings: Findings, compact: bool) -> TextTable:
 
 def frequency_table(findings: Findings) -> TextTable:
     rows, fleet = [], findings.patterns.rules.round_trips
+    energy = any(row.outcome.score.energy_kwh_per_hour for row in findings.table)
     for row in sorted(findings.table, key=lambda row: -row.outcome.period_s):
         score, platoons = row.outcome.score, dict.fromkeys(row.outcome.arrangement.platoons)
+        kwh = score.energy_kwh_per_hour
         rows.append(
             [
                 level_title(row.level),
@@ -137,12 +139,14 @@ def frequency_table(findings: Findings) -> TextTable:
                 minutes(score.gtt_min),
                 f"{score.occupancy:.0%}",
                 *[str(score.fleet), f"{score.train_km_per_hour:,.0f}"] * fleet,
+                *["" if kwh is None else f"{kwh:,.0f}"] * energy,
                 str(score.transfer_pairs),
                 coupling.closer_share(findings, row),
             ]
         )
     head = ["Level", "Variant", "Closed", "Platoons", "Trains an hour", "GTT (min)", "Occupancy"]
-    head += [*["Fleet", "Train-km an hour"] * fleet, "Pairs without direct train"]
+    head += ["Fleet", "Train-km an hour"] * fleet
+    head += [*["kWh an hour"] * energy, "Pairs without direct train"]
     if any(cells[-1] for cells in rows):
         head.append("Platoons closer than moving block")
     return TextTable(head, [cells[: len(head)] for cells in rows], 4)

@@ -60,6 +60,7 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
         "crossings": "; ".join(
             f"{own.out} × {own.back} at {codes[own.station]}" for own in arrangement.crossings
         ),
+        "energy_kwh_per_hour": score.energy_kwh_per_hour,
     }
 
 
@@ -76,6 +77,7 @@ def frequency_records(findings: Findings) -> Records:
                 **{key: own[key] for key in (*columns, "platoons", "hold_s")},
                 "recommended": row.key in advised,
                 **{key: own[key] for key in ("speeds", "fleet", "train_km_per_hour")},
+                "energy_kwh_per_hour": own["energy_kwh_per_hour"],
             }
         )
     return records
@@ -91,6 +93,7 @@ def all_stop_record(findings: Findings) -> dict[str, Any] | None:
         "highest_trains_per_hour": _trains(plain.highest),
         "highest_gtt_min": plain.highest.gtt_min,
         "left_out": list(plain.left_out),
+        "energy_kwh_per_hour": plain.alike.energy_kwh_per_hour,
     }
 
 
