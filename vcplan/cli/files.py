@@ -63,7 +63,7 @@ def track(
         Path, Argument(metavar="FILE", help="A railtoolkit path, TTOBench track or station table.")
     ],
     out: Annotated[Path, Option(metavar="CORRIDOR.yaml", help="The file to write.")],
-    stock: Annotated[Path | None, Option(metavar="FILE", help="railtoolkit rolling stock.")] = None,
+    stock: Annotated[Path | None, Option(metavar="FILE", help="railtoolkit or TTOBench.")] = None,
     speeds: Table = None,
     gradients: Table = None,
     signals: Table = None,

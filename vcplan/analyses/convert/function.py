@@ -111,7 +111,7 @@ def import_track(
     Args:
         file: The path or track, a workbook, or the table of stations.
         out: The corridor file to write.
-        stock: A railtoolkit rolling-stock file.
+        stock: A railtoolkit rolling-stock file, or a TTOBench train.
         speeds: A file with the table of speed limits.
         gradients: A file with the table of gradients.
         signals: A file with the table of signals.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vcplan.formats.tables.grid import read_grids
-from vcplan.formats.track import railtoolkit, tables, ttobench
+from vcplan.formats.track import railtoolkit, tables, ttobench, ttobench_trains
 from vcplan.formats.yaml.documents import read_yaml
 from vcplan.formats.yaml.writer import assumed_stock, yaml_text
 from vcplan.model.corridor import Corridor
@@ -58,4 +58,7 @@ def _stock(
             "No --stock was given, so the file has an assumed train; put your own in its place."
         )
         return assumed_stock(getattr(line_speed, "value", line_speed))
-    return railtoolkit.stock_of(*read_yaml(file, notes, encoding))
+    data, origin = read_yaml(file, notes, encoding)
+    if ttobench_trains.is_train(data):
+        return ttobench_trains.stock_of(data, origin, notes)
+    return railtoolkit.stock_of(data, origin)
