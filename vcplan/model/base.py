@@ -4,7 +4,7 @@ import os
 import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -61,6 +61,7 @@ Speed = Annotated[float, Field(ge=5, le=600)]
 Duration = Annotated[float, Field(ge=0, le=3600)]
 Units = Annotated[int, Field(ge=1, le=20)]
 Cycles = Annotated[int, Field(ge=1, le=200)]
+Driving = Literal["cruise", "coast"]  # how a leg spends the time that it has to spare
 Supplement = Annotated[float, Field(ge=0, le=1)]
 
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from itertools import accumulate, pairwise
 
+from vcplan.model.base import Driving
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import NORMS
 from vcplan.running.leg import Leg, Stop
@@ -22,9 +23,10 @@ def runner_for(
     units: int = 1,
     cruise_kmh: float | None = None,
     supplement: float = 0.0,
+    driving: Driving = "cruise",
 ) -> Runner:
     kind = NormRunner if level == NORMS else Runner
-    return kind(corridor, stock, units, cruise_kmh, supplement)
+    return kind(corridor, stock, units, cruise_kmh, supplement, driving=driving)
 
 
 class NormRunner(Runner):

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vcplan.model.base import Driving
 from vcplan.model.stock import Stock
 from vcplan.running.brakes import Brakes
 from vcplan.running.profile import Profile
@@ -43,6 +44,7 @@ class Leg:
     # If the planner has slowed it: to what cruising speed, and the leg that it would have been.
     slowed_kmh: float | None = None
     unslowed: "Leg | None" = None
+    driving: Driving = "cruise"
     by_norms: bool = False  # if so, its speed jumps, and no forces stand behind it
 
     @property

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
 
-from vcplan.model.base import KMH_PER_MPS
+from vcplan.model.base import KMH_PER_MPS, Driving
 from vcplan.model.corridor import Corridor
 from vcplan.running.brakes import brakes_of, steepest_under
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.ceiling import ProfileSection
+from vcplan.running.coasting import coasting_profile
 from vcplan.running.cruise import cruise_for, keeping_times, stalls
+from vcplan.running.energy import energy_of
 from vcplan.running.envelope import rushing
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
@@ -34,13 +37,14 @@ class Runner:
         cruise_kmh: float | None = None,
         supplement: float = 0.0,
         step_s: float = STEP_S,
+        driving: Driving = "cruise",
     ) -> None:
         self.corridor = corridor
         self.stock_name, self.units, self.cruise_kmh = stock, units, cruise_kmh
         self.stock = corridor.stock_named(stock)
         self.length_m = self.stock.length_m * units
         self.brakes = brakes_of(corridor, stock, units)
-        self._supplement, self._step_s = supplement, step_s
+        self._supplement, self._step_s, self._driving = supplement, step_s, driving
         self._acceleration = acceleration_of(self.stock)
         self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
         self._legs: dict[tuple[object, ...], Leg] = {}
@@ -70,10 +74,12 @@ class Runner:
         last: int,
         running_s: float | None = None,
         passings_s: tuple[tuple[int, float], ...] = (),
+        driving: Driving | None = None,
     ) -> Leg:
         """The scheduled leg, or the one that takes `running_s` if the train can do that.
 
         With `passings_s`, times by station, it cruises at a speed of its own between each two.
+        `driving` outranks the runner's own, which coasts only where that keeps to `cruise_kmh`.
         """
         stations = range(start.station if start else first, (end.station if end else last) + 1)
         used = {station: tracks[station] for station in stations}
@@ -87,7 +93,16 @@ class Runner:
                 self._legs[key] = self._standing(start, end, start)
             else:
                 self._legs[key] = self._moving(start, end, used, running_s, passings_s)
-        return self._legs[key]
+        leg = self._legs[key]
+        if (driving or self._driving) == "cruise" or passings_s:
+            return leg
+        if (leg,) not in self._legs:
+            self._legs[leg,] = self._coasting(leg, used)
+        coasting = self._legs[leg,]
+        return coasting if driving or self.keeps_to_its_speed(coasting) else leg
+
+    def keeps_to_its_speed(self, leg: Leg) -> bool:
+        return self.cruise_kmh is None or max(leg.profile.nodes_mps) <= self._cruise_mps + 1e-6
 
     def stop_m(self, stop: Stop) -> float:
         return self.corridor.stations[stop.station].at_m - stop.berth_m
@@ -95,6 +110,36 @@ class Runner:
     def _standing(self, start: Stop | None, end: Stop | None, stop: Stop) -> Leg:
         profile = Profile([self.stop_m(stop)], [0.0], [0.0])
         return Leg(self.brakes, start, end, profile, 0.0, 0.0)
+
+    def _coasting(self, leg: Leg, tracks: dict[int, int]) -> Leg:
+        """In the time of a cruising leg, or that leg itself if coasting saves nothing.
+
+        A leg that runs on beyond the corridor cruises: its other stop is not known, and it would
+        seem to save energy by leaving slower than it came.
+        """
+        cruising = energy_of(leg)
+        if not (cruising and leg.start and leg.end) or leg.running_s < leg.technical_s + 0.01:
+            return leg
+        span_m, brakes = (leg.from_m, leg.to_m), self.brakes
+        sections = sections_between(self.corridor, span_m, self.stock_name, tracks, brakes)
+        etcs = brakes.supervision
+        permitted = permitted_along(etcs, sections, True) if etcs else None
+        flat_out = drive(
+            leg.from_m,
+            sections,
+            self._acceleration,
+            brakes,
+            math.inf,
+            True,
+            True,
+            self._step_s,
+            permitted,
+        )
+        if profile := coasting_profile(self.stock, sections, flat_out, leg.running_s):
+            coasting = replace(leg, profile=profile, driving="coast")
+            if (energy := energy_of(coasting)) and energy.wheel_kwh < cruising.wheel_kwh:
+                return coasting
+        return leg
 
     def _moving(
         self,
