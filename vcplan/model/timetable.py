@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from vcplan.model.base import Driving
 from vcplan.model.platoons import Leaders, as_written, leader_on
 
 
@@ -19,6 +20,7 @@ class Visit:
     berth_m: float = 0.0  # how far short of the station's stop mark the head halts
     arrival_written: bool = True  # if not, it follows from the departure and a usual dwell
     boarding: bool = True  # if not, it stands there with its doors shut
+    driving: Driving = "cruise"  # on the leg that starts here
 
     def later(self, by_s: float) -> "Visit":
         return replace(self, arrival_s=self.arrival_s + by_s, departure_s=self.departure_s + by_s)
@@ -47,6 +49,11 @@ class TimedTrain:
         written_s = [visit.departure_s for visit in self.visits]
         written_s += [visit.arrival_s for visit in self.visits if visit.arrival_written]
         return 1.0 if any(time_s % 60 for time_s in written_s) else 30.0
+
+    @property
+    def coasts(self) -> bool:
+        """On any leg."""
+        return any(visit.driving == "coast" for visit in self.visits)
 
     def leader_at(self, visit: Visit) -> str | None:
         """As it leaves there, or as it reaches its last station."""

@@ -76,7 +76,7 @@ def path_of(runner: Runner, train: TimedTrain) -> Path:
         ]
         running_s = round(until_s - from_s, 3)
         leg_in = partial(runner.leg, stops[0], stops[1], tracks, first.station, last.station)
-        leg = leg_in(running_s)
+        leg = leg_in(running_s, driving=(start or first).driving)
         passings_s = tuple(
             (visit.station, round(visit.arrival_s - from_s, 3))
             for visit in train.visits

@@ -126,16 +126,20 @@ class Path:
     def timed_train(self) -> TimedTrain:
         run, runner = self.run, self.run.runner
         calls = {stop.station: number for number, stop in enumerate(run.stops)}
-        visits = []
+        visits, driving = [], run.legs[0].driving
         for station in range(run.first, run.last + 1):
             if station in calls:
                 stop = run.stops[calls[station]]
                 times_s = self.standing_s(calls[station])
-                place = stop.track, stop.berth_m
-                visits.append(Visit(station, *times_s, True, *place, boarding=stop.boarding))
+                visit = Visit(
+                    station, *times_s, True, stop.track, stop.berth_m, boarding=stop.boarding
+                )
+                if station < run.last:
+                    driving = run.legs[calls[station] + 1].driving
             else:
                 time_s = self.reaches_s(runner.corridor.stations[station].at_m)
-                visits.append(Visit(station, time_s, time_s, False, run.tracks[station]))
+                visit = Visit(station, time_s, time_s, False, run.tracks[station])
+            visits.append(visit if driving == visit.driving else replace(visit, driving=driving))
         return TimedTrain(
             self.name,
             runner.stock_name,

@@ -178,7 +178,8 @@ class WrittenTraffic(OneWayTraffic):
         for leg in run.legs:
             way = leg.start, leg.end, run.tracks, run.first, run.last
             factor = leg.running_s / leg.technical_s if leg.technical_s else 1.0
-            legs.append(runner.leg(*way, round(factor * runner.leg(*way).technical_s, 3)))
+            running_s = round(factor * runner.leg(*way).technical_s, 3)
+            legs.append(runner.leg(*way, running_s, driving=leg.driving))
         starts_s = [path.starts_s[0]]
         for number, stop in enumerate(run.stops):
             arrival_s, departure_s = path.standing_s(number)

@@ -18,7 +18,10 @@ _ROUNDING_S = 0.01
 
 
 class Motions:
-    """Drives each leg at a few cruising speeds, just as `check` replays it from its times."""
+    """Drives each leg in a few running times, just as `check` replays it from its times.
+
+    On a leg that coasts, a late train coasts less and a hindered one more.
+    """
 
     def __init__(self, corridor: Corridor, level: str, recoverable: float) -> None:
         line = cache(partial(line_for, corridor))
@@ -52,4 +55,6 @@ class Motions:
 
     def _driven(self, run: Run, leg: Leg, running_s: float | None) -> Leg:
         runner = self._runner(run.runner.corridor.returning, *run.runner.kind)
-        return runner.leg(leg.start, leg.end, run.tracks, run.first, run.last, running_s)
+        way = leg.start, leg.end, run.tracks, run.first, run.last
+        motion = runner.leg(*way, running_s, driving=leg.driving)
+        return motion if runner.keeps_to_its_speed(motion) else runner.leg(*way, running_s)

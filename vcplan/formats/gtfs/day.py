@@ -14,6 +14,7 @@ from vcplan.formats.gtfs.routes import Routes, mode_of
 from vcplan.formats.gtfs.stops import stations_of
 from vcplan.formats.gtfs.trips import (
     CALLS,
+    DRIVING,
     STOP_EXTRAS,
     TRIP_EXTRAS,
     TURN_EXTRAS,
@@ -68,7 +69,7 @@ class Day:
         self._times = feed.table(
             _TIMES,
             ["trip_id", "stop_id", "stop_sequence"],
-            [*_OF_STOPS, "shape_dist_traveled", *STOP_EXTRAS, CALLS],
+            [*_OF_STOPS, "shape_dist_traveled", *STOP_EXTRAS, CALLS, DRIVING],
             ("trip_id", set(self._rows.trip_id)),
         )
         own = self._times.trip_id.isin(self._rows.trip_id[self._rows.route_id.isin(wanted)])
@@ -128,6 +129,7 @@ class Day:
                 yield Trip(*named, own, tuple(of_train), trip, *timing, way, block, tuple(of_turn))
 
     def _stop_time(self, stop: str, cells: Sequence[str], at: str) -> StopTime:
+        *cells, driving = cells
         arrives, leaves, pickup, drop_off, distance, *exact, track, berth_m, leader, calls = cells
         if stop not in self._places:
             raise InputError(f"stop {stop!r} is not in stops.txt.", "Add it there.", at)
@@ -146,6 +148,7 @@ class Day:
             number(berth_m, at) or 0.0,
             boarding,
             place.own,
+            coasts=driving == "coast",
             coupled_to=leader,
         )
 

@@ -12,7 +12,7 @@ import numpy as np
 from vcplan.formats.gtfs.calendar import WEEKDAYS
 from vcplan.formats.gtfs.geometry import METRES_PER_DEGREE
 from vcplan.formats.gtfs.own_feed import OWN_CORRIDOR
-from vcplan.formats.gtfs.trips import CALLS, STOP_EXTRAS, TRIP_EXTRAS, TURN_EXTRAS
+from vcplan.formats.gtfs.trips import CALLS, DRIVING, STOP_EXTRAS, TRIP_EXTRAS, TURN_EXTRAS
 from vcplan.formats.gtfs.workings import SERVICE_S, Working, workings_of
 from vcplan.model.base import DAY_S
 from vcplan.model.corridor import Corridor
@@ -112,6 +112,7 @@ def _stop_times(corridor: Corridor, workings: Sequence[Working]) -> str:
     stations = corridor.stations, corridor.stations[::-1]  # by whether a train returns
     some_shut = not all(visit.boarding for own in workings for visit in own.train.visits)
     more = (CALLS,) if some_shut or workings[0].block else ()
+    driving = (DRIVING,) if any(own.train.coasts for own in workings) else ()
     rows = []
     for trip_id, train, block, _ in workings:
         for visit in train.visits:
@@ -129,9 +130,10 @@ def _stop_times(corridor: Corridor, workings: Sequence[Working]) -> str:
                 + (visit.arrival_s, visit.departure_s, station.tracks[visit.track].name)
                 + (visit.berth_m, train.leader_at(visit) if train.leaders else None)
                 + ((int(visit.calls),) if more else ())
+                + ((visit.driving,) if driving else ())
             )
     header = "trip_id arrival_time departure_time stop_id stop_sequence pickup_type drop_off_type"
-    return _table(" ".join((header, "shape_dist_traveled", *STOP_EXTRAS, *more)), rows)
+    return _table(" ".join((header, "shape_dist_traveled", *STOP_EXTRAS, *more, *driving)), rows)
 
 
 def _frequencies(train: TimedTrain, period_s: float) -> list[tuple[object, ...]]:

@@ -78,6 +78,7 @@ def restored(feed: Feed, corridor: Corridor, trip: Trip, train: TimedTrain) -> T
         replace(
             visit,
             track=corridor.stations[visit.station].track_index(stop.track) if stop.track else 0,
+            driving="coast" if stop.coasts else "cruise",
         )
         for visit, stop in zip(train.visits, trip.stops, strict=True)
     )

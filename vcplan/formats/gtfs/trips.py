@@ -22,7 +22,7 @@ TRIP_EXTRAS = (
     "vcplan_period_s",
 )
 TURN_EXTRAS = ("vcplan_next_train", "vcplan_train", "vcplan_cycle")
-CALLS = "vcplan_calls"
+CALLS, DRIVING = "vcplan_calls", "vcplan_driving"
 STOP_EXTRAS = (
     "vcplan_arrival_s",
     "vcplan_departure_s",
@@ -58,6 +58,7 @@ class StopTime(NamedTuple):
     units: int = 1  # with which it leaves
     coupled_to: str = ""  # if that differs along the trip
     stated: bool = True  # if not, its time is an estimate
+    coasts: bool = False  # on the leg that starts here
 
 
 class Repeat(NamedTuple):

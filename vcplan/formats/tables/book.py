@@ -14,7 +14,9 @@ from vcplan.formats.tables.table import Row, Table
 from vcplan.formats.tables.times import NO_TIME
 from vcplan.model.errors import InputError, placed
 
-OF_TRAINS = ("stock", "units", "cruise_kmh", "coupled_to", "period_s", "direction", "next_train")
+OF_TRAINS = (
+    "stock", "units", "cruise_kmh", "coupled_to", "period_s", "direction", "next_train", "driving",
+)  # fmt: skip
 
 _MARKS = {
     **dict.fromkeys(("a", "arr", "an", "aank", "ank", "ll", "lleg"), "arrival_s"),
@@ -22,7 +24,7 @@ _MARKS = {
     **dict.fromkeys(("pass", "passes", "passing"), "pass"),
     **dict.fromkeys(("platform", "plat", "spoor", "gleis", "voie", "via", "binario"), "unused"),
 }
-_OF_VISITS = ("arrival_s", "departure_s", "track", "berth_m", "coupled_here")
+_OF_VISITS = ("arrival_s", "departure_s", "track", "berth_m", "coupled_here", "driving")
 _MEASURE = re.compile(r"\b(k?m|miles|mileage|ch|chains|pk|min|distance|kilomet\w+)\b", re.I)
 _PASSING = re.compile(r"\((.+)\)|(\d\d?)/(\d\d.?)")
 _SIDE = 4  # columns, among which that of the stations stands
@@ -98,7 +100,7 @@ class Book:
             for line, block, station, what in entries:
                 if NO_TIME.fullmatch(text := _cell(line, column)):
                     continue
-                if what in OF_TRAINS:
+                if what in OF_TRAINS and not (what == "driving" and self._marks_driving(line)):
                     own[what] = text
                     continue
                 _, cells = visits.setdefault(block, (line.number, {"station": station}))
@@ -185,6 +187,10 @@ class Book:
             and bool(self._trains(line))
             and not any(clock_s(cell) is not None for cell in line.cells)
         )
+
+    def _marks_driving(self, line: CellRow) -> bool:
+        """As a mark it belongs to one station, and as a label to the whole train."""
+        return self._mark is not None and self._meaning(_cell(line, self._mark)) == "driving"
 
     def _marked(self, line: CellRow) -> str | None:
         text = "" if self._mark is None else _cell(line, self._mark)

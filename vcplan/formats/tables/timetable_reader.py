@@ -1,5 +1,6 @@
 """Reads a timetable: one that vcplan wrote, or a planner's own."""
 
+from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any
@@ -12,7 +13,7 @@ from vcplan.formats.tables.platoons import REAR, check_couplings, with_couplings
 from vcplan.formats.tables.table import Row
 from vcplan.formats.tables.times import Reading, Stations
 from vcplan.formats.tables.timetable_rows import TrainRows
-from vcplan.model.base import DAY_S, Speed, Units
+from vcplan.model.base import DAY_S, Driving, Speed, Units
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.limits import MAX_TIMETABLE_S
@@ -120,10 +121,16 @@ class _Reader:
 
     def _visits(self, name: str, assumed: set[str]) -> tuple[Visit, ...]:
         placed, codes, visits = self.placed[name], self.corridor.codes, list[Visit]()
+        driving: Driving = "cruise"
         for station, row in placed:
+            if text := row.text("driving"):
+                with row.reading("driving"):
+                    driving = argument(Driving, text.casefold(), "driving")
             end = station in (placed[0][0], placed[-1][0])
             if visit := self._visit(row, station, end, visits[-1] if visits else None, assumed):
-                visits.append(visit)
+                visits.append(
+                    visit if driving == visit.driving else replace(visit, driving=driving)
+                )
                 self.without_track.update([(name, station)] * (not row.text("track")))
         whole_minutes = not any(v.arrival_s % 60 or v.departure_s % 60 for v in visits)
         for before, visit in pairwise(visits):

@@ -36,7 +36,7 @@ _LAYOUT = TableLayout(
         **dict.fromkeys(("time", "date", "days"), ()),
         **dict.fromkeys(("calls", "boarding", "stock", "units", "track", "berth", "berth_m"), ()),
         **dict.fromkeys(("cruise_kmh", "coupled_to", "coupled_here", "period_s"), ()),
-        **dict.fromkeys(("direction", "next_train"), ()),
+        **dict.fromkeys(("direction", "next_train", "driving"), ()),
     },
     required=(["train"], ["station"], ["departure_s", "time"]),
     numeric=(*TIME_COLUMNS, "time", "units", "berth_m", "cruise_kmh", "period_s"),

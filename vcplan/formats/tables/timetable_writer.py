@@ -7,7 +7,7 @@ from vcplan.formats.tables.clock import clock_text
 from vcplan.model.corridor import Corridor
 from vcplan.model.mirror import DIRECTIONS, other_way
 from vcplan.model.station import Station
-from vcplan.model.timetable import Timetable, Visit
+from vcplan.model.timetable import TimedTrain, Timetable, Visit
 
 BOOK_SHEET = "timetable book"
 
@@ -16,6 +16,7 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
     some_shut = not all(visit.boarding for train in timetable.trains for visit in train.visits)
     flexible = any(train.leaders for train in timetable.trains)
     both_ways, turning = timetable.has_returns, any(t.next_train for t in timetable.trains)
+    coasting = any(train.coasts for train in timetable.trains)
     stations = corridor.stations, corridor.stations[::-1]  # by whether a train returns
     return [
         {
@@ -36,6 +37,7 @@ def timetable_records(corridor: Corridor, timetable: Timetable) -> Records:
             **({"coupled_here": bool(train.leader_at(visit))} if flexible else {}),
             **({"direction": DIRECTIONS[train.returning]} if both_ways else {}),
             **({"next_train": train.next_train} if turning else {}),
+            **({"driving": visit.driving} if coasting else {}),
         }
         for train in timetable.trains
         for visit in train.visits
@@ -53,6 +55,7 @@ def timetable_book(corridor: Corridor, timetable: Timetable) -> Cells:
         "period_s": [period_s] * len(trains),
         "direction": [DIRECTIONS[train.returning] for train in trains if timetable.has_returns],
         "next_train": [train.next_train for train in trains],
+        "driving": ["coast" if _coasts_throughout(train) else None for train in trains],
     }
     rows = [[key, None, None, *values] for key, values in of_trains.items() if any(values)]
     by_station = [
@@ -64,12 +67,18 @@ def timetable_book(corridor: Corridor, timetable: Timetable) -> Cells:
         for train, visits, own in zip(trains, by_station, cells, strict=True):
             if own and train.leaders and (leader := train.leader_at(visits[number])):
                 own["coupled_here"] = leader
+            if own and train.coasts and not _coasts_throughout(train):
+                own["driving"] = visits[number].driving
         labels = [station.code, station.name]
-        for mark in ("arr", "dep", "track", "berth_m", "coupled_here"):
+        for mark in ("arr", "dep", "track", "berth_m", "coupled_here", "driving"):
             if any(mark in own for own in cells):
                 rows.append([*labels, mark, *(own.get(mark) for own in cells)])
                 labels = [None, None]
     return Cells(["station", "name", "", *(train.name for train in trains)], rows)
+
+
+def _coasts_throughout(train: TimedTrain) -> bool:
+    return all(visit.driving == "coast" for visit in train.visits)
 
 
 def _book_cells(station: Station, visit: Visit | None) -> dict[str, Any]:
