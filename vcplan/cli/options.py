@@ -65,6 +65,7 @@ Prefer = Annotated[
 ]
 Seed = Annotated[int, Option("--seed", help="For the random choices.")]
 Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
+Driving = Annotated[str, Option(metavar="cruise|coast", help="How the supplement is spent.")]
 Tracks = Annotated[
     str, Option(metavar="CODE=TRACK,...", help="Tracks other than each station's first.")
 ]

@@ -19,6 +19,7 @@ def runtime(
     stock: Annotated[str | None, Option(help="By default the corridor's first.")] = None,
     stops: Annotated[str, Option(help="all, none, major, or codes with commas.")] = "all",
     supplement: o.Supplement = 0.0,
+    driving: o.Driving = "cruise",
     units: o.Units = 1,
     cruise: o.Cruise = None,
     tracks: o.Tracks = "",
@@ -26,12 +27,13 @@ def runtime(
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
-    """Running times, leg by leg."""
+    """Running times and energy, leg by leg."""
     result = vcplan.running_times(
         corridor,
         stock,
         stops,
         supplement=supplement,
+        driving=driving,
         units=units,
         cruise_kmh=cruise,
         tracks=o.tracks_from(tracks),
@@ -50,6 +52,7 @@ def headway(
         float | None, Option(metavar="SECONDS", help="By default the station's own, or 60.")
     ] = None,
     supplement: o.Supplement = 0.0,
+    driving: o.Driving = "cruise",
     leader_units: o.Units = 1,
     follower_units: o.Units = 1,
     leader_cruise: o.Cruise = None,
@@ -71,6 +74,7 @@ def headway(
         signalling,
         dwell_s=dwell,
         supplement=supplement,
+        driving=driving,
         leader_units=leader_units,
         follower_units=follower_units,
         leader_cruise_kmh=leader_cruise,

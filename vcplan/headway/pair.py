@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from vcplan.headway.levels import level_of
 from vcplan.headway.minimum import MinimumHeadway, minimum_headway
 from vcplan.headway.separation import Separation
+from vcplan.model.base import Driving
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed
 from vcplan.model.patterns import Rules
@@ -20,11 +21,12 @@ def pair_headway(
     dwell_s: float | None,
     supplement: float,
     rear_berths: Sequence[str] = (),
+    driving: Driving = "cruise",
 ) -> tuple[MinimumHeadway, bool]:
     """The minimum headway, and whether the two are coupled."""
     level = level_of(corridor, level_name)
     with placed("leader"):
-        leader = run_of(corridor, specs[0], supplement, level=level_name)
+        leader = run_of(corridor, specs[0], supplement, level=level_name, driving=driving)
     with placed("rear berths"):
         rear = station_list(corridor, tuple(rear_berths))
         berth_m = leader.runner.length_m + (level.berth_gap_m or 0.0)
@@ -38,7 +40,13 @@ def pair_headway(
         alike = len({(spec.stock, spec.units, spec.cruise_kmh) for spec in specs}) == 1
         runner = leader.runner if alike else None
         follower = run_of(
-            corridor, specs[1], supplement, dict.fromkeys(rear, berth_m), runner, level_name
+            corridor,
+            specs[1],
+            supplement,
+            dict.fromkeys(rear, berth_m),
+            runner,
+            level_name,
+            driving,
         )
     for station in rear:
         halts = [

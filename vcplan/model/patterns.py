@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from vcplan.model.base import (
     Cycles,
     Document,
+    Driving,
     Duration,
     Record,
     Speed,
@@ -87,6 +88,7 @@ class Rules(Record):
     platoons: Literal["whole-run", "flexible"] = "whole-run"
     round_trips: bool = False
     turn_s: Duration = 300
+    driving: Driving = "cruise"
 
     def buffer_between(self, coupled: bool) -> float:
         """Seconds of buffer between two trains."""

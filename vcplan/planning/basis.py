@@ -26,6 +26,7 @@ def basis(corridor: Corridor, patterns: Patterns, level: str) -> Basis:
     runs = (
         corridor.model_dump_json(exclude=_NOT_MOTION),  # type: ignore[arg-type]
         patterns.rules.supplement,
+        patterns.rules.driving,
         corridor.parameters(NORMS) if level == NORMS else None,
     )
     signalling = corridor.model_dump_json(include={"signalling", "signals_m"}, exclude_unset=True)

@@ -86,7 +86,9 @@ class Problem:
 
     def _driver(self, stock: str, units: int, cruise_kmh: Speed, least_kmh: Speed) -> Driver:
         train = self.corridor, self.level.name, stock, units
-        runner_at = partial(runner_for, *train, supplement=self.rules.supplement)
+        runner_at = partial(
+            runner_for, *train, supplement=self.rules.supplement, driving=self.rules.driving
+        )
         return Driver(runner_at, cruise_kmh, least_kmh)
 
     def _check_deadline(self) -> None:

@@ -42,22 +42,29 @@ class Driver:
         last: int,
         speed: Speed = None,
     ) -> Leg:
-        """The train's own leg if that is no faster anyway. It tops this speed to rush a bank."""
+        """The train's own leg if that is no faster anyway. It tops this speed to rush a bank.
+
+        A slowed leg cruises, as its purpose is an even speed behind a slower train.
+        """
         own = self.runner.leg(start, end, tracks, first, last)
         if speed is None:
             return own
         if (own, speed) not in self._slowed:
             self._slowed[own, speed] = own
-            if speed / KMH_PER_MPS < max(own.profile.nodes_mps) - _ALIKE_MPS:
+            cruising = self.runner.leg(start, end, tracks, first, last, driving="cruise")
+            if speed / KMH_PER_MPS < max(cruising.profile.nodes_mps) - _ALIKE_MPS:
                 try:
-                    slowed = self._at(speed).leg(start, end, tracks, first, last)
+                    slowed = self._at(speed).leg(start, end, tracks, first, last, driving="cruise")
                 except InputError:  # it stalls
                     if is_outer(own):
                         return own
                     # By its time, as a replay will drive it.
-                    span_m = own.profile.state(0.0)[0], own.profile.state(own.running_s)[0]
-                    time_s = rushing_s(own.profile, own.brakes, span_m, speed / KMH_PER_MPS)
-                    slowed = self.runner.leg(start, end, tracks, first, last, round(time_s, 3))
+                    run = cruising.profile
+                    span_m = run.state(0.0)[0], run.state(cruising.running_s)[0]
+                    time_s = round(rushing_s(run, own.brakes, span_m, speed / KMH_PER_MPS), 3)
+                    slowed = self.runner.leg(
+                        start, end, tracks, first, last, time_s, driving="cruise"
+                    )
                 self._slowed[own, speed] = replace(slowed, slowed_kmh=speed, unslowed=own)
         return self._slowed[own, speed]
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from vcplan.model.base import Driving
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import placed
 from vcplan.model.service import require_platform, station_list
@@ -30,9 +31,10 @@ def run_of(
     berths_m: Mapping[int, float] | None = None,
     runner: Runner | None = None,
     level: str | None = None,
+    driving: Driving = "cruise",
 ) -> Run:
     runner = runner or runner_for(
-        corridor, level, spec.stock, spec.units, spec.cruise_kmh, supplement
+        corridor, level, spec.stock, spec.units, spec.cruise_kmh, supplement, driving
     )
     tracks = [0] * len(corridor.stations)
     for code, name in spec.tracks.items():

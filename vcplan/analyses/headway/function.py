@@ -8,8 +8,9 @@ from vcplan.analyses.headway.result import Headway
 from vcplan.formats.records import rounded
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
 from vcplan.headway.pair import pair_headway
-from vcplan.model.base import Duration, Supplement
+from vcplan.model.base import Driving, Duration, Supplement
 from vcplan.model.corridor import Corridor
+from vcplan.model.driving import coasting_notes
 from vcplan.model.shared_track import single_tracks
 from vcplan.model.validation import argument
 
@@ -22,6 +23,7 @@ def minimum_headway(
     *,
     dwell_s: float | None = None,
     supplement: float = 0.0,
+    driving: str = "cruise",
     leader_units: int = 1,
     follower_units: int = 1,
     leader_cruise_kmh: float | None = None,
@@ -41,6 +43,7 @@ def minimum_headway(
         signalling: The level, such as `3-aspect`, `etcs-l2`, `mb` or `vc`.
         dwell_s: At every call; by default the station's own, or 60 s.
         supplement: The share added to each leg's running time, as in 0.05.
+        driving: How the supplement is spent: `cruise` at a lower speed, or `coast`.
         leader_units: In the leader.
         follower_units: In the follower.
         leader_cruise_kmh: A speed that the leader holds below the limit.
@@ -65,6 +68,8 @@ def minimum_headway(
         train_spec("leader", leader, leader_units, leader_cruise_kmh, leader_tracks),
         train_spec("follower", follower, follower_units, follower_cruise_kmh, follower_tracks),
     )
+    how = argument(Driving, driving, "driving")
+    notes += coasting_notes(line, how, supplement, [spec.stock for spec in specs])
     found, coupled = pair_headway(
         line,
         level,
@@ -72,6 +77,7 @@ def minimum_headway(
         argument(Duration | None, dwell_s, "dwell"),
         argument(Supplement, supplement, "supplement"),
         names_from(rear_berths, "rear berths"),
+        how,
     )
     parts, gap_m, margin_m = (
         {key: rounded(value) for key, value in values.items()}

@@ -7,7 +7,8 @@ from vcplan.analyses.common.direction import line_towards, on_usual_tracks
 from vcplan.analyses.runtime.result import RunningTimes
 from vcplan.formats.records import Records, rounded, with_names
 from vcplan.formats.yaml.documents import CorridorSource, read_corridor
-from vcplan.model.base import KMH_PER_MPS, Speed, Supplement, Units
+from vcplan.model.base import KMH_PER_MPS, Driving, Speed, Supplement, Units
+from vcplan.model.driving import coasting_notes
 from vcplan.model.errors import placed
 from vcplan.model.validation import argument
 from vcplan.running.energy import energy_of
@@ -20,6 +21,7 @@ def running_times(
     stops: str | Sequence[str] = "all",
     *,
     supplement: float = 0.0,
+    driving: str = "cruise",
     units: int = 1,
     cruise_kmh: float | None = None,
     tracks: Mapping[str, str] | None = None,
@@ -33,6 +35,7 @@ def running_times(
         stock: Its name; by default the corridor's first.
         stops: `all`, `major`, `none`, or station codes.
         supplement: The share added to each leg's running time, as in 0.05.
+        driving: How the supplement is spent: `cruise` at a lower speed, or `coast`.
         units: In the train.
         cruise_kmh: A speed to hold below the limit.
         tracks: By station code, where it does not take the station's first.
@@ -54,8 +57,10 @@ def running_times(
         tracks_from(tracks, "tracks"),
     )
     spec = on_usual_tracks(line, spec)
+    how = argument(Driving, driving, "driving")
     with placed(line.origin.built or line.origin.file):
-        run = run_of(line, spec, argument(Supplement, supplement, "supplement"))
+        run = run_of(line, spec, argument(Supplement, supplement, "supplement"), driving=how)
+    notes += coasting_notes(line, how, supplement, [spec.stock])
     legs = []
     for leg in (leg for leg in run.legs if leg.running_s > 0):
         start = line.stations[leg.start.station if leg.start else 0]
@@ -73,6 +78,7 @@ def running_times(
                 "top_kmh": round(
                     KMH_PER_MPS * leg.profile.speed_mps[inside].max(initial=max(ends_mps)).item(), 1
                 ),
+                "driving": leg.driving,
                 "energy_kwh": wheel_kwh and rounded(wheel_kwh),
                 "net_energy_kwh": net_kwh and rounded(net_kwh),
             }

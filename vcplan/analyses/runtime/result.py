@@ -45,6 +45,9 @@ class RunningTimes(Result):
             head.append("Energy (kWh)")
             net = "" if self.net_energy_kwh is None else f", and {self.net_energy_kwh:,.1f} kWh net"
             total += f" It takes {self.energy_kwh:,.1f} kWh at the wheel{net}."
+        if any(leg["driving"] == "coast" for leg in self._legs):
+            formats["driving"] = "s"
+            head.append("Driving")
         rows = [
             [
                 leg["from_name"],

@@ -125,7 +125,9 @@ class PairHeadway:
             )
         )
         corridor = corridor.model_copy(update={"stations": stations})
-        found, _ = pair_headway(corridor, case.level, self.specs, None, rules.supplement)
+        found, _ = pair_headway(
+            corridor, case.level, self.specs, None, rules.supplement, driving=rules.driving
+        )
         return round(found.headway_s, 3)
 
 

@@ -12,6 +12,7 @@ from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.formats.yaml.writer import document_text
 from vcplan.model.base import Document, plain
 from vcplan.model.corridor import Corridor
+from vcplan.model.driving import coasting_notes
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
 from vcplan.model.patterns import Patterns
@@ -113,7 +114,10 @@ def patterns_for(
         if own and corridor.origin.built:
             notes.append(f"No patterns were given, so the bundled ones called {own.stem} apply.")
     if source is not None:
-        return read_patterns(source, notes, encoding)
+        patterns = read_patterns(source, notes, encoding)
+        rules, names = patterns.rules, (train.stock for train in patterns.trains)
+        notes += coasting_notes(corridor, rules.driving, rules.supplement, names)
+        return patterns
     stock = next(iter(corridor.stock))
     notes.append(
         f"No pattern file was given, so the default applies: two trains of stock {stock} call at "
