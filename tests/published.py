@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import published_energy
 import published_etcs
 import published_feeds
 import published_ladder
@@ -154,4 +155,6 @@ if __name__ == "__main__":
         found = published_etcs.differences_m(published_feeds.FOLDER.parent / "etcs")
         mark = published_etcs.MARK
         text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_etcs.table(found)}\n", text)
+        mark, rows = published_energy.MARK, published_energy.least_energy(published_feeds.FOLDER)
+        text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_energy.table(rows)}\n", text)
     DOC.write_text(text, encoding="utf-8")

@@ -17,7 +17,7 @@ from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import Parameters
 from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import Station, Track
-from vcplan.model.stock import Resistance, Stock
+from vcplan.model.stock import Regeneration, Resistance, Stock
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -29,6 +29,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         "docs/guide.md",
         "docs/what-if.md",
         "docs/delays.md",
+        "docs/energy.md",
         "docs/network.md",
         "docs/railway.md",
         "docs/braking.md",
@@ -58,7 +59,7 @@ def test_every_key_and_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     records = (
         Corridor, Gradient, SpeedLimit, Station, Track, Stock, Resistance, Parameters,
-        TrackSection, WayBack, EtcsBrakes, NationalValues,
+        TrackSection, WayBack, Regeneration, EtcsBrakes, NationalValues,
         Patterns, Train, Require, Rules, Weights,
         Network, Section, Exclusive, Terminus, Line, Route,
     )  # fmt: skip

@@ -1,3 +1,4 @@
+import published_energy
 import published_feeds
 import pytest
 from figures import table
@@ -16,6 +17,13 @@ def test_real_railways_need_their_fleets_and_fit_their_track(data):
     figures = list(published_feeds.real_railways(data))
     assert [ours for _, _, ours in figures] == [known for _, known, _ in figures]
     assert published_feeds.table(figures) in DOC.read_text(encoding="utf-8"), "run: make examples"
+
+
+def test_coasting_comes_close_to_the_least_energy(data):
+    rows = list(published_energy.least_energy(data))
+    assert len(rows) == 31
+    assert [row for row in rows if not row.holds or row.coasting_kwh > row.cruising_kwh] == []
+    assert published_energy.table(rows) in DOC.read_text(encoding="utf-8"), "run: make examples"
 
 
 def test_all_eight_switch_figures_are_compared():
