@@ -14,16 +14,19 @@ The axes of the table of worths are [node, speed, price].
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from vcplan.model.base import GRAVITY_MPS2
-from vcplan.model.stock import Resistance, Stock
-from vcplan.running.ceiling import ProfileSection
+from vcplan.model.stock import Resistance
+from vcplan.running.brakes import Brakes
+from vcplan.running.energy import energy_of, felt_permille
+from vcplan.running.leg import Leg
 from vcplan.running.profile import Profile
-from vcplan.running.slopes import FloatArray, middles_m
+from vcplan.running.slopes import FloatArray
 from vcplan.running.traction import acceleration_of
 
 _LONGEST_STEP_S = 3.0
@@ -31,13 +34,27 @@ _SPEEDS = np.linspace(0.0, 1.0, 48)  # as shares of the flat-out speed at a node
 _PRICES = np.geomspace(0.003, 1000, 14)  # in the square of the top speed over the flat-out time
 _CRAWL_MPS = 0.5
 _TOLERANCE_S = 1e-5
+_LEAST_SPARE_S = 0.01
 
 
-def coasting_profile(
-    stock: Stock, sections: Sequence[ProfileSection], flat_out: Profile, running_s: float
-) -> Profile | None:
+def can_coast(leg: Leg) -> bool:
+    """One that runs on beyond the corridor cannot: its other stop is not known, and it would seem
+    to save energy by leaving slower than it came."""
+    spare = leg.running_s > leg.technical_s + _LEAST_SPARE_S
+    return bool(spare and leg.start and leg.end and energy_of(leg))
+
+
+def coasted(leg: Leg, flat_out: Profile) -> Leg:
+    """In the time of a cruising leg, or that leg itself if coasting saves nothing."""
+    if (profile := _profile_in(leg.running_s, _CoastingCourse(leg.brakes, flat_out))) is None:
+        return leg
+    coasting = replace(leg, profile=profile, driving="coast")
+    before, after = energy_of(leg), energy_of(coasting)
+    return coasting if before and after and after.wheel_kwh < before.wheel_kwh else leg
+
+
+def _profile_in(running_s: float, course: "_CoastingCourse") -> Profile | None:
     """None if no price gives that time, as on a descent where only the brake can lose it."""
-    course = _CoastingCourse(stock, sections, flat_out)
     worths = course.worths()
 
     @cache
@@ -62,7 +79,8 @@ def coasting_profile(
 class _CoastingCourse:
     """A leg in steps, each with one gradient."""
 
-    def __init__(self, stock: Stock, sections: Sequence[ProfileSection], flat_out: Profile) -> None:
+    def __init__(self, brakes: Brakes, flat_out: Profile) -> None:
+        stock = brakes.stock
         assert stock.mass_t is not None
         self._flat_out_s, self._acceleration = flat_out.nodes_s[-1], acceleration_of(stock)
         parts = np.ceil(np.diff(flat_out.time_s) / _LONGEST_STEP_S).clip(1)
@@ -70,8 +88,7 @@ class _CoastingCourse:
         self.at_m = np.unique(np.interp(np.arange(ends[-1] + 1), ends, flat_out.at_m))
         self._top_squares = np.interp(self.at_m, flat_out.at_m, flat_out.speed_mps**2)
         self._top_mps, self._steps_m = np.sqrt(self._top_squares), np.diff(self.at_m)
-        ends_m, _, permilles = np.array(sections).T
-        permille = permilles[ends_m.searchsorted(middles_m(self.at_m))]
+        permille = felt_permille(brakes, self.at_m)
         drag, inertia_kg = stock.resistance or Resistance(), 1000 * stock.mass_t
         inertia_kg *= stock.rotating_mass_factor
         # A coasting train slows at steady + linear·v + quadratic·v².

@@ -32,7 +32,7 @@ def energy_of(leg: Leg) -> Energy | None:
     at_m = np.unique(np.clip(at_m, from_m, to_m))
     squares = np.interp(at_m, profile.at_m, profile.speed_mps**2)
     lengths_m, speeds_mps = np.diff(at_m), np.sqrt((squares[:-1] + squares[1:]) / 2)
-    work_j = _work_j(stock, squares, lengths_m, speeds_mps, _felt_permille(leg.brakes, at_m))
+    work_j = _work_j(stock, squares, lengths_m, speeds_mps, felt_permille(leg.brakes, at_m))
     kwh_per_j = leg.length_m / stock.length_m / _JOULES_PER_KWH  # of all its units
     wheel_kwh = kwh_per_j * float(np.maximum(work_j, 0.0).sum())
     if stock.traction_efficiency is None:
@@ -41,7 +41,7 @@ def energy_of(leg: Leg) -> Energy | None:
     return Energy(wheel_kwh, wheel_kwh / stock.traction_efficiency - returned_kwh)
 
 
-def _felt_permille(brakes: Brakes, at_m: FloatArray) -> FloatArray:
+def felt_permille(brakes: Brakes, at_m: FloatArray) -> FloatArray:
     """Between positions, in the steps by which the train was driven, so that coasting is free."""
     cuts_m = brakes.driving_cuts_m
     if not len(cuts_m):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
 
@@ -11,9 +10,8 @@ from vcplan.model.corridor import Corridor
 from vcplan.running.brakes import brakes_of, steepest_under
 from vcplan.running.braking import braking_distance_m
 from vcplan.running.ceiling import ProfileSection
-from vcplan.running.coasting import coasting_profile
+from vcplan.running.coasting import can_coast, coasted
 from vcplan.running.cruise import cruise_for, keeping_times, stalls
-from vcplan.running.energy import energy_of
 from vcplan.running.envelope import rushing
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
@@ -48,6 +46,7 @@ class Runner:
         self._acceleration = acceleration_of(self.stock)
         self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
         self._legs: dict[tuple[object, ...], Leg] = {}
+        self._coasting: dict[Leg, Leg] = {}  # by the leg that cruises in the same time
 
     @property
     def kind(self) -> tuple[str, int, float | None]:
@@ -96,9 +95,12 @@ class Runner:
         leg = self._legs[key]
         if (driving or self._driving) == "cruise" or passings_s:
             return leg
-        if (leg,) not in self._legs:
-            self._legs[leg,] = self._coasting(leg, used)
-        coasting = self._legs[leg,]
+        if leg not in self._coasting:
+            self._coasting[leg] = leg
+            if can_coast(leg):
+                flat_out = self.leg(start, end, tracks, first, last, 0.0, driving="cruise")
+                self._coasting[leg] = coasted(leg, flat_out.profile)
+        coasting = self._coasting[leg]
         return coasting if driving or self.keeps_to_its_speed(coasting) else leg
 
     def keeps_to_its_speed(self, leg: Leg) -> bool:
@@ -110,36 +112,6 @@ class Runner:
     def _standing(self, start: Stop | None, end: Stop | None, stop: Stop) -> Leg:
         profile = Profile([self.stop_m(stop)], [0.0], [0.0])
         return Leg(self.brakes, start, end, profile, 0.0, 0.0)
-
-    def _coasting(self, leg: Leg, tracks: dict[int, int]) -> Leg:
-        """In the time of a cruising leg, or that leg itself if coasting saves nothing.
-
-        A leg that runs on beyond the corridor cruises: its other stop is not known, and it would
-        seem to save energy by leaving slower than it came.
-        """
-        cruising = energy_of(leg)
-        if not (cruising and leg.start and leg.end) or leg.running_s < leg.technical_s + 0.01:
-            return leg
-        span_m, brakes = (leg.from_m, leg.to_m), self.brakes
-        sections = sections_between(self.corridor, span_m, self.stock_name, tracks, brakes)
-        etcs = brakes.supervision
-        permitted = permitted_along(etcs, sections, True) if etcs else None
-        flat_out = drive(
-            leg.from_m,
-            sections,
-            self._acceleration,
-            brakes,
-            math.inf,
-            True,
-            True,
-            self._step_s,
-            permitted,
-        )
-        if profile := coasting_profile(self.stock, sections, flat_out, leg.running_s):
-            coasting = replace(leg, profile=profile, driving="coast")
-            if (energy := energy_of(coasting)) and energy.wheel_kwh < cruising.wheel_kwh:
-                return coasting
-        return leg
 
     def _moving(
         self,
