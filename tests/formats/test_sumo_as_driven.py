@@ -42,6 +42,18 @@ def test_passing_times_are_kept(sumo, tmp_path, acceleration_mps2, times_s):
     assert np.array(theirs_s) - exported.offset_s - 30 == approx(times_s, rel=0.005)
 
 
+def test_a_coasting_train_passes_a_station_as_planned(sumo, tmp_path):
+    data = Corridor.load("hills")
+    trains = [{"name": "T", "stock": "emu", "stops": ["WES", "SUM", "EAS"]}]
+    patterns = {"trains": trains, "rules": {"driving": "coast", "supplement": 0.15}}
+    patterns["require"] = {"calls_per_station": 0}
+    times = vcplan.study(data, patterns, signalling="mb", cycles=1).timetable()
+    assert set(times.driving) == {"coast"}
+    exported = vcplan.export_sumo(data, times.drop(columns="period_s"), tmp_path)
+    theirs_s = passings_s(tmp_path, [8000, 24_000]) - exported.offset_s
+    assert theirs_s == approx(list(times.arrival_s[~times.calls]), rel=0.005)
+
+
 def test_a_limit_for_named_stock_slows_only_that(sumo, tmp_path):
     limits = [{"from_m": 2000, "to_m": 3000, "kmh": 36, "stock": "goods"}]
     data = line(0, 5000, stock={"goods": SIMPLE, "other": SIMPLE}, speed_limits=limits)

@@ -195,7 +195,9 @@ def test_commands_on_a_coasting_timetable(cli, tmp_path):
     file = save(tmp_path, "line.yaml", with_unit(0, 3000, 7000))
     patterns = cycle("all", "all", supplement=0.1, driving="coast")
     vcplan.study(file, patterns, signalling="mb").timetable().to_csv("times.csv", index=False)
-    assert "do not coast" in " ".join(vcplan.export_sumo(file, "times.csv", "sumo").notes)
+    assert "given their planned speeds" in " ".join(
+        vcplan.export_sumo(file, "times.csv", "sumo").notes
+    )
     assert "driving" not in vcplan.study(file, cycle("all"), signalling="mb").timetable()
     ran = cli("runtime", file, "--driving", "glide")
     assert ran.status == 2

@@ -46,8 +46,8 @@ def _in_phases(paths: Sequence[Path]) -> Iterator[str]:
     phased = [own for path in paths for leg in path.run.legs if (own := phases_of(path.run, leg))]
     if phased:
         yield (
-            "SUMO cannot work out passing times, braking curves, climbs or limits for named "
-            "stock as vcplan does, so trains that meet them are given their planned speeds. One "
+            "SUMO cannot work out passing times, coasting, braking curves, climbs or limits for "
+            "named stock as vcplan does, so such trains are given their planned speeds. One "
             "that is held up makes up no time, never stalls, and keeps its distance by one brake "
             "rate, without ETCS curves."
         )
