@@ -99,6 +99,21 @@ def test_a_study_counts_every_train_of_the_hour_in_both_directions():
         rows = vcplan.study(corridor, patterns, signalling="mb").frequencies
         expected = list(rows.trains_per_hour * ways * STOP_TO_STOP_KWH)
         assert list(rows.energy_kwh_per_hour) == pytest.approx(expected, abs=0.06)
+        assert rows.net_energy_kwh_per_hour.isna().all()
+
+
+def test_a_study_gives_net_energy_where_the_stock_has_an_efficiency():
+    stock = {"simple": UNIT | {"traction_efficiency": 0.8}}
+    corridor, patterns = line(0, 4000, stock=stock), cycle("all", supplement=0)
+    found = vcplan.study(corridor, patterns, signalling="mb", cycles=2)
+    assert found.best.net_energy_kwh_per_hour.iloc[0] == pytest.approx(
+        2.5 * STOP_TO_STOP_KWH, abs=0.06
+    )
+
+
+def test_runtime_says_which_legs_do_not_coast():
+    found = vcplan.running_times(with_unit(0, 4000), stops="none", supplement=0.1, driving="coast")
+    assert any("1 of 1 leg(s) cruise" in note for note in found.notes)
 
 
 @pytest.mark.parametrize("seed", range(12))

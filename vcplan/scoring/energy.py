@@ -7,12 +7,11 @@ from vcplan.running.energy import energy_of
 from vcplan.running.run import Path
 
 
-def energy_kwh_per_hour(paths: Sequence[Path], period_s: float) -> float | None:
-    """At the wheel, of all trains. None if that of any train is unknown."""
-    total_kwh = 0.0
-    for path in paths:
-        for leg in path.run.legs:
-            if (energy := energy_of(leg)) is None:
-                return None
-            total_kwh += energy.wheel_kwh
-    return round(total_kwh * HOUR_S / period_s, 1)
+def energies_per_hour(paths: Sequence[Path], period_s: float) -> tuple[float | None, float | None]:
+    """In kWh, of all trains: at the wheel, and net. Each is None if unknown for any train."""
+    legs = [energy_of(leg) or (None, None) for path in paths for leg in path.run.legs]
+    wheel_kwh, net_kwh = (
+        None if None in own else round(sum(own) * HOUR_S / period_s, 1)
+        for own in zip(*legs, strict=True)
+    )
+    return wheel_kwh, net_kwh

@@ -58,6 +58,7 @@ class Score:
     train_km_per_hour: float = 0.0
     fleet: int | None = None  # None without round trips
     energy_kwh_per_hour: float | None = None  # at the wheel; None for stock without forces
+    net_energy_kwh_per_hour: float | None = None
 
     @property
     def gtt_min(self) -> float | None:

@@ -83,6 +83,13 @@ def running_times(
                 "net_energy_kwh": net_kwh and rounded(net_kwh),
             }
         )
+    cruising = [leg for leg in legs if leg["driving"] != how]
+    if cruising and supplement and cruising[0]["energy_kwh"] is not None:
+        notes.append(
+            f"{len(cruising)} of {len(legs)} leg(s) cruise, such as {cruising[0]['from']} to "
+            f"{cruising[0]['to']}: a leg coasts only between two stops, within its cruising "
+            "speed, and if that saves energy."
+        )
     totals_s = [rounded(sum(leg[key] for leg in legs)) for key in ("running_s", "technical_s")]
     named = with_names(line, legs, "from", "to")
     energies_kwh = _total(legs, "energy_kwh"), _total(legs, "net_energy_kwh")

@@ -16,7 +16,8 @@ def sentences(findings: Findings) -> Iterator[str]:
     if not (kwh := score.energy_kwh_per_hour):
         return
     under = f" under {level_title(row.level)}" * (len(findings.levels) > 1)
-    yield f"The recommended plan{under} takes {kwh:,.0f} kWh an hour at the wheel."
+    net = "" if (net_kwh := score.net_energy_kwh_per_hour) is None else f", or {net_kwh:,.0f} net"
+    yield f"The recommended plan{under} takes {kwh:,.0f} kWh an hour at the wheel{net}."
     # Only the same trains, as often, tell what the stops alone do.
     if plain and not plain.left_out and plain.alike.trains_per_hour == score.trains_per_hour:
         yield from _against("All-stop with as many trains", plain.alike, kwh)

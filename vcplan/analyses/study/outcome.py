@@ -12,7 +12,7 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.railway.schedule import RailwaySchedule, RailwaySketch
 from vcplan.planning.requirements import Variant, transfer_pairs
 from vcplan.planning.schedule import Schedule, cycles_at
-from vcplan.scoring.energy import energy_kwh_per_hour
+from vcplan.scoring.energy import energies_per_hour
 from vcplan.scoring.score import Score, TravelTime
 
 
@@ -101,6 +101,7 @@ def score_of(schedule: Schedule | RailwaySchedule, stops: Variant, travel: Trave
     run, ways = schedule.paths[0].run, len(schedule.paths) // len(stops)
     at_m = [station.at_m for station in run.runner.corridor.stations]
     out_m = sum(at_m[path.run.last] - at_m[path.run.first] for path in schedule.paths[: len(stops)])
+    wheel_kwh, net_kwh = energies_per_hour(schedule.paths, schedule.period_s)
     return Score(
         applied_cycles=cycles_at(schedule.period_s),
         trains_per_hour=round(len(stops) * HOUR_S / schedule.period_s, 3),
@@ -110,7 +111,8 @@ def score_of(schedule: Schedule | RailwaySchedule, stops: Variant, travel: Trave
         travel=travel,
         train_km_per_hour=round(ways * out_m / 1000 * per_hour, 3),
         fleet=schedule.fleet if isinstance(schedule, RailwaySchedule) else None,
-        energy_kwh_per_hour=energy_kwh_per_hour(schedule.paths, schedule.period_s),
+        energy_kwh_per_hour=wheel_kwh,
+        net_energy_kwh_per_hour=net_kwh,
     )
 
 

@@ -61,6 +61,7 @@ def variant_record(corridor: Corridor, patterns: Patterns, row: VariantRow) -> d
             f"{own.out} × {own.back} at {codes[own.station]}" for own in arrangement.crossings
         ),
         "energy_kwh_per_hour": score.energy_kwh_per_hour,
+        "net_energy_kwh_per_hour": score.net_energy_kwh_per_hour,
     }
 
 
@@ -78,6 +79,7 @@ def frequency_records(findings: Findings) -> Records:
                 "recommended": row.key in advised,
                 **{key: own[key] for key in ("speeds", "fleet", "train_km_per_hour")},
                 "energy_kwh_per_hour": own["energy_kwh_per_hour"],
+                "net_energy_kwh_per_hour": own["net_energy_kwh_per_hour"],
             }
         )
     return records
