@@ -12,6 +12,7 @@ from vcplan.analyses.study.outcome import Capacity, Outcome
 from vcplan.analyses.study.today import Baseline
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.model.signalling import NORMS
 from vcplan.scoring.score import Prefer, Score, pareto, recommended
 
 
@@ -125,8 +126,12 @@ class Findings:
 
     @property
     def best(self) -> VariantRow:
-        """The best of the levels' recommendations by the same rule; of equals, the first."""
-        return recommended(self.recommended, lambda row: row.outcome.score, self.prefer)
+        """The best of the levels' recommendations by the same rule; of equals, the first.
+
+        Planning norms run trains without forces, so they count only if no other level does.
+        """
+        driven = [row for row in self.recommended if row.level != NORMS] or self.recommended
+        return recommended(driven, lambda row: row.outcome.score, self.prefer)
 
     def finish(self, rows: Iterable[VariantRow]) -> None:
         """Work these plans out in full. Reports draw on no others."""
