@@ -4,7 +4,7 @@ import random
 import numpy as np
 import published_etcs
 import pytest
-from builders import SIMPLE, line, random_line, save, with_hills
+from builders import SIMPLE, cycle, line, random_line, save, with_hills
 from manual import ROOT
 from pytest import approx
 
@@ -116,6 +116,21 @@ def test_the_command_tabulates_and_plots(cli, tmp_path):
     assert next(own.x[-1] for own in chart.data if own.name == "Indication") == 760
 
 
+def test_the_answer_is_for_a_speed_that_the_train_can_have(tmp_path):
+    limit = {"from_m": 0, "to_m": 9000, "kmh": 50, "stock": "simple"}
+    found = vcplan.braking_curves(with_curves(speed_limits=[limit]), at_m=5000)
+    assert "At 50 km/h" in str(found)
+    found.write(tmp_path)
+    assert "dry | 0.5 | given |" in (tmp_path / "summary.md").read_text("utf-8")
+
+
+def test_beside_other_levels_planning_norms_are_not_the_answer():
+    data = with_curves(GAMMA | {"k_dry": 0.2})  # so slow that norms have the lowest travel time
+    found = vcplan.study(data, cycle("all"), signalling="norms,mb", cycles=2)
+    assert found.best.gtt_min.is_monotonic_increasing
+    assert found.to_dict()["timetable_signalling"] == "moving-block"
+
+
 def test_on_the_way_back_a_climb_is_a_descent():
     slope = {"from_m": 0, "to_m": 9000, "permille": 10}
     data = with_curves(GAMMA | {"rotating_mass_percent": 0}, gradients=[slope])
@@ -135,6 +150,7 @@ STEEP = [{"from_m": 3000, "to_m": 3010, "permille": -55}]
         (with_curves(), {"at_m": 5e6}, "far off the line"),
         (with_curves({"brake_percent": 100}), {}, "etcs has no position"),
         (with_curves(PERCENT | {"k_dry": 0.8}), {}, "k_dry has no effect beside brake_percent"),
+        (with_curves(GAMMA | {"k_dry": 80}), {}, "cannot use 80 here, for k_dry"),
         (with_curves({"emergency_mps2": 1}), {}, "etcs has no service_mps2"),
         (with_curves(PERCENT), {"units": 5}, r"simple.etcs.*known up to 900 m"),
         (with_curves(gradients=STEEP), {}, "cannot be held .* safe deceleration under etcs"),

@@ -14,6 +14,7 @@ from pydantic import (
     PrivateAttr,
     StringConstraints,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     field_validator,
@@ -42,11 +43,12 @@ def printable(text: str) -> str:
 def one_of(expected: str) -> WrapValidator:
     """Give a value with several allowed forms one error, not one for each form."""
 
-    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
         try:
             return handler(value)
         except ValidationError:
-            raise InputError(f"cannot use {value!r:.60} here.", f"Give {expected}.") from None
+            where = f"here, for {info.field_name}" if info.field_name else "here"
+            raise InputError(f"cannot use {value!r:.60} {where}.", f"Give {expected}.") from None
 
     return WrapValidator(validate)
 

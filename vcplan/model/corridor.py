@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from operator import sub
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -22,6 +23,7 @@ from vcplan.model.signalling import (
 )
 from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import LINES, Station
+from vcplan.model.steps import Steps
 from vcplan.model.stock import Stock
 
 MIN_SPACING_M = 10
@@ -288,6 +290,11 @@ class Corridor(Document):
         if self.etcs.model_fields_set and not any(own.etcs for own in self.stock.values()):
             yield "The national values under etcs have no effect, as no stock has etcs."
         for name, stock in self.stock.items():
+            service, emergency = map(
+                Steps.of, (stock.service_brake_mps2, stock.emergency_brake_mps2)
+            )
+            if max(service.combined(emergency, sub).values) > 0:
+                yield f"Stock {name} has a service brake above its emergency brake. Check the two."
             if self.gradients and stock.acceleration_mps2 is not None:
                 yield (
                     f"Stock {name} has a constant acceleration, so gradients do not slow it. "

@@ -41,7 +41,8 @@ def full(found: Approach) -> list[Block]:
         f"{times.indication_s:.1f} s from the indication to the permitted curve."
     )
     chart = Figure("Braking curves", _chart(found))
-    return [_title(found), _answer(found), chart, Paragraph(f"{_TERMS} {used}"), _table(found)]
+    explained: list[Block] = [Paragraph(f"{_TERMS} {used}"), _table(found)]
+    return [_title(found), _answer(found), chart, *explained, Heading("ETCS data"), _values(found)]
 
 
 def _title(found: Approach) -> Heading:
@@ -51,13 +52,28 @@ def _title(found: Approach) -> Heading:
 
 
 def _answer(found: Approach) -> Paragraph:
-    curves = found.curves
+    curves, row = found.curves, found.fastest
+    gradient = " to ".join(dict.fromkeys(f"{round(own, 1) + 0.0:g}" for own in found.permille))
     return Paragraph(
-        f"At {found.speeds_kmh[-1]:g} km/h, the driver is told to brake "
-        f"{curves.indication_m[-1]:,.0f} m before the target, and must be braking from "
-        f"{curves.permitted_m[-1]:,.0f} m. The service brake alone would take "
-        f"{found.plain_m[-1]:,.0f} m."
+        f"At {found.speeds_kmh[row]:g} km/h, the most that the limits allow on the approach, the "
+        f"driver is told to brake {curves.indication_m[row]:,.0f} m before the target, and must be "
+        f"braking from {curves.permitted_m[row]:,.0f} m. At its plain service rate the train would "
+        f"take {found.plain_m[row]:,.0f} m. The gradient there is {gradient} per mille."
     )
+
+
+def _values(found: Approach) -> TextTable:
+    """Those of the stock and of the line, so that a reader can work the curves out again."""
+    train = found.line.stock[found.stock].etcs
+    assert train is not None
+    unused = ("k_dry", "k_wet") if train.brake_percent else ("kv", "kr", "kt")
+    rows = [
+        [key, str(value), "given" if key in record.model_fields_set else "default"]
+        for record in (train, found.line.etcs)
+        for key, value in record.model_dump(mode="json", exclude_none=True).items()
+        if key not in (*unused, "release_kmh")
+    ]
+    return TextTable(["Key", "Value", "Source"], rows, 3)
 
 
 def _table(found: Approach) -> TextTable:
@@ -67,7 +83,7 @@ def _table(found: Approach) -> TextTable:
 
 def _chart(found: Approach) -> Spec:
     styles = [*map(line_of, range(len(_TITLES))), {"color": SOFT, "dash": "dot"}]
-    names = [*_TITLES.values(), "Service brake alone"]
+    names = [*_TITLES.values(), "Plain service rate"]
     curves = zip(names, [*found.curves, found.plain_m], styles, strict=True)
     return {
         "data": [

@@ -10,6 +10,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.etcs import BuildUps
 from vcplan.running.brakes import brakes_of
+from vcplan.running.line import sections_between
 from vcplan.running.profile import FloatArray
 from vcplan.running.supervision import Curves
 
@@ -30,6 +31,8 @@ class Approach:
     curves: Curves
     plain_m: FloatArray  # at the stock's service_brake_mps2, without any build-up
     build_ups: BuildUps
+    fastest: int  # the row of the highest speed that the limits allow at its indication
+    permille: tuple[float, float]  # the lowest and highest gradient from there on
 
 
 def approach(
@@ -61,6 +64,14 @@ def approach(
         )
     plain_m = at_m - brakes.service.reaches_m(at_m, to_mps or 0.0, v)
     build_ups = supervision.safe.to_speed if to_mps else supervision.safe.to_stop
-    return Approach(
-        line, stock, brakes.length_m, post_m, to_kmh, speeds_kmh, curves, plain_m, build_ups
+    sections = sections_between(
+        line, (at_m - curves.indication_m[-1] - 1, at_m + 1), stock, {}, brakes
     )
+    ends_m = [section.end_m for section in sections[:-1]]
+    at_indications = [sections[k] for k in np.searchsorted(ends_m, at_m - curves.indication_m)]
+    allowed = v <= np.array([section.limit_mps for section in at_indications]) + 1e-6
+    fastest = int(np.flatnonzero(allowed).max(initial=0)) or len(v) - 1
+    permille = [s.permille for s in sections if s.end_m > at_m - curves.indication_m[fastest]]
+    target = line, stock, brakes.length_m, post_m, to_kmh
+    slopes = min(permille), max(permille)
+    return Approach(*target, speeds_kmh, curves, plain_m, build_ups, fastest, slopes)
