@@ -1,5 +1,6 @@
 """The examples in the docs run as written."""
 
+import os
 import re
 from pathlib import Path
 
@@ -40,6 +41,7 @@ def test_the_examples_run(cli, page):
     assert follow(ROOT / page, cli) > 0
 
 
+@pytest.mark.skipif(not os.environ.get("ALL_SEEDS"), reason="takes a minute; set ALL_SEEDS=1")
 def test_the_caltrain_guide_runs(cli, data):
     Path("caltrain-2017").symlink_to(data / "gtfs" / "caltrain-2017")
     assert follow(ROOT / "docs" / "import.md", cli) == 4

@@ -3,7 +3,18 @@ import random
 from itertools import pairwise
 
 import pytest
-from builders import cycle, later, line, loop, models, path_of, random_cycle, random_line, save
+from builders import (
+    cycle,
+    later,
+    line,
+    loop,
+    models,
+    path_of,
+    random_cycle,
+    random_line,
+    save,
+    seeds,
+)
 from pytest import approx
 
 import vcplan
@@ -146,7 +157,7 @@ def test_each_step_up_the_ladder_and_each_split_block_is_no_worse(seed):
     assert headway_s("etcs-l2", [rng.uniform(0, end_m) for _ in range(3)]) <= ladder_s[-1] + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(6), range(6, 12)))
 def test_plans_of_every_level_pass_the_checker_and_not_a_second_sooner(seed):
     rng = random.Random(seed)
     data = random_line(rng, 3 + seed % 2)

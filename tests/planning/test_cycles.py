@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 from brute_force import EveryPlan
-from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line
+from builders import SIMPLE, best_cycle, cycle, line, loop, models, random_cycle, random_line, seeds
 from pytest import approx
 
 from vcplan.analyses.study.crew import assessor_for
@@ -149,7 +149,7 @@ def test_the_chain_of_headways_adds_up_to_the_cycle():
     assert sum(link.headway.headway_s + link.buffer_s for link in chain) == approx(found.cycle_s)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(range(8), range(8, 16)))
 def test_solver_and_exhaustive_timing_equal_brute_force(seed):
     rng = random.Random(seed)
     data = random_line(rng, 3)

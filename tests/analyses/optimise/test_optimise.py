@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from builders import QUICK, cycle, line, loop, models, random_line, save
+from builders import QUICK, cycle, line, loop, models, random_line, save, seeds
 from pytest import approx
 
 import vcplan
@@ -64,7 +64,7 @@ def listed_best_s(corridor, patterns, level):
     )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(range(5), range(5, 10)))
 def test_the_solver_alone_equals_listing_every_variant(seed):
     corridor, patterns, level = drawn_case(seed, plain=False)
     problem, wanted = Problem(corridor, patterns, level), Requirements(corridor, patterns)

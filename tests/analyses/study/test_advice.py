@@ -115,7 +115,7 @@ def test_no_relaxation_lowers_the_highest_frequency(tmp_path, seed):
         assert (highest[-1] - highest[-2]).min() >= 0, relaxation
 
 
-@pytest.mark.parametrize("seed", seeds(range(400, 403), range(403, 407)))
+@pytest.mark.parametrize("seed", seeds(range(400, 402), range(402, 407)))
 def test_the_order_in_which_trains_are_listed_does_not_matter(tmp_path, seed):
     case, level = Case(seed, tmp_path), (MB, VC)[seed % 2]
     other = deepcopy(case.patterns)
