@@ -207,7 +207,7 @@ def test_plans_pass_the_checker_and_not_a_second_sooner(seed):
     assert checker.conflicts(compressed, shortest.occupation_s - 1) != []
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(6), range(6, 12)))
 def test_more_freedom_never_lengthens_a_cycle(seed):
     rng = random.Random(200 + seed)
     data = random_line(rng, 3 + seed % 2)

@@ -8,7 +8,7 @@ import sys
 from importlib.util import find_spec
 
 import pytest
-from builders import cycle, line, loop, random_cycle, random_line, save
+from builders import cycle, line, loop, random_cycle, random_line, save, seeds
 from pytest import approx
 
 import vcplan
@@ -45,7 +45,7 @@ def test_dwell_and_buffer_add_to_the_cycle_of_one_stopping_train(cli, tmp_path):
     assert all(int(s["applied_cycles_before"]) > int(s["applied_cycles_after"]) for s in steps)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(range(3), range(3, 6)))
 def test_reuse_gives_what_a_fresh_study_gives(tmp_path, seed):
     rng = random.Random(seed)
     corridor = random_line(rng, 4)
