@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vcplan.analyses.study.assessor import Assessment, Assessor, Entry, Prospect
+from vcplan.analyses.study.assessor import Assessment, Assessor, Entry, Prospect, any_outcomes
 from vcplan.analyses.study.outcome import Capacity, Outcome, arrangement_of, score_of
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
@@ -87,7 +87,7 @@ class OneWayAssessor(Assessor):
         self, entries: Sequence[tuple[Entry, Capacity]], thorough: bool
     ) -> list[Outcome | None]:
         schedules = self.schedules([entry for entry, _ in entries], thorough)
-        return self._any_outcomes([capacity for _, capacity in entries], schedules)
+        return any_outcomes(self._outcomes, [capacity for _, capacity in entries], schedules)
 
     def schedules(self, entries: Sequence[Entry], thorough: bool) -> list[Schedule | None]:
         timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
@@ -115,7 +115,7 @@ class OneWayAssessor(Assessor):
 
     def adopted(self, pairs: Sequence[tuple[Outcome, Capacity]]) -> list[Outcome | None]:
         schedules = [self._adopted(outcome) for outcome, _ in pairs]
-        return self._any_outcomes([capacity for _, capacity in pairs], schedules)
+        return any_outcomes(self._outcomes, [capacity for _, capacity in pairs], schedules)
 
     def in_full(self, outcome: Outcome) -> OneWayAssessment:
         with self.problem.until(Deadline()):
@@ -169,13 +169,6 @@ class OneWayAssessor(Assessor):
             schedule.period_s,
             fastest.proven,
         )
-
-    def _any_outcomes(
-        self, capacities: Sequence[Capacity], schedules: Sequence[Schedule | None]
-    ) -> list[Outcome | None]:
-        pairs = zip(capacities, schedules, strict=True)
-        outcomes = iter(self._outcomes([(capacity, own) for capacity, own in pairs if own]))
-        return [next(outcomes) if schedule else None for schedule in schedules]
 
     def _outcomes(self, found: Sequence[tuple[Capacity, Schedule]]) -> list[Outcome]:
         if not found:

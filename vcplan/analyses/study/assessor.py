@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from vcplan.analyses.study.outcome import Capacity, Outcome
 from vcplan.checker.check import Checker
@@ -75,6 +75,20 @@ class Assessment(ABC):
     @abstractmethod
     def compressed(self) -> tuple[Sequence[Path], float]:
         """The shortest cycle with no buffer at all, and its period."""
+
+
+_Schedule = TypeVar("_Schedule")
+
+
+def any_outcomes(
+    outcomes_of: Callable[[Sequence[tuple[Capacity, _Schedule]]], list[Outcome]],
+    capacities: Sequence[Capacity],
+    schedules: Sequence[_Schedule | None],
+) -> list[Outcome | None]:
+    """Scored in one batch, with None where there is no schedule."""
+    pairs = zip(capacities, schedules, strict=True)
+    outcomes = iter(outcomes_of([(capacity, own) for capacity, own in pairs if own]))
+    return [next(outcomes) if schedule else None for schedule in schedules]
 
 
 class Assessor(ABC):

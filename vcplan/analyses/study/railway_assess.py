@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from vcplan.analyses.study.assess import OneWayAssessor
-from vcplan.analyses.study.assessor import Assessment, Assessor, Entry, Prospect
+from vcplan.analyses.study.assessor import Assessment, Assessor, Entry, Prospect, any_outcomes
 from vcplan.analyses.study.outcome import Capacity, Outcome, score_of
 from vcplan.analyses.study.railway_arrangement import railway_arrangement
 from vcplan.model.corridor import Corridor
@@ -139,7 +139,7 @@ class RailwayAssessor(Assessor):
             found = [(best := self._at(own, thorough).best) and best.schedule for own, _ in entries]
         else:
             found = self._one_by_one([entry for entry, _ in entries], thorough)
-        return self._any_outcomes([capacity for _, capacity in entries], found)
+        return any_outcomes(self._outcomes, [capacity for _, capacity in entries], found)
 
     def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Prospect]:
         if self._needs_solver:
@@ -180,7 +180,7 @@ class RailwayAssessor(Assessor):
 
     def adopted(self, pairs: Sequence[tuple[Outcome, Capacity]]) -> list[Outcome | None]:
         found = [self._adopted(outcome) for outcome, _ in pairs]
-        return self._any_outcomes([capacity for _, capacity in pairs], found)
+        return any_outcomes(self._outcomes, [capacity for _, capacity in pairs], found)
 
     def in_full(self, outcome: Outcome) -> RailwayAssessment:
         assert outcome.railway is not None
@@ -284,13 +284,6 @@ class RailwayAssessor(Assessor):
         fitted = Polisher(schedule, self._joint.trips).fitted()
         keeps_the_rules = fitted and fitted.schedule.within_the_fleet and not fitted.schedule.over_s
         return fitted.schedule if fitted and keeps_the_rules else None
-
-    def _any_outcomes(
-        self, capacities: Sequence[Capacity], schedules: Sequence[RailwaySchedule | None]
-    ) -> list[Outcome | None]:
-        pairs = zip(capacities, schedules, strict=True)
-        outcomes = iter(self._outcomes([(capacity, own) for capacity, own in pairs if own]))
-        return [next(outcomes) if schedule else None for schedule in schedules]
 
     def _outcomes(self, found: Sequence[tuple[Capacity, RailwaySchedule]]) -> list[Outcome]:
         if not found:
