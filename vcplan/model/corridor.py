@@ -1,10 +1,8 @@
 """A line, described in one direction: stations, tracks, limits, stock and signalling."""
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
-from operator import sub
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -15,7 +13,6 @@ from vcplan.model.etcs import PERCENT_UP_TO_KMH, NationalValues
 from vcplan.model.limits import MAX_CORRIDOR_M, MAX_STATIONS
 from vcplan.model.sections import TrackSection, WayBack
 from vcplan.model.signalling import (
-    MOVING_BLOCK,
     Parameters,
     check_overrides,
     level_name,
@@ -23,7 +20,6 @@ from vcplan.model.signalling import (
 )
 from vcplan.model.spans import Gradient, SpeedLimit
 from vcplan.model.station import LINES, Station
-from vcplan.model.steps import Steps
 from vcplan.model.stock import Stock
 
 MIN_SPACING_M = 10
@@ -282,50 +278,6 @@ class Corridor(Document):
         if after == 1 and not station.exit_switch_m:
             end_m = min(end_m, station.at_m + _LOOP_END_M)
         return start_m, end_m
-
-    def notes(self) -> Iterator[str]:
-        """What the file says that has less effect than its author may think."""
-        if any(limit.kmh > self.line_speed_kmh for limit in self.speed_limits):
-            yield "A speed limit above line_speed_kmh has no effect: the line speed is the ceiling."
-        if self.etcs.model_fields_set and not any(own.etcs for own in self.stock.values()):
-            yield "The national values under etcs have no effect, as no stock has etcs."
-        for name, stock in self.stock.items():
-            service, emergency = map(
-                Steps.of, (stock.service_brake_mps2, stock.emergency_brake_mps2)
-            )
-            if max(service.combined(emergency, sub).values) > 0:
-                yield f"Stock {name} has a service brake above its emergency brake. Check the two."
-            if self.gradients and stock.acceleration_mps2 is not None:
-                yield (
-                    f"Stock {name} has a constant acceleration, so gradients do not slow it. "
-                    "They do affect its braking."
-                )
-        for index, station in enumerate(self.stations):
-            margin_m = self.parameters(MOVING_BLOCK).switch_margin_m
-            if (
-                len(station.tracks) > 1
-                and station.exit_switch_m
-                and station.exit_switch_m[0] - station.at_m < margin_m
-            ):
-                yield (
-                    f"A train that halts at {station.code} is within {margin_m:g} m of the exit "
-                    "switch and so holds it: nothing can pass it there."
-                )
-            for side, tracks in zip(("entry", "exit"), self.sides(index), strict=True):
-                if getattr(station, f"{side}_switch_m"):
-                    continue
-                if any(getattr(track, f"{side}_kmh") for track in station.tracks):
-                    yield f"{side}_kmh at {station.code} has no effect without {side}_switch_m."
-                if len(station.tracks) > 1 and tracks == 1:
-                    yield (
-                        f"{station.code} has no {side}_switch_m, so its loop is taken to be just "
-                        "long enough for any train."
-                    )
-                if len(station.tracks) > 1 and tracks == 2:
-                    yield (
-                        f"{station.code} has several tracks and no {side}_switch_m: they stay "
-                        "apart half-way to the neighbouring station, and no switch rule applies."
-                    )
 
 
 @lru_cache(maxsize=64)

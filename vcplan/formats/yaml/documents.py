@@ -12,6 +12,7 @@ from vcplan.formats.yaml.tree import parse_yaml
 from vcplan.formats.yaml.writer import document_text
 from vcplan.model.base import Document, plain
 from vcplan.model.corridor import Corridor
+from vcplan.model.corridor_notes import corridor_notes
 from vcplan.model.driving import coasting_notes
 from vcplan.model.errors import InputError, Origin
 from vcplan.model.limits import MAX_YAML_BYTES
@@ -96,7 +97,7 @@ def read_corridor(
     source: CorridorSource, notes: list[str], encoding: str | None = None
 ) -> Corridor:
     corridor = read_document(Corridor, source, notes, encoding).with_both_lines()
-    notes.extend(corridor.notes())
+    notes.extend(corridor_notes(corridor))
     return corridor
 
 
