@@ -3,9 +3,9 @@
 import numpy as np
 
 from vcplan.planning.passengers.frames import Frames
-from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
 from vcplan.planning.problem import Problem
+from vcplan.planning.stretches import Stretches
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.calls import CallTimes
 from vcplan.scoring.journeys import Journeys

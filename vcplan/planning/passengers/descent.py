@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.planning.passengers.costs import Costs
-from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
+from vcplan.planning.stretches import Stretches
 from vcplan.running.profile import FloatArray
 
 Moves = NDArray[np.bool_]  # [move, inner stretch]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_arcs import PlanArcs, tracks_at
 from vcplan.planning.plan_set import IntArray, PlanSet
+from vcplan.planning.stretches import Stretches
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.calls import NO_CALL, CallTimes
 

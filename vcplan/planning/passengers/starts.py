@@ -6,8 +6,8 @@ import numpy as np
 
 from vcplan.model.patterns import Rules
 from vcplan.planning.passengers.frames import Frames, tighten
-from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.plan_set import IntArray
+from vcplan.planning.stretches import Stretches
 from vcplan.running.profile import FloatArray
 
 _SHORT_HOLD_S = 3.0

@@ -10,9 +10,9 @@ from vcplan.planning.passengers.effort import Effort
 from vcplan.planning.passengers.frames import Draft, frames_of
 from vcplan.planning.passengers.pool import Pool, pool_around
 from vcplan.planning.passengers.search import best_drafts
-from vcplan.planning.passengers.stretches import Stretches
 from vcplan.planning.planner import Planner
 from vcplan.planning.schedule import Schedule, scheduled
+from vcplan.planning.stretches import Stretches
 from vcplan.planning.timing import Timing
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.journeys import Journeys
