@@ -248,6 +248,6 @@ def test_no_platoon_goes_on_once_its_middle_train_ends_and_its_last_overtakes():
     found = planner.solved(stops)
     paths = found.timing.paths(found.cycle_s, buffered=True)
     assert Checker(corridor, VC).conflicts(paths, found.cycle_s) == []
-    listed = planner.listed(stops).plans
-    cycles = (planner.redrawn(listed.sketch(plan)) for plan in range(len(listed)))
+    options, plans, *_ = planner.listed(stops)
+    cycles = (planner.redrawn(plans.sketch(plan, options)) for plan in range(len(plans)))
     assert min(own.cycle_s for own in cycles if own) == approx(found.cycle_s, abs=0.1)

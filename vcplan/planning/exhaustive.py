@@ -1,59 +1,75 @@
-"""Times every plan of a small cycle at once, which is quicker than starting the solver.
+"""Every plan of some small cycles, timed together, which is far quicker than the solver."""
 
-Without overtakes, a headway ties two trains of one cycle, or one train to another of the next.
-The shortest period of each plan then follows from its two matrices by Karp's theorem: it is the
-greatest weight per cycle of any loop of arcs, since every loop must fit the cycles that it spans.
-The matrices are by [tail, head, plan], so one pass of array operations times all plans.
-"""
-
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.planning.paths import shortest_periods
-from vcplan.planning.plan import PREFERENCE_S
-from vcplan.planning.plan_arcs import PlanArcs
-from vcplan.planning.plan_set import IntArray, PlanSet
-from vcplan.running.profile import FloatArray
+from vcplan.planning.arc_list import ArcList
+from vcplan.planning.loops import Loops, Span
+from vcplan.planning.options import Options
+from vcplan.planning.plan import PREFERENCE_S, Plan
+from vcplan.planning.plan_arcs import arcs_of
+from vcplan.planning.plan_set import PlanSet
 
 
-@dataclass(frozen=True)
-class Listed:
-    """Every plan with some stops. The cycles are known only if no train overtakes."""
+class ShortestListed(NamedTuple):
+    """The plan with the shortest cycle, and of equals the plainest."""
 
+    plan: Plan
+    cycle_s: float
+    bare_cycle_s: float
+
+
+class PlanBatch:
+    """The plans of some variants. What it finds for one never depends on the others."""
+
+    def __init__(
+        self, arcs: ArcList, loops: Loops, sets: Sequence[tuple[tuple[Options, ...], PlanSet]]
+    ) -> None:
+        self.sets, self.arcs, self._loops = sets, arcs_of(arcs, sets), loops
+        self._plans = np.arange(self.arcs.firsts[-1])
+
+    @cached_property
+    def shortest(self) -> list[ShortestListed | None]:
+        """By variant; None if no plan can run."""
+        arcs, loops, cycles_s = self.arcs, self._loops, self._spans[1].least_s
+        extra_s = PREFERENCE_S * np.concatenate([plans.extras for _, plans in self.sets])
+        best = loops.shortest(
+            arcs, self._plans, np.array(arcs.firsts[:-1]), cycles_s, extra_s, True
+        )
+        bare_s = loops.spans(arcs, best)[0].least_s
+        loops.shortest(arcs, best, np.arange(len(best)), bare_s, 0.0, buffered=False)
+        found = zip(best.tolist(), cycles_s[best].tolist(), bare_s.tolist(), strict=True)
+        return [
+            ShortestListed(arcs.plan(plan), cycle_s, own_s) if cycle_s < np.inf else None
+            for plan, cycle_s, own_s in found
+        ]
+
+    @cached_property
+    def span(self) -> Span:
+        """The periods outside which a plan breaks its buffers or the occupancy limit."""
+        (bare, buffered), limit = self._spans, self.arcs.arcs.problem.rules.max_occupancy
+        return Span(
+            np.maximum(buffered.least_s, bare.least_s / limit),
+            np.minimum(buffered.most_s, bare.most_s / limit),
+        )
+
+    @cached_property
+    def _spans(self) -> tuple[Span, Span]:
+        return self._loops.spans(self.arcs, self._plans)
+
+
+class Listed(NamedTuple):
+    """Every plan with some stops."""
+
+    options: tuple[Options, ...]
     plans: PlanSet
-    arcs: PlanArcs
-    complete: bool = True  # unless only some speeds or flexible couplings are listed
-
-    def plus(self, other: "Listed") -> "Listed":
-        both = Listed(self.plans.plus(other.plans), self.arcs.plus(other.arcs), self.complete)
-        for known in ("cycles_s", "bare_cycles_s"):
-            vars(both)[known] = np.concatenate((getattr(self, known), getattr(other, known)))
-        return both
-
-    @cached_property
-    def extras(self) -> IntArray:
-        return self.plans.extras()
-
-    @cached_property
-    def cycles_s(self) -> FloatArray:
-        return _cycles_s(self.arcs, buffered=True)
-
-    @cached_property
-    def bare_cycles_s(self) -> FloatArray:
-        return _cycles_s(self.arcs, buffered=False)
+    complete: bool  # unless only some speeds or flexible couplings are listed
+    batch: PlanBatch
+    number: int  # within the batch
 
     @property
-    def shortest(self) -> int | None:
-        """The plan with the shortest cycle, and of equals the plainest. None if none can run."""
-        costs_s = self.cycles_s + PREFERENCE_S * self.extras
-        return None if costs_s.min() == np.inf else int((costs_s <= costs_s.min() + 1e-6).argmax())
-
-
-def _cycles_s(arcs: PlanArcs, buffered: bool) -> FloatArray:
-    """By plan, its shortest period."""
-    (headways_s,), (periods,) = arcs.buffered_s if buffered else arcs.headways_s, arcs.periods
-    same_cycle_s = np.where(periods == 0, headways_s, arcs.own_s)
-    periods_s = shortest_periods(same_cycle_s, np.where(periods == 0, -np.inf, headways_s))
-    return np.where(arcs.too_slow, np.inf, periods_s)
+    def shortest(self) -> ShortestListed | None:
+        return self.batch.shortest[self.number]

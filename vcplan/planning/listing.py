@@ -24,6 +24,7 @@ MAX_CELLS = 400_000  # plans × nodes²; past this the solver is quicker
 _MAX_OVERTAKING_CELLS = 1_500_000  # overtakes slow the solver down
 _MOST_WAYS = 2000  # to place the trains at one station
 _MOST_ORDERINGS = 1000  # with overtakes
+_MOST_SETS = 256  # that are kept
 
 
 class TooManyPlansError(Exception):
@@ -40,6 +41,12 @@ class Lister:
         self._halts = cache(self._halts_at)
         self._meetings = cache(self._meetings_of)
         self._changes = cache(self._changes_at)
+        self._open = [  # where a train may have a choice
+            index
+            for index, station in enumerate(problem.corridor.stations)
+            if station.platform_m or len(station.tracks) > 1 or index in problem.overtaking_at
+        ]
+        self._sets: dict[object, PlanSet | None] = {}
 
     def every_plan(self, options: tuple[Options, ...], flexible: bool = False) -> PlanSet | None:
         """At the trains' own speeds. None if there are too many."""
@@ -82,6 +89,24 @@ class Lister:
 
     def _all_of(
         self, options: tuple[Options, ...], overtakes: bool, flexible: bool = False
+    ) -> PlanSet | None:
+        """Variants that differ only where the trains have no choice share one set."""
+        by_station = {s: tuple(own.stops.get(s, ()) for own in options) for s in self._open}
+        choices = tuple(
+            (station, halts)
+            for station, halts in by_station.items()
+            if station in self.problem.overtaking_at or max(map(len, halts)) > 1
+        )
+        twins = tuple(map(options.index, options))
+        key = overtakes, flexible, self.most_plans(options), twins, choices
+        if key not in self._sets:
+            if len(self._sets) == _MOST_SETS:
+                self._sets.clear()
+            self._sets[key] = self._listed(options, overtakes, flexible)
+        return self._sets[key]
+
+    def _listed(
+        self, options: tuple[Options, ...], overtakes: bool, flexible: bool
     ) -> PlanSet | None:
         formations: list[Formation] = []
         halts, total = [], 0

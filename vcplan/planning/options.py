@@ -7,7 +7,6 @@ from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcplan.headway.places import TrackChoices
 from vcplan.headway.rule import Move
@@ -57,20 +56,6 @@ class Options:
     @property
     def speeds(self) -> tuple[Speed, ...]:
         return self.driver.speeds
-
-    @cached_property
-    def moves_by_speed(self) -> list[NDArray[np.intp]]:
-        """By step, and then by [pair of halts at its ends, speed]. All stops must be settled."""
-        service, ends = self.service, [(None,), *self.stops.values(), (None,)]
-        way, found = (service.passing_tracks, service.first, service.last), []
-        for step, halts in zip(self.steps, pairwise(ends), strict=True):
-            number = {move.leg: k for k, move in enumerate(step.moves)}
-            legs = (
-                self.driver.leg(start, end, *way, speed)
-                for start, end, speed in product(*halts, self.speeds)
-            )
-            found.append(np.array([number[leg] for leg in legs]).reshape(-1, len(self.speeds)))
-        return found
 
     @cached_property
     def speed_choices(self) -> dict[tuple[int, ...], list[Speed]]:
@@ -143,14 +128,18 @@ class Options:
 class StepBuilder:
     """Hands out one Step for equal choices, so that what is known of it can be reused."""
 
-    def __init__(self, reach_m: Callable[[Leg], float], check_deadline: Callable[[], None]) -> None:
-        self._reach_m, self._check_deadline = cache(reach_m), check_deadline
+    def __init__(
+        self,
+        whole: Callable[[Leg], Move],
+        reach_m: Callable[[Leg], float],
+        check_deadline: Callable[[], None],
+    ) -> None:
+        self._whole, self._reach_m, self._check_deadline = whole, cache(reach_m), check_deadline
         self._steps: dict[tuple[Leg, ...], Step] = {}
-        self._moves: dict[Leg, Move] = {}
 
     def whole(self, legs: tuple[Leg, ...]) -> Step:
         if legs not in self._steps:
-            moves = tuple(self._moves.setdefault(leg, Move.whole(leg)) for leg in legs)
+            moves = tuple(map(self._whole, legs))
             self._steps[legs] = Step(moves, tuple({leg: leg.running_s} for leg in legs))
         return self._steps[legs]
 

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.running.profile import FloatArray
 
 EPSILON_S = 1e-7
+HOLDS_S = 1e-6  # by which a loop of arcs may be too long
 
 
 class Difference(NamedTuple):
@@ -121,6 +123,19 @@ class Closure:
 
     def earliest(self, node: int, times: Mapping[int, float]) -> float:
         return max(time + float(self._least[other, node]) for other, time in times.items())
+
+
+def close(matrix_s: FloatArray, kept: int) -> NDArray[np.bool_]:
+    """Floyd and Warshall's longest paths by [u, v, plan], in place. Says which plans can hold.
+
+    Only the paths between the first `kept` nodes come out whole, which saves most of the work.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):  # one that cannot hold grows without end
+        for via in reversed(range(len(matrix_s))):
+            left = slice(max(via, kept))
+            through_s = matrix_s[left, via, None] + matrix_s[via, left]
+            np.maximum(matrix_s[left, left], through_s, out=matrix_s[left, left])
+        return np.asarray((np.diagonal(matrix_s) <= HOLDS_S).all(axis=1))
 
 
 def shortest_periods(same_cycle: FloatArray, next_cycle: FloatArray) -> FloatArray:

@@ -50,6 +50,11 @@ def coupled_pairs(couplings: Couplings) -> list[CoupledPair]:
     return found
 
 
+def shortest_first(couplings: Couplings) -> list[CoupledPair]:
+    """The order in which couplings are undone if they are idle."""
+    return sorted(coupled_pairs(couplings), key=lambda pair: pair.last - pair.first)
+
+
 def without(couplings: Couplings, pair: CoupledPair) -> Couplings:
     train, part = pair.follower, range(pair.first, pair.last)
     ways = tuple(

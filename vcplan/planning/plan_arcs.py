@@ -1,168 +1,175 @@
-"""The constraints on the times of many plans at once, as matrices.
+"""The constraints on the times of many plans at once, which may have different stops.
 
-The nodes are those of `Timing`: each stretch of a run between two stops where it may be held. An
-entry [u, v] is the least time of v less that of u, and minus infinity ties nothing. The last
-axis of every array is the plan.
+A plan is a layout, which says how each train runs, in a grouping. Headways depend only on the
+layout. Which of them apply, and over how many periods, depends only on the grouping. So the two are
+kept apart, and put together only for the plans that come to be timed.
 """
 
-from functools import cache
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vcplan.planning.arc_list import ArcList, Grouping
 from vcplan.planning.options import Options
-from vcplan.planning.plan_set import IntArray, PlanSet
-from vcplan.planning.problem import Problem
-from vcplan.planning.tables import Link
+from vcplan.planning.plan import Plan
+from vcplan.planning.plan_set import IntArray, PlanSet, distinct
+from vcplan.planning.run_rows import RunRow, RunTable
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.calls import NO_CALL, CallTimes
 
 
-class PlanArcs(NamedTuple):
-    """The arcs of the event graph, for many plans with the same stretches."""
+@dataclass(frozen=True, eq=False)
+class PlanArcs:
+    """The plans of some sets, numbered on through all of them."""
 
-    own_s: FloatArray  # [u, v, plan]: the limits on holds and on journey times
-    headways_s: FloatArray  # [zone, u, v, plan], without buffers
-    buffered_s: FloatArray  # the same with them
-    periods: NDArray[np.int8]  # [zone, u, v, plan]: the periods by which v's train comes later
+    arcs: ArcList
+    firsts: list[int]  # by set, its first plan; and then the number of all
+    layout: IntArray  # by plan
+    grouping: IntArray  # by plan
+    groupings: list[Grouping]
+    rows: list[list[RunRow]]  # by train, its runs
+    tables: list[RunTable]  # the same
+    run: IntArray  # [train, layout]
+    least_s: FloatArray  # [arc, layout], without buffers
+    terms: FloatArray  # [the two of `ArcList.terms`, arc, grouping]
     too_slow: NDArray[np.bool_]  # by plan: some train breaks its journey limit even unheld
-    # By train, and then by [step, plan], on the run's own clock.
-    starts_s: list[FloatArray]
-    running_s: list[FloatArray]
 
-    def plus(self, other: "PlanArcs") -> "PlanArcs":
-        def joined(one: Any, more: Any) -> Any:
-            by_train = isinstance(one, list)
-            return list(map(joined, one, more)) if by_train else np.concatenate((one, more), -1)
+    def weights_s(
+        self, plans: IntArray, period_s: FloatArray | float, buffered: bool
+    ) -> FloatArray:
+        """By [arc, plan]."""
+        periods, off_s = self.terms.take(self.grouping[plans], axis=2)
+        off_s += self.least_s.take(self.layout[plans], axis=1)
+        off_s -= periods * period_s
+        return np.asarray(off_s + self.arcs.buffer_s[:, None] if buffered else off_s)
 
-        return PlanArcs._make(map(joined, self, other))
+    def matrix_s(
+        self,
+        plans: IntArray,
+        period_s: FloatArray | float,
+        buffered: bool,
+        order: IntArray | None = None,
+    ) -> FloatArray:
+        """By [u, v, plan], the least time of v less that of u."""
+        matrix_s = self.arcs.matrix_s(self.weights_s(plans, period_s, buffered), order)
+        diagonal = np.diag_indices(len(matrix_s))
+        matrix_s[diagonal] = np.maximum(0.0, matrix_s[diagonal])
+        return matrix_s
 
-
-class _Headways(NamedTuple):
-    """All tables between two trains end to end, grouped by the zone and the nodes they tie."""
-
-    offsets_s: FloatArray
-    # By table: where it begins, its width, and the steps of the two trains.
-    base: IntArray
-    width: IntArray
-    ahead: IntArray
-    behind: IntArray
-    stretches: IntArray  # [which of the two, table]
-    # By group: its first table, its zone and the stretches of the two trains.
-    groups: IntArray
-    zone: IntArray
-    u: IntArray
-    v: IntArray
-    conditions: list[tuple[int, int, bool]]  # a table, the station it depends on, and `switch`
-
-
-class ArcMaker:
-    """Keeps the headway tables that the variants of one problem share."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._headways = cache(self._headways_of)
-
-    def arcs(self, plans: PlanSet) -> PlanArcs:
-        options, rules, trains = plans.options, self.problem.rules, range(len(plans.options))
-        first_node = np.cumsum([0, *(own.stretches[-1] + 1 for own in options)])
-        shape = (first_node[-1], first_node[-1], len(plans))
-        own_s, too_slow = np.full(shape, -np.inf), np.zeros(len(plans), dtype=bool)
-        moves, starts_s, running_s = [], [], []
-        for train, own in enumerate(options):
-            moves.append(move := _moves(own, plans.halt[:, train], plans.notches.get(train)))
-            running_s.append(np.take_along_axis(own.running_s, move, axis=1))
-            starts_s.append(start_s := np.zeros(move.shape))
-            np.cumsum(running_s[-1][:-1] + own.dwells_s[:-1, None], axis=0, out=start_s[1:])
-            if own.service.first in own.stops:  # its clock reads zero as it leaves there
-                start_s -= own.dwells_s[0]
-            for node, limit_s in enumerate(own.hold_limits_s, first_node[train]):
-                own_s[node, node + 1], own_s[node + 1, node] = 0.0, -limit_s
-            if own.service.max_journey_s is not None:
-                first, last = own.journey_steps
-                over_s = start_s[last] + running_s[-1][last] - start_s[first]
-                over_s -= own.service.max_journey_s
-                too_slow |= over_s > 0
-                u, v = (first_node[train] + own.stretches[step] for step in (last, first))
-                own_s[u, v] = np.maximum(own_s[u, v], np.minimum(over_s, 0))
-
-        headways_s = np.full((len(self.problem.overtaking_at) + 1, *shape), -np.inf)
-        buffered_s = headways_s.copy()
-        coupled = np.array([self.problem.together(f.couplings) for f in plans.formations])
-        for leader, follower in product(trains, repeat=2):
-            together = coupled[:, leader, follower].T  # [stretch, formation]
-            for mode in set(together.ravel().tolist()):
-                if (tables := self._headways(options[leader], options[follower], mode)) is None:
-                    continue
-                cells = tables.base + moves[leader][tables.ahead] * tables.width
-                needs_s = tables.offsets_s[cells + moves[follower][tables.behind]]
-                needs_s += starts_s[leader][tables.ahead] - starts_s[follower][tables.behind]
-                for row, station, switch in tables.conditions:
-                    one, other = (
-                        tracks_at(options[k], station)[plans.halt[station, k]]
-                        for k in (leader, follower)
-                    )
-                    needs_s[row, (one == other) == switch] = -np.inf
-                ends = tables.zone, first_node[leader] + tables.u, first_node[follower] + tables.v
-                if self.problem.flexible:
-                    needs_s[
-                        (together[tables.stretches].all(axis=0) != mode)[:, plans.formation]
-                    ] = -np.inf
-                needs_s = np.maximum.reduceat(needs_s, tables.groups)
-                if not self.problem.flexible:
-                    needs_s[:, together[0, plans.formation] != mode] = -np.inf
-                headways_s[ends] = np.maximum(headways_s[ends], needs_s)
-                buffered_s[ends] = np.maximum(
-                    buffered_s[ends], needs_s + rules.buffer_between(mode)
-                )
-
-        owner = np.repeat(trains, np.diff(first_node))
-        periods = np.array([formation.precedences for formation in plans.formations], np.int8)
-        # From [formation, zone, leader, follower] to [zone, u, v, plan].
-        periods = np.moveaxis(periods[..., owner[:, None], owner], 0, -1).take(plans.formation, -1)
-        return PlanArcs(own_s, headways_s, buffered_s, periods, too_slow, starts_s, running_s)
-
-    def _headways_of(self, leader: Options, follower: Options, coupled: bool) -> _Headways | None:
-        def tied(link: Link) -> tuple[int, int, int]:
-            stretches = leader.stretches[link.leader_step], follower.stretches[link.follower_step]
-            return link.table.zone, *stretches
-
-        links = sorted(self.problem.tables.links(leader, follower, coupled), key=tied)
-        if not links:
-            return None
-        ends = list(map(tied, links))
-        groups = [row for row, own in enumerate(ends) if row == 0 or own != ends[row - 1]]
-        zone, u, v = np.array([ends[row] for row in groups]).T
-        tables = [link.table for link in links]
-        return _Headways(
-            np.concatenate([table.offsets_s.ravel() for table in tables]),
-            np.cumsum([0, *(table.offsets_s.size for table in tables[:-1])])[:, None],
-            np.array([table.offsets_s.shape[1] for table in tables])[:, None],
-            np.array([link.leader_step for link in links]),
-            np.array([link.follower_step for link in links]),
-            np.array([table.stretches for table in tables]).T,
-            np.array(groups),
-            zone,
-            u,
-            v,
-            [(k, t.depends_on, t.switch) for k, t in enumerate(tables) if t.depends_on is not None],
+    def unheld(self, plans: IntArray, period_s: FloatArray) -> CallTimes:
+        """On the runs' own clocks."""
+        runs = list(zip(self.tables, self.run[:, self.layout[plans]], strict=True))
+        return CallTimes(
+            np.array([own.call[:-1].take(run, axis=1) for own, run in runs], np.int8),
+            np.array([own.arrival_s[:-1].take(run, axis=1) for own, run in runs]),
+            np.array([own.departure_s[:-1].take(run, axis=1) for own, run in runs]),
+            period_s,
         )
 
+    def running_s(self) -> FloatArray:
+        """By plan, the time that all its trains take, with their dwells."""
+        by_train = zip(self.tables, self.run, strict=True)
+        by_layout_s = np.array([own.arrival_s[-1, run] for own, run in by_train]).sum(axis=0)
+        return np.asarray(by_layout_s[self.layout])
 
-def tracks_at(own: Options, station: int) -> IntArray:
-    """By each stop that the train can make there; or the one track on which it passes."""
-    tracks = [stop.track for stop in own.stops.get(station, ())]
-    return np.array(tracks or [own.service.passing_tracks[station]])
+    def plan(self, number: int) -> Plan:
+        runs = tuple(row.run for row in self._rows_of(number))
+        return Plan(runs, *self.groupings[self.grouping[number]])
+
+    def nodes_in_timing(self, plan: int) -> list[int]:
+        """Those that the `Timing` of this plan has: it lacks the holds where trains pass."""
+        return [node for row in self._rows_of(plan) for node in row.nodes]
+
+    def _rows_of(self, plan: int) -> list[RunRow]:
+        runs = zip(self.rows, self.run[:, self.layout[plan]].tolist(), strict=True)
+        return [rows[run] for rows, run in runs]
 
 
-def _moves(own: Options, halt: IntArray, notches: IntArray | None) -> IntArray:
-    """By [step, plan], the move that the train makes."""
-    move = np.zeros((len(own.steps), halt.shape[1]), np.intp)
-    widths = np.array([*map(len, own.stops.values()), 1])[:, None]
-    move[:-1] = halt[list(own.stations)]
-    move[1:] += move[:-1] * widths[1:]
-    if notches is not None:
-        for step, by_speed in enumerate(own.moves_by_speed):
-            move[step] = by_speed[move[step], notches[step]]
-    return move
+def arcs_of(arcs: ArcList, sets: Sequence[tuple[tuple[Options, ...], PlanSet]]) -> PlanArcs:
+    """For sets of plans, each with the options of its trains."""
+    numbers, by_set = dict[Grouping, int](), dict[PlanSet, IntArray]()
+    for plans in dict.fromkeys(plans for _, plans in sets):
+        own = [numbers.setdefault(Grouping(*f[:2]), len(numbers)) for f in plans.formations]
+        by_set[plans] = np.array(own)[plans.formation]
+    terms = np.stack(list(map(arcs.terms, numbers)), axis=-1)
+    rows, runs = zip(*(_runs(arcs, k, sets) for k in range(len(sets[0][0]))), strict=True)
+    tables, run = list(map(RunTable.of, rows)), np.array(runs)
+    sizes = [len(plans) for _, plans in sets]
+    before = np.cumsum([0, *(plans.layouts.run.shape[1] for _, plans in sets[:-1])])
+    layout = np.concatenate([plans.layouts.of_plan for _, plans in sets]) + before.repeat(sizes)
+    over_s = _over_s(arcs, tables, run)
+    least_s = (
+        _headways_s(arcs, tables, run, applies=(terms[1] == 0).any(axis=1)),
+        *_holds_s(arcs, tables, run),
+        np.minimum(over_s, 0.0),
+    )
+    return PlanArcs(
+        arcs,
+        list(accumulate(sizes, initial=0)),
+        layout,
+        np.concatenate([by_set[plans] for _, plans in sets]),
+        list(numbers),
+        list(rows),
+        tables,
+        run,
+        np.concatenate(least_s),
+        terms,
+        over_s.max(axis=0, initial=0.0)[layout] > 0,
+    )
+
+
+def _runs(
+    arcs: ArcList, train: int, sets: Sequence[tuple[tuple[Options, ...], PlanSet]]
+) -> tuple[list[RunRow], IntArray]:
+    """Its different runs, and by layout which of them it makes."""
+    by_set = [
+        [arcs.runs.row(train, options[train], own) for own in plans.layouts.choices[train]]
+        for options, plans in sets
+    ]
+    rows = {row.run: row for own in by_set for row in own}
+    numbers = {run: number for number, run in enumerate(rows)}
+    picks = [plans.layouts.run[train] for _, plans in sets]
+    before = np.cumsum([0, *map(len, by_set[:-1])]).repeat(list(map(len, picks)))
+    number = np.array([numbers[row.run] for own in by_set for row in own])
+    return list(rows.values()), number[np.concatenate(picks) + before]
+
+
+def _headways_s(
+    arcs: ArcList, tables: Sequence[RunTable], run: IntArray, applies: NDArray[np.bool_]
+) -> FloatArray:
+    needs_s = np.full((arcs.headways, run.shape[1]), -np.inf)
+    for leader, follower, headways, first, modes in arcs.pairs:
+        groups, counts = headways.groups.shape[1], run[[leader, follower]].max(axis=1) + 1
+        modes = 1 + bool(applies[first + groups : first + modes * groups].any())
+        pairs, pair = distinct(run[leader] * counts[1] + run[follower], counts.prod())
+        ahead, behind = np.divmod(pairs, counts[1])
+        own_s = headways.needs_s(tables[leader], tables[follower], ahead, behind, modes)
+        needs_s[first : first + modes * groups] = own_s.reshape(-1, len(pairs)).take(pair, axis=1)
+    return needs_s
+
+
+def _holds_s(
+    arcs: ArcList, tables: Sequence[RunTable], run: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """The least of each hold, and minus the most."""
+    stretches, services = arcs.stretches, arcs.problem.services
+    most_s = np.zeros((len(stretches.held), run.shape[1]))
+    for own_s, held in zip(most_s, stretches.held, strict=True):
+        train, station = stretches.train[held], stretches.station[held]
+        calls = tables[train].call[station, run[train]] != NO_CALL
+        own_s[calls] = services[train].max_hold_s[station]
+    return np.zeros_like(most_s), -most_s
+
+
+def _over_s(arcs: ArcList, tables: Sequence[RunTable], run: IntArray) -> FloatArray:
+    """By train with a limit and by layout, how much its journey exceeds that even unheld."""
+    over_s = np.empty((len(arcs.limited), run.shape[1]))
+    for own_s, train in zip(over_s, arcs.limited, strict=True):
+        service, table = arcs.problem.services[train], tables[train]
+        calls = table.call[service.last] != NO_CALL
+        reached_s = np.where(calls, table.arrival_s[service.last], table.arrival_s[-1])
+        own_s[:] = reached_s[run[train]] - (service.max_journey_s or 0.0)
+    return over_s

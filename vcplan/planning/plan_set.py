@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vcplan.planning.options import Options
 from vcplan.planning.plan import Couplings, Precedence, Sketch, Speeds, coupled_pairs
 from vcplan.running.driver import Speed
+from vcplan.running.leg import Stop
 
 IntArray = NDArray[np.intp]
 
@@ -23,9 +24,30 @@ class Formation(NamedTuple):
     speeds: Speeds = ()
 
 
-@dataclass(frozen=True)
+class RunChoice(NamedTuple):
+    """How one train runs."""
+
+    halts: tuple[int, ...]  # by station, which of its stops there it makes
+    speeds: tuple[Speed, ...]
+
+    def stops(self, options: Options) -> tuple[Stop, ...]:
+        return tuple(stops[self.halts[station]] for station, stops in options.stops.items())
+
+
+class Layouts(NamedTuple):
+    """A layout says how each train runs. Plans that differ only in order or platoons share one."""
+
+    choices: list[list[RunChoice]]  # by train
+    run: IntArray  # [train, layout]: which of those it makes
+    of_plan: IntArray
+
+
+@dataclass(frozen=True, eq=False)
 class PlanSet:
-    """A plan is a formation, and a track and berth for every call."""
+    """A plan is a formation, and a track and berth for every call.
+
+    It also serves trains whose options differ from its own only at stations without a choice.
+    """
 
     options: tuple[Options, ...]  # by train
     formations: Sequence[Formation]
@@ -78,41 +100,68 @@ class PlanSet:
         halts = {order: self.halt[..., self.formation == k] for order, k in first.items()}
         return PlanSet.joined(self.options, formations, [halts[f.precedences] for f in formations])
 
-    @cached_property
-    def notches(self) -> dict[int, IntArray]:
-        """By each train that may be slowed, and by [step, plan]: which of its speeds it takes."""
-        found = {}
-        for train, own in enumerate(self.options):
-            if own.speeds[1:]:
-                by_speeds = cache(partial(_notches, own))
-                rows = [by_speeds(f.speeds and f.speeds[train]) for f in self.formations]
-                found[train] = np.array(rows)[self.formation].T
-        return found
-
     def __len__(self) -> int:
         return len(self.formation)
 
-    def sketch(self, plan: int) -> Sketch:
-        halts = tuple(
-            tuple(stops[self.halt[station, train, plan]] for station, stops in own.stops.items())
-            for train, own in enumerate(self.options)
-        )
-        return Sketch(halts, *self.formations[self.formation[plan]])
+    def sketch(self, plan: int, options: Sequence[Options]) -> Sketch:
+        halts = self.halt[..., plan].T.tolist()
+        stops = (RunChoice(own, ()).stops(k) for own, k in zip(halts, options, strict=True))
+        return Sketch(tuple(stops), *self.formations[self.formation[plan]])
 
+    @cached_property
+    def layouts(self) -> Layouts:
+        choices, runs = [], []
+        for train in range(len(self.options)):
+            by_formation = [own.speeds and own.speeds[train] for own in self.formations]
+            speeds = {own: number for number, own in enumerate(dict.fromkeys(by_formation))}
+            speed = np.array([speeds[own] for own in by_formation])[self.formation]
+            firsts, run = _distinct_columns(np.vstack((self.halt[:, train], speed)))
+            halts = map(tuple, self.halt[:, train, firsts].T.tolist())
+            own_speeds = (by_formation[own] for own in self.formation[firsts].tolist())
+            choices.append(list(map(RunChoice, halts, own_speeds)))
+            runs.append(run)
+        firsts, of_plan = _distinct_columns(np.array(runs))
+        return Layouts(choices, np.array(runs)[:, firsts], of_plan)
+
+    @cached_property
+    def ordering(self) -> IntArray:
+        """By plan, the first formation with its order in every zone."""
+        firsts: dict[object, int] = {}
+        own = [firsts.setdefault(f.precedences, k) for k, f in enumerate(self.formations)]
+        return np.array(own)[self.formation]
+
+    @cached_property
     def extras(self) -> IntArray:
         """By plan, how many couplings, overtakes, side tracks, rear berths and notches of speed."""
         extras: IntArray = np.array([_extras(*own[:2]) for own in self.formations])[self.formation]
-        for train, own in enumerate(self.options):
-            for station, stops in own.stops.items():
-                if len(stops) > 1:
-                    extras += np.array(list(map(own.extras, stops)))[self.halt[station, train]]
-        for notches in self.notches.values():
-            extras += notches.sum(axis=0)
+        choices, runs, layout = self.layouts
+        for options, own, run in zip(self.options, choices, runs, strict=True):
+            extras += np.array([_extras_of_run(options, choice) for choice in own])[run][layout]
         return extras
 
 
-def _notches(own: Options, speeds: tuple[Speed, ...]) -> list[int]:
-    return list(map(own.speeds.index, speeds)) or [0] * len(own.steps)
+def distinct(keys: IntArray, limit: int) -> tuple[IntArray, IntArray]:
+    """The different keys, which are below the limit, and for each key its number among them."""
+    if limit > 50 * keys.size:
+        return np.unique(keys, return_inverse=True)
+    seen, number = np.zeros(limit, dtype=bool), np.empty(limit, np.intp)
+    seen[keys] = True
+    found = np.flatnonzero(seen)
+    number[found] = np.arange(len(found))
+    return found, number[keys]
+
+
+def _distinct_columns(values: IntArray) -> tuple[IntArray, IntArray]:
+    """Where each different column first stands, and for each column its number among those."""
+    rows = np.ascontiguousarray(values.T, np.int32)
+    whole = rows.view(f"V{4 * len(values)}").ravel()
+    return np.unique(whole, return_index=True, return_inverse=True)[1:]
+
+
+def _extras_of_run(options: Options, choice: RunChoice) -> int:
+    halts = zip(choice.stops(options), options.stops.values(), strict=True)
+    chosen = sum(options.extras(stop) for stop, stops in halts if len(stops) > 1)
+    return chosen + sum(map(options.speeds.index, choice.speeds))
 
 
 @lru_cache(maxsize=4096)

@@ -1,19 +1,27 @@
 """The shortest cycle for given stops."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import TypeVar
 
 from vcplan.model.service import Stops
+from vcplan.planning.arc_list import ArcList
 from vcplan.planning.deadline import Deadline
-from vcplan.planning.exhaustive import Listed
+from vcplan.planning.exhaustive import Listed, PlanBatch
 from vcplan.planning.listing import Lister
+from vcplan.planning.loops import Loops
 from vcplan.planning.plan import Plan, Sketch, Solved
-from vcplan.planning.plan_arcs import ArcMaker
+from vcplan.planning.plan_set import PlanSet
 from vcplan.planning.problem import Problem
+from vcplan.planning.requirements import Variant
 from vcplan.planning.timing import Timing
 from vcplan.planning.tuning import tuned
+
+Item = TypeVar("Item")
+
+_MOST_PLANS = 60_000  # that are timed together
 
 
 @dataclass(frozen=True)
@@ -37,9 +45,35 @@ class Planner:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.effort = 5.0  # for each solve, in deterministic seconds, the same on any machine
-        self.lister, self.arc_maker = Lister(problem), ArcMaker(problem)
-        # Both steps of a variant ask for its list, one straight after the other.
-        self.listed = lru_cache(maxsize=1)(self._listed)
+        self.lister, self._loops = Lister(problem), Loops()
+        self._listed: dict[Variant, Listed | None] = {}  # the latest batch
+
+    @cached_property
+    def arcs(self) -> ArcList:
+        return ArcList(self.problem)
+
+    def batches(
+        self, items: Sequence[Item], stops_of: Callable[[Item], Variant]
+    ) -> Iterator[list[Item]]:
+        """The items in batches. While one is in hand, its plans are listed and timed together."""
+        batch, sets, count = list[Item](), dict[Variant, tuple[PlanSet, bool] | None](), 0
+        for place, item in enumerate(items, 1):
+            batch.append(item)
+            if (stops := stops_of(item)) not in sets:
+                own = self._listed.get(stops)
+                sets[stops] = found = (own.plans, own.complete) if own else self._plans(stops)
+                count += len(found[0]) if found else _MOST_PLANS // 32
+            if count >= _MOST_PLANS or place == len(items):
+                if not sets.keys() <= self._listed.keys():
+                    self._list(sets)
+                yield batch
+                batch, sets, count = [], {}, 0
+
+    def listed(self, stops: Variant) -> Listed | None:
+        """None if there are too many plans."""
+        if stops not in self._listed:
+            self._list({stops: self._plans(stops)})
+        return self._listed[stops]
 
     def timed(self, plan: Plan, proven: bool = False) -> Cycle | None:
         timing = Timing(self.problem, plan)
@@ -58,12 +92,10 @@ class Planner:
         return cycle
 
     def best(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
-        listed = None if self.problem.overtaking_at else self.listed(tuple(stops))
-        if listed is None or (number := listed.shortest) is None:
-            return self.solved(stops, limit_s)
-        plan = self.problem.drawn(listed.plans.sketch(number))
-        periods_s = float(listed.cycles_s[number]), float(listed.bare_cycles_s[number])
-        return Cycle(self.problem, plan, *periods_s, listed.complete)
+        listed = self.listed(tuple(stops))
+        if listed and (listed.complete or not self.problem.overtaking_at) and listed.shortest:
+            return Cycle(self.problem, *listed.shortest, listed.complete)
+        return self.solved(stops, limit_s)
 
     def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
@@ -86,9 +118,19 @@ class Planner:
 
         return plan_for_period(self.problem, stops, period_s, self.effort, limit_s)
 
-    def _listed(self, stops: tuple[Stops, ...]) -> Listed | None:
+    def _plans(self, stops: Variant) -> tuple[PlanSet, bool] | None:
+        """With whether they are all that there are."""
+        self.problem.deadline.check()
         options = self.problem.options(stops)
         if self.problem.has_speeds or self.problem.flexible:
-            return tuned(self.lister, self.arc_maker, options)
+            return tuned(self.lister, self.arcs, options)
         plans = self.lister.every_plan(options)
-        return Listed(plans, self.arc_maker.arcs(plans)) if plans else None
+        return (plans, True) if plans else None
+
+    def _list(self, sets: dict[Variant, tuple[PlanSet, bool] | None]) -> None:
+        listed = dict[Variant, Listed | None].fromkeys(sets)
+        if found := [(s, self.problem.options(s), *own) for s, own in sets.items() if own]:
+            batch = PlanBatch(self.arcs, self._loops, [(own[1], own[2]) for own in found])
+            for number, (stops, options, plans, complete) in enumerate(found):
+                listed[stops] = Listed(options, plans, complete, batch, number)
+        self._listed = listed

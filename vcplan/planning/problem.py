@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import permutations, starmap
 
 import numpy as np
@@ -52,7 +52,7 @@ class Problem:
             corridor, self.separation, self.overtaking_at, self._check_deadline, self.flexible
         )
         self.together = lru_cache(maxsize=20_000)(self._together)
-        self.steps = StepBuilder(self._reach_m, self._check_deadline)
+        self.steps = StepBuilder(self.separation.whole, self._reach_m, self._check_deadline)
         kinds = [(s.stock, s.units, s.cruise_kmh, s.min_cruise_kmh) for s in self.services]
         drivers = {kind: self._driver(*kind) for kind in kinds}
         self.drivers = tuple(map(drivers.__getitem__, kinds))
@@ -63,6 +63,13 @@ class Problem:
         self.kinds = tuple(map(nameless.index, nameless))
         self._options: dict[tuple[object, ...], Options] = {}
         self._stops: dict[tuple[int, int, tuple[int, ...]], tuple[Stop, ...]] = {}
+        self._run = lru_cache(maxsize=20_000)(self._driven)
+        self._settled: dict[tuple[object, ...], Options] = {}
+        self._with_berths = frozenset(
+            index
+            for index, station in enumerate(corridor.stations)
+            if station.platform_m and station.fits(2 * min(s.length_m for s in self.services))
+        )
 
     @contextmanager
     def until(self, deadline: Deadline) -> Iterator[None]:
@@ -79,7 +86,7 @@ class Problem:
         with deadline.stage(share), self.until(deadline):
             yield
 
-    @property
+    @cached_property
     def has_speeds(self) -> bool:
         """Whether any train may be slowed."""
         return any(driver.speeds[1:] for driver in self.drivers)
@@ -102,28 +109,36 @@ class Problem:
         `every_station` cuts the steps at passed stations too, so that all trains' steps line up.
         `waits` lets them stop where they do not call, to cross.
         """
-        may_call = stops or [s.most_stops for s in self.services]
-        found = []
-        for train, service in enumerate(self.services):
-            halts = {
-                station: self._stops_at(train, station, may_call)
-                if station in may_call[train]
-                else ()
-                for station in (
-                    range(service.first, service.last + 1) if every_station else may_call[train]
-                )
-            }
-            optional = frozenset(() if stops else halts.keys() - service.calls)
-            if waits and service.waits:
-                halts |= {station: self._waits_at(service, station) for station in service.waits}
-                halts, optional = dict(sorted(halts.items())), optional.union(service.waits)
-            key = (self.kinds[train], optional, *halts.items())
-            if key not in self._options:
-                skips = self.patterns.require.max_consecutive_skips if service.optional else None
-                driver = self.drivers[train]
-                self._options[key] = self.steps.options(service, driver, halts, optional, skips)
-            found.append(self._options[key])
-        return tuple(found)
+        trains = range(len(self.services))
+        if every_station or waits or not stops:
+            return tuple(self._options_of(k, stops, every_station, waits) for k in trains)
+        # Variants share a train's options, unless the others' calls give it other berths.
+        others = self._with_berths and tuple(map(self._with_berths.intersection, stops))
+        keys = [(k, stops[k], others) for k in trains]
+        for train, key in enumerate(keys):
+            if key not in self._settled:
+                self._settled[key] = self._options_of(train, stops, False, False)
+        return tuple(map(self._settled.__getitem__, keys))
+
+    def _options_of(
+        self, train: int, stops: Sequence[Stops] | None, every_station: bool, waits: bool
+    ) -> Options:
+        service, may_call = self.services[train], stops or [s.most_stops for s in self.services]
+        stations = range(service.first, service.last + 1) if every_station else may_call[train]
+        halts = {
+            station: self._stops_at(train, station, may_call) if station in may_call[train] else ()
+            for station in stations
+        }
+        optional = frozenset(() if stops else halts.keys() - service.calls)
+        if waits and service.waits:
+            halts |= {station: self._waits_at(service, station) for station in service.waits}
+            halts, optional = dict(sorted(halts.items())), optional.union(service.waits)
+        key = (self.kinds[train], optional, *halts.items())
+        if key not in self._options:
+            skips = self.patterns.require.max_consecutive_skips if service.optional else None
+            driver = self.drivers[train]
+            self._options[key] = self.steps.options(service, driver, halts, optional, skips)
+        return self._options[key]
 
     def fixed(self, train: int, run: Run) -> Options:
         """The options of a train that can only make this run."""
@@ -144,6 +159,11 @@ class Problem:
         speeds: Sequence[Speed] = (),
         route: Sequence[int] = (),
     ) -> Run:
+        return self._run(train, tuple(stops), tuple(speeds), tuple(route))
+
+    def _driven(
+        self, train: int, stops: Sequence[Stop], speeds: Sequence[Speed], route: Sequence[int]
+    ) -> Run:
         service = self.services[train]
         tracks = route or service.passing_tracks
         return self.drivers[train].run(stops, tracks, service.first, service.last, speeds)
@@ -160,13 +180,16 @@ class Problem:
         return Plan(runs, precedences, uncoupled(len(runs)))
 
     def can_couple(self, leader: int, follower: int) -> bool:
+        return self.may_share_a_platoon(leader, follower) and self.run_together(leader, follower)
+
+    def may_share_a_platoon(self, leader: int, follower: int) -> bool:
+        """Be it through a third train."""
         one, other = self.services[leader], self.services[follower]
         return (
             self.level.coupled is not None
             and self.rules.max_platoon > 1
             and leader != follower
             and (one.stock == other.stock or self.rules.mixed_platoons)
-            and self.run_together(leader, follower)
         )
 
     def run_together(self, *trains: int) -> bool:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from vcplan.model.base import HOUR_S
 from vcplan.planning.paths import Closure
-from vcplan.planning.plan import coupled_pairs, without
+from vcplan.planning.plan import shortest_first, without
 from vcplan.planning.timing import Timing
 from vcplan.running.driver import is_outer
 from vcplan.running.run import Path
 
-_OVER_S = 1e-3  # by which rounding may exceed the occupancy limit
+OVER_S = 1e-3  # by which rounding may exceed the occupancy limit
 
 
 class Hold(NamedTuple):
@@ -32,6 +32,15 @@ class Schedule:
     timing: Timing
     period_s: float
     times_s: tuple[float, ...]
+
+    @classmethod
+    def occupying(
+        cls, timing: Timing, period_s: float, times_s: tuple[float, ...], occupation_s: float
+    ) -> "Schedule":
+        """Where its occupation is known already."""
+        schedule = cls(timing, period_s, times_s)
+        vars(schedule)["occupation_s"] = occupation_s
+        return schedule
 
     @cached_property
     def paths(self) -> tuple[Path, ...]:
@@ -53,7 +62,7 @@ class Schedule:
 
     @property
     def keeps_the_rules(self) -> bool:
-        most_s = self.timing.problem.rules.max_occupancy * self.period_s + _OVER_S
+        most_s = self.timing.problem.rules.max_occupancy * self.period_s + OVER_S
         return self.timing.fits(self.times_s, self.period_s) and self.occupation_s <= most_s
 
     def holds(self) -> Iterator[Hold]:
@@ -86,9 +95,7 @@ class Schedule:
     def without_idle_couplings(self) -> "Schedule":
         """The same times, with every coupling undone that they do not need."""
         best, problem = self, self.timing.problem
-        for pair in sorted(
-            coupled_pairs(self.timing.plan.couplings), key=lambda p: p.last - p.first
-        ):
+        for pair in shortest_first(self.timing.plan.couplings):
             plan = best.timing.plan
             parted = replace(plan, couplings=without(plan.couplings, pair))
             other = replace(best, timing=Timing(problem, parted))

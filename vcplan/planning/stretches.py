@@ -10,12 +10,14 @@ from vcplan.planning.problem import Problem
 
 
 class Stretches:
-    """A run is cut at every station where its train could be held.
+    """A run is cut at every station where its train could be held; where it passes, for 0 s.
 
     The search moves the inner stretches, which come first in the numbering. A hold at either end
     of the corridor changes no journey, so the stretches beyond the ends are inner only
     `with_ends`. Leaving them out is quicker, but takes for granted that one set of holds there
     suits both the timetable and its compressed form.
+
+    The stretches `with_ends` are the nodes of listed plans.
     """
 
     def __init__(self, problem: Problem, with_ends: bool = False) -> None:
@@ -33,6 +35,10 @@ class Stretches:
         if not with_ends:
             self._starts += [(k, -1) for k, own in enumerate(cuts) if 0 in own]
             self._starts += [(k, last) for k, own in enumerate(cuts) if last in own]
+        first_node = np.cumsum([0, *(len(own) + 1 for own in cuts)])
+        self.nodes: IntArray = np.array(
+            [first_node[k] + sum(cut <= at for cut in cuts[k]) for k, at in self._starts]
+        )
         self.first = np.flatnonzero(self.station == opening)  # by train
         self.last = np.append(self.first[1:], self.inner) - 1
         self.held: list[int] = np.flatnonzero(self.station > opening).tolist()  # begin with a hold
@@ -41,8 +47,8 @@ class Stretches:
         self.leaving: IntArray = self.first[:, None] + cut_here.cumsum(axis=1)
         self.arriving: IntArray = self.leaving - cut_here
 
-    def nodes(self, options: Sequence[Options]) -> IntArray:
-        """By stretch, its node in plans with these stops. Where a train passes, two share one."""
+    def in_timing(self, options: Sequence[Options]) -> IntArray:
+        """By stretch, its node in a `Timing` with these stops. Two may share one."""
         first_node = np.cumsum([0, *(own.stretches[-1] + 1 for own in options)])
         return np.array(
             [

@@ -58,7 +58,7 @@ class Tables:
         self._flexible = flexible
         self._corridor, self._separation = corridor, separation
         self._overtaking_at, self._check_deadline = overtaking_at, check_deadline
-        self._slack_m = separation.slack_m + corridor.longest_switch_m
+        self.slack_m = separation.slack_m + corridor.longest_switch_m
         self._places: dict[tuple[TrackChoices, TrackChoices], tuple[Place, ...]] = {}
         self._tables: dict[tuple[Step, Step, int, bool], tuple[HeadwayTable, ...]] = {}
         self._cut: dict[tuple[int, float], list[tuple[Place, tuple[int, int]]]] = {}
@@ -77,7 +77,7 @@ class Tables:
         key = (leader, follower, coupled)
         if key not in self._links:
             places = self.places(leader.tracks, follower.tracks)
-            slack_m = self._slack_m + max(leader.service.length_m, follower.service.length_m)
+            slack_m = self.slack_m + max(leader.service.length_m, follower.service.length_m)
             self._links[key] = tuple(
                 Link(ahead, behind, table)
                 for ahead, step in enumerate(leader.steps)
@@ -102,9 +102,9 @@ class Tables:
     ) -> tuple[HeadwayTable, ...]:
         merged: dict[tuple[int, int | None, bool, int | None, tuple[int, int]], FloatArray] = {}
         self._check_deadline()
-        slack_m = self._slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
+        slack_m = self.slack_m + max(step.moves[0].leg.length_m for step in (leader, follower))
         from_m, to_m = max(leader.from_m, follower.from_m), min(leader.to_m, follower.to_m)
-        for place, stretches in self._parts(places, leader.moves[0].leg.length_m):
+        for place, stretches in self.parts(places, leader.moves[0].leg.length_m):
             if place.from_m > to_m + slack_m or place.to_m < from_m - slack_m:
                 continue
             offsets_s = self._separation.offsets_s(leader.moves, follower.moves, place, coupled)
@@ -114,9 +114,10 @@ class Tables:
                 merged[key] = np.maximum(offsets_s, merged.get(key, offsets_s))
         return tuple(HeadwayTable(*key, offsets_s) for key, offsets_s in merged.items())
 
-    def _parts(
+    def parts(
         self, places: tuple[Place, ...], leader_m: float
     ) -> list[tuple[Place, tuple[int, int]]]:
+        """Each with the two stretches on which a pair must be coupled for that to count there."""
         if not self._flexible:
             return [(place, (0, 0)) for place in places]
         if (key := (id(places), leader_m)) not in self._cut:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import product
 
 from vcplan.model.platoons import Leaders, as_written
@@ -22,14 +23,22 @@ class Timing:
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
-        self.graph = graph_of(problem, plan)
-        self.node, self.nodes, self.train_of = (
-            self.graph.node,
-            self.graph.nodes,
-            self.graph.train_of,
-        )
-        self.binding = self.graph.binding(self.graph.between)
-        self._within_trains = list(map(self.graph.difference, self.graph.within_trains()))
+        self._graph = graph = _trains_alone(problem, plan)
+        self.node, self.nodes, self.train_of = graph.node, graph.nodes, graph.train_of
+
+    @cached_property
+    def graph(self) -> EventGraph:
+        """A plan that was timed in a batch seldom needs its arcs again, so they come late."""
+        self._graph.between = _between(self.problem, self.plan, self._graph.paths)
+        return self._graph
+
+    @cached_property
+    def binding(self) -> list[Arc]:
+        return self.graph.binding(self.graph.between)
+
+    @cached_property
+    def _within_trains(self) -> list[Difference]:
+        return list(map(self._graph.difference, self._graph.within_trains()))
 
     def shortest(self, buffered: bool) -> tuple[float, list[Arc]] | None:
         """The period, and the chain of headways that sets it. None if the plan cannot run."""
@@ -97,7 +106,7 @@ class Timing:
         return found.value
 
     def own_clock(self, train: int) -> Path:
-        return self.graph.paths[train]
+        return self._graph.paths[train]
 
     def paths_at(self, times_s: Sequence[float], period_s: float) -> tuple[Path, ...]:
         """Every train starts within the period, the first of the pattern file at zero."""
@@ -137,8 +146,7 @@ class Timing:
         ]
 
 
-def graph_of(problem: Problem, plan: Plan) -> EventGraph:
-    """With an arc between every two legs that share track, binding or not."""
+def _trains_alone(problem: Problem, plan: Plan) -> EventGraph:
     fixed = [problem.fixed(train, run) for train, run in enumerate(plan.runs)]
     paths = [
         Path(service.name, run, run.starts_s(service.dwell_s))
@@ -149,6 +157,12 @@ def graph_of(problem: Problem, plan: Plan) -> EventGraph:
         if (most_s := own.service.max_journey_s) is not None:
             first, last = own.journey_steps
             graph.limit_journey(Event(train, first), Event(train, last, arrives=True), most_s)
+    return graph
+
+
+def _between(problem: Problem, plan: Plan, paths: Sequence[Path]) -> list[Arc]:
+    """An arc between every two legs that share track, binding or not."""
+    fixed, arcs = [problem.fixed(train, run) for train, run in enumerate(plan.runs)], []
     departures = [
         [Event(k, leg) for leg in range(len(run.legs))] for k, run in enumerate(plan.runs)
     ]
@@ -169,8 +183,8 @@ def graph_of(problem: Problem, plan: Plan) -> EventGraph:
                     tail, head = departures[leader][ahead], departures[follower][behind]
                     least_s = table.offsets_s.item() + ahead_s[ahead] - behind_s[behind]
                     periods = plan.precedences[table.zone][leader][follower]
-                    graph.between.append(Arc(kind, tail, head, least_s, periods, table.zone))
-    return graph
+                    arcs.append(Arc(kind, tail, head, least_s, periods, table.zone))
+    return arcs
 
 
 class _Groups:

@@ -7,15 +7,17 @@ towards the least loss of time at which that still fits.
 """
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.planning.exhaustive import Listed
+from vcplan.planning.arc_list import ArcList
 from vcplan.planning.listing import Lister
 from vcplan.planning.options import Options
-from vcplan.planning.plan_arcs import ArcMaker
+from vcplan.planning.paths import shortest_periods
+from vcplan.planning.plan_arcs import arcs_of
 from vcplan.planning.plan_set import Formation, PlanSet
 from vcplan.planning.schedule import periods_s
 from vcplan.planning.speeds import count_speeds, every_speed, speeds_around, steady_speeds
@@ -27,7 +29,37 @@ _MOST_ROUNDS = 20
 _PER_EXTRA_S = 1e-4  # so that of equal cycles the plainest wins
 _MISSED_S = 1e6
 
-Aim = Callable[[Listed], FloatArray]  # by plan, what a descent minimises
+
+class _Timed:
+    """The shortest period of each of some plans without overtakes.
+
+    A headway then ties two trains of one cycle, or one train to another of the next, which is
+    what Karp's theorem needs.
+    """
+
+    def __init__(self, arcs: ArcList, options: tuple[Options, ...], plans: PlanSet) -> None:
+        self.plans, self.arcs, self.extras = plans, arcs_of(arcs, [(options, plans)]), plans.extras
+
+    @cached_property
+    def cycles_s(self) -> FloatArray:
+        return self._periods_s(buffered=True)
+
+    @cached_property
+    def bare_cycles_s(self) -> FloatArray:
+        return self._periods_s(buffered=False)
+
+    def _periods_s(self, buffered: bool) -> FloatArray:
+        arcs = self.arcs
+        weights_s = arcs.weights_s(np.arange(len(self.plans)), 0.0, buffered)
+        next_cycle = (arcs.terms[0] > 0).take(arcs.grouping, axis=1)
+        matrices = (
+            arcs.arcs.matrix_s(np.where(next_cycle == own, weights_s, -np.inf))
+            for own in (False, True)
+        )
+        return np.where(arcs.too_slow, np.inf, shortest_periods(*matrices))
+
+
+Aim = Callable[[_Timed], FloatArray]  # by plan, what a descent minimises
 
 
 class _Walker(NamedTuple):
@@ -37,29 +69,30 @@ class _Walker(NamedTuple):
     cost: float
 
 
-def tuned(lister: Lister, arc_maker: ArcMaker, options: tuple[Options, ...]) -> Listed | None:
-    """None if there are too many plans even with whole-run platoons at the trains' own speeds."""
+def tuned(
+    lister: Lister, arcs: ArcList, options: tuple[Options, ...]
+) -> tuple[PlanSet, bool] | None:
+    """The plans, and whether they are all that there are.
+
+    None if there are too many even with whole-run platoons at the trains' own speeds.
+    """
     problem, most = lister.problem, lister.most_plans(options)
     plans, complete = lister.every_plan(options, problem.flexible), True
     if problem.flexible and (plans is None or len(plans) * count_speeds(options) > most):
         plans, complete = lister.every_plan(options), False
     if plans is None:
         return None
-
-    def listed(own: PlanSet) -> Listed:
-        return Listed(own, arc_maker.arcs(own), complete)
-
     if count_speeds(options) <= (room := most // len(plans)):
-        first = listed(plans.at_speeds(every_speed(options)))
+        first = plans.at_speeds(every_speed(options))
     else:
         complete, room = False, room * (1 if problem.overtaking_at else _STEADY_ROOM)
-        first = listed(plans.at_speeds(steady_speeds(options)[:room]))
+        first = plans.at_speeds(steady_speeds(options)[:room])
     if complete or problem.overtaking_at:
-        return first
-    known, found = set(first.plans.formations), _Descent(lister, arc_maker, first).found()
+        return first, complete
+    known, found = set(first.formations), _Descent(lister, arcs, options, first).found()
     wider = [own._replace(speeds=new.speeds) for new in found for own in (*plans.formations, new)]
     more = [own for own in dict.fromkeys(wider) if own not in known]
-    return first.plus(listed(plans.in_formations(more))) if more else first
+    return first.plus(plans.in_formations(more)) if more else first, False
 
 
 def formations_around(
@@ -76,15 +109,17 @@ def formations_around(
 class _Descent:
     """All walkers take their steps in one batch."""
 
-    def __init__(self, lister: Lister, arc_maker: ArcMaker, first: Listed) -> None:
-        self._lister, self._arc_maker, self._first = lister, arc_maker, first
-        self._problem = lister.problem
+    def __init__(
+        self, lister: Lister, arcs: ArcList, options: tuple[Options, ...], first: PlanSet
+    ) -> None:
+        self._lister, self._arcs, self._options = lister, arcs, options
+        self._problem, self._first = lister.problem, _Timed(arcs, options, first)
 
     def found(self) -> list[Formation]:
-        def cycle_s(own: Listed) -> FloatArray:
+        def cycle_s(own: _Timed) -> FloatArray:
             return own.cycles_s + _PER_EXTRA_S * own.extras
 
-        def period_s(own: Listed) -> FloatArray:
+        def period_s(own: _Timed) -> FloatArray:
             return self._least_s(own) + _PER_EXTRA_S * own.extras
 
         least_s, plans = self._least_s(self._first), self._first.plans
@@ -113,13 +148,13 @@ class _Descent:
         best = ranked[firsts[:_STARTS]].tolist()
         return [_Walker(aim, k, plans.formations[plans.formation[k]], costs[k]) for k in best]
 
-    def _least_s(self, listed: Listed) -> FloatArray:
+    def _least_s(self, listed: _Timed) -> FloatArray:
         return np.maximum(listed.cycles_s, listed.bare_cycles_s / self._problem.rules.max_occupancy)
 
     def _least_loss(self, period_s: float) -> Aim:
-        def loss_s(own: Listed) -> FloatArray:
+        def loss_s(own: _Timed) -> FloatArray:
             over_s = np.maximum(0, self._least_s(own) - period_s - 1e-7)
-            running_s = sum(by_step.sum(axis=0) for by_step in own.arcs.running_s)
+            running_s = own.arcs.running_s()
             return np.asarray(running_s + 0.01 * own.extras + _MISSED_S * ((over_s > 0) + over_s))
 
         return loss_s
@@ -134,10 +169,10 @@ class _Descent:
             steps = {}
             for k in moving:
                 _, plan, now, _ = walkers[k]
-                near = now, *formations_around(self._lister, plans.options, now)
+                near = now, *formations_around(self._lister, self._options, now)
                 steps[k] = [numbers.setdefault((plan, own), len(numbers)) for own in near]
             tried = plans.picked(list(numbers))
-            listed = Listed(tried, self._arc_maker.arcs(tried))
+            listed = _Timed(self._arcs, self._options, tried)
             for k, own in steps.items():
                 costs = walkers[k].aim(listed)[own]
                 if costs[best := int(costs.argmin())] < walkers[k].cost - 1e-6:

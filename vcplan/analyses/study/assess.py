@@ -71,17 +71,21 @@ class OneWayAssessor(Assessor):
         self._timetabler = Timetabler(planner, self.demand)
 
     def at_highest(self, variants: Sequence[Variant], thorough: bool) -> list[Outcome]:
-        cycles = (self.planner.best(stops, self.solver_limit_s) for stops in variants)
-        return self.from_cycles(cycles, thorough)
+        return self._at_their_highest(self.fastest(variants, thorough))
 
     def from_cycles(self, cycles: Iterable[Cycle], thorough: bool) -> list[Outcome]:
         """As `at_highest`, for stops whose shortest cycle is known."""
-        found = self.fastest(cycles, thorough)
-        return self._outcomes([(self._capacity(own), own.schedule) for own in found])
-
-    def fastest(self, cycles: Iterable[Cycle], thorough: bool) -> list[Fastest]:
         effort = effort_for(self.problem, thorough)
-        return list(at_highest(self._timetabler, cycles, effort, self.solver_limit_s))
+        return self._at_their_highest(
+            at_highest(self._timetabler, cycles, effort, self.solver_limit_s)
+        )
+
+    def fastest(self, variants: Sequence[Variant], thorough: bool) -> list[Fastest]:
+        effort, limit_s, found = effort_for(self.problem, thorough), self.solver_limit_s, []
+        for batch in self.planner.batches(variants, lambda stops: stops):
+            cycles = (self.planner.best(stops, limit_s) for stops in batch)
+            found += at_highest(self._timetabler, cycles, effort, limit_s)
+        return found
 
     def at_periods(
         self, entries: Sequence[tuple[Entry, Capacity]], thorough: bool
@@ -90,22 +94,25 @@ class OneWayAssessor(Assessor):
         return any_outcomes(self._outcomes, [capacity for _, capacity in entries], schedules)
 
     def schedules(self, entries: Sequence[Entry], thorough: bool) -> list[Schedule | None]:
-        timetabler, effort = self._timetabler, effort_for(self.problem, thorough)
-        schedules = list(timetabler.schedules((self._ask(own, effort) for own in entries), effort))
-        for number, entry in enumerate(entries):
-            if schedules[number] is None and (helped := self._helped(entry).entry) != entry:
-                (schedules[number],) = timetabler.schedules([self._ask(helped, effort)], effort)
-        return schedules
+        timetabler, effort, found = self._timetabler, effort_for(self.problem, thorough), []
+        for batch in self.planner.batches(entries, lambda entry: entry.stops):
+            schedules = timetabler.schedules((self._ask(own, effort) for own in batch), effort)
+            for entry, schedule in zip(batch, schedules, strict=True):
+                if schedule is None and (helped := self._helped(entry).entry) != entry:
+                    (schedule,) = timetabler.schedules([self._ask(helped, effort)], effort)
+                found.append(schedule)
+        return found
 
     def estimates(self, entries: Sequence[Entry], with_solver: bool) -> list[Prospect]:
         found = []
-        for entry, mean_min in zip(entries, self._estimates_min(entries), strict=True):
-            estimate = Prospect(entry, mean_min, False)
-            if mean_min is None and with_solver:
-                estimate = self._helped(entry)
-                if estimate.entry != entry:
-                    (mean_min,) = self._estimates_min([estimate.entry])
-            found.append(estimate._replace(mean_min=mean_min))
+        for batch in self.planner.batches(entries, lambda entry: entry.stops):
+            for entry, mean_min in zip(batch, self._estimates_min(batch), strict=True):
+                estimate = Prospect(entry, mean_min, False)
+                if mean_min is None and with_solver:
+                    estimate = self._helped(entry)
+                    if estimate.entry != entry:
+                        (mean_min,) = self._estimates_min([estimate.entry])
+                found.append(estimate._replace(mean_min=mean_min))
         return found
 
     def bounds(
@@ -156,6 +163,9 @@ class OneWayAssessor(Assessor):
             problem, problem.drawn(sketch._replace(couplings=uncoupled(len(sketch.halts))))
         )
         return scheduled(timing, outcome.period_s, dict(enumerate(outcome.times_s)))
+
+    def _at_their_highest(self, found: Sequence[Fastest]) -> list[Outcome]:
+        return self._outcomes([(self._capacity(own), own.schedule) for own in found])
 
     def _capacity(self, fastest: Fastest) -> Capacity:
         shortest, schedule = fastest.shortest, fastest.schedule

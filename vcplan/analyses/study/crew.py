@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 More = ParamSpec("More")
 
-_BATCH = 32  # items that are searched together
+_BATCH = 128  # items that are searched together
 _SOLVED_BATCH = 2  # where each takes the solver
 
 
@@ -81,7 +81,7 @@ class Assessors:
     @property
     def need_the_solver(self) -> bool:
         """For most variants, and so take far longer over each."""
-        return self.patterns.rules.overtaking or len(self.patterns.trains) > 4 or self.solve_jointly
+        return len(self.patterns.trains) > 4 or self.solve_jointly
 
     @property
     def solve_jointly(self) -> bool:

@@ -113,8 +113,7 @@ class RailwayAssessor(Assessor):
             ]
         by_way = zip(*map(self.railway.stops_by_way, variants), strict=True)
         fastest = [
-            way.fastest((way.planner.best(own, way.solver_limit_s) for own in stops), thorough)
-            for way, stops in zip(self._briefed(), by_way, strict=True)
+            way.fastest(stops, thorough) for way, stops in zip(self._briefed(), by_way, strict=True)
         ]
         return self._outcomes(
             [self._both_at_highest(own, thorough) for own in zip(*fastest, strict=True)]

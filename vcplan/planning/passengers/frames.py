@@ -5,18 +5,19 @@ later than its run's own clock that stretch is driven.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vcplan.planning.plan_arcs import PlanArcs, tracks_at
+from vcplan.planning.paths import close
+from vcplan.planning.plan_arcs import PlanArcs
 from vcplan.planning.plan_set import IntArray, PlanSet
 from vcplan.planning.stretches import Stretches
 from vcplan.running.profile import FloatArray
-from vcplan.scoring.calls import NO_CALL, CallTimes
+from vcplan.scoring.calls import CallTimes
 
-_FIT_S = 1e-6
+_CELLS = 100_000  # in the matrices that are closed together, which the processor's cache holds
 
 
 class Draft(NamedTuple):
@@ -32,6 +33,7 @@ class Choice(NamedTuple):
 
     plans: PlanSet
     arcs: PlanArcs
+    first: int  # the number that the set's first plan has in those
     which: IntArray
     period_s: float
     starts: Sequence[Draft] = ()  # that the search should set out from too
@@ -53,40 +55,28 @@ class Frames(NamedTuple):
 
 def frames_of(stretches: Stretches, choices: Sequence[Choice], max_occupancy: float) -> Frames:
     """For the plans that fit. A few may still break the occupancy limit whatever their holds."""
-    running, compressed = zip(
-        *(_matrices(stretches, c, max_occupancy) for c in choices), strict=True
-    )
-    running_s, compressed_s = np.concatenate(running, -1), np.concatenate(compressed, -1)
-    inner = slice(stretches.inner)
-    fits = _close(compressed_s)
-    # The holds are the same in both, so what compression needs of them binds the timetable too.
-    one_train = (stretches.train == stretches.train[:, None])[:, :, None]
-    own_s = np.where(one_train & fits, compressed_s[inner, inner], -np.inf)
-    np.maximum(running_s[inner, inner], own_s, out=running_s[inner, inner])
-    fits &= _close(running_s)
-    unheld = [unheld_times(c.plans, c.arcs, c.period_s).take(c.which) for c in choices]
-    frames = Frames(
-        np.repeat(range(len(choices)), [len(choice.which) for choice in choices]),
-        np.concatenate([choice.which for choice in choices]),
-        running_s[inner, inner],
-        compressed_s[inner, inner],
-        CallTimes.joined(unheld),
-    ).take(np.flatnonzero(fits))
+    parts = []
+    for arcs, alike in groupby(range(len(choices)), key=lambda number: choices[number].arcs):
+        own = [(number, choices[number]) for number in alike]
+        sizes = [len(choice.which) for _, choice in own]
+        number = np.repeat([number for number, _ in own], sizes)
+        plan = np.concatenate([choice.which for _, choice in own])
+        in_arcs = plan + np.repeat([choice.first for _, choice in own], sizes)
+        period_s = np.repeat([float(choice.period_s) for _, choice in own], sizes)
+        size = max(1, _CELLS // len(stretches.nodes) ** 2)
+        for start in range(0, max(1, len(plan)), size):
+            part = np.arange(start, min(start + size, len(plan)))
+            fit, *matrices = _matrices(
+                stretches, arcs, in_arcs[part], period_s[part], max_occupancy
+            )
+            part = part[fit]
+            unheld = arcs.unheld(in_arcs[part], period_s[part])
+            parts.append((number[part], plan[part], *matrices, unheld))
+    *arrays, times = zip(*parts, strict=True)
+    choice, plan, running_s, compressed_s = (np.concatenate(own, axis=-1) for own in arrays)
+    frames = Frames(choice, plan, running_s, compressed_s, CallTimes.joined(times))
     _tie_loose_trains(stretches, frames)
     return frames
-
-
-def unheld_times(plans: PlanSet, arcs: PlanArcs, period_s: float) -> CallTimes:
-    stations, trains, count = plans.halt.shape
-    track = np.full((trains, stations, count), NO_CALL, np.int8)
-    arrival_s, departure_s = np.zeros((2, trains, stations, count))
-    for train, own in enumerate(plans.options):
-        calls = list(own.stations)
-        arrival_s[train, calls] = (arcs.starts_s[train] + arcs.running_s[train])[:-1]
-        departure_s[train, calls] = arcs.starts_s[train][1:]
-        for station in calls:
-            track[train, station] = tracks_at(own, station)[plans.halt[station, train]]
-    return CallTimes(track, arrival_s, departure_s, np.full(count, period_s))
 
 
 def tighten(matrix_s: FloatArray, u: int, v: int, most_s: FloatArray) -> None:
@@ -95,26 +85,25 @@ def tighten(matrix_s: FloatArray, u: int, v: int, most_s: FloatArray) -> None:
 
 
 def _matrices(
-    stretches: Stretches, choice: Choice, max_occupancy: float
-) -> tuple[FloatArray, FloatArray]:
-    arcs, period_s = choice.arcs, float(choice.period_s)
-    tying = arcs.own_s, arcs.headways_s, arcs.buffered_s, arcs.periods
-    own_s, headways_s, buffered_s, periods = (values.take(choice.which, -1) for values in tying)
-    diagonal = np.diag_indices(len(own_s))
-    own_s[diagonal] = 0.0
-    running_s = (buffered_s - periods * period_s).max(axis=0)
-    compressed_s = (headways_s - periods * (max_occupancy * period_s)).max(axis=0)
-    nodes = stretches.nodes(choice.plans.options)
-    square = nodes[:, None], nodes
-    return np.maximum(own_s, running_s)[square], np.maximum(own_s, compressed_s)[square]
-
-
-def _close(matrix_s: FloatArray) -> NDArray[np.bool_]:
-    """Floyd and Warshall's longest paths, in place. Says which matrices can hold."""
-    with np.errstate(over="ignore", invalid="ignore"):  # one that cannot hold grows without end
-        for via in range(len(matrix_s)):
-            np.maximum(matrix_s, matrix_s[:, via, None] + matrix_s[via], out=matrix_s)
-        return np.asarray((np.diagonal(matrix_s) <= _FIT_S).all(axis=1))
+    stretches: Stretches,
+    arcs: PlanArcs,
+    plans: IntArray,
+    period_s: FloatArray,
+    max_occupancy: float,
+) -> tuple[IntArray, FloatArray, FloatArray]:
+    """The places of the plans that fit, and their two matrices."""
+    inner, order = slice(stretches.inner), stretches.nodes
+    arcs.arcs.problem.deadline.check()
+    compressed_s = arcs.matrix_s(plans, max_occupancy * period_s, False, order)
+    fit = np.flatnonzero(close(compressed_s, stretches.inner))
+    compressed_s = compressed_s[inner, inner].take(fit, axis=2)
+    running_s = arcs.matrix_s(plans[fit], period_s[fit], True, order)
+    # The holds are the same in both, so what compression needs of them binds the timetable too.
+    one_train = stretches.train == stretches.train[:, None]
+    own_s = running_s[inner, inner]
+    own_s[one_train] = np.maximum(own_s[one_train], compressed_s[one_train])
+    both = np.flatnonzero(close(running_s, stretches.inner))
+    return fit[both], own_s.take(both, axis=2), compressed_s.take(both, axis=2)
 
 
 def _tie_loose_trains(stretches: Stretches, frames: Frames) -> None:

@@ -1,7 +1,7 @@
 """The highest frequency that any plan with given stops reaches."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from vcplan.planning.passengers.effort import Effort
@@ -24,21 +24,19 @@ class Fastest(NamedTuple):
 
 def at_highest(
     timetabler: Timetabler, cycles: Iterable[Cycle], effort: Effort, limit_s: float = math.inf
-) -> Iterator[Fastest]:
+) -> list[Fastest]:
     """From the shortest cycle of each set of stops. `limit_s` is for each call of the solver."""
-    attempts: list[_Attempt] = []
-
-    def asks() -> Iterator[Ask]:
-        for cycle in cycles:
-            attempts.append(_Attempt(timetabler, cycle, effort, limit_s))
-            yield attempts[-1].ask()
-
-    for schedule in timetabler.schedules(asks(), effort):
-        attempt = attempts.pop(0)
-        while schedule is None:
-            attempt.failed()
-            (schedule,) = timetabler.schedules([attempt.ask()], effort)
-        yield Fastest(attempt.shortest, schedule, attempt.proven)
+    attempts = [_Attempt(timetabler, cycle, effort, limit_s) for cycle in cycles]
+    found, waiting = dict[_Attempt, Schedule](), attempts
+    while waiting:
+        schedules = timetabler.schedules([own.ask() for own in waiting], effort)
+        for attempt, schedule in zip(waiting, schedules, strict=True):
+            if schedule:
+                found[attempt] = schedule
+            else:
+                attempt.failed()
+        waiting = [own for own in waiting if own not in found]
+    return [Fastest(own.shortest, found[own], own.proven) for own in attempts]
 
 
 class _Attempt:
@@ -52,7 +50,7 @@ class _Attempt:
         self._known, self._most = [shortest.plan.sketch], effort.picked_plans
         self._pool = pool_of(self.planner, self.stops, self._known, self._most)
         self._solved_s: list[float] = []  # the periods at which the solver has helped
-        least_s = max(shortest.cycle_s - _ROUNDING_S, float(self._pool.least_s.min()), 1.0)
+        least_s = max(shortest.cycle_s - _ROUNDING_S, float(self._pool.span.least_s.min()), 1.0)
         self.period_s = next(periods_s(least_s))
 
     def ask(self) -> Ask:

@@ -26,45 +26,52 @@ _DRAWS = 8  # for each plan that gets random starts
 _MOST_CELLS = 3_000_000  # in the matrices of one choice's connected starts
 
 
-def best_drafts(costs: Costs, choices: Sequence[Choice], effort: Effort) -> list[list[Draft]]:
-    """For each choice the best draft, then the runners-up, then every other plan that fits."""
-    search = _TimeSearch(costs, choices, effort)
-    finalists = search.finalists()
-    frames, found = costs.frames, [list[Draft]() for _ in choices]
-    for trials, order in (
-        (finalists, search.plainest(finalists)),
-        (finalists, finalists.cost_s.argsort(kind="stable")),
-        (search.even, search.even.cost_s.argsort(kind="stable")),
-    ):
-        frame, cost_s = trials.frame[order], trials.cost_s[order].tolist()
-        drafts = map(Draft, frames.plan[frame].tolist(), trials.times_s.T[order], cost_s)
-        for choice, draft in zip(frames.choice[frame].tolist(), drafts, strict=True):
-            found[choice].append(draft)
-    return found
+class Drafts:
+    """What the search has found for each of its choices."""
+
+    def __init__(self, costs: Costs, choices: Sequence[Choice], effort: Effort) -> None:
+        self._frames, self._ranked = costs.frames, list[Trials]()
+        self._best: list[Draft | None] = [None] * len(choices)
+        if len(costs.frames.plan):
+            search = _TimeSearch(costs, choices, effort)
+            finalists = search.finalists()
+            self._ranked = [finalists, search.even]
+            best = finalists.take(search.plainest(finalists))
+            for choice, draft in zip(
+                costs.frames.choice[best.frame].tolist(), self._drafts(best), strict=True
+            ):
+                self._best[choice] = draft
+
+    def best(self, choice: int) -> Draft | None:
+        """None if no plan fits."""
+        return self._best[choice]
+
+    def all(self, choice: int) -> list[Draft]:
+        """The best, then the runners-up, then every other plan that fits."""
+        found = list(filter(None, [self._best[choice]]))
+        for trials in self._ranked:
+            own = np.flatnonzero(self._frames.choice[trials.frame] == choice)
+            found += self._drafts(trials.take(own[trials.cost_s[own].argsort(kind="stable")]))
+        return found
+
+    def _drafts(self, trials: Trials) -> list[Draft]:
+        plans = self._frames.plan[trials.frame].tolist()
+        return list(map(Draft, plans, trials.times_s.T, trials.cost_s.tolist()))
 
 
 class _TimeSearch:
     def __init__(self, costs: Costs, choices: Sequence[Choice], effort: Effort) -> None:
         self.costs, self.choices, self.effort = costs, choices, effort
-        self.frames, self.stretches, self.choice = (
-            costs.frames,
-            costs.stretches,
-            costs.frames.choice,
-        )
+        self.frames, self.stretches = costs.frames, costs.stretches
+        self.choice = self.frames.choice
+        by_set = dict.fromkeys(own.plans for own in choices)
+        firsts = dict(zip(by_set, np.cumsum([0, *map(len, by_set)]), strict=False))
+        plan = self.frames.plan + np.array([firsts[own.plans] for own in choices])[self.choice]
         # By frame. Formations and orderings are numbered through all the choices.
-        self.extras, self.formation, self.ordering = np.zeros((3, len(self.choice)), np.intp)
-        before = 0
-        for number, choice in enumerate(choices):
-            own, plans = self.choice == number, choice.plans
-            first_alike: dict[object, int] = {}
-            ordering = [
-                first_alike.setdefault(f.precedences, k) for k, f in enumerate(plans.formations)
-            ]
-            formation = plans.formation[self.frames.plan[own]]
-            self.extras[own] = plans.extras()[self.frames.plan[own]]
-            self.formation[own] = before + formation
-            self.ordering[own] = before + np.array(ordering)[formation]
-            before += len(ordering)
+        before = self.choice * max(len(own.formations) for own in by_set)
+        self.extras = np.concatenate([own.extras for own in by_set])[plan]
+        self.formation = before + np.concatenate([own.formation for own in by_set])[plan]
+        self.ordering = before + np.concatenate([own.ordering for own in by_set])[plan]
         times_s = starts.evenly_spread_s(self.stretches, self.frames.running_s)
         self.even = Trials.at(costs, np.arange(len(self.choice)), times_s)
 
@@ -134,8 +141,11 @@ class _TimeSearch:
 
     def _passed_on(self, leaders: Trials) -> Trials:
         """Every plan with a leader's order, at the times of the leader that suits it best."""
-        alike = [np.flatnonzero(self.ordering == self.ordering[own]) for own in leaders.frame]
-        frame, times_s = np.concatenate(alike), np.repeat(leaders.times_s, list(map(len, alike)), 1)
+        order, wanted = self.ordering.argsort(kind="stable"), self.ordering[leaders.frame]
+        first, end = (self.ordering[order].searchsorted(wanted, side) for side in ("left", "right"))
+        sizes = end - first
+        frame = order[np.arange(sizes.sum()) + (end - sizes.cumsum()).repeat(sizes)]
+        times_s = leaders.times_s.repeat(sizes, axis=1)
         times_s = starts.nearest_s(self.frames.running_s.take(frame, axis=2), times_s)
         return _one_for_each_frame(Trials.at(self.costs, frame, times_s))
 
@@ -149,7 +159,7 @@ class _TimeSearch:
 
     def _ranking_s(self, trials: Trials) -> FloatArray:
         """Of equals the plainest comes first."""
-        return trials.cost_s + 0.01 * self.extras[trials.frame]
+        return np.asarray(trials.cost_s + 0.01 * self.extras[trials.frame])
 
     def _least(self, trials: Trials, count: int) -> IntArray:
         return _least(self.choice[trials.frame], self._ranking_s(trials), count)
