@@ -13,8 +13,9 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import Key
 from vcplan.model.signalling import HYBRID_L3, aspects_of
 from vcplan.running.brakes import brakes_of
+from vcplan.running.drive import drive
 from vcplan.running.line import sections_between
-from vcplan.running.profile import FloatArray, StallError, drive
+from vcplan.running.profile import FloatArray, StallError
 from vcplan.running.traction import acceleration_of
 
 _BEYOND_M = 15_000  # blocks go on at least this far past the ends, as the line does

@@ -12,11 +12,12 @@ from vcplan.running.braking import braking_distance_m
 from vcplan.running.ceiling import ProfileSection
 from vcplan.running.coasting import can_coast, coasted
 from vcplan.running.cruise import cruise_for, keeping_times, stalls
+from vcplan.running.drive import drive
 from vcplan.running.envelope import rushing
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
 from vcplan.running.permitted import permitted_along
-from vcplan.running.profile import STEP_S, Profile, StallError, drive
+from vcplan.running.profile import STEP_S, Profile, StallError
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
