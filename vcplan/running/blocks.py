@@ -16,6 +16,7 @@ from vcplan.running.brakes import brakes_of
 from vcplan.running.drive import drive
 from vcplan.running.line import sections_between
 from vcplan.running.profile import FloatArray, StallError
+from vcplan.running.run_up import Traction
 from vcplan.running.traction import acceleration_of
 
 _BEYOND_M = 15_000  # blocks go on at least this far past the ends, as the line does
@@ -116,11 +117,12 @@ def _needed_m(corridor: Corridor, name: str, at_m: Sequence[float]) -> FloatArra
     """To stop from the highest speed that a train of this stock can have at each point."""
     brakes, span_m = brakes_of(corridor, name), (at_m[0], at_m[-1] + _BEYOND_M)
     sections = sections_between(corridor, span_m, name, {}, brakes)
-    acceleration = acceleration_of(brakes.stock)
+    traction = Traction(acceleration_of(brakes.stock))
     try:
-        profile = drive(at_m[0], sections, acceleration, brakes, math.inf, False, False)
+        run = drive(at_m[0], sections, traction, brakes, math.inf, False, False)
     except StallError:  # it may still run on the rest of the line
-        profile = drive(at_m[0], sections, lambda *_: 10.0, brakes, math.inf, False, False)
+        run = drive(at_m[0], sections, Traction(lambda *_: 10.0), brakes, math.inf, False, False)
+    profile = run.profile()
     speeds_mps = np.array([profile.passing(own_m)[1] for own_m in at_m])
     return brakes.service.distance_m(np.array(at_m), speeds_mps)
 

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from vcplan.running.ceiling import ProfileSection
+from vcplan.running.outline import Outline
 from vcplan.running.profile import Profile, StallError
 
 _TOLERANCE_S = 1e-5
@@ -54,9 +55,9 @@ def cruise_for(
     return 1 / slow
 
 
-def stalls(profile_at: Callable[[float], Profile], cruise_mps: float) -> bool:
+def stalls(run_at: Callable[[float], Outline], cruise_mps: float) -> bool:
     try:
-        profile_at(cruise_mps)
+        run_at(cruise_mps)
     except StallError:
         return True
     return False
@@ -65,7 +66,7 @@ def stalls(profile_at: Callable[[float], Profile], cruise_mps: float) -> bool:
 def keeping_times(
     marks: Sequence[tuple[float, float]],
     sections: Sequence[ProfileSection],
-    profile_of: Callable[[Sequence[ProfileSection], float], Profile],
+    run_of: Callable[[Sequence[ProfileSection], float], Outline],
     top_mps: float,
 ) -> Profile:
     """A profile that passes each position at its time, or as soon after as the train can."""
@@ -78,14 +79,17 @@ def keeping_times(
     ]
     cruises_mps = [top_mps] * (len(marks) - 1)
 
-    def profile() -> Profile:
-        capped = [s._replace(limit_mps=min(s.limit_mps, cruises_mps[span])) for s, span in pieces]
-        return profile_of(capped, top_mps)
+    def outline() -> Outline:
+        capped = [
+            ProfileSection(end_m, min(limit_mps, cruises_mps[span]), permille)
+            for (end_m, limit_mps, permille), span in pieces
+        ]
+        return run_of(capped, top_mps)
 
     def clock_s(at_m: float, span: int, cruise_mps: float, since_s: float = 0.0) -> float:
         cruises_mps[span] = cruise_mps
-        run = profile()
-        return run.passing(at_m)[0] - run.passing(marks[0][0])[0] - since_s
+        run = outline()
+        return run.passing_s(at_m) - run.passing_s(marks[0][0]) - since_s
 
     # Braking for a slower span starts in the one before, so go over them more than once.
     for _ in range(3):
@@ -94,4 +98,4 @@ def keeping_times(
             if clock_s(to_m, span, top_mps) < due_s - 1e-3:
                 running_s = partial(clock_s, to_m, span, since_s=since_s)
                 cruises_mps[span] = cruise_for(due_s - since_s, running_s, to_m - from_m, top_mps)
-    return profile()
+    return outline().profile()

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, partial
 from itertools import pairwise
+
+import numpy as np
 
 from vcplan.model.base import KMH_PER_MPS, Driving
 from vcplan.model.corridor import Corridor
@@ -16,8 +17,10 @@ from vcplan.running.drive import drive
 from vcplan.running.envelope import rushing
 from vcplan.running.leg import Leg, Stop
 from vcplan.running.line import sections_between
+from vcplan.running.outline import Outline
 from vcplan.running.permitted import permitted_along
-from vcplan.running.profile import STEP_S, Profile, StallError
+from vcplan.running.profile import STEP_S, FloatArray, Profile, StallError
+from vcplan.running.run_up import Traction
 from vcplan.running.traction import acceleration_of
 
 _RUN_ON_M = 10_000  # worked out beyond each end; further out the speed stays as it is
@@ -43,8 +46,8 @@ class Runner:
         self.stock = corridor.stock_named(stock)
         self.length_m = self.stock.length_m * units
         self.brakes = brakes_of(corridor, stock, units)
-        self._supplement, self._step_s, self._driving = supplement, step_s, driving
-        self._acceleration = acceleration_of(self.stock)
+        self._supplement, self._driving = supplement, driving
+        self._traction = Traction(acceleration_of(self.stock), step_s)
         self._cruise_mps = (cruise_kmh or math.inf) / KMH_PER_MPS
         self._legs: dict[tuple[object, ...], Leg] = {}
         self._coasting: dict[Leg, Leg] = {}  # by the leg that cruises in the same time
@@ -138,26 +141,21 @@ class Runner:
         etcs = self.brakes.supervision
         permitted = permitted_along(etcs, sections, end is not None) if etcs else None
 
-        def profile_of(sections: Sequence[ProfileSection], cruise_mps: float) -> Profile:
-            return drive(
-                from_m,
-                sections,
-                self._acceleration,
-                self.brakes,
-                cruise_mps,
-                start is not None,
-                end is not None,
-                self._step_s,
-                permitted,
-            )
+        at_rest = start is not None, end is not None
+        trials: dict[float, Outline] = {}
 
-        profile_at = cache(partial(profile_of, sections))
+        def run_of(sections: Sequence[ProfileSection], cruise_mps: float) -> Outline:
+            train = self._traction, self.brakes
+            return drive(from_m, sections, *train, cruise_mps, *at_rest, permitted)
 
-        def span_s(profile: Profile) -> float:
-            return profile.passing(timed_to_m)[0] - profile.passing(timed_from_m)[0]
+        def run_at(cruise_mps: float) -> Outline:
+            if cruise_mps not in trials:
+                trials[cruise_mps] = run_of(sections, cruise_mps)
+            return trials[cruise_mps]
 
         def running_s(cruise_mps: float) -> float:
-            return span_s(profile_at(cruise_mps))
+            run = run_at(cruise_mps)
+            return run.passing_s(timed_to_m) - run.passing_s(timed_from_m)
 
         technical_s = None
         try:
@@ -165,22 +163,22 @@ class Runner:
             cruise_mps = min(top_mps, self._cruise_mps)
             if target_s is None:
                 target_s = technical_s * (1 + self._supplement)
-            elif stalls(profile_at, cruise_mps) or (
+            elif stalls(run_at, cruise_mps) or (
                 technical_s > 0 and target_s < running_s(cruise_mps) - 0.01
             ):
                 cruise_mps = top_mps  # stated times outrank a stated cruising speed
             if technical_s > 0 and running_s(cruise_mps) < target_s - 1e-3:
-                peak_mps = max(profile_at(cruise_mps).nodes_mps)
+                peak_mps = run_at(cruise_mps).peak_mps
                 cruise_mps = cruise_for(target_s, running_s, timed_to_m - timed_from_m, peak_mps)
-            if technical_s > 0 and stalls(profile_at, cruise_mps):
+            if technical_s > 0 and stalls(run_at, cruise_mps):
                 timed_m = timed_from_m, timed_to_m
-                profile = rushing(profile_at(top_mps), self.brakes, timed_m, target_s)
+                profile = rushing(run_at(top_mps).profile(), self.brakes, timed_m, target_s)
             else:
-                profile = profile_at(cruise_mps)
+                profile = run_at(cruise_mps).profile()
             if passings_s:
                 marks = [(stations[station].at_m, time_s) for station, time_s in passings_s]
                 marks = [(timed_from_m, 0.0), *marks, (timed_to_m, target_s)]
-                profile = keeping_times(marks, sections, profile_of, top_mps)
+                profile = keeping_times(marks, sections, run_of, top_mps)
         except StallError as stall:
             raise self._stall_error(stall, flat_out=technical_s is None) from stall
 
@@ -194,7 +192,7 @@ class Runner:
             start,
             end,
             _extended(profile, timed_from_m, start is None, end is None),
-            span_s(profile),
+            profile.passing(timed_to_m)[0] - profile.passing(timed_from_m)[0],
             technical_s,
             counts_from_m,
             counts_to_m,
@@ -234,10 +232,14 @@ def _at_speed_from_m(profile: Profile) -> float:
 
 def _extended(profile: Profile, clock_from_m: float, before: bool, after: bool) -> Profile:
     zero_s = profile.passing(clock_from_m)[0]
-    x, v = list(profile.nodes_m), list(profile.nodes_mps)
-    t = [time_s - zero_s for time_s in profile.nodes_s]
-    if before:
-        x, v, t = [x[0] - FAR_M, *x], [v[0], *v], [t[0] - FAR_M / v[0], *t]
-    if after:
-        x, v, t = [*x, x[-1] + FAR_M], [*v, v[-1]], [*t, t[-1] + FAR_M / v[-1]]
-    return Profile(x, v, t)
+    if not (before or after or zero_s):
+        return profile
+
+    def far(node: int, by_m: float) -> FloatArray:
+        x, v, t = profile.nodes_m[node], profile.nodes_mps[node], profile.nodes_s[node]
+        return np.array([[x + by_m], [v], [t + by_m / v]])
+
+    first, last = [far(0, -FAR_M)] if before else [], [far(-1, FAR_M)] if after else []
+    nodes = np.concatenate((*first, profile.nodes, *last), axis=1)
+    nodes[2] -= zero_s
+    return Profile.of(nodes)
