@@ -1,7 +1,9 @@
 """The limits and gradients that one train meets."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -9,7 +11,6 @@ from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.running.brakes import Brakes
 from vcplan.running.ceiling import ProfileSection
-from vcplan.running.slopes import middles_m
 
 
 def sections_between(
@@ -27,19 +28,19 @@ def sections_between(
     limits = [(a, b + length_m, kmh) for a, b, kmh in _limits(corridor, stock, tracks)]
     limits = [limit for limit in limits if limit[0] < to_m and limit[1] > from_m]
     cuts = {at_m for limit in limits for at_m in limit[:2]}
-    if brakes:
-        cuts.update(brakes.driving_cuts_m[slice(*brakes.driving_cuts_m.searchsorted(span_m))])
-    edges_m = np.array([from_m, *sorted(m for m in cuts if from_m < m < to_m - 1e-3), to_m])
-    at_m, top_kmh = middles_m(edges_m), corridor.stock[stock].max_kmh if stock else math.inf
-    speeds_kmh = np.full(len(at_m), min(corridor.line_speed_kmh, top_kmh), dtype=float)
-    for start_m, end_m, kmh in limits:
-        covered = slice(*at_m.searchsorted((start_m, end_m)))
-        speeds_kmh[covered] = np.minimum(speeds_kmh[covered], kmh)
-    permilles = np.zeros(len(at_m))
-    if brakes and not brakes.slopes.level:
-        permilles = brakes.slopes.mean_permille(at_m)
-    columns = edges_m[1:], speeds_kmh / KMH_PER_MPS, permilles
-    return list(map(ProfileSection, *(column.tolist() for column in columns)))
+    slopes = brakes.slopes if brakes and not brakes.slopes.level else None
+    if brakes and slopes:
+        slope_cuts_m = brakes.driving_cuts_m
+        cuts.update(slope_cuts_m[slice(*slope_cuts_m.searchsorted(span_m))].tolist())
+    edges_m = [from_m, *sorted(m for m in cuts if from_m < m < to_m - 1e-3), to_m]
+    middles_m = [(start_m + end_m) / 2 for start_m, end_m in pairwise(edges_m)]
+    top_kmh = min(corridor.line_speed_kmh, corridor.stock[stock].max_kmh if stock else math.inf)
+    speeds_mps = [top_kmh / KMH_PER_MPS] * len(middles_m)
+    for start_m, end_m, kmh in sorted(limits, key=lambda limit: -limit[2]):  # the lowest last
+        first, last = bisect_left(middles_m, start_m), bisect_left(middles_m, end_m)
+        speeds_mps[first:last] = [min(kmh, top_kmh) / KMH_PER_MPS] * (last - first)
+    permilles = slopes.mean_permille(np.array(middles_m)).tolist() if slopes else repeat(0.0)
+    return list(map(ProfileSection, edges_m[1:], speeds_mps, permilles))
 
 
 def _limits(

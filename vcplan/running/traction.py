@@ -47,4 +47,14 @@ def acceleration_of(stock: Stock) -> Acceleration:
         resistance_n = a_n + speed_mps * (b_n + speed_mps * c_n)
         return (effort_n(speed_mps) - resistance_n - weight_kn * permille) / inertia_kg
 
-    return acceleration_mps2
+    if isinstance(stock.tractive_effort_kn, tuple):
+        return acceleration_mps2
+    force_n, power_w = effort_n(0.0), (stock.power_kw or float("inf")) * 1000
+
+    def without_table_mps2(speed_mps: float, permille: float) -> float:
+        """The same in one call, as a run asks twice a step."""
+        pull_n = power_w / speed_mps if force_n * speed_mps > power_w else force_n
+        resistance_n = a_n + speed_mps * (b_n + speed_mps * c_n)
+        return (pull_n - resistance_n - weight_kn * permille) / inertia_kg
+
+    return without_table_mps2

@@ -41,8 +41,9 @@ def run_of(
         tracks[corridor.index(code)] = corridor.stations[corridor.index(code)].track_index(name)
     stops = []
     for station in _stations(corridor, spec.stops):
-        with placed(corridor.origin.place(("stations", station, "platform_m"))):
-            require_platform(corridor, station, runner.length_m, f"{spec.units} × {spec.stock}")
+        if not corridor.stations[station].fits(runner.length_m):  # finding the place is slow
+            with placed(corridor.origin.place(("stations", station, "platform_m"))):
+                require_platform(corridor, station, runner.length_m, f"{spec.units} × {spec.stock}")
         stops.append(Stop(station, tracks[station], (berths_m or {}).get(station, 0.0)))
     return Run.of(runner, stops, tracks)
 
