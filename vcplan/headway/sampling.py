@@ -34,17 +34,22 @@ def sampled(
     def at(times_s: FloatArray) -> FloatArray:
         head_m, speed_mps = (np.interp(times_s, time_s, own) for own in train[1:])
         found_m = distances_m(Moving(train.brakes, head_m, speed_mps))
-        return np.array([times_s, head_m, *np.broadcast_arrays(head_m, *found_m)[1:]])
+        rows = np.empty((2 + len(found_m), len(times_s)))
+        for row, values in enumerate((times_s, head_m, *found_m)):
+            rows[row] = values
+        return rows
 
     rows = at(np.union1d(time_s, np.interp(_grid_m(train), train.head_m, time_s)))
     found, before, after = [rows], rows[:, :-1], rows[:, 1:]
     for _ in range(_MOST_HALVINGS):
         middle = at((before[0] + after[0]) / 2)
-        if not (off := (np.abs(middle - (before + after) / 2)[2:] > _ERROR_M).any(axis=0)).any():
+        errors_m = np.abs(middle[2:] - (before[2:] + after[2:]) / 2).max(axis=0)
+        if not len(off := (errors_m > _ERROR_M).nonzero()[0]):
             break
-        found.append(middle := middle[:, off])
-        before, after = np.hstack((before[:, off], middle)), np.hstack((middle, after[:, off]))
-    rows = np.hstack(found)
+        found.append(middle := middle.take(off, axis=1))
+        before = np.concatenate((before.take(off, axis=1), middle), axis=1)
+        after = np.concatenate((middle, after.take(off, axis=1)), axis=1)
+    rows = np.concatenate(found, axis=1)
     times_s, head_m, *others_m = rows[:, rows[0].argsort()]
     return times_s, head_m, others_m
 

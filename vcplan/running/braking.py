@@ -62,14 +62,16 @@ class Brake:
         self, at_m: FloatArray | float, speed_mps: FloatArray | float, to_mps: FloatArray | float
     ) -> FloatArray:
         """Where the braking curve through a position and speed has another speed, lower or not."""
-        found_m = np.array(np.broadcast_arrays(at_m, speed_mps, to_mps)[0], dtype=np.float64)
-        bands = list(zip(self._bands_mps, self._sums, strict=True))
-        for one_way, in_order in ((np.maximum, bands[::-1]), (np.minimum, bands)):
-            for band_mps, sums in in_order:
-                lost = (np.clip(speed_mps, *band_mps) ** 2 - np.clip(to_mps, *band_mps) ** 2) / 2
-                if (lost := one_way(lost, 0.0)).any():
+        found_m = np.full(np.broadcast(at_m, speed_mps, to_mps).shape, at_m, dtype=np.float64)
+        bands = [
+            ((_within(speed_mps, *band_mps) ** 2 - _within(to_mps, *band_mps) ** 2) / 2, sums)
+            for band_mps, sums in zip(self._bands_mps, self._sums, strict=True)
+        ]
+        for one_way, in_order in ((np.greater, bands[::-1]), (np.less, bands)):
+            for lost, sums in in_order:
+                if np.count_nonzero(moves := one_way(lost, 0.0)):
                     reached = np.interp(found_m, self._edges_m, sums) + lost
-                    found_m = np.where(lost, np.interp(reached, sums, self._edges_m), found_m)
+                    np.copyto(found_m, np.interp(reached, sums, self._edges_m), where=moves)
         return found_m
 
     def speed_mps(self, at_m: float, speed_mps: FloatArray, where_m: FloatArray) -> FloatArray:
@@ -95,3 +97,10 @@ class Brake:
     def _table(self, speeds_mps: Sequence[float], at_m: FloatArray) -> FloatArray:
         bands = np.searchsorted(self._from_mps, speeds_mps, "right") - 1
         return self._rates_mps2[np.ix_(bands, self._cuts_m.searchsorted(at_m))]
+
+
+def _within(speed_mps: FloatArray | float, low_mps: float, high_mps: float) -> FloatArray | float:
+    """As `np.clip`, which takes several times as long on so few values."""
+    if isinstance(speed_mps, float):
+        return min(max(speed_mps, low_mps), high_mps)
+    return np.minimum(np.maximum(speed_mps, low_mps), high_mps)
