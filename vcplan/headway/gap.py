@@ -1,13 +1,20 @@
 """Separation by a distance that depends on the two speeds."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from vcplan.headway.overlap import TOUCH_M, Curve, tightest, tightest_offsets_s
+from vcplan.headway.overlap import (
+    TOUCH_M,
+    Frontier,
+    first_reached,
+    last_held,
+    tightest,
+    tightest_offsets_s,
+)
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Band, Bound, Cause, Move
 from vcplan.headway.sampling import Distances, Moving, sampled
@@ -16,6 +23,13 @@ from vcplan.running.brakes import Brakes
 from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Course, Path
+
+
+class _Claims(NamedTuple):
+    """Of one leg, with an entry for each term."""
+
+    frontiers: list[Frontier]
+    needs_m: Distances
 
 
 class GapRule(ABC):
@@ -29,11 +43,12 @@ class GapRule(ABC):
 
     def __init__(self, parameters: Parameters, name: str) -> None:
         self.parameters, self.name = parameters, name
-        self.slack_m = parameters.static_margin_m + 1
+        self._margin_m = parameters.static_margin_m
+        self.slack_m = self._margin_m + 1
         self.latency_s = parameters.release_s + parameters.setup_s + parameters.reaction_s
         self.delay_s = parameters.communication_s + parameters.control_s
-        self._claims: dict[tuple[Leg, Hashable], list[Curve]] = {}
-        self._releases: dict[tuple[Move, float, float], list[Curve]] = {}
+        self._claims: dict[tuple[Leg, Hashable], _Claims] = {}
+        self._releases: dict[tuple[Leg, float, float, float], list[Frontier]] = {}
 
     @abstractmethod
     def needs_m(self, follower: Moving, leader: Brakes) -> Sequence[FloatArray]:
@@ -65,7 +80,7 @@ class GapRule(ABC):
         best = None
         for release, claim in zip(
             self._released(leader, from_m, to_m),
-            self.claims(follower.leg, leader.leg),
+            self._claimed(follower.leg, leader.leg).frontiers,
             strict=True,
         ):
             times = tightest(release, claim)
@@ -88,7 +103,8 @@ class GapRule(ABC):
         for stretch, columns in by_stretch.items():
             if rows := [k for k, leader in enumerate(leaders) if self._holds_any(leader, *stretch)]:
                 releases = zip(*(self._released(leaders[k], *stretch) for k in rows), strict=True)
-                claims = (self.claims(followers[k].leg, leaders[0].leg) for k in columns)
+                ahead = leaders[0].leg
+                claims = (self._claimed(followers[k].leg, ahead).frontiers for k in columns)
                 terms = map(tightest_offsets_s, releases, zip(*claims, strict=True))
                 offsets_s[np.ix_(rows, columns)] = np.max(list(terms), axis=0)
         ahead_s, behind_s = ([move.start_s for move in moves] for moves in (leaders, followers))
@@ -138,37 +154,33 @@ class GapRule(ABC):
         terms = zip(needs_m, self.credits_m(leader), strict=True)
         ahead_m = np.max([need - credit for need, credit in terms], axis=0)
         stop_m = np.minimum(course.at_m + ahead_m, course.next_stop_m)
-        return np.asarray(stop_m + self.parameters.static_margin_m)
+        return np.asarray(stop_m + self._margin_m)
 
     def needs_clear_s(self, leg: Leg, at_m: float) -> float:
-        point_m = np.array([at_m])
-        return min(float(claim.first_reaches_s(point_m)[0]) for claim in self.claims(leg, leg))
+        claims = self._claimed(leg, leg).frontiers
+        times_s = (float(own.when_s(at_m)) for own in claims if at_m <= own.at_m[-1] + TOUCH_M)
+        return min(times_s, default=leg.profile.nodes_s[-1])
 
     def reach_m(self, leg: Leg) -> float:
         profile = leg.profile
         if leg.brakes.plain:
             fastest = Moving(leg.brakes, profile.at_m[:1], profile.speed_mps.max(keepdims=True))
-            return (
-                float(np.max(self.needs_m(fastest, leg.brakes))) + self.parameters.static_margin_m
-            )
-        return max(
-            float((claim.at_m - np.interp(claim.time_s, profile.time_s, profile.at_m)).max())
-            for claim in self.claims(leg, leg)
-        )
+            return float(np.max(self.needs_m(fastest, leg.brakes))) + self._margin_m
+        return max(float(np.max(own)) for own in self._claimed(leg, leg).needs_m) + self._margin_m
 
     def _claimable(self, follower: Move, from_m: float, to_m: float) -> tuple[float, float]:
         """Ending the stretch at the follower's stop plus the margin is what caps its claim."""
-        margin_m = self.parameters.static_margin_m
+        margin_m = self._margin_m
         behind_m = -follower.leg.length_m if follower.joins else margin_m
         return max(from_m, follower.from_m + behind_m), min(to_m, follower.to_m + margin_m)
 
     def _holds_any(self, leader: Move, from_m: float, to_m: float) -> bool:
         # A train that ends here never runs over the margin it claims, yet holds it until it goes.
-        front_m = leader.to_m + leader.leaves * self.parameters.static_margin_m
+        front_m = leader.to_m + leader.leaves * self._margin_m
         tail_m = leader.from_m - leader.leg.length_m
         return from_m < to_m and from_m < front_m and tail_m < to_m - TOUCH_M
 
-    def claims(self, follower: Leg, leader: Leg) -> list[Curve]:
+    def _claimed(self, follower: Leg, leader: Leg) -> _Claims:
         key = (follower, self._of_leader(leader.brakes))
         if key not in self._claims:
             profile, brakes = follower.profile, follower.brakes
@@ -178,30 +190,30 @@ class GapRule(ABC):
                 partial(self.needs_m, leader=leader.brakes),
                 brakes.plain and (key[1] is None or leader.brakes.plain),
             )
-            front_m = head_m + self.parameters.static_margin_m
-            self._claims[key] = [Curve(times_s, front_m + need_m) for need_m in needs_m]
+            front_m = head_m + self._margin_m
+            frontiers = [first_reached(times_s, front_m + need_m) for need_m in needs_m]
+            self._claims[key] = _Claims(frontiers, needs_m)
         return self._claims[key]
 
-    def _released(self, leader: Move, from_m: float, to_m: float) -> list[Curve]:
+    def _released(self, leader: Move, from_m: float, to_m: float) -> list[Frontier]:
         """The leader from when its head enters the stretch until its tail leaves it."""
-        profile, length_m = leader.profile, leader.leg.length_m
-        from_m, last_m = max(from_m, leader.from_m - length_m), min(leader.to_m, to_m + length_m)
-        key = (leader, from_m, last_m)
+        leg, length_m = leader.leg, leader.leg.length_m
+        from_m, last_m = _passage_m(leader, from_m, to_m)
+        inside_m = min(from_m + length_m, last_m)
+        # Without credit, nothing is released before the tail too has entered.
+        first_m = max(leader.from_m, from_m) if self.gives_credit else inside_m
+        key = (leg, from_m, first_m, last_m)
         if key not in self._releases:
-            first_m = max(leader.from_m, from_m)
-            nodes = slice(
-                bisect_right(profile.nodes_m, first_m), bisect_left(profile.nodes_m, last_m)
-            )
-            x, v, t = profile.nodes_m[nodes], profile.nodes_mps[nodes], profile.nodes_s[nodes]
-            for corner_m in (first_m, min(from_m + length_m, last_m), last_m):
-                node = bisect_left(x, corner_m)
-                time_s, speed_mps = profile.passing(corner_m)
-                x.insert(node, corner_m)
-                v.insert(node, speed_mps)
-                t.insert(node, time_s)
-            train = Moving(leader.leg.brakes, np.array(x), np.array(v))
+            nodes = leg.profile.through(sorted({first_m, inside_m, last_m}))
+            train = Moving(leg.brakes, nodes[0], nodes[1])
             plain = train.brakes.plain or not self.gives_credit
-            times_s, head_m, credits_m = sampled(np.array(t), train, self.credits_m, plain)
+            times_s, head_m, credits_m = sampled(nodes[2], train, self.credits_m, plain)
             tail_m = np.maximum(head_m - length_m, from_m)
-            self._releases[key] = [Curve(times_s, tail_m + credit_m) for credit_m in credits_m]
+            self._releases[key] = [last_held(times_s, tail_m + own_m) for own_m in credits_m]
         return self._releases[key]
+
+
+def _passage_m(leader: Move, from_m: float, to_m: float) -> tuple[float, float]:
+    """The first point of a stretch that a move holds, and its head as it last holds any."""
+    length_m = leader.leg.length_m
+    return max(from_m, leader.from_m - length_m), min(leader.to_m, to_m + length_m)

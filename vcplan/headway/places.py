@@ -30,7 +30,7 @@ class Place(NamedTuple):
     def within(self, from_m: float, to_m: float) -> "Place":
         if from_m <= self.from_m and self.to_m <= to_m:
             return self
-        return self._replace(from_m=max(from_m, self.from_m), to_m=min(to_m, self.to_m))
+        return Place(max(from_m, self.from_m), min(to_m, self.to_m), *self[2:])
 
 
 def places_between(

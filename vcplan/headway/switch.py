@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vcplan.headway.overlap import TOUCH_M, Curve
+from vcplan.headway.overlap import TOUCH_M, Frontier, first_reached
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.headway.sampling import Distances, Moving, sampled
@@ -18,7 +18,7 @@ class SwitchRule:
     def __init__(self, parameters: Parameters, by_radio: bool) -> None:
         self.parameters, self._by_radio = parameters, by_radio
         self.slack_m = parameters.switch_margin_m + parameters.static_margin_m + 1
-        self._reaches: dict[Leg, tuple[Curve, float]] = {}
+        self._reaches: dict[Leg, tuple[Frontier, float]] = {}
 
     def bound(self, leader: Move, follower: Move, place: Place) -> Bound | None:
         p = self.parameters
@@ -27,9 +27,9 @@ class SwitchRule:
         if not (leader.from_m < clear_m <= leader.to_m and follower.from_m < block_m <= cap_m):
             return None
         reach = self._reach(follower.leg)[0]
-        if reach.furthest_m[-1] < block_m - TOUCH_M / 2:
+        if reach.at_m[-1] < block_m - TOUCH_M / 2:
             return None
-        follower_s = float(reach.first_reaches_s(np.array([block_m]))[0])
+        follower_s = float(reach.when_s(block_m))
         leader_s = leader.profile.passing(clear_m)[0]
         fixed_s = p.switch_release_s + p.switch_setup_s + p.switch_reaction_s
         offset_s = (leader_s - leader.start_s) + fixed_s - (follower_s - follower.start_s)
@@ -49,13 +49,13 @@ class SwitchRule:
     def reach_m(self, leg: Leg) -> float:
         return self._reach(leg)[1] + self.parameters.switch_margin_m
 
-    def _reach(self, leg: Leg) -> tuple[Curve, float]:
+    def _reach(self, leg: Leg) -> tuple[Frontier, float]:
         """Where the train could stop, and the furthest that this is ahead of it."""
         if leg not in self._reaches:
             train = Moving(leg.brakes, leg.profile.at_m, leg.profile.speed_mps)
             found = sampled(leg.profile.time_s, train, self._stop_m, leg.brakes.plain)
             times_s, head_m, (stop_m,) = found
-            self._reaches[leg] = Curve(times_s, head_m + stop_m), float(np.max(stop_m))
+            self._reaches[leg] = first_reached(times_s, head_m + stop_m), float(np.max(stop_m))
         return self._reaches[leg]
 
     def _stop_m(self, train: Moving) -> Distances:
