@@ -4,9 +4,14 @@ import random
 
 import numpy as np
 import pytest
+from builders import path_of, random_line, with_hills
 from pytest import approx
 
+from vcplan.headway.levels import level_of
+from vcplan.headway.minimum import minimum_headway, ties
 from vcplan.headway.overlap import first_reached, last_held, tightest, tightest_offsets_s
+from vcplan.headway.separation import Separation
+from vcplan.model.corridor import Corridor
 
 
 def wandering(rng):
@@ -41,3 +46,22 @@ def test_rounding_noise_on_a_plateau_breaks_no_new_ground():
     time_s, at_m = np.arange(5.0), np.array([0, 10, 10 + 1e-9, 10 + 2e-9, 20])
     assert first_reached(time_s, at_m).when_s(10 + 2e-9) == approx(1)
     assert last_held(time_s, at_m).when_s(10.0) == approx(3)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_minimum_headway_skips_no_tie_that_binds(seed):
+    rng = random.Random(seed)
+    data = random_line(rng) | {"gradients": []}
+    corridor = Corridor.model_validate(with_hills(rng, data) if seed > 5 else data)
+    level = level_of(corridor, ("moving-block", "virtual-coupling", "ohdmb")[seed % 3])
+    pair = [
+        path_of(corridor, [c for c in corridor.codes if rng.random() < 0.7], stock=stock)
+        for stock in rng.choices(["simple", "unit"], k=2)
+    ]
+    separation = Separation(level)
+    every = list(ties(separation, *pair, True))
+    for tie in every:
+        legs = pair[0].run.legs[tie.leader_leg], pair[1].run.legs[tie.follower_leg]
+        assert tie.bound.offset_s <= separation.at_most_s(*map(separation.whole, legs), tie.place)
+    found = minimum_headway(Separation(level), *pair, True)
+    assert found.headway_s == max(tie.shift_s for tie in every)

@@ -1,5 +1,6 @@
 """Separation by a distance that depends on the two speeds."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import partial
@@ -91,6 +92,16 @@ class GapRule(ABC):
         offset_s = (best[0] - leader.start_s) - (best[1] - follower.start_s)
         tail_m = leader.profile.state(best[0])[0] - leader.leg.length_m
         return Bound(offset_s, *best, max(tail_m, from_m), self)
+
+    def at_most_s(self, leader: Move, follower: Move, place: Place) -> float:
+        """No less than the offset of `bound`: as if all were released last, and claimed first."""
+        from_m, to_m = self._claimable(follower, place.from_m, place.to_m)
+        if not self._holds_any(leader, from_m, to_m):
+            return -math.inf
+        from_m, last_m = _passage_m(leader, from_m, to_m)
+        claims = self._claimed(follower.leg, leader.leg).frontiers
+        first_s = min(float(claim.when_s(from_m - TOUCH_M)) for claim in claims)
+        return (leader.profile.passing(last_m)[0] - leader.start_s) - (first_s - follower.start_s)
 
     def offsets_s(
         self, leaders: Sequence[Move], followers: Sequence[Move], from_m: float, to_m: float

@@ -1,15 +1,21 @@
 """The minimum headway of two runs, with where it binds and what it is made of."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from vcplan.headway.places import Place, by_stretch, places_between
-from vcplan.headway.rule import Bound, Cause
+from vcplan.headway.rule import Bound, Cause, Move
 from vcplan.headway.separation import Separation
 from vcplan.running.run import Path
 
 Coupled = bool | Sequence[bool]  # all along, or by stretch
+
+_BINDS_S = 1e-4  # a tie this close to the longest binds too
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,27 @@ class Tie:
         return starts_s + self.bound.offset_s
 
 
+class _TieCase(NamedTuple):
+    """A leg of each path, near enough to each other and to a part of a place to be tied there."""
+
+    leader_leg: int
+    follower_leg: int
+    moves: tuple[Move, Move]
+    place: Place
+    part: Place
+    coupled: bool
+
+    def tie(self, separation: Separation, leader: Path, follower: Path) -> Tie | None:
+        leader_leg, follower_leg, moves, place, part, coupled = self
+        if bound := separation.bound(*moves, part, coupled):
+            return Tie(leader, leader_leg, follower, follower_leg, place, bound, coupled)
+        return None
+
+    def most_shift_s(self, separation: Separation, leader: Path, follower: Path) -> float:
+        starts_s = leader.starts_s[self.leader_leg] - follower.starts_s[self.follower_leg]
+        return starts_s + separation.at_most_s(*self.moves, self.part)
+
+
 def ties(
     separation: Separation,
     leader: Path,
@@ -55,6 +82,19 @@ def ties(
     overtaking_at: Collection[int] = (),
     places: Sequence[Place] = (),
 ) -> Iterator[Tie]:
+    for case in _cases(separation, leader, follower, coupled, overtaking_at, places):
+        if tie := case.tie(separation, leader, follower):
+            yield tie
+
+
+def _cases(
+    separation: Separation,
+    leader: Path,
+    follower: Path,
+    coupled: Coupled,
+    overtaking_at: Collection[int] = (),
+    places: Sequence[Place] = (),
+) -> Iterator[_TieCase]:
     ahead, behind = (list(map(separation.whole, p.run.legs)) for p in (leader, follower))
     corridor = leader.run.runner.corridor
     slack_m = (
@@ -77,9 +117,8 @@ def ties(
             if move.to_m < part.from_m - slack_m or move.from_m > part.to_m + slack_m:
                 continue
             for follower_leg in near[leader_leg]:
-                next_move = behind[follower_leg]
-                if bound := separation.bound(move, next_move, part, close):
-                    yield Tie(leader, leader_leg, follower, follower_leg, place, bound, close)
+                moves = move, behind[follower_leg]
+                yield _TieCase(leader_leg, follower_leg, moves, place, part, close)
 
 
 def coupled_parts(
@@ -102,11 +141,18 @@ def minimum_headway(
     separation: Separation, leader: Path, follower: Path, coupled: bool
 ) -> MinimumHeadway | None:
     """Both paths are timed from zero at their first station. None if they share no track."""
-    found = list(ties(separation, leader, follower, coupled))
+    cases = list(_cases(separation, leader, follower, coupled))
+    most_s = [case.most_shift_s(separation, leader, follower) for case in cases]
+    found: dict[int, Tie] = {}
+    longest_s = -math.inf
+    for number in sorted(range(len(cases)), key=most_s.__getitem__, reverse=True):
+        if most_s[number] < longest_s - _BINDS_S:
+            break  # neither this nor any that follows can bind
+        if tie := cases[number].tie(separation, leader, follower):
+            found[number], longest_s = tie, max(longest_s, tie.shift_s)
     if not found:
         return None
-    longest_s = max(tie.shift_s for tie in found)
-    binding = (tie for tie in found if tie.shift_s > longest_s - 1e-4)
+    binding = (found[k] for k in sorted(found) if found[k].shift_s > longest_s - _BINDS_S)
     return explain(min(binding, key=lambda tie: tie.bound.at_m), longest_s)
 
 
@@ -184,7 +230,8 @@ def _manoeuvre(tie: Tie) -> str:
     behind = tie.follower.run.legs[tie.follower_leg]
     ahead = tie.leader.run.legs[tie.leader_leg]
     head_m, speed_mps = ahead.profile.state(tie.bound.leader_s)
-    braking = ahead.to_m <= ahead.brakes.service.reaches_m(head_m, speed_mps, 0.0) + 1
+    stop_m = ahead.brakes.service.distance_m(np.array([head_m]), np.array([speed_mps])).item()
+    braking = ahead.to_m <= head_m + stop_m + 1
     for stop in (ahead.start, ahead.end if braking else None):
         if stop and behind.end and stop.platform == behind.end.platform:
             apart = behind.end.berth_m >= stop.berth_m + ahead.length_m

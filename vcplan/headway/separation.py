@@ -9,7 +9,10 @@ from vcplan.headway.gap import GapRule
 from vcplan.headway.levels import Level
 from vcplan.headway.places import Place
 from vcplan.headway.rule import Bound, Move, Rule
+from vcplan.running.leg import Leg
 from vcplan.running.profile import FloatArray
+
+_SAME_S = 1e-6
 
 
 class Separation:
@@ -26,11 +29,7 @@ class Separation:
         level = self.level
         if place.switch:
             return self._apply(level.switch, leader, follower, place) if level.switch else None
-        ahead, behind = leader.leg, follower.leg
-        place = place.within(
-            min(ahead.counts_from_m, behind.counts_from_m),
-            max(ahead.counts_to_m, behind.counts_to_m),
-        )
+        place = _counted(place, leader.leg, follower.leg)
         if place.from_m >= place.to_m:
             return None
         plain = self._apply(level.plain, leader, follower, place)
@@ -38,7 +37,13 @@ class Separation:
             return plain
         # A coupled pair may always fall back on the plain rule.
         close = self._apply(level.coupled, leader, follower, place)
-        return plain if close and plain.offset_s < close.offset_s - 1e-6 else close
+        return plain if close and plain.offset_s < close.offset_s - _SAME_S else close
+
+    def at_most_s(self, leader: Move, follower: Move, place: Place) -> float:
+        """No less than the offset of `bound`, coupled or not. Infinite if there is no quick way."""
+        if place.switch or not isinstance(rule := self.level.plain, GapRule):
+            return math.inf
+        return rule.at_most_s(leader, follower, _counted(place, leader.leg, follower.leg)) + _SAME_S
 
     def offsets_s(
         self, leaders: tuple[Move, ...], followers: tuple[Move, ...], place: Place, coupled: bool
@@ -78,3 +83,9 @@ class Separation:
         except KeyError:
             bound = self._bounds[key] = rule.bound(leader, follower, place)
             return bound
+
+
+def _counted(place: Place, ahead: Leg, behind: Leg) -> Place:
+    return place.within(
+        min(ahead.counts_from_m, behind.counts_from_m), max(ahead.counts_to_m, behind.counts_to_m)
+    )
