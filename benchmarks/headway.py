@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from builders import path_of
 from sumo_replay import SUMO_MARGINS, bisect_headway_s, find_sumo
 
-TARGET = 500
+TARGET = 1000
 PAIRS = [(("SNG", "all"), ("SNG", "all")), (("SNG", "all"), ("ICNG", "Lls,Alm"))]
 
 if not find_sumo():
@@ -26,7 +26,9 @@ saal = read_corridor("saal", [], None).model_copy(update={"signalling": margins}
 for pair in PAIRS:
     specs = tuple(TrainSpec(*train) for train in pair)
     runs_s = []
-    for _ in range(51):  # each call works out all its legs anew
+    # Each call works out all its legs anew. They take a second together, since the host's speed
+    # swings within less, and SUMO's seconds even that out.
+    for _ in range(501):
         start_s = time.perf_counter()
         ours, _ = pair_headway(saal, MOVING_BLOCK, specs, 60, 0)
         runs_s.append(time.perf_counter() - start_s)
