@@ -42,6 +42,10 @@ class Claims:
         """From where on the track counts as the leader's."""
         return tail_m
 
+    def released_m(self, claim_m: FloatArray) -> FloatArray:
+        """Where a leader's tail is once it holds nothing short of a claim."""
+        return claim_m
+
     def on_shared_m(self, claim_m: FloatArray, state: State, from_m: float) -> FloatArray:
         """The claim as it bears on shared track that starts at a merge."""
         return claim_m
@@ -149,6 +153,10 @@ class BlockClaims(Claims):
         # A hair ahead, as positions between the profile's nodes are interpolated.
         block = self._signals_m.searchsorted(tail_m - self._overlap_m + 0.15, side="right") - 1
         return self._signals_m[np.maximum(block, 0)]
+
+    def released_m(self, claim_m: FloatArray) -> FloatArray:
+        ends_m = np.append(self._signals_m, np.inf)
+        return np.asarray(ends_m[self._signals_m.searchsorted(claim_m)] + self._overlap_m)
 
     def on_shared_m(self, claim_m: FloatArray, state: State, from_m: float) -> FloatArray:
         """Each track has a starting signal, so a train that halts first leaves the merge free."""

@@ -43,6 +43,10 @@ class Platoons:
         self._corridor, self._trains, self._period_s = corridor, trains, period_s
         self._by_name = {train.name: train for train in trains}
         self._count = len(corridor.stations) - 1
+        links_m = np.array(list(map(corridor.link_m, range(self._count))))
+        self._links_s: dict[Replay, list[float]] = {
+            train: train.passes_all_s(links_m).tolist() for train in trains
+        }
         self._flexible = any(train.path.leaders for train in trains)
         self._chains: dict[tuple[Replay, int], dict[Replay, float]] = {}
 
@@ -118,8 +122,7 @@ class Platoons:
         return -math.floor(apart_s / self._period_s) * self._period_s
 
     def _apart_s(self, leader: Replay, follower: Replay, stretch: int) -> float:
-        at_m = self._corridor.link_m(stretch)
-        return follower.passes_s(at_m) - leader.passes_s(at_m)
+        return self._links_s[follower][stretch] - self._links_s[leader][stretch]
 
     def _links(self, follower: Replay) -> Iterator[_Link]:
         run, link = follower.path.run, None

@@ -1,14 +1,15 @@
 """Where a train is at any moment."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcplan.checker.stopping import BrakedTrain, Stopping, stopping
 from vcplan.checker.supervised import Supervised, supervised
 from vcplan.running.profile import FloatArray
-from vcplan.running.run import Path
+from vcplan.running.run import Path, Run
 
 STEP_S = 0.1
 GLANCE_S = 4.0
@@ -22,6 +23,31 @@ class State(NamedTuple):
     next_stop_m: FloatArray  # a standing train's next stop is the one it stands at
 
 
+class _Nodes(NamedTuple):
+    """The nodes of a run's legs, end to end."""
+
+    leg: NDArray[np.int16]
+    on_leg_s: FloatArray
+    head_m: FloatArray
+    speed_mps: FloatArray
+    stops_m: FloatArray  # by leg; the last lies far off, or ends the run
+    top_mps: float
+
+
+@lru_cache(maxsize=1024)
+def _nodes(run: Run) -> _Nodes:
+    profiles = [leg.profile for leg in run.legs]
+    speed_mps = np.concatenate([own.speed_mps for own in profiles])
+    return _Nodes(
+        np.arange(len(profiles), dtype=np.int16).repeat([len(own.time_s) for own in profiles]),
+        np.concatenate([own.time_s for own in profiles]),
+        np.concatenate([own.at_m for own in profiles]),
+        speed_mps,
+        np.array([leg.to_m for leg in run.legs]),
+        float(speed_mps.max()),
+    )
+
+
 class Replay:
     """One train's motion as a function of time."""
 
@@ -29,16 +55,9 @@ class Replay:
         self.path, self.name = path, path.name
         legs = path.run.legs
         self.stock, self.length_m = legs[0].stock, legs[0].length_m
-        self._time_s = np.concatenate(
-            [leg.profile.time_s + start_s for leg, start_s in zip(legs, path.starts_s, strict=True)]
-        )
-        self._head_m = np.concatenate([leg.profile.at_m for leg in legs])
-        self._speed_mps = np.concatenate([leg.profile.speed_mps for leg in legs])
-        self._departures_s = np.array(path.starts_s[1:])
-        self._stops_m = np.array(
-            [leg.to_m for leg in legs]
-        )  # the last lies far off, or ends the run
-        self.top_mps = float(self._speed_mps.max())
+        leg, on_leg_s, self._head_m, self._speed_mps, self._stops_m, self.top_mps = _nodes(path.run)
+        starts_s = np.array(path.starts_s)
+        self._time_s, self._departures_s = starts_s.take(leg) + on_leg_s, starts_s[1:]
         # When it is on the line at all, and the track on which its conflicts count.
         self.from_s, self.until_s = float(self._time_s[0]), float(self._time_s[-1])
         self.from_m = max(legs[0].counts_from_m, legs[0].from_m - self.length_m)

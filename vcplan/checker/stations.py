@@ -12,6 +12,7 @@ from vcplan.checker.supervised import Supervised
 from vcplan.model.corridor import Corridor
 from vcplan.model.signalling import Parameters, aspects_of
 from vcplan.running.leg import Leg
+from vcplan.running.run import Path, Run
 
 
 class Use(NamedTuple):
@@ -23,34 +24,58 @@ class Use(NamedTuple):
     head_m: float
 
 
-def switch_uses(
-    corridor: Corridor, level: str, train: Replay, stations: set[int]
-) -> dict[tuple[int, str], Use]:
-    run, p = train.path.run, corridor.parameters(level)
-    brake = (aspects_of(level) is None and train.etcs) or train.emergency
-    uses = {}
-    for index in stations:
-        station = corridor.stations[index]
+class _Passing(NamedTuple):
+    """A run over a switch. Each of its two times is on the clock of a leg."""
+
+    switch: tuple[int, str]
+    first_leg: int
+    from_s: float
+    last_leg: int
+    until_s: float
+    block_m: float
+
+
+class Switches:
+    """Those of one corridor, under one level."""
+
+    def __init__(self, corridor: Corridor, level: str) -> None:
+        self._corridor, self._level = corridor, level
+        self._passings = lru_cache(maxsize=8192)(self._passings_at)
+
+    def uses(self, train: Replay, stations: set[int]) -> dict[tuple[int, str], Use]:
+        run, starts_s = train.path.run, train.path.starts_s
+        return {
+            switch: Use(starts_s[first] + from_s, starts_s[last] + until_s, run.tracks[index], at_m)
+            for index in stations
+            for switch, first, from_s, last, until_s, at_m in self._passings(run, index)
+        }
+
+    def _passings_at(self, run: Run, index: int) -> list[_Passing]:
+        p, station = self._corridor.parameters(self._level), self._corridor.stations[index]
+        train, found = Replay(Path("", run, (0.0,) * len(run.legs))), []
+        brake = (aspects_of(self._level) is None and train.etcs) or train.emergency
         for side, span in (("diverge", station.entry_switch_m), ("merge", station.exit_switch_m)):
             if span is None:
                 continue
             block_m, clear_m = span[0] - p.switch_margin_m, span[1] + train.length_m
             if run.legs[0].from_m < block_m and clear_m <= run.legs[-1].to_m:
-                from_s = (
-                    _reaches_s(p, train, brake, block_m) - p.switch_setup_s - p.switch_reaction_s
-                )
-                until_s = train.path.reaches_s(clear_m) + p.switch_release_s
-                uses[index, side] = Use(from_s, until_s, run.tracks[index], block_m)
-    return uses
+                first, from_s = _reaches_s(p, run, brake, block_m)
+                from_s -= p.switch_setup_s + p.switch_reaction_s
+                last = next(k for k, leg in enumerate(run.legs) if clear_m <= leg.to_m + 1e-6)
+                until_s = run.legs[last].profile.passing(clear_m)[0] + p.switch_release_s
+                found.append(_Passing((index, side), first, from_s, last, until_s, block_m))
+        return found
 
 
-def _reaches_s(p: Parameters, train: Replay, brake: Stopping | Supervised, block_m: float) -> float:
-    """When the train's emergency braking distance or indication curve first touches the block."""
-    for leg, start_s in zip(train.path.run.legs, train.path.starts_s, strict=True):
+def _reaches_s(
+    p: Parameters, run: Run, brake: Stopping | Supervised, block_m: float
+) -> tuple[int, float]:
+    """On which leg, and when, its emergency braking or indication curve first touches the block."""
+    for number, leg in enumerate(run.legs):
         if leg.to_m + p.static_margin_m >= block_m:
             time_s = _leg_reaches_s(leg, block_m, p.switch_build_up_s, brake)
             if time_s is not None:
-                return start_s + time_s
+                return number, time_s
     raise AssertionError("only asked of a train that runs into the block")
 
 
@@ -83,8 +108,10 @@ def platform_uses(train: Replay) -> dict[int, Use]:
 
 def off_platform(corridor: Corridor, train: Replay) -> Iterator[tuple[int, str]]:
     """Calls at which the train does not stand wholly along the platform."""
-    for stop in (stop for stop in train.path.run.stops if stop.boarding):
+    for stop in train.path.run.stops:
         station = corridor.stations[stop.station]
+        if not stop.boarding:
+            continue
         if stop.berth_m > 0 and station.platform_m is None:
             yield stop.station, f"a rear berth at {station.code} needs its platform_m"
         elif not station.fits(stop.berth_m + train.length_m - 1e-3):

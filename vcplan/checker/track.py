@@ -33,10 +33,15 @@ class Stretch(NamedTuple):
     parts_m: float  # where the routes part; a block that counts is held until then or to its end
 
 
+def counted_m(one: Replay, other: Replay) -> tuple[float, float]:
+    """The part of the line on which conflicts between two trains count."""
+    # If both end part-way, claims do reach past that stop.
+    both_end = one.path.corridor.ends_at_rest(max(one.path.run.last, other.path.run.last))
+    return min(one.from_m, other.from_m), math.inf if both_end else max(one.to_m, other.to_m)
+
+
 def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[Stretch]:
-    from_m, to_m = min(one.from_m, other.from_m), max(one.to_m, other.to_m)
-    if corridor.ends_at_rest(max(one.path.run.last, other.path.run.last)):
-        to_m = math.inf  # both end part-way; claims do reach past that stop
+    from_m, to_m = counted_m(one, other)
     stretches, routes = [], (one.path.run.tracks, other.path.run.tracks)
     for index, tracks in enumerate(zip(*routes, strict=True)):
         if tracks[0] != tracks[1]:

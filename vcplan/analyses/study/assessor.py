@@ -137,5 +137,5 @@ class Assessor(ABC):
         self._require_safe(*assessment.compressed())
 
     def _require_safe(self, paths: Sequence[Path], period_s: float) -> None:
-        for conflict in self._checker.conflicts(paths, period_s):
+        if conflict := self._checker.first_conflict(paths, period_s):
             raise UnsafePlanError(f"a plan failed the conflict check: {conflict}")
