@@ -60,19 +60,37 @@ def descended(costs: Costs, trials: Trials, descent: Descent) -> Trials:
     step_s = descent.first_share * costs.frames.unheld.period_s[frame]
     if costs.stretches.inner == 1:
         return trials
+    mix = np.random.default_rng(0).random(len(times_s))
+    mix[0] -= mix.sum()  # so that a shift of all trains alike makes no difference
+    before = np.full((2 * descent.moves, len(frame)), np.nan)  # those tried in the last round
     for moves in islice(_rounds(costs.stretches, descent.moves), descent.rounds):
         if not len(active := np.flatnonzero(step_s >= descent.last_step_s)):
             break
         matrix_s = costs.frames.running_s.take(frame[active], axis=2)
         tried_s = moved_s(matrix_s, times_s[:, active], moves, step_s[active])
-        tried_cost_s = costs(np.tile(frame[active], len(tried_s)), np.concatenate(tried_s, axis=1))
-        tried_cost_s = tried_cost_s.reshape(len(tried_s), -1)
+        marks = (tried_s * mix[:, None]).sum(axis=1)
+        now = (times_s[:, active] * mix[:, None]).sum(axis=0)
+        move, trial = _new(marks, np.vstack((now, before[:, active])))
+        before[: len(marks), active] = marks
+        tried_cost_s = np.full(marks.shape, np.inf)
+        tried_cost_s[move, trial] = costs(frame[active[trial]], tried_s[move, :, trial].T)
         best, columns = tried_cost_s.argmin(axis=0), np.arange(len(active))
         gains = tried_cost_s[best, columns] < cost_s[active] - _LEAST_GAIN_S
         cost_s[active[gains]] = tried_cost_s[best, columns][gains]
         times_s[:, active[gains]] = tried_s[best, :, columns][gains].T
         step_s[active[~gains]] *= descent.shrink
     return Trials(frame, times_s, cost_s)
+
+
+def _new(marks: FloatArray, known: FloatArray) -> tuple[IntArray, ...]:
+    """By [move, trial], those whose mark is neither known nor that of an earlier move.
+
+    Where trains run close, many moves end in the same timetable, which need be scored only once.
+    """
+    every = np.vstack((known, marks))
+    same = np.abs(marks[:, None] - every) < 1e-7
+    earlier = np.tri(len(marks), len(every), len(known) - 1, dtype=bool)
+    return np.nonzero(~(same & earlier[:, :, None]).any(axis=1))
 
 
 def moved_s(
