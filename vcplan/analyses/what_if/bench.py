@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.cluster import on_cluster
 from vcplan.analyses.common.workers import Workers, cores
 from vcplan.analyses.study.records import variant_record
 from vcplan.analyses.what_if.cases import Answer, Best, Case, Failure, answers, forget
-from vcplan.analyses.what_if.cluster import on_cluster
 from vcplan.analyses.what_if.saved_cases import SavedCases, digest
 from vcplan.analyses.what_if.varying import Varying
 from vcplan.model.corridor import Corridor
