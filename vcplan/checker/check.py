@@ -117,18 +117,13 @@ class _Check:
         return all(self._track_is_clear(own, period_s) for own in self.glances)
 
     def _track_is_clear(self, glances: Glances, period_s: float) -> bool:
-        from_m = min(train.from_m for train in self.trains)
-        for follower in self.trains:
-            if not glances.see_all_of(follower, spells := glances.spells(follower), from_m):
+        if (close := glances.close(self.trains, period_s)) is None:
+            return False
+        for leader, follower, lag_s, times_s in close:
+            shared = shared_track(self.corridor, leader, follower)
+            coupled = self._coupled(leader, follower, lag_s)
+            if worst_overlap(glances.claims, leader, follower, times_s, lag_s, shared, coupled):
                 return False
-            for leader in self.trains:
-                for lag_s, times_s in glances.near(leader, follower, spells, period_s):
-                    how = (
-                        shared_track(self.corridor, leader, follower),
-                        self._coupled(leader, follower, lag_s),
-                    )
-                    if worst_overlap(glances.claims, leader, follower, times_s, lag_s, *how):
-                        return False
         return True
 
     def all(self) -> Iterator[Conflict]:

@@ -24,7 +24,7 @@ class Use(NamedTuple):
     head_m: float
 
 
-class _Passing(NamedTuple):
+class _OverSwitch(NamedTuple):
     """A run over a switch. Each of its two times is on the clock of a leg."""
 
     switch: tuple[int, str]
@@ -50,7 +50,7 @@ class Switches:
             for switch, first, from_s, last, until_s, at_m in self._passings(run, index)
         }
 
-    def _passings_at(self, run: Run, index: int) -> list[_Passing]:
+    def _passings_at(self, run: Run, index: int) -> list[_OverSwitch]:
         p, station = self._corridor.parameters(self._level), self._corridor.stations[index]
         train, found = Replay(Path("", run, (0.0,) * len(run.legs))), []
         brake = (aspects_of(self._level) is None and train.etcs) or train.emergency
@@ -63,7 +63,7 @@ class Switches:
                 from_s -= p.switch_setup_s + p.switch_reaction_s
                 last = next(k for k, leg in enumerate(run.legs) if clear_m <= leg.to_m + 1e-6)
                 until_s = run.legs[last].profile.passing(clear_m)[0] + p.switch_release_s
-                found.append(_Passing((index, side), first, from_s, last, until_s, block_m))
+                found.append(_OverSwitch((index, side), first, from_s, last, until_s, block_m))
         return found
 
 

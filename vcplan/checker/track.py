@@ -33,11 +33,12 @@ class Stretch(NamedTuple):
     parts_m: float  # where the routes part; a block that counts is held until then or to its end
 
 
-def counted_m(one: Replay, other: Replay) -> tuple[float, float]:
-    """The part of the line on which conflicts between two trains count."""
-    # If both end part-way, claims do reach past that stop.
-    both_end = one.path.corridor.ends_at_rest(max(one.path.run.last, other.path.run.last))
-    return min(one.from_m, other.from_m), math.inf if both_end else max(one.to_m, other.to_m)
+def counted_m(*trains: Replay) -> tuple[float, float]:
+    """The part of the line on which conflicts between these trains count."""
+    # If all end part-way, claims do reach past that stop.
+    all_end = trains[0].path.corridor.ends_at_rest(max(own.path.run.last for own in trains))
+    to_m = math.inf if all_end else max(own.to_m for own in trains)
+    return min(own.from_m for own in trains), to_m
 
 
 def shared_track(corridor: Corridor, one: Replay, other: Replay) -> list[Stretch]:
