@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vcplan.planning.arc_list import ArcList
-from vcplan.planning.loops import Loops, Span
+from vcplan.planning.loops import Loops, PeriodSpan
 from vcplan.planning.options import Options
 from vcplan.planning.plan import PREFERENCE_S, Plan
 from vcplan.planning.plan_arcs import arcs_of
@@ -48,16 +48,16 @@ class PlanBatch:
         ]
 
     @cached_property
-    def span(self) -> Span:
+    def span(self) -> PeriodSpan:
         """The periods outside which a plan breaks its buffers or the occupancy limit."""
         (bare, buffered), limit = self._spans, self.arcs.arcs.problem.rules.max_occupancy
-        return Span(
+        return PeriodSpan(
             np.maximum(buffered.least_s, bare.least_s / limit),
             np.minimum(buffered.most_s, bare.most_s / limit),
         )
 
     @cached_property
-    def _spans(self) -> tuple[Span, Span]:
+    def _spans(self) -> tuple[PeriodSpan, PeriodSpan]:
         return self._loops.spans(self.arcs, self._plans)
 
 

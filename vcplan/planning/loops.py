@@ -7,7 +7,7 @@ only the plan with the lowest bound is tested. If it holds at its bound, no plan
 timing it gives a new loop. What is known only saves work, and never changes an answer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +18,13 @@ from vcplan.planning.plan_arcs import PlanArcs
 from vcplan.planning.plan_set import IntArray
 from vcplan.running.profile import FloatArray
 
+Loop = tuple[int, ...]  # its arcs
+
 _LONG_S = 1e5  # a period that no overtake fits
+_UNTIED_S = -1e9
 
 
-class Span(NamedTuple):
+class PeriodSpan(NamedTuple):
     """By plan, the periods outside which it cannot hold. The least is infinite if it never can."""
 
     least_s: FloatArray
@@ -29,21 +32,43 @@ class Span(NamedTuple):
 
 
 class _Known(NamedTuple):
-    """The loops of one grouping."""
+    """The loops of one grouping: first those that span periods, then none, then fewer than none."""
 
-    arcs: IntArray  # [place in the loop, loop]; -1 beyond a loop's end
+    arcs: IntArray  # that are in any of them
+    member: FloatArray  # [loop, arc]: 1 or 0
     periods: FloatArray  # [loop, 1]
-    buffers_s: FloatArray
+    buffers_s: FloatArray  # [without and with them, loop, 1]
+    level: slice  # the loops that span no period
+
+    @classmethod
+    def of(cls, loops: Collection[Loop], periods: FloatArray, buffer_s: FloatArray) -> "_Known":
+        """`periods` and `buffer_s` are by arc."""
+        member = np.zeros((len(loops), len(periods)))
+        for row, loop in zip(member, loops, strict=True):
+            row[list(loop)] = 1.0
+        member = member[(-member @ periods).argsort(kind="stable")]
+        arcs, spanned = np.flatnonzero(member.any(axis=0)), member @ periods
+        level = slice((spanned > 0).sum(), (spanned >= 0).sum())
+        buffers_s = np.outer([0, 1], member @ buffer_s)[..., None]
+        return cls(arcs, member[:, arcs], spanned[:, None], buffers_s, level)
+
+    def spans_s(self, least_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """From [arc, plan] to the least and the most period by [without and with buffers, plan]."""
+        lengths_s = self.member @ np.maximum(least_s, _UNTIED_S) + self.buffers_s
+        forward, back = slice(self.level.start), slice(self.level.stop, None)
+        lowest_s = (lengths_s[:, forward] / self.periods[forward]).max(axis=1, initial=0.0)
+        lowest_s[(lengths_s[:, self.level] > HOLDS_S).any(axis=1)] = np.inf
+        return lowest_s, (lengths_s[:, back] / self.periods[back]).min(axis=1, initial=np.inf)
 
 
 class Loops:
     """Of one problem."""
 
     def __init__(self) -> None:
-        self._loops: dict[Grouping, dict[tuple[int, ...], None]] = {}
+        self._loops: dict[Grouping, dict[Loop, None]] = {}
         self._known: dict[Grouping, _Known] = {}
 
-    def spans(self, arcs: PlanArcs, plans: IntArray) -> tuple[Span, Span]:
+    def spans(self, arcs: PlanArcs, plans: IntArray) -> tuple[PeriodSpan, PeriodSpan]:
         """Without buffers, and with them."""
         spans_s = np.zeros((2, 2, len(plans)))
         spans_s[:, 1] = np.inf
@@ -52,14 +77,11 @@ class Loops:
             if grouping not in self._loops:
                 self._seed(arcs, plans[own[0]])
             if known := self._known.get(grouping):
-                layouts = arcs.layout[plans[own]]
-                least_s = np.vstack((arcs.least_s.take(layouts, axis=1), np.zeros(len(own))))
-                bare_s = least_s[known.arcs].sum(axis=0)
-                spans_s[0][:, own] = _span(bare_s, known.periods)
-                spans_s[1][:, own] = _span(bare_s + known.buffers_s, known.periods)
+                least_s = arcs.least_s[known.arcs[:, None], arcs.layout[plans[own]]]
+                spans_s[:, 0, own], spans_s[:, 1, own] = known.spans_s(least_s)
         never = (spans_s[:, 0] > spans_s[:, 1] + HOLDS_S) | arcs.too_slow[plans]
         spans_s[:, 0][never] = np.inf
-        return Span(*spans_s[0]), Span(*spans_s[1])
+        return PeriodSpan(*spans_s[0]), PeriodSpan(*spans_s[1])
 
     def shortest(
         self,
@@ -115,23 +137,8 @@ class Loops:
         loops = self._loops[grouping]
         loops |= {tuple(sorted(ties[own].tolist())): None for own in (found.loop, blocking) if own}
         if loops:
-            longest = max(map(len, loops))
-            padded = np.array([(*own, *[-1] * (longest - len(own))) for own in loops]).T
-            sums = (
-                np.append(own, 0.0)[padded].sum(axis=0) for own in (periods, arcs.arcs.buffer_s)
-            )
-            self._known[grouping] = _Known(padded, *(own[:, None] for own in sums))
+            self._known[grouping] = _Known.of(loops, periods, arcs.arcs.buffer_s)
         return np.inf if blocking else sign * found.value
-
-
-def _span(lengths_s: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """From the length of each loop by [loop, plan]."""
-    forward, back = periods[:, 0] > 0, periods[:, 0] < 0
-    least_s = (lengths_s[forward] / periods[forward]).max(axis=0, initial=0.0)
-    if forward.all():
-        return least_s, np.full(len(least_s), np.inf)
-    least_s[(lengths_s[~forward & ~back] > HOLDS_S).any(axis=0)] = np.inf
-    return least_s, (lengths_s[back] / periods[back]).min(axis=0, initial=np.inf)
 
 
 def _by_grouping(arcs: PlanArcs, plans: IntArray) -> Iterator[IntArray]:

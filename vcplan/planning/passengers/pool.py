@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vcplan.model.service import Stops
-from vcplan.planning.loops import Span
+from vcplan.planning.loops import PeriodSpan
 from vcplan.planning.options import Options
 from vcplan.planning.passengers.frames import Choice
 from vcplan.planning.passengers.variations import Variations
@@ -33,7 +33,7 @@ class Pool:
     plans: PlanSet
     arcs: PlanArcs
     first: int  # the number that its first plan has in those
-    span: Span  # the least period is infinite for a plan that need not be tried
+    span: PeriodSpan  # the least period is infinite for a plan that need not be tried
     complete: bool  # whether it holds every plan
     searched: bool = False  # whether it lacks only what a descent has passed over
 
@@ -55,7 +55,7 @@ def pool_of(planner: Planner, stops: Sequence[Stops], known: Sequence[Sketch], m
             return _incomplete(planner, options, PlanSet.of(options, known).plus(plans))
         first, end = batch.arcs.firsts[number : number + 2]
         least_s, most_s = (own[first:end] for own in batch.span)
-        span = Span(least_s + _not_worth_trying_s(problem, plans), most_s)
+        span = PeriodSpan(least_s + _not_worth_trying_s(problem, plans), most_s)
         return Pool(options, plans, batch.arcs, first, span, complete, searched=not complete)
     options = problem.options(stops)
     if problem.overtaking_at and (plain := planner.lister.without_overtakes(options)):
@@ -88,7 +88,7 @@ def _picked(options: tuple[Options, ...], sketches: Iterable[Sketch], limit: int
 
 def _incomplete(planner: Planner, options: tuple[Options, ...], plans: PlanSet) -> Pool:
     arcs = arcs_of(planner.arcs, [(options, plans)])
-    span = Span(np.where(arcs.too_slow, np.inf, 0.0), np.full(len(plans), np.inf))
+    span = PeriodSpan(np.where(arcs.too_slow, np.inf, 0.0), np.full(len(plans), np.inf))
     return Pool(options, plans, arcs, 0, span, complete=False)
 
 
