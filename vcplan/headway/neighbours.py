@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from vcplan.headway.gap import GapRule
 from vcplan.headway.levels import Level
 from vcplan.headway.sampling import Moving
-from vcplan.headway.traces import Trace, steps_in
+from vcplan.headway.traces import Trace
 from vcplan.model.corridor import Corridor
 from vcplan.model.shared_track import on_different_lines
 from vcplan.running.profile import FloatArray
@@ -41,12 +41,12 @@ class Ahead:
     inside_m: FloatArray  # how much closer than a claim to a full stop allows; else zero
 
 
-def trains_ahead(level: Level, traces: Sequence[Trace], period_s: float) -> list[Ahead]:
+def trains_ahead(level: Level, traces: Sequence[Trace], steps: int) -> list[Ahead]:
     """The next train along the line; but past one on another track, a train that is close.
 
     All traces run in one direction. On four tracks, trains on the other line do not count.
     """
-    fold = _Fold(traces, steps_in(period_s))
+    fold = _Fold(traces, steps)
     everyone = np.arange(len(fold.train))
     ahead = fold.next_on_own_line()
     free_m = fold.free_m(everyone, ahead)

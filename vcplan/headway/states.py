@@ -14,7 +14,7 @@ from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.neighbours import NOBODY, Ahead, BoolArray, IntArray, course_of, trains_ahead
 from vcplan.headway.sampling import Moving
-from vcplan.headway.traces import Trace, traces_of
+from vcplan.headway.traces import Trace, steps_in, traces_of
 from vcplan.model.platoons import changes_m, leader_on
 from vcplan.running.brakes import Brakes
 from vcplan.running.profile import FloatArray
@@ -88,8 +88,9 @@ def followers(level: Level, paths: Sequence[Path], period_s: float) -> list[Foll
 
 
 def _one_way(level: Level, paths: Sequence[Path], period_s: float) -> list[Follower]:
-    traces, found = traces_of(paths, period_s), []
-    for trace, ahead in zip(traces, trains_ahead(level, traces, period_s), strict=True):
+    steps, found = steps_in(period_s, paths), []
+    traces = traces_of(paths, period_s, steps)
+    for trace, ahead in zip(traces, trains_ahead(level, traces, steps), strict=True):
         in_platoon = np.zeros(len(trace.time_s), dtype=bool)
         state = np.full(len(trace.time_s), APART)
         for part in runs_of(ahead.train, ahead.cycles):

@@ -1,7 +1,7 @@
 """Where every train of a repeating timetable is, at moments that all of them share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
 
 _STEP_S = 0.5
+_MOST_SAMPLES = 300_000  # of all trains; past 40 hours of running, the steps grow
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,14 @@ class Trace:
         return self.path.run.runner.length_m
 
 
-def steps_in(period_s: float) -> int:
+def steps_in(period_s: float, paths: Iterable[Path]) -> int:
     """A whole number, so that every repeat of a train falls on the same moments."""
-    return math.ceil(period_s / _STEP_S)
+    running_s = sum(path.starts_s[-1] - path.starts_s[0] for path in paths)
+    return math.ceil(period_s / max(_STEP_S, running_s / _MOST_SAMPLES))
 
 
-def traces_of(paths: Sequence[Path], period_s: float) -> list[Trace]:
-    return [_trace(path, period_s / steps_in(period_s)) for path in paths]
+def traces_of(paths: Sequence[Path], period_s: float, steps: int) -> list[Trace]:
+    return [_trace(path, period_s / steps) for path in paths]
 
 
 def _trace(path: Path, step_s: float) -> Trace:

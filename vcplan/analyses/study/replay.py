@@ -7,18 +7,26 @@ from importlib.resources import files
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.trade_off_chart import Keys
 from vcplan.headway.states import STATES
+from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
-from vcplan.report.blocks import Widget
+from vcplan.report.blocks import Block, Paragraph, Widget
 from vcplan.report.figures.scene import line_of_replay, scene
 from vcplan.running.run import Path
 
 _SCENE_BYTES = 150_000  # no further plan is added past this
 _MOST_SCENES = 12
+_MOST_HOURS = 30  # that the trains of a cycle run, in all; well below where samples get coarse
+
+_TOO_LONG = Paragraph(
+    f"The trains of a cycle run for over {_MOST_HOURS} hours in all, which is too much to replay."
+)
 
 
-def replay(findings: Findings, keys: Keys, title_of: Callable[[VariantRow], str]) -> Widget:
+def replay(findings: Findings, keys: Keys, title_of: Callable[[VariantRow], str]) -> Block:
     """`keys` numbers the plans that have a detail, whose diagram then shows the same time."""
     opening = _opening(findings)
+    if _too_long(findings.detail(opening[-1]).paths):
+        return _TOO_LONG
     plans: list[Mapping[str, object]] = []
     size = 0
     for row in {row.key: row for row in (*opening, *_others(findings))}.values():
@@ -31,6 +39,10 @@ def replay(findings: Findings, keys: Keys, title_of: Callable[[VariantRow], str]
     paths = findings.detail(opening[-1]).paths
     followed = _followed(findings, opening[-1], [path.name for path in paths])
     return widget_of(findings.corridor, paths, plans, len(opening), followed)
+
+
+def _too_long(paths: Sequence[Path]) -> bool:
+    return sum(path.starts_s[-1] - path.starts_s[0] for path in paths) > _MOST_HOURS * HOUR_S
 
 
 def widget_of(

@@ -83,7 +83,7 @@ def scene(level: Level, paths: Sequence[Path], period_s: float) -> Spec:
             }
     return {
         "periodS": period_s,
-        "steps": steps_in(period_s),
+        "steps": steps_in(period_s, paths),
         "couples": level.coupled is not None,
         "blocks": level.blocks is not None,
         "signalsM": [_signals_m(way) for way in ways.values()],
