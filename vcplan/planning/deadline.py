@@ -28,15 +28,20 @@ class Deadline:
             raise OutOfTimeError
 
     @contextmanager
-    def stage(self, share: float = 1.0) -> Iterator[None]:
-        """Work that is dropped quietly when its share of the time left is up."""
+    def at_most(self, limit_s: float) -> Iterator[None]:
+        """For a while, it ends after this time if not before."""
         until_s = self._until_s
-        self._until_s = time.monotonic() + share * self.left_s
+        self._until_s = min(until_s, time.monotonic() + limit_s)
         try:
-            with suppress(OutOfTimeError):
-                yield
+            yield
         finally:
             self._until_s = until_s
+
+    @contextmanager
+    def stage(self, share: float = 1.0) -> Iterator[None]:
+        """Work that is dropped quietly when its share of the time left is up."""
+        with self.at_most(share * self.left_s if share else 0.0), suppress(OutOfTimeError):
+            yield
 
     @contextmanager
     def ending_on_ctrl_c(self) -> Iterator[None]:

@@ -22,6 +22,7 @@ from vcplan.planning.tuning import tuned
 Item = TypeVar("Item")
 
 _MOST_PLANS = 60_000  # that are timed together
+_BUILDING_S = 3e-5  # that the solver's model takes for two trains at one station
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,16 @@ class Planner:
     @cached_property
     def arcs(self) -> ArcList:
         return ArcList(self.problem)
+
+    def count_plans(self) -> int | None:
+        """Of the trains with all their stops. None if it takes the solver, or a descent."""
+        problem = self.problem
+        if problem.has_speeds or problem.flexible:
+            return None
+        with problem.until(Deadline()):
+            options = problem.options([own.most_stops for own in problem.services])
+        plans = self.lister.every_plan(options)
+        return len(plans) if plans else None
 
     def batches(
         self, items: Sequence[Item], stops_of: Callable[[Item], Variant]
@@ -100,7 +111,9 @@ class Planner:
     def solved(self, stops: Sequence[Stops], limit_s: float = math.inf) -> Cycle:
         from vcplan.planning.solver.fixed_stops import shortest_cycle  # slow to import
 
-        plain = self.plain(stops)
+        plain, services = self.plain(stops), self.problem.services
+        if limit_s < _BUILDING_S * len(services) ** 2 * len(self.problem.corridor.stations):
+            return plain
         solved = shortest_cycle(self.problem, stops, plain.cycle_s + 2, self.effort, limit_s)
         cycle = self.timed(solved.plan, solved.proven) if solved.plan else None
         return cycle if cycle and cycle.cycle_s < plain.cycle_s + 0.1 else plain

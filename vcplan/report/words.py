@@ -75,3 +75,10 @@ def leg_in_words(names: Sequence[str], start: int | None, end: int | None) -> st
     if start is None:
         return "throughout" if end is None else f"before {names[end]}"
     return f"after {names[start]}" if end is None else f"from {names[start]} to {names[end]}"
+
+
+def about_how_long(time_s: float) -> str:
+    """For an estimate, which deserves no more digits."""
+    if time_s < 90:
+        return f"about {max(1, round(time_s)) if time_s < 15 else 5 * round(time_s / 5)} s"
+    return f"about {round(time_s / 60)} min" if time_s < 7200 else f"about {time_s / 3600:.0f} h"

@@ -1,6 +1,7 @@
 """Arguments that several functions take."""
 
 import datetime
+import math
 import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
@@ -14,6 +15,7 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, placed, suggestion
 from vcplan.model.signalling import ETCS_LEVELS, LADDER, aspects_of, level_name
 from vcplan.model.validation import argument
+from vcplan.planning.deadline import Deadline
 from vcplan.running.blocks import blocks_of
 from vcplan.running.train_spec import TrainSpec
 from vcplan.scoring.score import Prefer
@@ -105,9 +107,34 @@ def prefer_flag(prefer: Prefer) -> dict[str, str | None]:
     return {"prefer": None if prefer == "travel-time" else prefer}
 
 
+class _Usual:
+    """A default time for a search, which can be told from the same number when it is given."""
+
+
+class _UsualFloat(_Usual, float):
+    """Such a default with a decimal point."""
+
+
+class _UsualInt(_Usual, int):
+    """Such a default without one."""
+
+
+SEARCH_S, ROUTE_SEARCH_S = _UsualFloat(40.0), _UsualInt(10)
+
+
+def if_given(time_limit_s: float) -> float | None:
+    return None if isinstance(time_limit_s, _Usual) else time_limit_s
+
+
+def deadline_from(time_limit_s: float) -> Deadline:
+    """A limit that is given is for the whole job. A default limits only its search."""
+    given = if_given(time_limit_s) is not None
+    return Deadline(search_limits(time_limit_s, 0)[0] if given else math.inf)
+
+
 def search_limits(time_limit_s: float, seed: int) -> tuple[float, int]:
     limit_s = argument(Annotated[float, Field(gt=0, le=1e6)], time_limit_s, "time limit")
-    return limit_s, seed_from(seed)
+    return float(limit_s), seed_from(seed)
 
 
 def command(job: str, sources: Mapping[str, object], **flags: object) -> str:

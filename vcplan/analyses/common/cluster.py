@@ -15,37 +15,52 @@ _CONNECT_S = 10
 _NO_WORKERS_S = 60
 
 
-def on_cluster(
-    address: str,
-    work: Callable[[Batch], Result],
-    batches: Sequence[Batch],
-    done: Callable[[Result], None],
-    lost: Callable[[Batch, BaseException], Result],
-) -> None:
-    """Dask reruns what a dead worker had in hand. `lost` answers for a batch that it gives up."""
-    with _connected(address) as client:
+class Cluster:
+    """A connection to its scheduler."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def map_some(
+        self,
+        work: Callable[[Batch], Result],
+        batches: Sequence[Batch],
+        done: Callable[[Result], None],
+        lost: Callable[[Batch, BaseException], Result],
+        enough: Callable[[], bool],
+    ) -> dict[int, Result]:
+        """By number, those finished before `enough`.
+
+        Dask reruns what a dead worker had in hand. `lost` answers for a batch that it gives up.
+        """
         from distributed import KilledWorker, wait
 
-        waiting = dict(zip(client.map(work, batches, pure=False), batches, strict=True))
-        for_a_worker = Deadline(_NO_WORKERS_S)
-        while waiting:
+        client, results, for_a_worker = self._client, dict[int, Result](), Deadline(_NO_WORKERS_S)
+        futures = (
+            client.submit(work, own, pure=False, priority=-k) for k, own in enumerate(batches)
+        )
+        waiting = {future: number for number, future in enumerate(futures)}
+        while waiting and not enough():
             with suppress(TimeoutError):
-                wait(list(waiting), timeout=1, return_when="FIRST_COMPLETED")
+                wait(list(waiting), timeout=0.5, return_when="FIRST_COMPLETED")
             for future in [future for future in waiting if future.done()]:
-                batch = waiting.pop(future)
+                number = waiting.pop(future)
                 try:
-                    result = future.result()
+                    results[number] = future.result()
                 except KilledWorker as error:
-                    result = lost(batch, error)
-                done(result)
+                    results[number] = lost(batches[number], error)
+                done(results[number])
             if client.nthreads():
                 for_a_worker = Deadline(_NO_WORKERS_S)
             elif not for_a_worker.left_s:
                 raise TimeoutError(f"no worker for {_NO_WORKERS_S} s")
+        client.cancel(list(waiting))
+        return results
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def connected(address: str, afterwards: str = "") -> Iterator[Cluster]:
+    """`afterwards` is what to add to the advice to run again, should the cluster fail."""
     from concurrent.futures import CancelledError
 
     from distributed import Client
@@ -78,11 +93,11 @@ def _connected(address: str) -> Iterator[Any]:
                     "cluster",
                 )
         with client.as_current():
-            yield client
+            yield Cluster(client)
     except (OSError, CancelledError) as error:
         raise InputError(
             f"the cluster at {address} stopped working: {error}.",
-            "Check its scheduler and workers, and run again; saved cases are not repeated.",
+            f"Check its scheduler and workers, and run again{afterwards}.",
             "cluster",
         ) from None
     finally:

@@ -6,14 +6,18 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
 from multiprocessing import current_process
 from typing import Any, Generic, Self, TypeVar
 
+from vcplan.planning.deadline import Deadline, OutOfTimeError
+
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
+
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # each has a core of its own, and no more
 
 _work: Any = None
 
@@ -26,22 +30,35 @@ def cores() -> int:
 
 
 class Workers(Generic[Batch, Result]):
-    """This process is one worker. Each other is a process with its own copy of `work`."""
+    """This process is one worker. Each other is a process with its own copy of `work`.
 
-    def __init__(self, work: Callable[[Batch], Result], count: int) -> None:
-        self.work, self.count = work, count
+    At the deadline the others are ended, and `work` in this one should raise `OutOfTimeError`.
+    If it cannot, leave it all to the others by `works_here`.
+    """
+
+    def __init__(
+        self,
+        work: Callable[[Batch], Result],
+        count: int,
+        deadline: Deadline | None = None,
+        works_here: bool = True,
+    ) -> None:
+        self.work, self.count, self.deadline = work, count, deadline or Deadline()
+        self._works_here = works_here
         self._processes: list[Any] = []
 
     def __enter__(self) -> Self:
         # A worker of a `multiprocessing.Pool` may have no children, so it does all itself.
-        if self.count > 1 and not current_process().daemon:
+        if self.count > self._works_here and not current_process().daemon:
             # Unlike the standard pool, loky needs no `if __name__ == "__main__"` in users' scripts.
             from loky import ProcessPoolExecutor
 
             with suppress(OSError, NotImplementedError):  # nor can some sandboxes start any
-                for _ in range(self.count - 1):
+                for _ in range(self.count - self._works_here):
                     given = (self.work, os.getpid())
-                    process = ProcessPoolExecutor(1, initializer=_install, initargs=given)
+                    process = ProcessPoolExecutor(
+                        1, initializer=_install, initargs=given, env=_ONE_THREAD
+                    )
                     process.submit(int)  # starts it before this one gets busy
                     self._processes.append(process)
         return self
@@ -54,24 +71,41 @@ class Workers(Generic[Batch, Result]):
     def map(
         self, batches: Sequence[Batch], done: Callable[[Result], None] = lambda result: None
     ) -> list[Result]:
-        """A worker takes neighbouring batches, which reuse its caches, then helps the others."""
-        size, count = len(batches), 1 + len(self._processes)
-        queues = [
-            deque(range(-(-size * k // count), -(-size * (k + 1) // count))) for k in range(count)
-        ]
+        found = self.map_some(batches, done)
+        return [found[number] for number in range(len(batches))]
+
+    def map_some(
+        self,
+        batches: Sequence[Batch],
+        done: Callable[[Result], None],
+        rank: Callable[[Batch], int] = lambda batch: 0,
+        enough: Callable[[], bool] = lambda: False,
+    ) -> dict[int, Result]:
+        """By number, those that were finished before the deadline or begun before `enough`.
+
+        A worker takes neighbouring batches, which reuse its caches, in order of their rank. Then
+        it helps the others.
+        """
+        runs = [partial(_run_in, process) for process in self._processes]
+        here = self._works_here or not runs
+        size, count = len(batches), here + len(runs)
+        shares = (range(-(-size * k // count), -(-size * (k + 1) // count)) for k in range(count))
+        queues = [deque(sorted(own, key=lambda number: rank(batches[number]))) for own in shares]
         results: dict[int, Result] = {}
 
         def drain(own: deque[int], run: Callable[[Batch], Result]) -> None:
             try:
-                while any(queues):
+                while any(queues) and self.deadline.left_s and not enough():
                     try:
-                        number = own.popleft() if own else max(queues, key=len).pop()
+                        number = (own or max(queues, key=len)).popleft()
                     except IndexError:  # another worker was quicker
                         continue
                     try:
                         results[number] = run(batches[number])
                     except BrokenExecutor:  # its process was killed, so the others take over
-                        own.append(number)
+                        own.appendleft(number)
+                        return
+                    except OutOfTimeError:
                         return
                     done(results[number])
             except BaseException:
@@ -82,17 +116,22 @@ class Workers(Generic[Batch, Result]):
         with ThreadPoolExecutor(count) as threads:
             try:
                 helpers = [
-                    threads.submit(drain, queue, partial(_run_in, process))
-                    for queue, process in zip(queues[1:], self._processes, strict=True)
+                    threads.submit(drain, *own) for own in zip(queues[here:], runs, strict=True)
                 ]
-                drain(queues[0], self.work)
+                if here:
+                    drain(queues[0], self.work)
+                while wait(helpers, timeout=0.05).not_done and self.deadline.left_s:
+                    pass
+                if not all(helper.done() for helper in helpers):
+                    self.__exit__()  # what they have in hand would come too late
+                    return dict(results)
                 for helper in helpers:
                     helper.result()
                 drain(queues[0], self.work)
             except BaseException:
                 self.__exit__()  # or the threads would wait for their batches
                 raise
-        return [results[number] for number in range(size)]
+        return results
 
 
 def _run_in(process: Executor, batch: Any) -> Any:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -11,6 +12,7 @@ from vcplan.checker.check import Checker
 from vcplan.model.errors import UnsafePlanError
 from vcplan.model.timetable import Timetable
 from vcplan.planning.chain import ChainLink
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.plan import Sketch
 from vcplan.planning.planner import Planner
 from vcplan.planning.railway.schedule import RailwaySchedule, RailwaySketch
@@ -100,6 +102,10 @@ class Assessor(ABC):
         self.separations = {False: self.problem.separation}  # by whether it is the way back
         self.solver_limit_s = math.inf  # for each call
         self._checker = Checker(self.problem.corridor, self.problem.level.name, self.problem.rules)
+
+    def until(self, deadline: Deadline) -> AbstractContextManager[None]:
+        """Long work raises `OutOfTimeError` once this has passed."""
+        return self.problem.until(deadline)
 
     def of_stops(self, stops: Variant) -> Assessment:
         """At their highest frequency."""

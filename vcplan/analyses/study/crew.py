@@ -1,14 +1,21 @@
 """Hands an assessor's work, under any levels, to the workers."""
 
+import pickle
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
+from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.cluster import Cluster
 from vcplan.analyses.common.workers import Workers
 from vcplan.analyses.study.assess import OneWayAssessor
 from vcplan.analyses.study.assessor import Assessor
 from vcplan.analyses.study.railway_assess import RailwayAssessor
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.planning.deadline import Deadline, OutOfTimeError
 from vcplan.planning.problem import Problem
 from vcplan.planning.railway.problem import (
     needs_railway_planner,
@@ -22,8 +29,12 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 More = ParamSpec("More")
 
-_BATCH = 128  # items that are searched together
-_SOLVED_BATCH = 2  # where each takes the solver
+# Items that are searched together; their plans; and the pairs of calls in one timetable of each.
+_BATCH, _BATCH_PLANS, _BATCH_CELLS = 256, 100_000, 150_000
+_LEAST_BATCH, _LEAST_BATCHES = 16, 6  # so that the workers end at about the same time
+_LEAST_SOLVER_S = 0.2
+
+_kept = threading.local()
 
 
 def assessor_for(
@@ -46,6 +57,8 @@ class Task(NamedTuple):
     items: Sequence[Any]
     arguments: tuple[Any, ...]
     keywords: dict[str, Any]
+    place: int  # of the batch among those of its level
+    solver_limit_s: float
 
 
 class Assessors:
@@ -60,6 +73,8 @@ class Assessors:
     ) -> None:
         self.corridor, self.patterns, self.demand, self.effort = corridor, patterns, demand, effort
         self.by_level: dict[str, Assessor] = {}
+        self._batch_sizes: dict[str, int] = {}
+        self.deadline: Deadline | None = None  # of the tasks in this process
 
     def __getitem__(self, level: str) -> Assessor:
         if level not in self.by_level:
@@ -72,16 +87,27 @@ class Assessors:
         return self.by_level[level]
 
     def __call__(self, task: Task) -> list[Any]:
-        method = getattr(self[task.level], task.method)
-        return list(method(task.items, *task.arguments, **task.keywords))
+        assessor = self[task.level]
+        limit_s = assessor.solver_limit_s
+        assessor.solver_limit_s = min(limit_s, task.solver_limit_s)
+        try:
+            with assessor.until(self.deadline) if self.deadline else nullcontext():
+                method = getattr(assessor, task.method)
+                return list(method(task.items, *task.arguments, **task.keywords))
+        finally:
+            assessor.solver_limit_s = limit_s
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Assessors, (self.corridor, self.patterns, self.demand, self.effort)
 
-    @property
-    def need_the_solver(self) -> bool:
-        """For most variants, and so take far longer over each."""
-        return len(self.patterns.trains) > 4 or self.solve_jointly
+    def batch_size(self, level: str) -> int:
+        """Variants that take about a second at most. It depends on the input alone."""
+        if level not in self._batch_sizes:
+            plans = None if self.solve_jointly else self[level].planner.count_plans()
+            calls = len(self.patterns.trains) * len(self.corridor.stations)
+            size = min(_BATCH, _BATCH_PLANS // plans, _BATCH_CELLS // calls**2) if plans else 1
+            self._batch_sizes[level] = max(1, size)
+        return self._batch_sizes[level]
 
     @property
     def solve_jointly(self) -> bool:
@@ -99,12 +125,23 @@ def railway_notes(assessors: Assessors, level: str) -> Iterator[str]:
 
 
 class Crew(Workers[Task, list[Any]]):
-    """`on_done` is told how many items each batch had."""
+    """Batches depend on the input alone, so the answers are the same wherever they are worked out.
 
-    def __init__(self, assessors: Assessors, count: int = 1) -> None:
-        super().__init__(assessors, count)
-        self.assessors = assessors
-        self.on_done: Callable[[int], None] = lambda count: None
+    `progress` is told how many items are done, of those asked for so far.
+    """
+
+    def __init__(
+        self,
+        assessors: Assessors,
+        count: int = 1,
+        deadline: Deadline | None = None,
+        cluster: Cluster | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        super().__init__(assessors, 1 if cluster else count, deadline)
+        self.assessors, self._cluster, self._progress = assessors, cluster, progress
+        self.done, self.asked, self._overtime = 0, 0, False
+        self._limited, self._lock = deadline is not None, threading.Lock()
 
     def ask(
         self,
@@ -114,17 +151,88 @@ class Crew(Workers[Task, list[Any]]):
         **keywords: More.kwargs,
     ) -> dict[str, list[Answer]]:
         """Calls a method of each level's assessor on that level's items."""
-        size = _SOLVED_BATCH if self.assessors.need_the_solver else _BATCH
-        tasks = [
-            Task(level, method.__name__, by_level[level][start : start + size], arguments, keywords)
-            for level in reversed(
-                list(by_level)
-            )  # the later are more work, and this one starts first
-            for start in range(0, len(by_level[level]), size)
-        ]
-        answers: dict[str, list[Answer]] = {level: [] for level in by_level}
-        for task, found in zip(
-            tasks, self.map(tasks, lambda own: self.on_done(len(own))), strict=True
+        found = self.ask_some(lambda: False, method, by_level, *arguments, **keywords)
+        if any(len(found[level]) < len(items) for level, items in by_level.items()):
+            raise OutOfTimeError
+        return {level: [answer for _, answer in own] for level, own in found.items()}
+
+    def ask_some(
+        self,
+        enough: Callable[[], bool],
+        method: Callable[Concatenate[Assessor, Sequence[Item], More], list[Answer]],
+        by_level: Mapping[str, Sequence[Item]],
+        *arguments: More.args,
+        **keywords: More.kwargs,
+    ) -> dict[str, list[tuple[Item, Answer]]]:
+        """The items that were done by the deadline, or by `enough`, each with its answer.
+
+        All levels advance together, through batches from all parts of their lists.
+        """
+        tasks, counts = [], method.__name__ != Assessor.bounds.__name__  # those take no time
+        limit_s = max(_LEAST_SOLVER_S, 0 if self._overtime else self.deadline.left_s / 10)
+        for level, items in reversed(list(by_level.items())):  # the later are more work
+            most = self.assessors.batch_size(level) if items else 1
+            size = min(most, max(_LEAST_BATCH, -(-len(items) // _LEAST_BATCHES)))
+            batches = [items[start : start + size] for start in range(0, len(items), size)]
+            tasks += [
+                Task(level, method.__name__, own, arguments, keywords, place, limit_s)
+                for place, own in enumerate(batches)
+            ]
+            self.asked += len(items) * counts
+        answers: dict[str, list[tuple[Item, Answer]]] = {level: [] for level in by_level}
+        for number, found in sorted(
+            self._done(tasks, self._count if counts else _ignore, enough).items()
         ):
-            answers[task.level] += found
+            answers[tasks[number].level] += zip(tasks[number].items, found, strict=True)
         return answers
+
+    @contextmanager
+    def whatever_the_time(self) -> Iterator[None]:
+        """For short work without which there would be no answer."""
+        deadline, self.deadline = self.deadline, Deadline()
+        self._overtime = True
+        try:
+            yield
+        finally:
+            self.deadline, self._overtime = deadline, False
+
+    def _done(
+        self, tasks: Sequence[Task], done: Callable[[list[Any]], None], enough: Callable[[], bool]
+    ) -> dict[int, list[Any]]:
+        self.assessors.deadline = self.deadline if self._limited else None
+        try:
+            if self._cluster is None or len(tasks) < 2:
+                return self.map_some(tasks, done, _spread, enough)
+            order = sorted(range(len(tasks)), key=lambda number: _spread(tasks[number]))
+            found = self._cluster.map_some(
+                partial(_on_a_cluster, pickle.dumps(self.assessors)),
+                [tasks[number] for number in order],
+                done,
+                lambda task, _: self.assessors(task),
+                lambda: enough() or not self.deadline.left_s,
+            )
+            return {order[place]: own for place, own in found.items()}
+        finally:
+            self.assessors.deadline = None
+
+    def _count(self, answers: list[Any]) -> None:
+        with self._lock:
+            self.done += len(answers)
+            if self._progress:
+                self._progress(self.done, self.asked)
+
+
+def _ignore(answers: list[Any]) -> None:
+    pass
+
+
+def _spread(task: Task) -> int:
+    """Orders the batches so that any first few come from all over the list."""
+    return int(f"{task.place:020b}"[::-1], 2)
+
+
+def _on_a_cluster(assessors: bytes, task: Task) -> list[Any]:
+    """Each thread of a Dask worker keeps the assessors of the latest study, with their caches."""
+    if getattr(_kept, "packed", None) != assessors:
+        _kept.packed, _kept.assessors = assessors, pickle.loads(assessors)
+    return list(_kept.assessors(task))

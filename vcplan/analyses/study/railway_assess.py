@@ -5,6 +5,7 @@ Otherwise the solver plans both at once.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -104,6 +105,9 @@ class RailwayAssessor(Assessor):
         self._needs_solver = needs_the_joint_solver(corridor, patterns)
         self._apart = not (self.railway.meets or 4 in corridor.line_tracks)
         self._solved = lru_cache(maxsize=256)(self._solve)
+
+    def until(self, deadline: Deadline) -> AbstractContextManager[None]:
+        return self.railway.until(deadline)
 
     def at_highest(self, variants: Sequence[Variant], thorough: bool) -> list[Outcome]:
         if self._needs_solver or not variants:

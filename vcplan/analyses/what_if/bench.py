@@ -1,5 +1,6 @@
 """What `sweep` and `sensitivity` share: building cases, running them, and keeping the answers."""
 
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from vcplan.analyses.common.arguments import Progress
-from vcplan.analyses.common.cluster import on_cluster
+from vcplan.analyses.common.cluster import connected
 from vcplan.analyses.common.workers import Workers, cores
 from vcplan.analyses.study.records import variant_record
 from vcplan.analyses.what_if.cases import Answer, Best, Case, Failure, answers, forget
@@ -19,6 +20,7 @@ from vcplan.model.errors import InputError, require_extra
 from vcplan.model.patterns import Patterns
 from vcplan.model.validation import argument
 from vcplan.planning.basis import basis
+from vcplan.planning.deadline import Deadline
 from vcplan.report.inputs import version
 from vcplan.report.words import counted
 from vcplan.running.profile import FloatArray
@@ -26,6 +28,8 @@ from vcplan.scoring.gravity import gravity
 
 Values = Mapping[str, object]
 Files = tuple[Corridor, Patterns]
+
+_NO_TIME = Failure("failed", "The time limit was reached first. Run it again to carry on.")
 
 
 class Bench:
@@ -38,13 +42,14 @@ class Bench:
         workers: int | None,
         cluster: str | None,
         progress: Progress | None,
+        deadline: Deadline | None = None,
     ) -> None:
         if cluster is not None:
             require_extra("distributed", "cluster")
         self._workers = argument(Annotated[int, Field(ge=1, le=256)] | None, workers, "workers")
         self._varying, self._cluster, self._progress = varying, cluster, progress
         self.saved = SavedCases(None if resume is None else Path(resume), version())
-        self.reused = 0
+        self.reused, self._deadline = 0, deadline or Deadline()
 
     def files(self, points: Sequence[Values]) -> list[Files | Failure]:
         """Refuses a value that no case can take, which is a slip rather than a finding."""
@@ -103,16 +108,19 @@ class Bench:
                 self._progress(len(cases) - len(pending) + len(finished), len(cases))
 
         batches = [pending[k : k + batch_size] for k in range(0, len(pending), batch_size)]
+        deadline = self._deadline
         if self._cluster is not None and batches:
-            on_cluster(self._cluster, answers, batches, done, _lost)
+            with connected(self._cluster, "; saved cases are not repeated") as cluster:
+                cluster.map_some(answers, batches, done, _lost, lambda: not deadline.left_s)
         elif batches:
             processes = self._workers or min(cores(), len(pending) // least_per_process)
+            count, no_limit = max(1, min(processes, len(batches))), deadline.left_s == math.inf
             try:
-                with Workers(answers, max(1, min(processes, len(batches)))) as workers:
-                    workers.map(batches, done)
+                with Workers(answers, count, deadline, works_here=no_limit) as workers:
+                    workers.map_some(batches, done)
             finally:
                 forget()
-        return list(found.values())
+        return [_NO_TIME if isinstance(own, Case) else own for own in found.values()]
 
     def notes(self) -> list[str]:
         resumed = f"It carries on from {counted(self.reused, 'saved answer')}."

@@ -9,6 +9,7 @@ from vcplan.planning.plan import Solved
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.model import CycleModel, new_solver
+from vcplan.planning.solver.timed import solve_by
 
 
 def shortest_cycle(
@@ -36,8 +37,7 @@ def plan_for_period(
 def _solve(cycle: CycleModel, effort: float, limit_s: float) -> Solved:
     weight, solver = cycle.minimise_cycle(), new_solver()
     solver.parameters.max_deterministic_time = effort
-    solver.parameters.max_time_in_seconds = limit_s
-    status = solver.solve(cycle.model)
+    status = solve_by(cycle.problem.deadline, solver, cycle.model, limit_s=limit_s)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Solved(None, 0.0, status == cp_model.INFEASIBLE)
     period_s = solver.value(cycle.clock.period) / ticks.TICKS_PER_S
