@@ -9,12 +9,13 @@ from vcplan.analyses.delays.replanned import ReplannedTrains
 from vcplan.analyses.delays.subjects import PlannedTrains, Subject, WrittenTrains
 from vcplan.analyses.delays.turning import USUAL_TURN_S, SetTurn
 from vcplan.analyses.study.assessor import Assessor
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.analyses.study.railway_assess import RailwayAssessor
-from vcplan.analyses.study.run import Brief, run_study
+from vcplan.analyses.study.run import run_study
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError
 from vcplan.model.signalling import VIRTUAL_COUPLING
@@ -70,10 +71,10 @@ def _alone(
     assessors: Assessors, levels: Sequence[str], stops: Variant, brief: Brief
 ) -> dict[str, Outcome]:
     """By level, what a study of these stops alone would recommend."""
-    comparison = Comparison(Crew(assessors), levels, [stops])
-    comparison.plan_at_highest([stops])
+    comparison = Comparison(Crew(assessors), levels, [stops], [stops])
+    comparison.plan_at_highest()
     if brief.period_s:
-        comparison.plan_at(brief.period_s, [stops])
+        comparison.plan_at(brief.period_s)
     else:
         comparison.compare_frequencies(brief.prefer, None, whole=False)
     comparison.adopt_from_plainer_levels()

@@ -130,6 +130,7 @@ class OneWayAssessor(Assessor):
             timing = Timing(self.problem, self.problem.drawn(outcome.sketch))
         assert shortest is not None  # it was timed before
         schedule = Schedule(timing, outcome.period_s, outcome.times_s)
+        self._require_safe(schedule.paths, schedule.period_s)  # it may have been a twin's
         return OneWayAssessment(outcome, shortest, schedule, self._journeys([schedule]))
 
     def _ask(self, entry: Entry, effort: Effort) -> Ask:

@@ -1,21 +1,26 @@
 """Plans every variant under every level, and finds the best of them at each frequency."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import combinations
 
 from vcplan.analyses.study.assessor import Assessor, Entry
-from vcplan.analyses.study.contest import Contest, run_heats
+from vcplan.analyses.study.contest import run_heats
 from vcplan.analyses.study.crew import Crew
+from vcplan.analyses.study.entrants import Entrants
 from vcplan.analyses.study.outcome import Outcome
+from vcplan.analyses.study.twins import Twins
 from vcplan.model.base import HOUR_S
 from vcplan.model.signalling import LEVELS, NORMS, VIRTUAL_COUPLING
+from vcplan.planning.deadline import OutOfTimeError
 from vcplan.planning.requirements import Variant
 from vcplan.planning.schedule import cycles_at
 from vcplan.planning.schedule import periods_s as clock_face_s
-from vcplan.scoring.score import AS_GOOD, Prefer, TravelTime, recommended
+from vcplan.scoring.score import AS_GOOD, Prefer, recommended
 
 MOST_FREQUENCIES = 12  # beyond that, the table goes in round steps
 _FEW_VARIANTS = 16  # so few all get a thorough search
+_LAST_FEW = 2
 
 
 def round_steps(highest: int) -> range:
@@ -27,26 +32,61 @@ def round_steps(highest: int) -> range:
 class Comparison:
     """It keeps the best timetable found for each level, variant and period."""
 
-    def __init__(self, crew: Crew, levels: Sequence[str], variants: Sequence[Variant]) -> None:
-        self.crew, self.levels, self.variants = crew, levels, variants
+    def __init__(
+        self,
+        crew: Crew,
+        levels: Sequence[str],
+        variants: Sequence[Variant],
+        named: Collection[Variant] = (),
+        thorough: bool = True,
+    ) -> None:
+        self.crew, self.levels = crew, levels
+        self._twins = Twins(crew.assessors[levels[-1]].problem, variants, named)
+        self.named = list(dict.fromkeys(map(self._twins.planned_for, named)))
+        # Those that are planned, which leaves out twins.
+        self.variants = [stops for stops in variants if self._twins.planned_for(stops) == stops]
+        self._few = thorough and len(self.variants) <= _FEW_VARIANTS
         self._plans = {level: dict[tuple[Variant, float], Outcome]() for level in levels}
         self._fastest: dict[str, dict[Variant, Outcome]] = {}
         self._compared_s = {level: set[float]() for level in levels}
         self._aside_s: set[float] = set()  # periods off the clock face, which are never advised
         self._thorough: set[tuple[str, Variant, float]] = set()
 
-    def plan_at_highest(self, named: Collection[Variant]) -> None:
-        thorough = len(self.variants) <= _FEW_VARIANTS
-        everything = dict.fromkeys(self.levels, self.variants)
-        for level, outcomes in self.crew.ask(Assessor.at_highest, everything, thorough).items():
-            self._fastest[level] = dict(zip(self.variants, outcomes, strict=True))
-            self._keep(level, outcomes, thorough)
-        self._plan(self._entries(named, None), thorough=True)
+    def plan_at_highest(self) -> None:
+        self.plan_each(lambda: False)
+        self.plan_named()
 
-    def plan_at(self, period_s: float, named: Collection[Variant]) -> None:
+    def plan_each(self, enough: Callable[[], bool]) -> bool:
+        """At its highest frequency. Says whether all were reached; the others are dropped."""
+        first = list(dict.fromkeys([*self.named, *self.variants]))
+        everything = dict.fromkeys(self.levels, first)
+        found = self.crew.ask_some(enough, Assessor.at_highest, everything, self._few)
+        by_level = {level: dict(own) for level, own in found.items()}
+        self.variants = [s for s in self.variants if all(s in own for own in by_level.values())]
+        for level, outcomes in by_level.items():
+            self._fastest[level] = {stops: outcomes[stops] for stops in self.variants}
+            self._keep(level, self._fastest[level].values(), self._few)
+        return len(self.variants) == len(first)
+
+    def plan_named(self, period_s: float | None = None) -> None:
+        self._plan(self._entries(self.named, period_s), thorough=True)
+
+    def plan_at(self, period_s: float) -> None:
         """Every variant that can run at this period."""
-        self._plan(self._entries(named, period_s), thorough=True)
-        self._plan(self._entries(self.variants, period_s), len(self.variants) <= _FEW_VARIANTS)
+        self.plan_named(period_s)
+        self._plan(self._entries(self.variants, period_s), self._few)
+
+    def wrap_up(self, periods_s: Iterable[float]) -> None:
+        """Where time has run out: make do with the plans in hand, and a few at these periods."""
+        for period_s in periods_s:
+            self._note_if_aside(period_s)
+            entries = self._entries(self.variants, period_s)
+            for level, own in entries.items():
+                own.sort(key=lambda entry: self._fastest[level][entry.stops].score.travel)
+                del own[_LAST_FEW:]
+            self._plan(entries, thorough=False)
+        for level, plans in self._plans.items():
+            self._compared_s[level] = {period_s for _, period_s in plans}
 
     def compare_frequencies(self, prefer: Prefer, asked_s: float | None, whole: bool) -> None:
         """Unless `whole`, it skips those that cannot hold the recommended plan."""
@@ -59,17 +99,16 @@ class Comparison:
             self._compare(sorted(periods_s), whole)
             periods_s = set().union(*map(self._around_the_best_s, self.levels))
 
-    def compare_at(self, period_s: float, named: Collection[Variant]) -> None:
+    def compare_at(self, period_s: float) -> None:
         """At one more period. Unless it is a clock-face one, only `no_more_often` tells of it."""
-        if period_s != next(clock_face_s(period_s)):
-            self._aside_s.add(period_s)
+        self._note_if_aside(period_s)
         self._compare([period_s], whole=True)
-        self._plan(self._entries(named, period_s), thorough=True)
+        self.plan_named(period_s)
 
     def no_more_often(self, level: str, period_s: float) -> list[Outcome]:
         return [own for own in self._in_order(level, aside=True) if own.period_s >= period_s]
 
-    def adopt_from_plainer_levels(self) -> None:
+    def adopt_from_plainer_levels(self, only_the_best: bool = False) -> None:
         """A level is never shown worse than a plainer one whose timetable it could run."""
         ladder = sorted(
             set(self.levels) - {NORMS}, key=lambda k: (k == VIRTUAL_COUPLING, LEVELS.index(k))
@@ -79,8 +118,10 @@ class Comparison:
         ):
             own, offers = self._plans[level], []
             winners = {outcome.period_s: outcome for outcome in self.table(level, aside=True)}
-            for key, offer in self._plans[plainer].items():
-                rival = own.get(key) or winners.get(offer.period_s)
+            for offer in (
+                self.table(plainer, True) if only_the_best else self._plans[plainer].values()
+            ):
+                rival = own.get((offer.stops, offer.period_s)) or winners.get(offer.period_s)
                 fastest = self._fastest[level][offer.stops]
                 if rival and _clearly_better(offer, rival) and offer.period_s >= fastest.period_s:
                     offers.append((offer, fastest.capacity))
@@ -88,8 +129,12 @@ class Comparison:
 
     def at(self, level: str, stops: Variant, period_s: float | None) -> Outcome | None:
         """Without a period, at the variant's highest frequency."""
-        fastest = self._fastest[level].get(stops)
-        return fastest and self._plans[level].get((stops, period_s or fastest.period_s))
+        fastest = self._fastest[level].get(self._twins.planned_for(stops))
+        found = fastest and self._plans[level].get((fastest.stops, period_s or fastest.period_s))
+        return found and self._twins.as_run_with(stops, found)
+
+    def has(self, stops: Variant) -> bool:
+        return self._twins.planned_for(stops) in self._fastest[self.levels[0]]
 
     def fastest(self, level: str) -> list[Outcome]:
         """The first plan of each variant at its highest frequency."""
@@ -124,37 +169,34 @@ class Comparison:
         fastest = min(self._fastest[level].values(), key=lambda own: own.score.rank("frequency"))
         return fastest.period_s
 
+    def _note_if_aside(self, period_s: float) -> None:
+        if period_s != next(clock_face_s(period_s)):
+            self._aside_s.add(period_s)
+
+    @cached_property
+    def _entrants(self) -> Entrants:
+        return Entrants(self.crew, self._fastest)
+
     def _compare(self, periods_s: Sequence[float], whole: bool) -> None:
-        contests = []
-        everything = dict.fromkeys(self.levels, self.variants)
-        for level, bounds in self.crew.ask(Assessor.bounds, everything, periods_s).items():
-            lowest = min(own.score.travel for own in self._plans[level].values())
-            for column, period_s in enumerate(periods_s):
-                if period_s in self._compared_s[level] or period_s < self._least_period_s(level):
-                    continue
-                self._compared_s[level].add(period_s)
-                contest = self._contest(level, period_s, [own[column] for own in bounds])
-                fastest = period_s == self._least_period_s(level)
+        wanted = []
+        self._entrants.prepare(periods_s)
+        for level in self.levels:
+            good = min(own.score.travel for own in self._plans[level].values()).allowing(AS_GOOD)
+            least_s, compared_s = self._least_period_s(level), self._compared_s[level]
+            for period_s in (own for own in periods_s if own >= least_s and own not in compared_s):
+                compared_s.add(period_s)
                 if (
                     whole
-                    or fastest
-                    or (contest.bound and contest.bound <= lowest.allowing(AS_GOOD))
+                    or period_s == least_s
+                    or self._entrants.could_reach(level, period_s, good)
                 ):
-                    contests.append(contest)
+                    wanted.append((level, period_s))
+        contests = self._entrants.contests(wanted)
         run_heats(self.crew, contests)
         finalists = {level: list[Entry]() for level in self.levels}
         for contest in contests:
             finalists[contest.level] += contest.finalists()
         self._plan(finalists, thorough=True)
-
-    def _contest(self, level: str, period_s: float, bounds: Sequence[TravelTime]) -> Contest:
-        contest = Contest(level, period_s)
-        for fastest, bound in zip(self._fastest[level].values(), bounds, strict=True):
-            if fastest.period_s <= period_s:
-                contest.enter(Entry.of(fastest, period_s), bound)
-            if fastest.period_s == period_s:
-                contest.estimates[fastest.stops] = fastest.score.travel
-        return contest
 
     def _around_the_best_s(self, level: str) -> set[float]:
         """What round steps leave out that could be recommended: the best plan's own frequency,
@@ -165,9 +207,8 @@ class Comparison:
         periods_s = {lowest.period_s, best.period_s}
         if (cycles := best.score.applied_cycles) > 1:
             periods_s.add(HOUR_S / (cycles - 1))
-        return {
-            own for own in periods_s - self._compared_s[level] if own >= self._least_period_s(level)
-        }
+        least_s = self._least_period_s(level)
+        return {own for own in periods_s - self._compared_s[level] if own >= least_s}
 
     def _entries(
         self, variants: Iterable[Variant], period_s: float | None
@@ -175,7 +216,7 @@ class Comparison:
         return {
             level: [
                 Entry.of(own, period_s or own.period_s)
-                for own in map(fastest.__getitem__, variants)
+                for own in filter(None, map(fastest.get, variants))
                 if own.period_s <= (period_s or own.period_s)
             ]
             for level, fastest in self._fastest.items()
@@ -194,8 +235,11 @@ class Comparison:
             level: [(e, self._fastest[level][e.stops].capacity) for e in own if is_new(level, e)]
             for level, own in by_level.items()
         }
-        for level, outcomes in self.crew.ask(Assessor.at_periods, entries, thorough).items():
-            self._keep(level, outcomes, thorough)
+        found = self.crew.ask_some(lambda: False, Assessor.at_periods, entries, thorough)
+        for level, own in found.items():
+            self._keep(level, (outcome for _, outcome in own), thorough)
+        if any(len(found[level]) < len(own) for level, own in entries.items()):
+            raise OutOfTimeError
 
     def _keep(self, level: str, outcomes: Iterable[Outcome | None], thorough: bool) -> None:
         for outcome in filter(None, outcomes):

@@ -83,8 +83,9 @@ class BestVariant:
         variants = all_variants(wanted) if self.among is None else _allowed(wanted, self.among)
         assessors = Assessors(case.corridor, case.patterns, case.demand)
         assessor = assessors.by_level[case.level] = case.assessor()
-        comparison = Comparison(Crew(assessors), [case.level], variants)
-        comparison.plan_at_highest([stops for stops in self.named if stops in variants])
+        named = [stops for stops in self.named if stops in variants]
+        comparison = Comparison(Crew(assessors), [case.level], variants, named)
+        comparison.plan_at_highest()
         comparison.compare_frequencies(self.prefer, None, whole=False)
         best = comparison.recommended(case.level, self.prefer, None)
         assert best is not None  # every variant has a plan at its highest frequency
