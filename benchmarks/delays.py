@@ -10,8 +10,8 @@ from vcplan.analyses.delays.building import NetworkBuilder
 from vcplan.analyses.delays.choosing import planned
 from vcplan.analyses.delays.events import Reserves
 from vcplan.analyses.delays.simulation import RUN_H, Experiment, simulate
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.crew import Assessors
-from vcplan.analyses.study.run import Brief
 from vcplan.formats.yaml.documents import patterns_for, read_corridor
 
 HOURS = 10_000

@@ -1,10 +1,13 @@
 """Which plans of a study its report shows in detail."""
 
-from itertools import zip_longest
+import math
+from itertools import takewhile, zip_longest
 
 from vcplan.analyses.study.findings import Findings, VariantRow
+from vcplan.planning.deadline import Deadline
 
 _MOST_FEATURED, _LEAST_FEATURED = 80, 12
+_GRACE_S = 0.15  # past a deadline
 _MOST_VISITS = 3000  # of a train to a station, in all featured plans: about what a page can hold
 
 
@@ -27,10 +30,12 @@ def featured(findings: Findings) -> list[VariantRow]:
     return list(unique.values())
 
 
-def finish_featured(findings: Findings) -> None:
-    """As many as a page holds, and always the recommended ones and the base beside them."""
+def finish_featured(findings: Findings, deadline: Deadline | None = None) -> None:
+    """As many as the page and the time allow, and always the recommended ones and the base."""
     visits = len(findings.patterns.trains) * len(findings.corridor.stations)
     count = min(_MOST_FEATURED, max(_LEAST_FEATURED, _MOST_VISITS // visits))
     rows = featured(findings)
     findings.finish(filter(None, findings.same_trains.values()))
-    findings.finish([*rows[:count], *(r for r in rows if r.recommended or r.name == findings.base)])
+    findings.finish(row for row in rows if row.recommended or row.name == findings.base)
+    grace = Deadline(_GRACE_S + deadline.left_s if deadline else math.inf)
+    findings.finish(takewhile(lambda _: grace.left_s, rows[:count]))

@@ -71,6 +71,8 @@ class Findings:
     prefer: Prefer = "travel-time"
     cycles: int | None = None  # an hour, if every variant was to run at so many
     searched: bool = False  # whether the variants come from a search, not a full list
+    partial: str | None = None  # what is missing, if the study was cut short
+    interrupted: bool = False
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
     demand_given: bool = False
     today: Baseline | None = None

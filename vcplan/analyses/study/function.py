@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vcplan.analyses.common.arguments import (
+    SEARCH_S,
     command,
+    deadline_from,
+    if_given,
     levels_from,
     note_blocks,
     prefer_flag,
@@ -14,9 +17,10 @@ from vcplan.analyses.common.arguments import (
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.featured import finish_featured
 from vcplan.analyses.study.result import Study
-from vcplan.analyses.study.run import Brief, run_study
+from vcplan.analyses.study.run import run_study
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import (
     CorridorSource,
@@ -25,6 +29,7 @@ from vcplan.formats.yaml.documents import (
     read_corridor,
 )
 from vcplan.model.base import Cycles
+from vcplan.model.errors import require_extra
 from vcplan.model.validation import argument
 
 
@@ -36,12 +41,15 @@ def study(
     demand: "Demand | TableSource | None" = None,
     cycles: int | None = None,
     prefer: str = "travel-time",
-    time_limit_s: float = 40.0,
+    time_limit_s: float = SEARCH_S,
     seed: int = 0,
+    cluster: str | None = None,
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Study:
     """Plan and score every combination of stops, and recommend one for each level.
+
+    Ctrl-C keeps what is finished, as a study that is `partial`.
 
     Args:
         corridor: A `Corridor`, a dict with its keys, a path, or the name of a bundled one.
@@ -53,8 +61,10 @@ def study(
         cycles: An hour, for every variant; by default each runs at its highest frequency.
         prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
             most trains.
-        time_limit_s: For the search, if there are too many combinations of stops to list.
+        time_limit_s: For the whole study, which searches if a listing would not fit. If it is not
+            given, a listing runs to its end, and a search takes 40 s.
         seed: For the random choices.
+        cluster: The address of a Dask scheduler, to plan the variants on its workers.
         encoding: Of text files that are not UTF-8 or Windows-1252.
         progress: Is called with the steps done and the steps in all.
 
@@ -68,14 +78,21 @@ def study(
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
-    brief = Brief(preference_from(prefer), argument(Cycles | None, cycles, "cycles"), *limits)
+    deadline, cycles = (
+        deadline_from(time_limit_s),
+        argument(Cycles | None, cycles, "cycles"),
+    )
+    if cluster is not None:
+        require_extra("distributed", "cluster")
+    brief = Brief(preference_from(prefer), cycles, *limits, deadline, cluster)
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
     today = read_today(line, trains, notes, encoding)
     trips, counted = trips_of(demand, line, trains, today, notes, encoding)
-    findings = run_study(line, trains, levels, notes, progress, trips, brief, today)
-    search = {"time_limit": time_limit_s, "seed": seed} if findings.searched else {}
+    with deadline.ending_on_ctrl_c():
+        findings = run_study(line, trains, levels, notes, progress, trips, brief, today)
+    search = {"time_limit": if_given(time_limit_s), "seed": seed} if findings.searched else {}
     repeat = command(
         "study",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
@@ -87,5 +104,5 @@ def study(
         encoding=encoding,
     )
     findings = replace(findings, counted=counted, demand_given=demand is not None)
-    finish_featured(findings)
+    finish_featured(findings, deadline)
     return Study(findings, repeat)

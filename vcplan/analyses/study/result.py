@@ -68,6 +68,11 @@ class Study(Written):
         return self.variants[self.variants["recommended"]].set_index("signalling")
 
     @property
+    def partial(self) -> bool:
+        """Whether Ctrl-C or the time limit cut it short. A note then says what is missing."""
+        return self._findings.partial is not None
+
+    @property
     def today(self) -> dict[str, Any] | None:
         """The figures of today's service, if the patterns name it."""
         return today_records.today_record(self._findings.today) if self._findings.today else None
@@ -209,6 +214,7 @@ class Study(Written):
         return {
             "corridor": findings.corridor.name,
             "variants": findings.variant_count,
+            "partial": self.partial,
             "today": self.today,
             "same_trains": {
                 row["signalling"]: row for row in self._against_today().get("same-trains", [])

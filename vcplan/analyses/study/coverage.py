@@ -1,0 +1,192 @@
+"""Which variants a study covers in the time that it has, and their plans."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.cluster import Cluster, connected
+from vcplan.analyses.common.workers import cores
+from vcplan.analyses.study.brief import Brief, finishing_s
+from vcplan.analyses.study.comparison import Comparison
+from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.names import VariantNames
+from vcplan.analyses.study.pace import Pace
+from vcplan.analyses.study.shortlist import most_planned, shortlist
+from vcplan.model.base import HOUR_S
+from vcplan.model.errors import InfeasibleError
+from vcplan.model.limits import MAX_VARIANTS
+from vcplan.planning.deadline import OutOfTimeError
+from vcplan.planning.requirements import Requirements, Variant
+from vcplan.planning.variants import count_variants
+from vcplan.report.words import about_how_long, large_number
+from vcplan.scoring.score import pareto
+
+_PLANS_PER_WORKER = 100  # fewer do not repay starting a process
+_SOLVED_PER_WORKER, _JOINT_PER_WORKER = 10, 3
+_FEW = 50  # variants, which a search would only list again
+_MOST_WORKERS = 8
+_SEARCHING = 0.5  # of the time left, where the plans must be made within it too
+_WRITING_S = 1.2e-4  # for a row of the report
+_STARTS = 8  # that a listing which is given up hands to the search
+
+
+@dataclass
+class Covered:
+    """`partial` says what is missing, if the study was cut short."""
+
+    comparison: Comparison
+    names: dict[Variant, str]
+    searched: bool  # whether the variants come from a search, not a full list
+    partial: str | None = None
+
+
+class Coverage:
+    """It lists the variants if it can, and otherwise searches."""
+
+    def __init__(
+        self,
+        assessors: Assessors,
+        wanted: Requirements,
+        levels: Sequence[str],
+        brief: Brief,
+        today_s: float | None,
+        progress: Progress | None,
+    ) -> None:
+        self.assessors, self.wanted, self.levels, self.brief = assessors, wanted, levels, brief
+        self.naming, self.notes = VariantNames(wanted), list[str]()
+        self._today_s, self._progress, self._count = today_s, progress, count_variants(wanted)
+        self._asked_s = list(filter(None, (brief.period_s, today_s)))
+        self._cluster: Cluster | None = None
+
+    def covered(self) -> Covered:
+        deadline, assessors = self.brief.deadline, self.assessors
+        kept_s = len(self.levels) * finishing_s(assessors.corridor, assessors.patterns)
+        with ExitStack() as stack:
+            stack.enter_context(deadline.at_most(deadline.left_s - kept_s))
+            if self.brief.cluster is not None:
+                self._cluster = stack.enter_context(connected(self.brief.cluster))
+            return self._covered()
+
+    def _covered(self) -> Covered:
+        listed, jointly = self.naming.listed, self.assessors.solve_jointly
+        most = most_planned(self.brief.limit_s, len(self.levels)) if jointly else MAX_VARIANTS
+        if self._count <= most or 0 < len(listed) <= most:
+            return self._compared(listed, searched=False)
+        if jointly:
+            return self._compared(self._shortlisted(most), searched=True)
+        why = f"more than the {MAX_VARIANTS:,} that can be listed"
+        return self._compared(self._searched(why, []), searched=True)
+
+    def _shortlisted(self, most: int) -> dict[Variant, str]:
+        assessor, naming = self.assessors[self.levels[-1]], self.naming
+        limit_s = assessor.solver_limit_s
+        assessor.solver_limit_s = min(limit_s, self.brief.deadline.left_s / 5)
+        found = shortlist(assessor, self.wanted, list(naming.named), self._asked_s, most)
+        assessor.solver_limit_s = limit_s
+        names = naming.listed or naming.searched(found, {})
+        names = {stops: name for stops, name in names.items() if stops in found}
+        self.notes.append(
+            f"Each timetable here takes the solver, so the study covers {len(names)} of the "
+            f"{large_number(self._count)} combinations of stops: the named ones, the one with the "
+            "shortest cycle found, and those that promise the lowest travel time. Better ones may "
+            "exist; a longer --time-limit takes in more."
+        )
+        return names
+
+    def _searched(self, why: str, starts: Sequence[Variant]) -> dict[Variant, str]:
+        from vcplan.analyses.study.design import Designer  # loads the solver, which is slow
+
+        self.assessors.effort = 0.3  # these cycles are large, and the search has had its time
+        found = [*filter(self.wanted.met_by, self.naming.named), *starts]
+        asked, deadline = [HOUR_S / period_s for period_s in self._asked_s], self.brief.deadline
+        limit_s = min(self.brief.limit_s, _SEARCHING * deadline.left_s)
+        with deadline.at_most(limit_s):
+            for number, level in enumerate(self.levels):
+                if self._progress:
+                    self._progress(number, len(self.levels))
+                designer = Designer(self.assessors, level, self.wanted, deadline, self.brief.seed)
+                with designer.problem.stage(deadline, 1 / (len(self.levels) - number)):
+                    deadline.check()
+                    found += designer.front(found, asked)
+        if not found:
+            raise InfeasibleError(
+                "none was found in time.\nRaise --time-limit, or relax the requirements."
+            )
+        spelt = self.naming.searched(found, {})
+        names = {stops: self.naming.listed.get(stops, name) for stops, name in spelt.items()}
+        self.notes.append(
+            f"There are {large_number(self._count)} combinations of stops, {why}. The study covers "
+            f"{len(names)}: the named ones, and those that a search of at most {limit_s:.3g} s "
+            "found for each frequency and for the shortest cycle. Better ones may exist."
+        )
+        return names
+
+    def _compared(self, names: dict[Variant, str], searched: bool) -> Covered:
+        deadline = self.brief.deadline
+        named = [stops for stops in self.naming.named if stops in names]
+        kept_s = min(deadline.left_s / 3, _WRITING_S * len(names) * len(self.levels))
+        with deadline.at_most(deadline.left_s - kept_s), self._crew(len(names)) as crew:
+            comparison = Comparison(crew, self.levels, list(names), named)
+            may_search = not (searched or self.assessors.solve_jointly or len(names) < _FEW)
+            pace = Pace(crew, self.brief.limited and may_search)
+            whole = comparison.plan_each(pace.enough)
+            if whole or not pace.would_take_s or deadline.interrupted:
+                return self._finished(Covered(comparison, names, searched), whole)
+        why = f"and listing them would take {about_how_long(pace.would_take_s)}"
+        return self._compared(self._searched(why, self._leaders(comparison)), searched=True)
+
+    def _crew(self, variants: int) -> Crew:
+        size = self.assessors.batch_size(self.levels[-1])
+        per_worker = min(_PLANS_PER_WORKER, max(_SOLVED_PER_WORKER, 2 * size))
+        per_worker = _JOINT_PER_WORKER if self.assessors.solve_jointly else per_worker
+        count = max(1, min(cores(), _MOST_WORKERS, variants * len(self.levels) // per_worker))
+        return Crew(self.assessors, count, self.brief.deadline, self._cluster, self._progress)
+
+    def _leaders(self, comparison: Comparison) -> list[Variant]:
+        """Of the variants that were listed, the best for their frequency."""
+        found = []
+        for outcomes in filter(None, map(comparison.fastest, self.levels)):
+            front = pareto([own.score for own in outcomes])
+            found += [own.stops for own, on_it in zip(outcomes, front, strict=True) if on_it][
+                :_STARTS
+            ]
+        return found
+
+    def _finished(self, covered: Covered, whole: bool) -> Covered:
+        comparison, brief = covered.comparison, self.brief
+        try:
+            if whole:
+                comparison.plan_named()
+                comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
+                if brief.period_s:
+                    comparison.plan_at(brief.period_s)
+                if self._today_s:
+                    comparison.compare_at(self._today_s)
+                comparison.adopt_from_plainer_levels()
+                return covered
+        except OutOfTimeError:
+            pass
+        return self._cut_short(covered, whole)
+
+    def _cut_short(self, covered: Covered, whole: bool) -> Covered:
+        comparison, interrupted = covered.comparison, self.brief.deadline.interrupted
+        if interrupted and not comparison.variants:
+            raise KeyboardInterrupt
+        with comparison.crew.whatever_the_time():
+            if not comparison.variants:
+                first = (comparison.named or list(covered.names))[:1]
+                comparison = Comparison(comparison.crew, self.levels, first, first, thorough=False)
+                comparison.plan_each(lambda: False)
+            comparison.wrap_up(self._asked_s)
+            comparison.adopt_from_plainer_levels(only_the_best=True)
+        names = {stops: name for stops, name in covered.names.items() if comparison.has(stops)}
+        why = "it was interrupted" if interrupted else "the time limit was reached"
+        what = (
+            "not every frequency was compared"
+            if whole
+            else f"it has {len(names):,} of {len(covered.names):,} variants, each at its highest "
+            "frequency"
+        )
+        partial = f"This study is partial: {why}, so {what}. Better plans may exist."
+        return Covered(comparison, names, covered.searched, partial)
