@@ -9,10 +9,13 @@ from typing import Annotated, cast
 from pydantic import Field
 
 from vcplan.analyses.common.arguments import (
+    SEARCH_S,
     DelaySeconds,
     Share,
     command,
+    deadline_from,
     disturbance,
+    if_given,
     levels_from,
     note_blocks,
     prefer_flag,
@@ -29,8 +32,8 @@ from vcplan.analyses.delays.result import Delays
 from vcplan.analyses.delays.run import Robustness, ample_supplement, trial_of
 from vcplan.analyses.delays.simulation import RUN_H, Experiment
 from vcplan.analyses.delays.subjects import WrittenTrains
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.crew import Assessors
-from vcplan.analyses.study.run import Brief
 from vcplan.analyses.study.today_records import TODAY
 from vcplan.formats.tables.grid import TableSource
 from vcplan.formats.yaml.documents import (
@@ -41,6 +44,7 @@ from vcplan.formats.yaml.documents import (
 )
 from vcplan.model.base import Cycles, Duration
 from vcplan.model.validation import argument
+from vcplan.planning.deadline import Deadline
 from vcplan.report.inputs import Inputs
 
 _Hours = Annotated[float, Field(ge=100, le=100_000)]  # ten runs are the least for an interval
@@ -55,7 +59,7 @@ def delays(
     cycles: int | None = None,
     prefer: str = "travel-time",
     demand: "Demand | TableSource | None" = None,
-    time_limit_s: float = 40.0,
+    time_limit_s: float = SEARCH_S,
     from_time: str | float | None = None,
     to_time: str | float | None = None,
     times: str | None = None,
@@ -86,7 +90,8 @@ def delays(
         prefer: `travel-time` recommends the lowest generalized travel time, and `frequency` the
             most trains.
         demand: As for `study`, which plans the timetable for it.
-        time_limit_s: For the search, if there are too many combinations of stops to list.
+        time_limit_s: For the whole job, of which a study may take half. If it is not given, only
+            a search for stops that cannot be listed has a limit, of 40 s.
         from_time: The start of the window of a timetable that has no period; by default that of its
             busiest hour.
         to_time: Its end; by default an hour later.
@@ -115,9 +120,9 @@ def delays(
     """
     notes: list[str] = []
     levels, preference = levels_from(signalling), preference_from(prefer)
-    brief = Brief(
-        preference, argument(Cycles | None, cycles, "cycles"), *search_limits(time_limit_s, seed)
-    )
+    deadline, limits = deadline_from(time_limit_s), search_limits(time_limit_s, seed)
+    cycles = argument(Cycles | None, cycles, "cycles")
+    brief = Brief(preference, cycles, *limits, Deadline(deadline.left_s / 2))
     experiment = Experiment(
         disturbance("entry", entry_share, entry_mean_s, entry_distribution),
         disturbance("dwell", dwell_share, dwell_mean_s, dwell_distribution),
@@ -159,7 +164,8 @@ def delays(
     for done, subject in enumerate(subjects):
         if progress:
             progress(done, len(subjects))
-        trials.append(trial_of(subject, experiment, reserves, periods_s, notes))
+        own = Deadline(deadline.left_s / (len(subjects) - done))
+        trials.append(trial_of(subject, experiment, reserves, periods_s, notes, own))
     repeat = command(
         "delays",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
@@ -168,7 +174,7 @@ def delays(
         cycles=cycles,
         **prefer_flag(preference),
         **demand_flags(demand),
-        time_limit=None if brief.limit_s == Brief().limit_s else time_limit_s,
+        time_limit=if_given(time_limit_s),
         from_=from_time,
         to=to_time,
         times=times,

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,9 +16,12 @@ from vcplan.analyses.delays.simulation import Experiment, Measures, Tally, count
 from vcplan.analyses.delays.subjects import Subject
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
+from vcplan.model.errors import InputError
 from vcplan.model.patterns import AMPLE_SUPPLEMENT
 from vcplan.model.timetable import Timetable
+from vcplan.planning.deadline import Deadline, OutOfTimeError
 
+_GRACE_S = 0.5  # past the deadline, for the planned frequency
 _MOST_STEPS = 10  # of the curve
 _MANY_EVENTS = 500  # in a cycle, beyond which the curve has half as many
 
@@ -79,6 +81,7 @@ def trial_of(
     reserves: Reserves,
     of_other_levels_s: Collection[float],
     notes: list[str],
+    deadline: Deadline | None = None,
 ) -> Trial:
     def point(cycle: TimedCycle, network: DelayNetwork, tally: Tally) -> Point:
         events = counted_events(network)
@@ -91,20 +94,30 @@ def trial_of(
             cycle.fleet,
         )
 
-    builder = NetworkBuilder(subject.planned, reserves)
+    builder, deadline = NetworkBuilder(subject.planned, reserves), deadline or Deadline()
     network = builder.network(subject.planned)
-    tally = simulate(network, experiment)
+    try:
+        tally = simulate(network, experiment, deadline=Deadline(deadline.left_s + _GRACE_S))
+    except OutOfTimeError:
+        cause = f"so many hours cannot be simulated in that time under {subject.level}."
+        raise InputError(cause, "Lower --hours, or raise --time-limit.", "time limit") from None
     curve, unfit = [point(subject.planned, network, tally)], []
     steps = _MOST_STEPS if len(network.events) <= _MANY_EVENTS else _MOST_STEPS // 2
     for period_s in subject.periods_s(steps, of_other_levels_s):
         if abs(period_s - subject.planned.period_s) <= 0.01:
             continue
-        with suppress(EndlessWaitError):
+        try:
+            deadline.check()
             if cycle := subject.at(period_s):
                 own = builder if subject.keeps_its_runs else NetworkBuilder(cycle, reserves)
                 other = own.network(cycle)
-                curve.append(point(cycle, other, simulate(other, experiment, with_recovery=False)))
+                curve.append(point(cycle, other, simulate(other, experiment, False, deadline)))
                 continue
+        except EndlessWaitError:
+            pass
+        except OutOfTimeError:
+            notes.append(f"Under {subject.level}, time ran out before the curve was complete.")
+            break
         unfit.append(f"{HOUR_S / period_s:.3g}")
     if unfit:
         why = (

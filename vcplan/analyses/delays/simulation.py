@@ -12,6 +12,7 @@ from vcplan.analyses.delays.draws import draws_s
 from vcplan.analyses.delays.events import DelayNetwork
 from vcplan.analyses.delays.spread import hindered, unhindered
 from vcplan.model.base import HOUR_S
+from vcplan.planning.deadline import Deadline
 from vcplan.running.profile import FloatArray
 
 RUN_H, RUN_OUT_H = 10, 2
@@ -109,11 +110,18 @@ def _batch_s(network: DelayNetwork, experiment: Experiment, done: int) -> Second
     return draws_s(network, experiment.entry, experiment.dwell, seed, cycles, runs)
 
 
-def simulate(network: DelayNetwork, experiment: Experiment, with_recovery: bool = True) -> Tally:
+def simulate(
+    network: DelayNetwork,
+    experiment: Experiment,
+    with_recovery: bool = True,
+    deadline: Deadline | None = None,
+) -> Tally:
     per_hour, (warm_up, kept, _) = HOUR_S / network.period_s, RunCycles.of(network)
     window, half = slice(warm_up, warm_up + kept), kept // 2
-    batches = []
+    batches: list[Tally] = []
     for drawn_s in batches_s(network, experiment):
+        if batches and deadline:
+            deadline.check()
         all_s = hindered(network, drawn_s).late_s(network)
         alone_s = unhindered(network, drawn_s[window]).late_s(network)
         late_s, limit_s = all_s[window], experiment.punctual_s + _ROUNDING_S

@@ -5,7 +5,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vcplan.analyses.common.arguments import command, distribution_from, disturbance, search_limits
+from vcplan.analyses.common.arguments import (
+    ROUTE_SEARCH_S,
+    command,
+    deadline_from,
+    distribution_from,
+    disturbance,
+    if_given,
+    search_limits,
+)
 from vcplan.analyses.station.reader import read_station
 from vcplan.analyses.station.result import StationConflicts
 from vcplan.analyses.station.run import assess
@@ -29,7 +37,7 @@ def station(
     entry_share: float | None = None,
     entry_mean_s: float | None = None,
     entry_distribution: str | None = None,
-    time_limit_s: float = 10,
+    time_limit_s: float = ROUTE_SEARCH_S,
     seed: int = 0,
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -46,7 +54,8 @@ def station(
         entry_share: Of scheduled trains that come late; by default 0.3.
         entry_mean_s: Their mean delay; by default 90.
         entry_distribution: `exponential`, `uniform`, `fixed` or `pareto`.
-        time_limit_s: For the search for the best routes.
+        time_limit_s: For the whole job. If it is not given, only the search for the best routes
+            has a limit, of 10 s.
         seed: For the random choices.
         encoding: Of text files that are not UTF-8 or Windows-1252.
         progress: Is called with the steps done and the steps in all.
@@ -57,7 +66,7 @@ def station(
         0.8
     """
     notes: list[str] = []
-    time_limit_s, seed = search_limits(time_limit_s, seed)
+    deadline, (search_s, seed) = deadline_from(time_limit_s), search_limits(time_limit_s, seed)
     if not scheduled and (entry_share, entry_mean_s, entry_distribution) != (None, None, None):
         raise InputError(
             "--entry-share, --entry-mean and --entry-distribution describe scheduled arrivals.",
@@ -78,7 +87,7 @@ def station(
     )
     simulate = simulate or wait or scheduled or (hours, occupation_distribution) != (None, None)
     name, lines = read_station(file, notes, encoding, scheduled)
-    found = assess(name, lines, setting, simulate, time_limit_s, notes, progress)
+    found = assess(name, lines, setting, simulate, search_s, notes, progress, deadline)
     repeat = command(
         "station",
         {"TABLE": file},
@@ -90,7 +99,7 @@ def station(
         entry_share=entry_share,
         entry_mean=entry_mean_s,
         entry_distribution=entry_distribution,
-        time_limit=time_limit_s if found.routing else None,
+        time_limit=if_given(time_limit_s),
         seed=seed,
         encoding=encoding,
     )

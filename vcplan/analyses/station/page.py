@@ -7,7 +7,7 @@ from vcplan.analyses.station.model import mean_by_train
 from vcplan.analyses.station.records import tables
 from vcplan.analyses.station.routing import Routing
 from vcplan.analyses.station.run import StationFindings
-from vcplan.analyses.station.simulation import RUNS, Setting, Simulated
+from vcplan.analyses.station.simulation import RUNS, Simulated
 from vcplan.formats.records import Records
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
@@ -41,7 +41,7 @@ def brief(found: StationFindings) -> list[Block]:
         _table(made["lines"], "line busy accepted simulated_accepted delay_s"),
         *map(Paragraph, _answers(found)),
         *_moved(made),
-        *([Paragraph(_setting(found.simulated.setting))] if found.simulated else []),
+        *([Paragraph(_setting(found.simulated))] if found.simulated else []),
     ]
 
 
@@ -59,7 +59,7 @@ def full(found: StationFindings) -> list[Block]:
         ),
     ]
     if found.simulated:
-        blocks.append(Paragraph(_setting(found.simulated.setting)))
+        blocks.append(Paragraph(_setting(found.simulated)))
     rivals = [
         [line.name, ", ".join(found.lines[k].name for k in others) or "none"]
         for line, others in zip(found.lines, found.rivals(), strict=True)
@@ -146,8 +146,8 @@ def _routing(found: StationFindings, routing: Routing) -> str:
     )
 
 
-def _setting(setting: Setting) -> str:
-    arrivals = "arrive at random"
+def _setting(simulated: Simulated) -> str:
+    setting, arrivals = simulated.setting, "arrive at random"
     if entry := setting.entry:
         arrivals = (
             f"are due as scheduled, and {100 * entry.share:g}% come late, by {entry.mean_s:g} s "
@@ -155,9 +155,9 @@ def _setting(setting: Setting) -> str:
         )
     return (
         f"Simulated: trains {arrivals}. Occupation times are {setting.distribution}, and blocked "
-        f"trains {'wait' if setting.wait else 'are turned away'}. There are {RUNS} runs of "
-        f"{setting.hours / RUNS:,g} hours, with seed {setting.seed}. Each ± is a 95% confidence "
-        "interval."
+        f"trains {'wait' if setting.wait else 'are turned away'}. There are {simulated.runs} "
+        f"runs of {setting.hours / RUNS:,g} hours, with seed {setting.seed}. Each ± is a 95% "
+        "confidence interval."
     )
 
 

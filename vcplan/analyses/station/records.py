@@ -19,7 +19,7 @@ def headline(found: StationFindings) -> dict[str, Any]:
     }
     if simulated := found.simulated:
         record["simulation"] = {
-            "hours": simulated.setting.hours,
+            "hours": simulated.hours,
             "seed": simulated.setting.seed,
             "trains": simulated.trains,
             **_estimate("accepted", simulated.overall.accepted),

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from vcplan.analyses.station.exact import TooEntangledError, solve, sums_for
 from vcplan.analyses.station.model import StationLine, conflicts_of, members, users_of
 from vcplan.analyses.station.routing import Routing, best_routing
-from vcplan.analyses.station.simulation import Setting, Simulated, simulate
+from vcplan.analyses.station.simulation import RUNS, Setting, Simulated, simulate
 from vcplan.model.errors import InputError
+from vcplan.planning.deadline import Deadline
 
 MAX_SIMULATED_TRAINS = 20_000_000
 
@@ -64,30 +65,46 @@ def assess(
     time_limit_s: float,
     notes: list[str],
     progress: Callable[[int, int], None] | None = None,
+    deadline: Deadline | None = None,
 ) -> StationFindings:
-    simulated = _simulated(lines, setting, progress) if simulating else None
-    has_choice = any(len(line.routes) > 1 for line in lines)
+    """`time_limit_s` is for the search for routes, and `deadline` for everything."""
+    has_choice, deadline = any(len(line.routes) > 1 for line in lines), deadline or Deadline()
+
+    def simulation(own: Setting, share: float) -> Simulated:
+        found = _simulated(lines, own, progress, Deadline(share * deadline.left_s))
+        if found.runs < RUNS:
+            notes.append(
+                f"Time ran out after {found.hours:,g} of {own.hours:,g} simulated hours, so the "
+                "intervals are wider."
+            )
+        return found
+
+    simulated = simulation(setting, 0.6) if simulating else None
     try:
         sums = sums_for(lines)
     except TooEntangledError:
         plain = replace(setting, entry=None, wait=False)
         same = simulated if plain == setting else None
-        accepted, ci = _estimated(lines, same or _simulated(lines, plain, progress))
+        accepted, ci = _estimated(lines, standing_in := same or simulation(plain, 1.0))
         notes.append(
             "The routes are too entangled for an exact result. States are not counted, and busy, "
-            f"accepted and blocking come from {plain.hours:,g} simulated hours: each acceptance "
-            f"is within {ci:.3f} at 95% confidence. Raise --hours to narrow that."
+            f"accepted and blocking come from {standing_in.hours:,g} simulated hours: each "
+            f"acceptance is within {ci:.3f} at 95% confidence. Raise --hours to narrow that."
             + " Alternative routes are not searched."
             * has_choice
         )
         return StationFindings(name, lines, None, accepted, simulated, None)
     states, accepted = solve(lines, sums, [0] * len(lines))
-    routing = best_routing(lines, sums, time_limit_s, setting.seed) if has_choice else None
+    search_s = min(time_limit_s, deadline.left_s)
+    routing = best_routing(lines, sums, search_s, setting.seed) if has_choice else None
     return StationFindings(name, lines, states, accepted, simulated, routing)
 
 
 def _simulated(
-    lines: Sequence[StationLine], setting: Setting, progress: Callable[[int, int], None] | None
+    lines: Sequence[StationLine],
+    setting: Setting,
+    progress: Callable[[int, int], None] | None,
+    deadline: Deadline,
 ) -> Simulated:
     if (trains := setting.trains(lines)) > MAX_SIMULATED_TRAINS:
         raise InputError(
@@ -95,7 +112,7 @@ def _simulated(
             "Lower --hours, and check the units of the intervals and occupations.",
             "hours",
         )
-    return simulate(lines, setting, progress)
+    return simulate(lines, setting, progress, deadline)
 
 
 def _estimated(lines: Sequence[StationLine], simulated: Simulated) -> tuple[list[float], float]:

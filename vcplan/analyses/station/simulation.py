@@ -19,9 +19,11 @@ from vcplan.analyses.common.chance import (
 from vcplan.analyses.station.dispatch import dispatch
 from vcplan.analyses.station.model import StationLine, members, users_of
 from vcplan.model.base import HOUR_S
+from vcplan.planning.deadline import Deadline
 from vcplan.running.profile import FloatArray
 
 RUNS = 20
+_LEAST_RUNS = 3  # that give an interval, if time runs out
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,11 @@ class Simulated:
     overall: Observed
     lines: list[Observed]
     blocking: dict[str, SampleMean | None]  # by element
+    runs: int = RUNS
+
+    @property
+    def hours(self) -> float:
+        return self.setting.hours * self.runs / RUNS
 
 
 class _Tally(NamedTuple):
@@ -82,9 +89,12 @@ def simulate(
     lines: Sequence[StationLine],
     setting: Setting,
     progress: Callable[[int, int], None] | None = None,
+    deadline: Deadline | None = None,
 ) -> Simulated:
     runs = []
     for run in range(RUNS):
+        if run >= _LEAST_RUNS and deadline and not deadline.left_s:
+            break
         if progress:
             progress(run, RUNS)
         runs.append(_run(lines, setting, run))
@@ -108,6 +118,7 @@ def simulate(
             element: _ratio(tally.blocked[:, number], tally.trains[:, on].sum(axis=1))
             for number, (element, on) in enumerate(users.items())
         },
+        len(runs),
     )
 
 

@@ -7,8 +7,11 @@ from itertools import product
 from typing import Any
 
 from vcplan.analyses.common.arguments import (
+    SEARCH_S,
     Progress,
     command,
+    deadline_from,
+    if_given,
     levels_from,
     names_from,
     note_blocks,
@@ -19,8 +22,9 @@ from vcplan.analyses.common.arguments import (
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.names import VariantNames
-from vcplan.analyses.study.run import Brief, run_study
+from vcplan.analyses.study.run import run_study
 from vcplan.analyses.sweep import page
 from vcplan.analyses.sweep.grid import SweepGrid
 from vcplan.analyses.sweep.result import Sweep
@@ -39,6 +43,7 @@ from vcplan.formats.yaml.documents import (
 from vcplan.model.errors import InputError, placed
 from vcplan.model.limits import MAX_CASES, MAX_VARIANTS
 from vcplan.model.validation import argument
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import count_variants, named_variants
 from vcplan.report.inputs import Inputs
@@ -58,7 +63,7 @@ def sweep(
     resume: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     cluster: str | None = None,
-    time_limit_s: float = 40.0,
+    time_limit_s: float = SEARCH_S,
     seed: int = 0,
     encoding: str | None = None,
     progress: Progress | None = None,
@@ -79,7 +84,8 @@ def sweep(
         resume: A folder in which finished cases are saved, and from which a later call carries on.
         workers: Processes to use; by default all cores.
         cluster: The address of a Dask scheduler to run on instead.
-        time_limit_s: For the search, if there are too many combinations of stops to list.
+        time_limit_s: For the whole sweep; with `resume`, another run carries on. If it is not
+            given, all cases are run, and a search for stops that cannot be listed takes 40 s.
         seed: For the random choices.
         encoding: Of text files that are not UTF-8 or Windows-1252.
         progress: Is called with the steps done and the steps in all.
@@ -92,12 +98,12 @@ def sweep(
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
-    preference = preference_from(prefer)
+    preference, deadline = preference_from(prefer), deadline_from(time_limit_s)
     vary = argument(dict[str, Any], vary, "vary")
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
-    bench = Bench(Varying(line, trains, list(vary)), resume, workers, cluster, progress)
+    bench = Bench(Varying(line, trains, list(vary)), resume, workers, cluster, progress, deadline)
     values = _values(vary)
     points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
     today = read_today(line, trains, notes, encoding)
@@ -114,12 +120,11 @@ def sweep(
     elif count_variants(wanted) > MAX_VARIANTS:
         key = inputs_key(line, trains, trips[0], levels, limits)
         if key not in bench.saved.answers:
-            rows = run_study(
-                line, trains, levels, [], None, trips[0], Brief(preference, None, *limits)
-            ).rows
+            brief = Brief(preference, None, *limits, Deadline(deadline.left_s / 2))
+            rows = run_study(line, trains, levels, [], None, trips[0], brief).rows
             bench.saved.add({key: {row.name: row.outcome.stops for row in rows}})
         known = {name: tuple(map(tuple, stops)) for name, stops in bench.saved.answers[key].items()}
-        among, search = tuple(known.values()), {"time_limit": time_limit_s, "seed": seed}
+        among, search = tuple(known.values()), {"time_limit": if_given(time_limit_s), "seed": seed}
         notes.append(
             f"There are too many variants to list, so each case takes the best of {len(among)}: "
             "the named ones, and those that a search found with the files' own values."
