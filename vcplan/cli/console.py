@@ -9,6 +9,8 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vcplan.cli.forecast import Forecast
+
 if TYPE_CHECKING:
     from vcplan.analyses.common.result import Result
 
@@ -43,16 +45,24 @@ def report(result: "Result", as_json: bool, written: Sequence[Path] = ()) -> Non
 
 
 @contextmanager
-def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(what: str, if_long: str = "") -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and elsewhere a line now and then. It warns once of a long wait."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     console = Console(stderr=True)
+    forecast = Forecast(what, if_long, not console.is_terminal, time.monotonic())
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     bar = Progress(*columns, console=console, transient=True)
     with bar if console.is_terminal else nullcontext():
         task = bar.add_task(what, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def update(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            for line in forecast.lines(time.monotonic(), done, total):
+                console.print(line, markup=False, highlight=False, soft_wrap=True)
+
+        yield update
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 import traceback
@@ -67,6 +68,8 @@ def _about(
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         arguments = sys.argv[1:]
+        # The matrices are small, so more threads would only take the workers' cores.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A job builds large caches and little cyclic garbage, so collecting seldom pays.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)

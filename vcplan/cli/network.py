@@ -48,7 +48,7 @@ def network(
             step_s=step,
             headway_s=headway,
             quick=quick,
-            time_limit_s=time_limit,
+            **o.time_limit(time_limit),
             seed=seed,
             encoding=encoding,
         )

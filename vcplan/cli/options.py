@@ -1,7 +1,7 @@
 """Arguments and flags that read the same in every command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -46,7 +46,7 @@ Encoding = Annotated[
     Option("--encoding", metavar="NAME", help="Of text files that are not UTF-8 or Windows-1252."),
 ]
 TimeLimit = Annotated[
-    float, Option("--time-limit", metavar="SECONDS", help="How long the search may take.")
+    float | None, Option("--time-limit", metavar="SECONDS", help="How long the job may take.")
 ]
 Date = Annotated[str | None, Option("--date", metavar="YYYY-MM-DD", help="The day of service.")]
 Workers = Annotated[
@@ -71,6 +71,11 @@ Tracks = Annotated[
 ]
 Units = Annotated[int, Option(help="Units in the train.")]
 Cruise = Annotated[float | None, Option(metavar="KMH", help="Cruising speed below the limit.")]
+
+
+def time_limit(seconds: float | None) -> dict[str, Any]:
+    """As an argument, which is left out unless the flag is given."""
+    return {} if seconds is None else {"time_limit_s": seconds}
 
 
 def items(text: str) -> list[str]:

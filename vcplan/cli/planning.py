@@ -2,12 +2,14 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import vcplan
 from vcplan.cli import options as o
 from vcplan.cli.console import progress_bar, report, search_status
 from vcplan.cli.demand import with_demand
+
+_IF_LONG = "Ctrl-C keeps what is finished; with --time-limit it searches instead."
 
 
 @with_demand
@@ -21,14 +23,18 @@ def study(
     prefer: o.Prefer = "travel-time",
     demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
-    time_limit: o.TimeLimit = 40.0,
+    cluster: o.Cluster = None,
+    time_limit: o.TimeLimit = None,
     seed: o.Seed = 0,
     encoding: o.Encoding = None,
     as_json: o.Json = False,
 ) -> None:
-    """Rank every stopping pattern under each signalling level, and write a report."""
+    """Rank every stopping pattern under each signalling level, and write a report.
+
+    Ctrl-C keeps what is finished.
+    """
     folder = o.out_folder(out, corridor)
-    with progress_bar("Planning") as progress:
+    with progress_bar("Planning", "" if time_limit else _IF_LONG) as progress:
         result = vcplan.study(
             corridor,
             patterns,
@@ -36,12 +42,18 @@ def study(
             demand=demand,
             cycles=cycles,
             prefer=prefer,
-            time_limit_s=time_limit,
+            cluster=cluster,
+            **o.time_limit(time_limit),
             seed=seed,
             encoding=encoding,
             progress=progress,
         )
+    if interrupted := result._findings.interrupted:
+        # A whole study from an earlier run is worth more than a part of this one.
+        folder = folder / "partial" if (folder / "variants.csv").exists() else folder
     report(result, as_json, result.write(folder))
+    if interrupted:
+        raise Exit(130)
 
 
 @with_demand
@@ -72,7 +84,7 @@ def optimise(
             demand=demand,
             cycles=cycles,
             front=front,
-            time_limit_s=time_limit,
+            **o.time_limit(time_limit),
             seed=seed,
             encoding=encoding,
             progress=progress,

@@ -35,7 +35,7 @@ def station(
         float | None, Option(metavar="SECONDS", help="Their mean delay; by default 90.")
     ] = None,
     entry_distribution: Annotated[str | None, Option(metavar="NAME", help=_SHAPES)] = None,
-    time_limit: o.TimeLimit = 10,
+    time_limit: o.TimeLimit = None,
     seed: o.Seed = 0,
     out: o.Out = None,
     encoding: o.Encoding = None,
@@ -54,7 +54,7 @@ def station(
             entry_share=entry_share,
             entry_mean_s=entry_mean,
             entry_distribution=entry_distribution,
-            time_limit_s=time_limit,
+            **o.time_limit(time_limit),
             seed=seed,
             encoding=encoding,
             progress=progress,
