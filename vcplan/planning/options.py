@@ -196,6 +196,7 @@ class StepBuilder:
 
     def _cut(self, runner: Runner, legs: list[Leg], start: int | None, end: int | None) -> Step:
         """Legs that move alike here, and for as far back as their claims reach, make one move."""
+        self._check_deadline()
         stations = runner.corridor.stations
         reach_m = max(map(self._reach_m, legs))
         kinds: dict[tuple[Stop | None, Stop | None], list[_Alike]] = {}
