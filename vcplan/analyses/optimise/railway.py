@@ -7,8 +7,10 @@ from itertools import islice
 
 from ortools.sat.python import cp_model
 
+from vcplan.analyses.optimise.floor import TravelFloor
+from vcplan.analyses.optimise.plain import plain_stops
 from vcplan.analyses.optimise.verdict import SHORTEST, Verdict
-from vcplan.analyses.study.assessor import Entry, Prospect
+from vcplan.analyses.study.assessor import Entry
 from vcplan.analyses.study.design import Designer
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.analyses.study.railway_assess import RailwayAssessor
@@ -24,9 +26,11 @@ from vcplan.planning.solver.call_weights import WholeWeights
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.timed import solve_by
 from vcplan.planning.variants import all_variants, count_variants, neighbours, taking_turns
+from vcplan.scoring.score import TravelTime
 
 _EFFORT_PER_S = 1.0  # so ample that the deadline comes first, though no one solve takes it all
 _NEAR = 0.9  # of the best cycle; one call more or less seldom gains more
+_CLOSE = 0.03  # a plain variant within this share of the best estimate is finished too
 _LEAST_SOLVER_S, _MOST_SOLVER_S = 1.0, 5.0  # for each timetable that is finished after the search
 
 
@@ -134,42 +138,73 @@ def front(designer: Designer, asked_s: float | None = None) -> list[Variant]:
     return shortlist(_briefed(designer), wanted, [], [asked_s] if asked_s else [], most)
 
 
-def at_frequency(
+def most_calls(
     designer: Designer, cycles: int, call_weights: Mapping[int, float], aim: str
 ) -> tuple[Outcome | None, bool, Verdict]:
     """The best plan, whether it is certain that there is none, and what is proven."""
-    assessor, period_s, verdict = _briefed(designer), HOUR_S / cycles, Verdict(aim, False)
-    weights = WholeWeights.of(call_weights or dict.fromkeys(designer.wanted.stations, 1.0))
-    most_calls = solving.Answered(None, False)
-    with (
-        designer.deadline.stage(0.8 if call_weights else 0.3),
-        assessor.railway.until(designer.deadline),
-    ):
+    assessor, weights = _briefed(designer), WholeWeights.of(call_weights)
+    fullest, answer = _fullest(designer, assessor, HOUR_S / cycles, weights, 0.8)
+    if fullest is None:
+        return None, answer.proven, Verdict(aim, False)
+    calls, bound = weights.total(fullest.stops), round(answer.bound) * weights.step
+    gap = float(1 - calls / bound) if bound else 0.0
+    verdict = Verdict(aim, gap == 0, weighted_calls=float(calls), gap=gap)
+    if assessor.estimates([fullest], True)[0].mean_min is None:
+        return None, False, verdict
+    return _finished(assessor, fullest), False, verdict
+
+
+def lowest_travel_time(
+    designer: Designer, cycles: int, floor: TravelFloor
+) -> tuple[Outcome | None, bool]:
+    """The best plan, and whether it is certain that there is none."""
+    assessor, period_s, wanted = _briefed(designer), HOUR_S / cycles, designer.wanted
+    weights, plain = WholeWeights.of(dict.fromkeys(wanted.stations, 1.0)), plain_stops(wanted)
+    fullest, answer = _fullest(designer, assessor, period_s, weights, 0.3)
+    if fullest is None and answer.proven:
+        return None, True
+    entries = {fullest.stops: fullest} if fullest else {}
+    for stops in (*plain, *front(designer, period_s)):
+        entries.setdefault(stops, Entry(stops, period_s))
+    estimates: dict[Variant, TravelTime] = {}
+    for stops, entry in entries.items():
+        if estimates and not designer.deadline.left_s and stops != wanted.full_stop():
+            break
+        if (mean_min := assessor.estimates([entry], True)[0].mean_min) is not None:
+            ((bound,),) = assessor.bounds([stops], [period_s])
+            estimates[stops] = bound._replace(mean_min=mean_min)
+            floor.tell(estimates[stops])
+    if not estimates:
+        return None, False
+    best = min(estimates, key=estimates.__getitem__)
+    most = estimates[best].allowing(_CLOSE)
+    close = [stops for stops in plain if stops in estimates and estimates[stops] <= most]
+    found = (_finished(assessor, entries[stops]) for stops in dict.fromkeys([best, *close]))
+    return min(filter(None, found), key=lambda own: own.score.travel, default=None), False
+
+
+def _fullest(
+    designer: Designer,
+    assessor: RailwayAssessor,
+    period_s: float,
+    weights: WholeWeights,
+    share: float,
+) -> tuple[Entry | None, solving.Answered]:
+    """The stops with the most weighted calls that the solver finds in this share of the time."""
+    answer = solving.Answered(None, False)
+    with designer.deadline.stage(share), assessor.railway.until(designer.deadline):
         solve = partial(_solve_by, designer)
-        most_calls = solving.most_calls(
+        answer = solving.most_calls(
             assessor.railway, designer.wanted, period_s, weights.whole, solve
         )
-    if most_calls.schedule is None and (most_calls.proven or call_weights):
-        return None, most_calls.proven, verdict
-    entries = []
-    if fullest := most_calls.schedule:
-        entries = [Entry(fullest.ways[0].timing.plan.stops, period_s, railway=(fullest.sketch,))]
-    if call_weights:
-        calls, bound = weights.total(entries[0].stops), round(most_calls.bound) * weights.step
-        gap = float(1 - calls / bound) if bound else 0.0
-        verdict = Verdict(aim, gap == 0, weighted_calls=float(calls), gap=gap)
-    else:
-        entries += [Entry(stops, period_s) for stops in front(designer, period_s)]
-    hopeful: list[Prospect] = []
-    for entry in entries:
-        if hopeful and not designer.deadline.left_s:
-            break
-        hopeful += [own for own in assessor.estimates([entry], True) if own.mean_min is not None]
-    if not hopeful:
-        return None, False, verdict
-    entry = min(hopeful, key=lambda own: own.mean_min or 0.0).entry
+    if (own := answer.schedule) is None:
+        return None, answer
+    return Entry(own.ways[0].timing.plan.stops, period_s, railway=(own.sketch,)), answer
+
+
+def _finished(assessor: RailwayAssessor, entry: Entry) -> Outcome | None:
     (fastest,) = assessor.at_highest([entry.stops], thorough=False)
-    return assessor.at_periods([(entry, fastest.capacity)], thorough=True)[0], False, verdict
+    return assessor.at_periods([(entry, fastest.capacity)], thorough=True)[0]
 
 
 def _briefed(designer: Designer) -> RailwayAssessor:

@@ -26,6 +26,7 @@ class Optimum(Study):
         self._found = self._row(None, FOUND)
         self.cycle_s = self._found.outcome.capacity.cycle_s
         self.bound_s = None if verdict.bound_s is None else rounded(verdict.bound_s)
+        self.bound_min = verdict.bound_min
         self.gap = None if verdict.gap is None else round(verdict.gap, 4)
 
     def to_dict(self) -> dict[str, Any]:
@@ -36,7 +37,7 @@ class Optimum(Study):
             "status": self.status,
             "aim": self._verdict.aim,
             "bound_s": self.bound_s,
-            "bound_min": self._verdict.bound_min,
+            "bound_min": self.bound_min,
             "gap": self.gap,
             "recommended_variant": findings.best.name,
             "weighted_calls": None if calls is None else rounded(calls),

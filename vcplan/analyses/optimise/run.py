@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from vcplan.analyses.optimise import railway
+from vcplan.analyses.optimise.frequency import at_frequency
+from vcplan.analyses.optimise.plain import PlainPlans
 from vcplan.analyses.optimise.verdict import SHORTEST, Verdict
-from vcplan.analyses.study.all_stop import all_stop
+from vcplan.analyses.study.all_stop import AllStop, all_stop, expresses
 from vcplan.analyses.study.assess import OneWayAssessor
 from vcplan.analyses.study.assessor import Entry
-from vcplan.analyses.study.at_frequency import AtFrequency
 from vcplan.analyses.study.crew import Assessors, railway_notes
 from vcplan.analyses.study.design import Designer
 from vcplan.analyses.study.findings import (
@@ -18,23 +19,19 @@ from vcplan.analyses.study.findings import (
     caveats,
     ranked,
     shortest_of,
-    why_not_every_frequency,
 )
 from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.outcome import Outcome
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InfeasibleError, InputError
 from vcplan.model.patterns import Patterns
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.planner import Cycle
-from vcplan.planning.requirements import Requirements
+from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.shortest import Report, Shortest
-from vcplan.planning.solver.clash import any_variant
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.score import AS_GOOD
 
 FOUND = "best"  # the name of the plan that meets the aim
-_PROVEN_MIN = 0.002  # a travel time this close to its bound counts as the lowest
 _SOLVER_S = 0.5  # for each plan that is finished after the search
 
 
@@ -69,9 +66,10 @@ def run_optimise(
         if front:
             with designer.problem.stage(deadline, 0.6):
                 others = railway.front(designer) if assessors.solve_jointly else designer.front()
-        best, verdict = (
-            _at_frequency(designer, cycles, report) if cycles else _shortest(designer, report)
-        )
+        if cycles:
+            best, verdict, plain = at_frequency(designer, cycles, report)
+        else:
+            (best, verdict), plain = _shortest(designer, report), PlainPlans()
     if deadline.interrupted:
         notes.append("The search was interrupted; this is the best plan it had found.")
     if best is None:
@@ -79,15 +77,7 @@ def run_optimise(
 
     assessor, base = designer.assessor, wanted.full_stop()
     assessor.solver_limit_s = _SOLVER_S
-    others = [stops for stops in dict.fromkeys([base, *others]) if stops != best.stops]
-    outcomes = assessor.at_highest(list(filter(wanted.met_by, others)), thorough=len(others) < 20)
-    outcomes = [o for o in outcomes if o.stops == base or _unbeaten(o, [best, *outcomes])]
-    if cycles:  # the base is compared at the frequency asked for, if it can run that
-        for number, own in enumerate(outcomes):
-            if own.stops == base and own.period_s < best.period_s:
-                entry = Entry.of(own, best.period_s)
-                outcomes[number] = assessor.at_periods([(entry, own.capacity)], True)[0] or own
-    outcomes.insert(0, best)
+    outcomes = [best, *_rivals(designer, best, others, plain, bool(cycles))]
     given = {base: "base", best.stops: FOUND}
     names = VariantNames(wanted).searched([o.stops for o in outcomes], given).values()
     by_name = dict(zip(names, outcomes, strict=True))
@@ -102,7 +92,7 @@ def run_optimise(
         _best_by_frequency(rows),
         tuple(names),
         base_name,
-        all_stop(assessors, level, by_name[advised], None),
+        _all_stop(designer, by_name[advised], plain),
         {level: shortest_of(outcomes)},
         notes,
         cycles=cycles,
@@ -110,6 +100,37 @@ def run_optimise(
     for name in {FOUND, advised}:
         assessor.check_compressed(assessor.in_full(by_name[name]))
     return Found(findings, verdict)
+
+
+def _rivals(
+    designer: Designer, best: Outcome, others: Sequence[Variant], plain: PlainPlans, asked: bool
+) -> list[Outcome]:
+    """The base and those of the others that nothing beats, at their highest frequencies.
+
+    If a frequency is `asked` for, the base is compared at that, if it can run it.
+    """
+    assessor, base = designer.assessor, designer.wanted.full_stop()
+    known = [plain.base] if plain.base and base != best.stops else []
+    done = {best.stops, *(own.stops for own in known)}
+    others = [stops for stops in dict.fromkeys([base, *others]) if stops not in done]
+    allowed = list(filter(designer.wanted.met_by, others))
+    outcomes = known + assessor.at_highest(allowed, thorough=len(known) + len(others) < 20)
+    outcomes = [o for o in outcomes if o.stops == base or _unbeaten(o, [best, *outcomes])]
+    for number, own in enumerate(outcomes):
+        if asked and own.stops == base and own.period_s < best.period_s:
+            entry = Entry.of(own, best.period_s), own.capacity
+            found = plain.at_period.get(base) or assessor.at_periods([entry], True)[0]
+            outcomes[number] = found or own
+    return outcomes
+
+
+def _all_stop(designer: Designer, against: Outcome, plain: PlainPlans) -> AllStop | None:
+    """It is the base, which may have been planned already, unless the file fixes an express."""
+    problem, base = designer.problem, plain.base
+    alike = base and plain.at_period.get(base.stops)
+    if base and alike and not expresses(problem.corridor, problem.services, base.stops):
+        return AllStop((), alike.score, base.score)
+    return all_stop(designer.crew.assessors, problem.level.name, against, base)
 
 
 def _advised(by_name: dict[str, Outcome]) -> str:
@@ -161,58 +182,3 @@ def _without_a_needless_closure(designer: Designer, cycle: Cycle) -> Cycle:
     search = Shortest(designer.planner, designer.rings, all_open, designer.deadline, designer.seed)
     other = search.as_short_as(cycle)
     return replace(other, proven=cycle.proven) if other else cycle
-
-
-def _at_frequency(
-    designer: Designer, cycles: int, report: Report | None
-) -> tuple[Outcome | None, Verdict]:
-    wanted, search, best = designer.wanted, designer.at_frequency(cycles, report), None
-    weights = _call_weights(wanted)
-    what = "the most weighted calls" if weights else "the lowest generalized travel time"
-    aim = f"{what} at {cycles} cycle{'s' * (cycles > 1)} an hour"
-    one_way = isinstance(designer.assessor, OneWayAssessor)
-    if not one_way and (weights or designer.crew.assessors.solve_jointly):
-        best, none_fits, verdict = railway.at_frequency(designer, cycles, weights, aim)
-    else:
-        if start := any_variant(wanted, max(1.0, designer.deadline.left_s)):
-            best = search.for_calls(weights) if weights else search.for_travel_time(start)
-        none_fits = search.none_fits
-        verdict = _verdict(search, best, aim) if best and one_way else Verdict(aim, False)
-    if best is None and none_fits:
-        keys = sorted(wanted.require.model_fields_set | {"calls_per_station"})
-        waiting = wanted.patterns.rules.overtaking or 1 in wanted.corridor.line_tracks
-        why = f" {why_not_every_frequency(wanted.corridor, wanted.patterns)}" * waiting
-        raise InfeasibleError(
-            f"no stops that meet {', '.join(keys)} fit {cycles} cycles an hour within "
-            f"max_occupancy ({wanted.patterns.rules.max_occupancy:g}).{why}\n"
-            "Ask for a number that study lists as fitting.",
-            ("cycles_per_hour", "max_occupancy", *keys),
-        )
-    if best is None:
-        return None, verdict
-    return replace(best, capacity=best.capacity._replace(proven=verdict.proven)), verdict
-
-
-def _verdict(search: AtFrequency, best: Outcome, aim: str) -> Verdict:
-    if search.weights:
-        calls = search.weights.total(best.stops)
-        most = None if search.most_calls is None else search.most_calls * search.weights.step
-        gap = None if most is None else float(1 - calls / most) if most else 0.0
-        return Verdict(aim, gap == 0, weighted_calls=float(calls), gap=gap)
-    bound, travel = search.contest.bound, best.score.travel
-    if not (search.listed and bound and bound.unreachable_pairs == travel.unreachable_pairs):
-        return Verdict(aim, False)
-    if travel.mean_min <= bound.mean_min + _PROVEN_MIN:
-        return Verdict(aim, True, bound_min=travel.mean_min, gap=0.0)
-    return Verdict(aim, False, bound_min=bound.mean_min, gap=1 - bound.mean_min / travel.mean_min)
-
-
-def _call_weights(wanted: Requirements) -> dict[int, float]:
-    goal, weights = wanted.patterns.goal, {}
-    for code, weight in (goal.call_weights or {}).items() if goal else ():
-        try:
-            weights[wanted.corridor.index(code)] = weight
-        except InputError as error:
-            key = ("goal", "call_weights", code)
-            raise wanted.patterns.error(key, error.cause, error.remedy) from None
-    return weights

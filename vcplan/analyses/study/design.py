@@ -1,13 +1,16 @@
 """Searches the stops under one level, where there are too many to list."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from vcplan.analyses.study.at_frequency import LISTED, AtFrequency
 from vcplan.analyses.study.comparison import round_steps
 from vcplan.analyses.study.crew import Assessors, Crew
+from vcplan.analyses.study.railway_assess import RailwayAssessor
 from vcplan.planning.deadline import Deadline
+from vcplan.planning.passengers.least_legs import LeastLegs
 from vcplan.planning.requirements import Requirements, Variant, transfer_pairs
 from vcplan.planning.schedule import cycles_at, periods_s
 from vcplan.planning.search.rings import Rings
@@ -28,6 +31,13 @@ class Designer:
         self.wanted, self.deadline, self.seed = wanted, deadline, seed
         self.rings = Rings(self.problem)
 
+    @cached_property
+    def legs(self) -> list[LeastLegs]:
+        """Of the way out, and of any way back."""
+        if isinstance(self.assessor, RailwayAssessor):
+            return list(map(LeastLegs, self.assessor.railway.ways))
+        return [LeastLegs(self.problem)]
+
     def shortest(
         self,
         report: Report | None = None,
@@ -42,7 +52,14 @@ class Designer:
 
     def at_frequency(self, cycles: float, report: Report | None = None) -> AtFrequency:
         return AtFrequency(
-            self.crew, self.rings, self.wanted, self.deadline, self.seed, cycles, report
+            self.crew,
+            self.rings,
+            self.legs[0],
+            self.wanted,
+            self.deadline,
+            self.seed,
+            cycles,
+            report,
         )
 
     def front(self, known: Sequence[Variant] = (), asked: Sequence[float] = ()) -> list[Variant]:
