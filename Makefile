@@ -30,6 +30,7 @@ benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/headway.py
 	$(BIN)/python benchmarks/optimise.py
+	$(BIN)/python benchmarks/passengers.py
 	$(BIN)/python benchmarks/railway.py
 	$(BIN)/python benchmarks/compress.py
 	$(BIN)/python benchmarks/gtfs.py
