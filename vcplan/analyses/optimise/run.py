@@ -11,6 +11,7 @@ from vcplan.analyses.optimise.verdict import SHORTEST, Verdict
 from vcplan.analyses.study.all_stop import AllStop, all_stop, expresses
 from vcplan.analyses.study.assess import OneWayAssessor
 from vcplan.analyses.study.assessor import Entry
+from vcplan.analyses.study.brief import finishing_s
 from vcplan.analyses.study.crew import Assessors, railway_notes
 from vcplan.analyses.study.design import Designer
 from vcplan.analyses.study.findings import (
@@ -55,7 +56,9 @@ def run_optimise(
     report: Report | None,
     demand: FloatArray | None = None,
 ) -> Found:
-    deadline, wanted = Deadline(limit_s), Requirements(corridor, patterns, [level])
+    # The base is finished beside the best plan.
+    deadline = Deadline(max(limit_s / 10, limit_s - 1.5 * finishing_s(corridor, patterns)))
+    wanted = Requirements(corridor, patterns, [level])
     wanted.check_calls()
     notes.extend(wanted.notes())
     assessors = Assessors(corridor, patterns, demand)
@@ -92,7 +95,9 @@ def run_optimise(
         _best_by_frequency(rows),
         tuple(names),
         base_name,
-        _all_stop(designer, by_name[advised], plain),
+        _all_stop(
+            designer, by_name[advised], plain, None if cycles else by_name.get(base_name or "")
+        ),
         {level: shortest_of(outcomes)},
         notes,
         cycles=cycles,
@@ -124,9 +129,11 @@ def _rivals(
     return outcomes
 
 
-def _all_stop(designer: Designer, against: Outcome, plain: PlainPlans) -> AllStop | None:
+def _all_stop(
+    designer: Designer, against: Outcome, plain: PlainPlans, highest_base: Outcome | None
+) -> AllStop | None:
     """It is the base, which may have been planned already, unless the file fixes an express."""
-    problem, base = designer.problem, plain.base
+    problem, base = designer.problem, plain.base or highest_base
     alike = base and plain.at_period.get(base.stops)
     if base and alike and not expresses(problem.corridor, problem.services, base.stops):
         return AllStop((), alike.score, base.score)
