@@ -11,7 +11,7 @@ from vcplan.analyses.study.brief import Brief, finishing_s
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
 from vcplan.analyses.study.names import VariantNames
-from vcplan.analyses.study.pace import Pace
+from vcplan.analyses.study.listing_pace import ListingPace
 from vcplan.analyses.study.shortlist import most_planned, shortlist
 from vcplan.model.base import HOUR_S
 from vcplan.model.errors import InfeasibleError
@@ -129,7 +129,7 @@ class Coverage:
         with deadline.at_most(deadline.left_s - kept_s), self._crew(len(names)) as crew:
             comparison = Comparison(crew, self.levels, list(names), named)
             may_search = not (searched or self.assessors.solve_jointly or len(names) < _FEW)
-            pace = Pace(crew, self.brief.limited and may_search)
+            pace = ListingPace(crew, self.brief.limited and may_search)
             whole = comparison.plan_each(pace.enough)
             if whole or not pace.would_take_s or deadline.interrupted:
                 return self._finished(Covered(comparison, names, searched), whole)

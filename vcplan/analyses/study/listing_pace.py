@@ -11,7 +11,7 @@ _HOPELESS_FROM, _FROM, _UNTIL = 0.1, 0.25, 0.6
 _HOPELESS = 4
 
 
-class Pace:
+class ListingPace:
     """Watches a crew that has just been asked for a listing."""
 
     def __init__(self, crew: Crew, may_give_up: bool) -> None:
