@@ -1,291 +1,161 @@
-"""The shortest ring over all choices of stops, exactly, by dynamic programming along the line.
+"""The shortest ring over all choices of stops, by dynamic programming along the line.
 
-A label holds each train's leg and its gap to the next. The gaps add up to the period and can only
-be pushed wider, so of two labels on the same legs, the one with no wider gap is enough.
+A label holds a front, which is the state of every train, and the least gap from each train to the
+next. The gaps add up to the period, and can only be pushed wider. A step goes on by one station:
+each label branches into the advances of its front, and widens its gaps to their headways. Where
+trains may be held, the period so far is kept as a floor, and the gaps shrink as far as holds allow.
 
-A step goes on by one station: each label branches into the legs that its trains can take next,
-widens its gaps to the headways there, and is dropped if it leaves the station short of calls or
-cannot beat the period to beat. No dropped label could have led to a shorter ring, so the best one
-left at the end is the shortest. The last axis of every array is the label.
+A label is dropped if its outlook cannot beat the period to beat, or if another dominates it. No
+such label could have led to a shorter ring. If too many are left, the least promising go
+too, and the best of their outlooks limits what the sweep proves.
 """
 
 from collections.abc import Sequence
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, Variant
-from vcplan.planning.search.ring import UNTIED_S, IntArray, LegNetwork, Ring
-from vcplan.running.profile import FloatArray
+from vcplan.planning.search.dominance import undominated
+from vcplan.planning.search.endings import Ending, gaps_under
+from vcplan.planning.search.forks import Forks
+from vcplan.planning.search.fronts import Advances, advances_from
+from vcplan.planning.search.labels import Labels
+from vcplan.planning.search.neighbours import NEVER_S, Gaps, least_spans_s
+from vcplan.planning.search.outlook import Outlook
+from vcplan.planning.search.ring import UNTIED_S
 
-MAX_LABELS = 500_000
-_CHUNK = 10_000
-_RIVALS = 12  # how many better labels each is compared with
-_HASHES = np.random.default_rng(0).integers(2**56, size=2**12)
+_CHUNK = 30_000  # labels that are made at a time
+_MOST_NUMBERS = 8_000_000  # in the labels of one station; a step needs several times that
+_PLANS = 4  # how many of the best rings a sweep hands back
 
 
-class TooLargeError(Exception):
-    """The labels would not fit in memory."""
+class Swept(NamedTuple):
+    """What one sweep found."""
 
-
-class _Labels(NamedTuple):
-    legs: IntArray  # [train, label]
-    gaps_s: FloatArray  # [train, label], at the start of the step
-    closed: IntArray
-    parent: IntArray
-    # Only under a limit on transfer pairs: each train's stations so far as bits, the pairs
-    # without a direct train, and a hash of how many stations each set of trains serves.
-    served: IntArray
-    missing: IntArray
-    call_sets: IntArray
-
-    def take(self, which: IntArray) -> "_Labels":
-        return _Labels._make(values[..., which] for values in self)
+    bound_s: float  # no ring is shorter
+    rings: list[tuple[float, Variant]]  # the shortest, best first, with their stops
+    complete: bool  # a wider sweep would find no more
 
 
 class Labelling:
-    """For one order and one set of couplings. It leaves out named pairs and journey times."""
+    """For one order, set of couplings and ending. It leaves out named pairs and journey times."""
 
     def __init__(
-        self, ring: Ring, wanted: Requirements, order: Sequence[int], coupled: Sequence[bool]
+        self,
+        problem: Problem,
+        wanted: Requirements,
+        order: Sequence[int],
+        forks: Sequence[Sequence[Forks]],
+        gaps: Sequence[Sequence[Gaps]],
+        all_spans: bool,
+        ending: Ending,
     ) -> None:
-        self.ring, self.wanted, self.order = ring, wanted, order
-        self.courses = [ring.courses[train] for train in order]
-        self.trains, self.steps = range(len(order)), ring.stations + 1
-        pairs = zip(order, [*order[1:], order[0]], coupled, strict=True)
-        self.needs = [ring.needs(*pair) for pair in pairs]
-        self._rest_s = [_rest_s(course) for course in self.courses]
-        self._slowest_s = _rest_s(self.courses[0], slowest=True).max(axis=1)
-        # Calls that the trains still have to share out, by station and from each station on.
-        open_ = np.maximum(0, np.subtract(wanted.least_calls, wanted.fixed_calls))
-        self._open = np.array([*open_, 0])
-        closable = [s for s in wanted.stations if wanted.can_close(s)]
-        self._limit = wanted.require.max_transfer_pairs if ring.stations < 63 else None
-        self._spared = max((open_[s] for s in closable), default=0)
-        self._last_gaps_s = [
-            self._least_gap_s(k, range(self.steps - 2, self.steps)) for k in self.trains
-        ]
+        """`forks` and `gaps` are by place and step. Without `all_spans` it keeps only the gaps."""
+        self.problem, self.wanted, self.order = problem, wanted, order
+        self.forks, self.all_spans = forks, all_spans
+        self.gaps = gaps_under(ending, order, forks, gaps)
+        closing_s = least_spans_s([own[-1].arriving_s for own in self.gaps])
+        settled = {station: [train in callers for train in order] for station, callers in ending}
+        self.outlook = Outlook(wanted, forks, closing_s[:-1], settled)
+        held = [s for s in wanted.stations if any(own[s].hold_s.any() for own in forks)]
+        # Gaps alone would learn nothing from beyond the last station.
+        self._held = held if all_spans else [s for s in held if s != wanted.stations[-1]]
 
-    def quick_bound_s(self) -> float:
-        """The period below which the trains have no time for the calls that are needed."""
-        wanted, transfer_limit = self.wanted, self.wanted.require.max_transfer_pairs
-        ahead_s = np.cumsum([0, *(self._least_gap_s(k, range(2), True) for k in self.trains)])
-        periods_s = [
-            ahead_s[k] + self._rest_s[k][0] - self._slowest_s[0] + sum(self._last_gaps_s[k:])
-            if k
-            else np.where(np.isinf(self._rest_s[0][0]), np.inf, 0)
-            for k in self.trains
-        ]
-        minor = [s for s in wanted.stations if wanted.choosers[s] and wanted.least_calls[s]]
-        closable = min(wanted.require.max_closed, sum(map(wanted.can_close, minor)))
-        pairs = 0 if transfer_limit is None else comb(len(minor) - closable, 2) - transfer_limit
-        fixed = [len(set(c.options.service.calls) & set(minor)) for c in self.courses]
-        for period_s in np.unique(np.concatenate(periods_s)):
-            calls = [int((own_s <= period_s).sum()) - 1 for own_s in periods_s]
-            if (
-                min(calls) >= 0
-                and sum(calls) >= self._open.sum() - closable * self._spared
-                and sum(comb(a + b, 2) for a, b in zip(calls, fixed, strict=True)) >= pairs
-            ):
-                return max(float(period_s), float(ahead_s[-1]))
-        return 0.0
+    @property
+    def most_labels(self) -> int:
+        """The widest sweep that fits in memory."""
+        return _MOST_NUMBERS // sum(values.size for values in self._start())
 
-    def shortest(self, below_s: float) -> tuple[float, Variant] | None:
-        """The shortest ring and its stops, or None if there is none below this period."""
-        count = len(self.trains)
-        none = np.zeros(1, np.intp)
-        served = np.zeros((count if self._limit is not None else 0, 1), np.intp)
-        labels = _Labels(
-            np.full((count, 1), -1), np.full((count, 1), UNTIED_S), none, none, served, none, none
-        )
-        history = []
-        for step in range(self.steps):
-            parts, total = [], 0
-            labels = labels._replace(parent=np.arange(len(labels.parent)))
-            for start in range(0, len(labels.parent), _CHUNK):
-                self.ring.problem.deadline.check()
-                part = labels.take(np.arange(start, min(start + _CHUNK, len(labels.parent))))
-                parts.append(self._undominated(step, self._advance(step, part, below_s)))
-                if (total := total + len(parts[-1].parent)) > MAX_LABELS:
-                    raise TooLargeError
-            labels = _Labels(
-                *(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True))
+    def quick_bound_s(self, below_s: float = NEVER_S / 2) -> float:
+        """The period below which the trains have no time for the calls that are needed.
+
+        It is quicker if it need not look past `below_s`.
+        """
+        # Back from each train to the first, as they leave the first station.
+        tables_s = [
+            np.maximum(own[0].leaving_s, own[0].arriving_s - forks[0].hold_s[:, None]).T
+            for own, forks in zip(self.gaps, self.forks, strict=True)
+        ]
+        *behind_s, cycle_s = (own.min() for own in least_spans_s(tables_s[::-1])[::-1])
+        return max(self.outlook.at_start_s(np.array(behind_s), below_s), float(cycle_s))
+
+    def sweep(self, below_s: float, width: int) -> Swept:
+        """Looks for rings below this period, with at most `width` labels at any station."""
+        labels, state = self._start(), np.zeros((len(self.order), 1), np.intp)
+        history, dropped_s = [], below_s
+        for station in self.wanted.stations:
+            forks, gaps = [own[station] for own in self.forks], [own[station] for own in self.gaps]
+            advances = advances_from(
+                state, station, forks, gaps, self.wanted, self.problem.deadline
             )
-            if not len(labels.parent):
-                return None
-            if len(parts) > 1:
-                labels = self._undominated(step, labels)
-            history.append((labels.legs.astype(np.int32), labels.parent))
-        label = int(labels.gaps_s.sum(axis=0).argmin())
-        period_s, stops = float(labels.gaps_s[:, label].sum()), [set[int]() for _ in self.trains]
-        for legs, parent in reversed(history):
-            for train, course, leg in zip(self.order, self.courses, legs[:, label], strict=True):
-                stops[train].add(int(course.station[course.end[leg]]))
+            labels, least_s = self._step(station, labels, advances, below_s, width)
+            dropped_s = min(dropped_s, least_s)
+            if not len(labels.front):
+                return Swept(dropped_s, [], dropped_s == below_s)
+            history.append((labels.callers.astype(np.int16), labels.parent.astype(np.int32)))
+            live, front = np.unique(labels.front, return_inverse=True)
+            labels, state = labels._replace(front=front), advances.state[:, live]
+        best = labels.period_s.argsort()[:_PLANS]
+        rings = [(float(labels.period_s[k]), self._stops(history, k)) for k in best]
+        return Swept(min(dropped_s, rings[0][0]), rings, rings[0][0] <= dropped_s)
+
+    def _start(self) -> Labels:
+        count, none, no_s = len(self.order), np.zeros(1, np.intp), np.zeros(1)
+        served, direct = self.outlook.served, self.outlook.direct
+        spans_s = np.full((max(1, count - 1) if self.all_spans else 1, count, 1), UNTIED_S)
+        return Labels(none, spans_s, no_s, no_s, none, none, none, served, direct, none)
+
+    def _step(
+        self, station: int, old: Labels, advances: Advances, below_s: float, width: int
+    ) -> tuple[Labels, float]:
+        """The next labels, and the best outlook of those for which there was no room."""
+        parts: list[Labels] = []
+        made = np.cumsum(np.diff(advances.first)[old.front])
+        chunks = np.split(np.arange(len(made)), np.flatnonzero(np.diff(made // _CHUNK)) + 1)
+        dropped_s, counted = np.inf, station if self.outlook.counted[station] else None
+        for parents in chunks:
+            self.problem.deadline.check()
+            labels = old.advanced(parents, advances, station in self._held, counted)
+            fine = (labels.period_s < below_s) & (labels.closed <= self.wanted.require.max_closed)
+            fine &= self.outlook.can_beat(station + 1, labels.so_far(advances), below_s)
+            parts.append(labels.take(np.flatnonzero(fine)))
+            if parents is chunks[-1] or sum(len(part.front) for part in parts) > 2 * width + _CHUNK:
+                labels = Labels.joined(parts)
+                parts.clear()
+                labels = self._undominated(station, labels, advances)
+                if len(labels.front) > width:
+                    labels, least_s = self._best(station, labels, advances, below_s, width)
+                    dropped_s = min(dropped_s, least_s)
+                parts.append(labels)
+        return parts[0], dropped_s
+
+    def _undominated(self, station: int, labels: Labels, advances: Advances) -> Labels:
+        only_sums = not self.all_spans and station >= max(self._held, default=0)
+        enough_s = advances.enough_s.take(labels.front, axis=1) if only_sums else np.inf
+        rows_s = np.concatenate(labels.spans_s)
+        kept = undominated(labels.groups, rows_s, enough_s, labels.floor_s, self.problem.deadline)
+        return labels.take(kept)
+
+    def _best(
+        self, station: int, labels: Labels, advances: Advances, below_s: float, width: int
+    ) -> tuple[Labels, float]:
+        """The most promising, and the least period that any of the others could reach."""
+        least_s, rank_s = np.empty((2, len(labels.front)))
+        for part in np.array_split(np.arange(len(least_s)), len(least_s) // _CHUNK + 1):
+            self.problem.deadline.check()
+            view = station + 1, labels.take(part).so_far(advances), below_s
+            least_s[part] = np.maximum(labels.period_s[part], self.outlook.least_s(*view))
+            rank_s[part] = self.outlook.rank_s(*view, least_s[part])
+        ranked = np.argpartition(rank_s, width)
+        return labels.take(ranked[:width]), float(least_s[ranked[width:]].min())
+
+    def _stops(self, history: Sequence[tuple[np.ndarray, np.ndarray]], label: int) -> Variant:
+        stops: list[list[int]] = [[] for _ in self.order]
+        for station, (callers, parent) in reversed(list(enumerate(history))):
+            for place, train in enumerate(self.order):
+                if callers[label] >> place & 1:
+                    stops[train].insert(0, station)
             label = parent[label]
-        return period_s, tuple(tuple(sorted(own - {self.ring.stations})) for own in stops)
-
-    def _advance(self, step: int, old: _Labels, below_s: float) -> _Labels:
-        """From the start of the step before to the start of this one."""
-        before = np.array(
-            [c.time_s[step - 1, old.legs[k]] * (step > 0) for k, c in enumerate(self.courses)]
-        )
-        labels = old._replace(
-            gaps_s=old.gaps_s + np.roll(before, -1, 0) - before, parent=np.arange(len(old.parent))
-        )
-        for k, course in enumerate(self.courses):
-            legs = labels.legs[k]
-            node = course.end[legs] if step else np.zeros_like(legs)
-            leaves = course.station[node] == step - 1
-            onward, first = _onward(course)
-            counts = np.where(leaves, first[node + 1] - first[node], 1)
-            if counts.sum() > 4 * MAX_LABELS:
-                raise TooLargeError
-            which = np.repeat(np.arange(len(legs)), counts)
-            nth = np.arange(len(which)) - np.repeat(np.cumsum(counts) - counts, counts)
-            labels = labels.take(which)
-            picked = onward[np.minimum(first[node][which] + nth, len(onward) - 1)]
-            labels.legs[k] = np.where(leaves[which], picked, legs[which])
-        labels = self._serving(step, labels)
-        was = labels.parent
-        for k, needs in enumerate(self.needs):
-            j = (k + 1) % len(self.trains)
-            one, other = self.courses[k], self.courses[j]
-            a, b = one.move[step, labels.legs[k]], other.move[step, labels.legs[j]]
-            gaps_s = labels.gaps_s[k]
-            np.maximum(gaps_s, needs.level_s[step, a, b], out=gaps_s)
-            if step:
-                a0, b0 = (
-                    one.move[step - 1, old.legs[k, was]],
-                    other.move[step - 1, old.legs[j, was]],
-                )
-                np.maximum(gaps_s, needs.ahead_s[step, a, b0] + before[j, was], out=gaps_s)
-                np.maximum(gaps_s, needs.behind_s[step, a0, b] - before[k, was], out=gaps_s)
-        labels = labels._replace(parent=old.parent[was])
-        return labels.take(np.flatnonzero(self._in_time(step, labels, below_s)))
-
-    def _serving(self, step: int, labels: _Labels) -> _Labels:
-        """Those that give the station its calls, with each rear berth behind a train."""
-        if step == self.ring.stations:
-            return labels
-        ends = [course.end[legs] for course, legs in zip(self.courses, labels.legs, strict=True)]
-        calls = np.array(
-            [c.station[end] == step for c, end in zip(self.courses, ends, strict=True)]
-        )
-        fine = calls.sum(axis=0) >= self.wanted.least_calls[step]
-        if self.wanted.can_close(step):
-            closes = ~fine & ~calls.any(axis=0) & (labels.closed < self.wanted.require.max_closed)
-            fine, labels = fine | closes, labels._replace(closed=labels.closed + closes)
-        if len(self.ring.problem.corridor.stations[step].tracks) == 1:
-            gap_m = self.ring.problem.level.berth_gap_m or 0.0
-            for k, course in enumerate(self.courses):
-                ahead, berth_m = self.courses[k - 1], course.berth_m[ends[k]]
-                behind_m = ahead.berth_m[ends[k - 1]] + ahead.options.service.length_m + gap_m
-                fine &= (
-                    ~calls[k] | (berth_m == 0) | (calls[k - 1] & (abs(berth_m - behind_m) < 1e-3))
-                )
-        if self._limit is not None:
-            reached = np.bitwise_or.reduce(labels.served * calls)
-            others = np.bitwise_or.reduce(labels.served) & ~reached
-            kinds = (1 << np.arange(len(calls))) @ calls
-            labels = labels._replace(
-                served=labels.served | (calls.astype(np.intp) << step),
-                missing=labels.missing + np.bitwise_count(others) * (kinds > 0),
-                call_sets=labels.call_sets + _HASHES[kinds],
-            )
-            fine &= labels.missing <= self._limit
-        return labels.take(np.flatnonzero(fine))
-
-    def _in_time(self, step: int, labels: _Labels, below_s: float) -> np.ndarray:
-        """Whether the calls still needed can be made without stretching the period too far."""
-        fine = labels.gaps_s.sum(axis=0) < below_s
-        if step < 1 or step >= self.steps - 1:
-            return np.asarray(fine)
-        ends = [course.end[legs] for course, legs in zip(self.courses, labels.legs, strict=True)]
-        at = [course.station[end] for course, end in zip(self.courses, ends, strict=True)]
-        leg_s = [
-            c.time_s[step:].sum(axis=0)[legs]
-            for c, legs in zip(self.courses, labels.legs, strict=True)
-        ]
-        spare_s = below_s + leg_s[0] + self._slowest_s[ends[0]]
-        calls = (self.wanted.require.max_closed - labels.closed) * self._spared
-        for k in self.trains:
-            allowed_s = (
-                spare_s - leg_s[k] - sum(self._last_gaps_s[k:]) if k else np.full(len(fine), 1e9)
-            )
-            more = (self._rest_s[k][ends[k]] < allowed_s[:, None]).sum(axis=1) - 1
-            fine &= more >= 0
-            twins = sum((at[j] == at[k] for j in range(k)), np.zeros_like(more))
-            calls = calls + more + ((at[k] > step) & (twins < self._open[at[k]]))
-            spare_s = spare_s - labels.gaps_s[k]
-        return np.asarray(fine & (calls >= self._open[step + 1 :].sum()))
-
-    def _undominated(self, step: int, labels: _Labels) -> _Labels:
-        kinds = [
-            _futures(course, step)[legs]
-            for course, legs in zip(self.courses, labels.legs, strict=True)
-        ]
-        key = labels.closed + self.steps * np.unique(labels.call_sets, return_inverse=True)[1]
-        for kind in kinds:
-            key = key * (kind.max(initial=0) + 1) + kind
-            if key.max(initial=0) > 2**40:
-                key = np.unique(key, return_inverse=True)[1]
-        order = np.lexsort((labels.gaps_s.sum(axis=0), key))
-        key, gaps_s = key[order], labels.gaps_s[:, order]
-        kept, open_ = np.zeros(len(key), dtype=bool), np.arange(len(key))
-        for _ in range(_RIVALS):
-            # Each round, the best label left in a group knocks out those it dominates.
-            heads = np.flatnonzero(np.diff(key[open_], prepend=-1))
-            head = open_[np.repeat(heads, np.diff(heads, append=len(open_)))]
-            kept[open_[heads]] = True
-            open_ = open_[(gaps_s[:, open_] < gaps_s[:, head] - 1e-3).any(axis=0)]
-        kept[open_] = True
-        return labels.take(order[kept])
-
-    def _least_gap_s(self, k: int, steps: range, at_start: bool = False) -> float:
-        """A bound on the gap at the start of the first or the last step, from those near it."""
-        one, other = self.courses[k], self.courses[(k + 1) % len(self.trains)]
-        needs, least_s = self.needs[k], UNTIED_S
-
-        def times_s(course: LegNetwork, step: int) -> FloatArray:
-            moves = course.options.steps[step].moves
-            return np.array([m.running_s + course.options.dwells_s[step] * m.stops for m in moves])
-
-        step = steps[-1]
-        a, b, a0, b0 = (times_s(course, s) for s in (step, step - 1) for course in (one, other))
-        # As seen from the start of `step`; for the first station that is one step on.
-        options_s = [
-            needs.level_s[step, : len(a), : len(b)],
-            needs.ahead_s[step, : len(a), : len(b0)] + b0,
-            needs.level_s[step - 1, : len(a0), : len(b0)] + b0 - a0[:, None],
-        ]
-        for cells_s in options_s:
-            shift_s = a0.min() - b0.max() if at_start else 0.0
-            least_s = max(least_s, float(cells_s.min()) + shift_s)
-        return least_s
-
-
-def _onward(course: LegNetwork) -> tuple[IntArray, IntArray]:
-    """Legs sorted by their start, and where each node's begin."""
-    onward = np.argsort(course.start, kind="stable")
-    return onward, course.start[onward].searchsorted(np.arange(len(course.stops) + 1))
-
-
-def _rest_s(course: LegNetwork, slowest: bool = False) -> FloatArray:
-    """By node and m, the least time from there to the end with m or more optional calls."""
-    sign, optional = -1 if slowest else 1, course.options.service.optional
-    rest_s = np.full((len(course.stops), len(optional) + 1), np.inf)
-    rest_s[-1, 0] = 0.0
-    leg_s = sign * course.time_s[:-1].sum(axis=0)
-    for leg in np.argsort(-course.start, kind="stable"):
-        onward_s = leg_s[leg] + rest_s[course.end[leg]]
-        if course.station[course.end[leg]] in optional:
-            onward_s = np.concatenate(([np.inf], onward_s[:-1]))
-        np.minimum(rest_s[course.start[leg]], onward_s, out=rest_s[course.start[leg]])
-    return np.asarray(sign * np.minimum.accumulate(rest_s[:, ::-1], axis=1)[:, ::-1])
-
-
-def _futures(course: LegNetwork, step: int) -> IntArray:
-    """The same number for legs that are alike from this step on."""
-    rows = np.vstack([course.end, course.move[step:], np.round(course.time_s[step:] * 200)])
-    return np.unique(rows, axis=1, return_inverse=True)[1].ravel()
+        return tuple(map(tuple, stops))

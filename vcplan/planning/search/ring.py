@@ -1,6 +1,6 @@
 """A cycle as a ring of trains that each mind only the one ahead, in arrays by station.
 
-That leaves constraints out, so no real plan without holds on the way is shorter than its ring.
+That leaves constraints out, so no real plan is shorter than its ring.
 """
 
 from functools import cache
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcplan.headway.rule import Move
+from vcplan.model.shared_track import four_track_sections
 from vcplan.planning.options import Options
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
@@ -38,6 +39,7 @@ class LegNetwork:
         number = {leg: k for k, leg in enumerate(legs)}
         self.start = np.array([node[leg.start] if leg.start else 0 for leg in legs])
         self.end = np.array([node[leg.end] if leg.end else len(node) - 1 for leg in legs])
+        self.slowed_kmh = [leg.slowed_kmh for leg in legs]
         # By [slowest, start, end]: the leg at the train's own speed, and that at its least.
         self.leg = np.full((2, len(node), len(node)), -1)
         for leg in sorted(legs, key=lambda leg: options.speeds.index(leg.slowed_kmh)):
@@ -84,26 +86,24 @@ class Ring:
 
     @staticmethod
     def bounds(problem: Problem) -> bool:
-        """Whether the ring's cycle is a true lower bound: no overtakes, no holds on the way, and
-        the same platoons all along."""
-        return not (problem.overtaking_at or problem.flexible) and not any(
-            service.max_hold_s[station]
-            for service in problem.services
-            for station in {*service.calls, *service.optional} - {service.first, service.last}
+        """Whether every plan is a ring: one line, no overtakes, the same platoons all along."""
+        return not (
+            problem.overtaking_at or problem.flexible or four_track_sections(problem.corridor)
         )
 
-    def needs(self, leader: int, follower: int, coupled: bool) -> Needs:
-        return self._needs(self.courses[leader].options, self.courses[follower].options, coupled)
+    def needs(self, leader: int, follower: int, coupled: bool, held: bool = False) -> Needs:
+        """Unless `held`, it leaves out the headways that a hold at an end station frees."""
+        one, other = self.courses[leader].options, self.courses[follower].options
+        return self._needs(one, other, coupled, held)
 
-    def _needs_of(self, leader: Options, follower: Options, coupled: bool) -> Needs:
+    def _needs_of(self, leader: Options, follower: Options, coupled: bool, held: bool) -> Needs:
         widths = [max(len(step.moves) for step in own.steps) for own in (leader, follower)]
         needs = Needs(*np.full((3, self.stations + 1, *widths), UNTIED_S))
         buffer_s = self.problem.rules.buffer_between(coupled)
         for a, b, table in self.problem.tables.links(leader, follower, coupled):
-            # A hold at an end station frees these, so they must not count towards a bound.
             early = a == 0 and leader.stops[0] and leader.service.max_hold_s[0]
             late = b == self.stations and follower.stops[b - 1] and follower.service.max_hold_s[-1]
-            if abs(a - b) > 1 or early or late:
+            if abs(a - b) > 1 or ((early or late) and not held):
                 continue
             offsets_s = table.offsets_s + buffer_s
             if (station := table.depends_on) is not None:

@@ -14,8 +14,9 @@ from vcplan.planning.deadline import Deadline
 from vcplan.planning.planner import Cycle, Planner
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Appraisal, Calls
-from vcplan.planning.search.labelling import TooLargeError
+from vcplan.planning.search.fronts import TooLargeError
 from vcplan.planning.search.rings import Rings
+from vcplan.planning.search.sweeps import Sweeps
 from vcplan.planning.solver import ticks
 from vcplan.planning.solver.clash import any_variant
 from vcplan.planning.solver.free_stops import free_stops_model, portfolio_solver
@@ -25,6 +26,7 @@ from vcplan.running.profile import FloatArray
 
 PROVEN_S = 0.5  # a cycle this close to the bound counts as the shortest
 _TIES_S = 3.0
+_EARLY_TURNS = 2  # of sweeps, before the long annealing
 _STEP_S = ticks.PERIOD_STEP / ticks.TICKS_PER_S
 
 Report = Callable[[float | None, float | None], None]  # the best so far, and the bound
@@ -51,6 +53,8 @@ class Shortest:
         self.wanted, self.deadline, self.seed, self._report = wanted, deadline, seed, report
         self.best: Cycle | None = None
         self.bound_s = 0.0
+        self._sweeps: Sweeps | None = None
+        self._swept_stops: set[Variant] = set()
 
     @property
     def proven(self) -> bool:
@@ -75,8 +79,9 @@ class Shortest:
             self._anneal(start, 4, 0.5 if thorough else 0.9)
             if not thorough:
                 return
-            self._label()
-            self._anneal(start, 25, 0.3)
+            self._sweep(0.4, _EARLY_TURNS)
+            self._anneal(start, 25, 0.3 if self._sweeps is None else 0.1)
+            self._sweep(0.8)
         with self.problem.stage(self.deadline, 0.97):
             if not self.proven and not self._solve(lean=True):
                 self._solve(lean=False)
@@ -132,27 +137,25 @@ class Shortest:
             for stops in found:
                 self._try(stops)
 
-    def _label(self) -> None:
-        """First the bound that needs no search, then the exact one if it stays small enough."""
-        assert self.best is not None
-        with self.problem.stage(self.deadline, 0.4), suppress(TooLargeError):
-            labellings = self.rings.labellings(self.wanted)
-            quick_s = [labelling.quick_bound_s() for labelling in labellings]
-            self._raise_bound(min(quick_s, default=0.0))
-            if not labellings or self.proven:
+    def _sweep(self, share: float, turns: float = math.inf) -> None:
+        """First the bound that needs no search, then the sweeps."""
+        with self.problem.stage(self.deadline, share), suppress(TooLargeError):
+            if self.proven or not (self._sweeps or self.rings.lineups()):
                 return
-            ring_s, stops = self.best.cycle_s - PROVEN_S / 2, None
-            # A low ceiling prunes far more, and an empty result still raises the bound.
-            for share in (0.25, 1.0):
-                ceiling_s = self.bound_s + share * (ring_s - self.bound_s)
-                for labelling, least_s in zip(labellings, quick_s, strict=True):
-                    if least_s < ceiling_s and (found := labelling.shortest(ceiling_s)):
-                        ceiling_s, stops = found
-                if stops:
-                    self._try(stops)
-                self._raise_bound(ceiling_s)
-                if stops:
-                    return
+            sweeps = self._sweeps = self._sweeps or Sweeps(self.rings, self.wanted)
+            self._raise_bound(sweeps.bound_s)
+            for rings in sweeps.run(self._to_beat_s, turns):
+                self._raise_bound(sweeps.bound_s)
+                for ring_s, stops in rings:
+                    if ring_s < self._to_beat_s() and stops not in self._swept_stops:
+                        self._try(stops)
+                        self._swept_stops.add(stops)
+            self._raise_bound(sweeps.bound_s)
+
+    def _to_beat_s(self) -> float:
+        """A ring that is no shorter than this is of no interest."""
+        assert self.best is not None
+        return 0.0 if self.proven else self.best.cycle_s - PROVEN_S / 2
 
     def _solve(self, lean: bool) -> bool:
         """Returns False if a lean model's best plan was spoilt by a pair that it left out."""
