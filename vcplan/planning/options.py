@@ -201,6 +201,7 @@ class StepBuilder:
         reach_m = max(map(self._reach_m, legs))
         kinds: dict[tuple[Stop | None, Stop | None], list[_Alike]] = {}
         for leg in legs:
+            self._check_deadline()
             enters = start is not None and not (leg.start and leg.start.station == start)
             goes_on = end is not None and not (leg.end and leg.end.station == end)
             from_m = stations[start].at_m if enters and start is not None else leg.from_m
