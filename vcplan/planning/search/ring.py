@@ -3,7 +3,7 @@
 That leaves constraints out, so no real plan is shorter than its ring.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from vcplan.headway.rule import Move
 from vcplan.model.shared_track import four_track_sections
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.options import Options
 from vcplan.planning.problem import Problem
 from vcplan.running.leg import Stop
@@ -23,7 +24,7 @@ UNTIED_S = -1e7
 class LegNetwork:
     """One train's legs. Step `s` ends at station `s`, and the last one leaves the corridor."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, deadline: Deadline) -> None:
         self.options = options
         count = len(options.stations)
         # Node 0 is the line before the corridor, and the last node the line after it.
@@ -48,6 +49,7 @@ class LegNetwork:
         self.move = np.zeros((count + 1, len(legs)), np.intp)  # by step and leg
         self.time_s = np.zeros(self.move.shape)  # with the dwell at the step's end
         for s, step in enumerate(options.steps):
+            deadline.check()
             for move, alike in enumerate(step.legs):
                 for leg, running_s in alike.items():
                     self.move[s, number[leg]] = move
@@ -70,7 +72,7 @@ class Ring:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.stations = len(problem.corridor.stations)
-        course = cache(LegNetwork)
+        course = cache(partial(LegNetwork, deadline=problem.deadline))
         self.courses: list[LegNetwork] = [
             course(own) for own in problem.options(every_station=True)
         ]
@@ -101,6 +103,7 @@ class Ring:
         needs = Needs(*np.full((3, self.stations + 1, *widths), UNTIED_S))
         buffer_s = self.problem.rules.buffer_between(coupled)
         for a, b, table in self.problem.tables.links(leader, follower, coupled):
+            self.problem.deadline.check()
             early = a == 0 and leader.stops[0] and leader.service.max_hold_s[0]
             late = b == self.stations and follower.stops[b - 1] and follower.service.max_hold_s[-1]
             if abs(a - b) > 1 or ((early or late) and not held):

@@ -3,6 +3,7 @@
 from ortools.sat.python import cp_model
 
 from vcplan.model.errors import InfeasibleError
+from vcplan.planning.deadline import Deadline, OutOfTimeError
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.solver.logic import Choice
 from vcplan.planning.solver.stop_rules import StopRules
@@ -11,13 +12,13 @@ _EACH_S = 3.0
 
 
 class _StopsOnly:
-    def __init__(self, wanted: Requirements, named: bool) -> None:
+    def __init__(self, wanted: Requirements, named: bool, deadline: Deadline | None = None) -> None:
         self.model = cp_model.CpModel()
         self.calls: list[dict[int, Choice]] = [
             {s: 1 if s in service.calls else self.model.new_bool_var("") for s in stops}
             for service, stops in zip(wanted.services, wanted.full_stop(), strict=True)
         ]
-        self.rules = StopRules(self.model, wanted, self.calls, named)
+        self.rules = StopRules(self.model, wanted, self.calls, named, deadline)
         self.rules.add_all()
         self.solver = cp_model.CpSolver()
         self.solver.parameters.num_workers = 1
@@ -33,8 +34,12 @@ def any_variant(wanted: Requirements, limit_s: float) -> Variant | None:
     wanted.check_calls()
     if wanted.met_by(wanted.full_stop()):
         return wanted.full_stop()
-    stops = _StopsOnly(wanted, named=False)
-    status = stops.solve(limit_s)
+    deadline = Deadline(limit_s)
+    try:
+        stops = _StopsOnly(wanted, named=False, deadline=deadline)
+    except OutOfTimeError:
+        return None
+    status = stops.solve(deadline.left_s)
     if status == cp_model.INFEASIBLE:
         raise clash_of(wanted)
     if status == cp_model.UNKNOWN:

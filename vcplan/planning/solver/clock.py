@@ -71,6 +71,7 @@ class Clock:
         self.model.add(self.starts[0][0] <= latest)
         for train, starts in zip(self.v.trains, self.starts, strict=True):
             for step, station in enumerate(train.options.stations):
+                self.problem.deadline.check()
                 calls, dwell = train.calls[station], ticks.at_least(train.options.dwells_s[step])
                 hold = starts[step + 1] - starts[step] - train.running(step) - dwell * calls
                 longest = ticks.at_most(train.options.service.max_hold_s[station])
@@ -104,6 +105,7 @@ class Clock:
                 continue
             next_up, gaps = self.v.successors(present, problem.zone_before(station + 1)), []
             for leader, follower in permutations(present, 2):
+                problem.deadline.check()
                 apart, together = self._least_gaps(options, leader, follower, station)
                 link: Choice = self.v.links.get((leader, follower), 0)
                 if self.v.flexible:

@@ -39,6 +39,7 @@ class Constraints:
 
     def legs_join_up(self) -> None:
         for train in self.v.trains:
+            self.problem.deadline.check()
             leaving: dict[Stop | None, list[Choice]] = defaultdict(list)
             arriving: dict[Stop | None, list[Choice]] = defaultdict(list)
             for leg, choice in train.legs.items():
@@ -52,6 +53,7 @@ class Constraints:
         """On four tracks; and a platoon keeps to one."""
         for section in four_track_sections(self.problem.corridor):
             for train in self.v.trains:
+                self.problem.deadline.check()
                 service, fast = train.options.service, train.on_fast_line(section[0])
                 for station in section[1:]:
                     require(self.model, train.on_fast_line(station) == fast)
@@ -70,6 +72,7 @@ class Constraints:
 
     def outer_legs_share_a_speed(self) -> None:
         for train in (own for own in self.v.trains if own.options.speeds[1:]):
+            self.problem.deadline.check()
             driver, service = train.options.driver, train.options.service
             speeds = {speed: self.model.new_bool_var("") for speed in driver.speeds}
             self.model.add_exactly_one(speeds.values())
@@ -80,6 +83,7 @@ class Constraints:
 
     def order_is_a_cycle(self) -> None:
         for three in combinations(self.trains, 3):
+            self.problem.deadline.check()
             for zone in set.intersection(*(self.zones[train] for train in three)):
                 between = self.v.between(*three, zone)
                 require(self.model, between >= 0)
@@ -87,6 +91,7 @@ class Constraints:
 
     def platoons_are_unbroken(self) -> None:
         for (leader, follower), link in self.v.links.items():
+            self.problem.deadline.check()
             shared = sorted(self.zones[leader] & self.zones[follower])
             for other in set(self.trains) - {leader, follower}:
                 if self.problem.run_together(leader, other, follower):
@@ -98,6 +103,7 @@ class Constraints:
     def platoons_stay_in_order(self) -> None:
         for zone, station in enumerate(self.problem.overtaking_at, 1):
             for pair in permutations(self.trains, 2):
+                self.problem.deadline.check()
                 if all({zone - 1, zone} <= self.zones[train] for train in pair):
                     before, after = (self.v.periods_apart(*pair, own) for own in (zone - 1, zone))
                     together = self.v.together(*pair, (station - 1, station))
@@ -133,6 +139,7 @@ class Constraints:
         gap_m = self.problem.level.berth_gap_m or 0.0
         reasons: dict[tuple[int, Stop], list[LiteralT]] = defaultdict(list)
         for leader, follower in permutations(self.trains, 2):
+            self.problem.deadline.check()
             length_m = self.problem.services[leader].length_m
             for front, taken in self.v.trains[leader].stops.items():
                 rear = front._replace(berth_m=berth_behind_m(front.berth_m, length_m, gap_m))

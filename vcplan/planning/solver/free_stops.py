@@ -20,8 +20,9 @@ def free_stops_model(
     problem: Problem, wanted: Requirements, longest_s: float, lean: bool
 ) -> CycleModel:
     cycle = CycleModel(problem, None, longest_s, lean)
-    StopRules(cycle.model, wanted, [train.calls for train in cycle.variables.trains]).add_all()
     trains = cycle.variables.trains
+    calls = [train.calls for train in trains]
+    StopRules(cycle.model, wanted, calls, deadline=problem.deadline).add_all()
     if len(set(problem.kinds)) == 1:  # a ring of twins can start anywhere, so at the fewest calls
         for train in trains[1:]:
             require(cycle.model, sum(trains[0].calls.values()) <= sum(train.calls.values()))

@@ -7,6 +7,7 @@ from math import comb
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.requirements import Requirements
 from vcplan.planning.solver.logic import Choice, Expr, all_of, require, some_of
 
@@ -17,9 +18,15 @@ class StopRules:
     """With `named`, each requirement gets a literal that switches it on, to trace a clash."""
 
     def __init__(
-        self, model: CpModel, wanted: Requirements, calls: Calls, named: bool = False
+        self,
+        model: CpModel,
+        wanted: Requirements,
+        calls: Calls,
+        named: bool = False,
+        deadline: Deadline | None = None,
     ) -> None:
         self.model, self.wanted, self.calls, self._named = model, wanted, calls, named
+        self._deadline = deadline or Deadline()
         self.switches: dict[tuple[str, str], IntVar] = {}  # by key and description
         self.open = [some_of(model, self._at(station)) for station in wanted.stations]
         self._direct: dict[tuple[int, int], Choice] = {}
@@ -77,9 +84,10 @@ class StopRules:
                     if touching := [taken for ends, taken in legs.items() if ends[side] == mark]:
                         self.model.add(sum(touching) == calls)
             # Finer than ticks, so that this agrees with Requirements.met_by.
-            micros = [
-                int(1e6 * self.wanted.plain_leg_s(train, marks[a], marks[b])) + 1 for a, b in legs
-            ]
+            micros = []
+            for a, b in legs:
+                self._deadline.check()
+                micros.append(int(1e6 * self.wanted.plain_leg_s(train, marks[a], marks[b])) + 1)
             on = self._on("max_journey_s", f"{service.max_journey_s:g} for {service.name}")
             journey = LinearExpr.weighted_sum(list(legs.values()), micros)
             require(self.model, journey <= int(1e6 * service.max_journey_s), on)
@@ -107,6 +115,7 @@ class StopRules:
         """At least their number; exactly that wherever it is pressed down."""
         missing: list[Expr] = []
         for a, b in combinations(self.wanted.stations, 2):
+            self._deadline.check()
             ends = [
                 self.open[s]
                 for s in (a, b)

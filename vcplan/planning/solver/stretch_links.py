@@ -31,6 +31,7 @@ class StretchLinks:
         model, problem = self._model, self._problem
         rank = cache(lambda train, stretch: model.new_int_var(0, self._longest - 1, ""))
         for (leader, follower, stretch), link in self.links.items():
+            problem.deadline.check()
             zone = problem.zone_before(stretch + 1)
             for other in set(problem.trains_on(stretch)) - {leader, follower}:
                 require(model, between(leader, other, follower, zone) == 0, link)
@@ -39,6 +40,7 @@ class StretchLinks:
                 require(model, rank(follower, stretch) == rank(follower, stretch - 1), link, before)
         if self._longest == 2:  # implied by the ranks, but far tighter
             for stretch in self._stretches:
+                problem.deadline.check()
                 for train in self._trains:
                     own = (
                         v for (*pair, k), v in self.links.items() if k == stretch and train in pair

@@ -10,6 +10,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from vcplan.headway.rule import Move
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.shared_track import four_track_sections
+from vcplan.planning.deadline import Deadline
 from vcplan.planning.options import Options
 from vcplan.planning.problem import Problem
 from vcplan.planning.solver import ticks
@@ -23,18 +24,21 @@ _LEAST_PERIOD_S = 60  # of trains that share track again after four tracks
 class TrainVariables:
     """Which legs and stops one train takes."""
 
-    def __init__(self, model: CpModel, options: Options) -> None:
+    def __init__(self, model: CpModel, options: Options, deadline: Deadline) -> None:
         self.options = options
         self.legs: dict[Leg, Choice] = {}
+        self.moves: list[list[Choice]] = []
         for step in options.steps:
+            deadline.check()
             legs = [leg for alike in step.legs for leg in alike]
             for leg in legs:
                 if leg not in self.legs:
                     self.legs[leg] = 1 if len(legs) == 1 else model.new_bool_var("")
-        self.moves = [
-            [one_of(model, [self.legs[leg] for leg in alike]) for alike in step.legs]
-            for step in options.steps
-        ]
+        for step in options.steps:
+            deadline.check()
+            self.moves.append(
+                [one_of(model, [self.legs[leg] for leg in alike]) for alike in step.legs]
+            )
         arrivals: dict[Stop | None, list[Choice]] = defaultdict(list)
         for step, choices in zip(options.steps, self.moves, strict=True):
             for move, choice in zip(step.moves, choices, strict=True):
@@ -98,7 +102,7 @@ class Variables:
     def __init__(self, model: CpModel, problem: Problem, options: Sequence[Options]) -> None:
         self._model, self._problem = model, problem
         count = len(options)
-        self.trains = [TrainVariables(model, own) for own in options]
+        self.trains = [TrainVariables(model, own, problem.deadline) for own in options]
         self.overtakes: list[IntVar] = []
         self._same_track: dict[tuple[int, int, int], Choice] = {}
         self._same_line: dict[tuple[int, int, int], IntVar] = {}
@@ -106,6 +110,7 @@ class Variables:
         self._precedences: dict[tuple[int, int, int], PrecedenceTerms] = {}
         self._successors: dict[tuple[Sequence[int], int], dict[tuple[int, int], IntVar]] = {}
         for one, other in combinations(range(count), 2):
+            problem.deadline.check()
             self._add_order(one, other)
         self.order_is_settled = not any(terms for _, terms in self._precedences.values())
         self.flexible = StretchLinks(model, problem) if problem.flexible else None
@@ -146,6 +151,7 @@ class Variables:
                 [(present.index(a), present.index(b), v) for (a, b), v in next_up.items()]
             )
             for (leader, follower), taken in next_up.items():
+                self._problem.deadline.check()
                 require(model, taken >= self.links.get((leader, follower), 0))
                 for other in set(present) - {leader, follower}:
                     require(model, self.between(leader, other, follower, zone) == 0, taken)
