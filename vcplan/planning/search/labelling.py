@@ -6,8 +6,8 @@ each label branches into the advances of its front, and widens its gaps to their
 trains may be held, the period so far is kept as a floor, and the gaps shrink as far as holds allow.
 
 A label is dropped if its outlook cannot beat the period to beat, or if another dominates it. No
-such label could have led to a shorter ring. If too many are left, the least promising go
-too, and the best of their outlooks limits what the sweep proves.
+such label could have led to a shorter ring. If too many are left, the least promising go too, and
+the best of their outlooks limits what the sweep proves.
 """
 
 from collections.abc import Sequence

@@ -27,6 +27,7 @@ from vcplan.running.profile import FloatArray
 PROVEN_S = 0.5  # a cycle this close to the bound counts as the shortest
 _TIES_S = 3.0
 _EARLY_TURNS = 2  # of sweeps, before the long annealing
+_NEAR = 0.005  # a gap at which only the sweeps still gain
 _STEP_S = ticks.PERIOD_STEP / ticks.TICKS_PER_S
 
 Report = Callable[[float | None, float | None], None]  # the best so far, and the bound
@@ -80,8 +81,11 @@ class Shortest:
             if not thorough:
                 return
             self._sweep(0.4, _EARLY_TURNS)
-            self._anneal(start, 25, 0.3 if self._sweeps is None else 0.1)
-            self._sweep(0.8)
+            if self.bound_s >= (1 - _NEAR) * self._to_beat_s():
+                self._sweep(0.9)
+            else:
+                self._anneal(start, 25, 0.3 if self._sweeps is None else 0.1)
+                self._sweep(0.7)
         with self.problem.stage(self.deadline, 0.97):
             if not self.proven and not self._solve(lean=True):
                 self._solve(lean=False)
