@@ -10,8 +10,8 @@ from vcplan.analyses.common.workers import cores
 from vcplan.analyses.study.brief import Brief, finishing_s
 from vcplan.analyses.study.comparison import Comparison
 from vcplan.analyses.study.crew import Assessors, Crew
-from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.listing_pace import ListingPace
+from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.shortlist import most_planned, shortlist
 from vcplan.model.base import HOUR_S
 from vcplan.model.errors import InfeasibleError
