@@ -1,10 +1,16 @@
-"""One moving-block headway: by vcplan, and by bisection in SUMO, under SUMO's margins."""
+"""One moving-block headway: by vcplan, and by bisection in SUMO, under SUMO's margins.
+
+Version 0.1.0 then runs its own form of this script.
+"""
 
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+from measure import beside, released
 
 from vcplan.formats.yaml.documents import read_corridor
 from vcplan.headway.pair import pair_headway
@@ -45,3 +51,10 @@ for pair in PAIRS:
         f"SUMO {theirs:.1f} s in {theirs_s:.2f} s; "
         f"{theirs_s / ours_s:.0f} times faster (target {TARGET})"
     )
+
+if "--alone" not in sys.argv:
+    with released() as old:
+        print("Version 0.1.0:", flush=True)
+        subprocess.run(
+            [sys.executable, "benchmarks/headway.py"], cwd=old, env=beside(old), check=True
+        )

@@ -49,7 +49,7 @@ class Glances:
 
     def __init__(self, claims: Claims) -> None:
         self.claims, self._of_legs = claims, WeakKeyDictionary[Leg, FloatArray]()
-        self._of_run = lru_cache(maxsize=1024)(self._joined)
+        self._of_run = lru_cache(maxsize=256)(self._joined)
 
     def close(self, trains: Sequence[Replay], period_s: float) -> list[Close] | None:
         """None if a claim reaches the corridor from further off than the spells go back."""

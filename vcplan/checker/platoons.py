@@ -154,23 +154,28 @@ class Platoons:
                     return f"{other.name} runs between them"
         return None
 
-    def _length(self, link: _Link, links: Sequence[_Link]) -> int:
-        """The most trains that are coupled at one moment from this link's follower on ahead."""
+    def _length(
+        self,
+        link: _Link,
+        links: Sequence[_Link],
+        lag_s: float = 0.0,
+        span_s: tuple[float, float] = (-math.inf, math.inf),
+        trains: int = 1,
+    ) -> int:
+        """The most trains that are coupled at one moment from this link's follower on ahead.
 
-        def ahead(own: _Link, lag_s: float, from_s: float, until_s: float, trains: int) -> int:
-            # `lag_s` brings the times of this link's follower onto the first one's clock.
-            start_s, end_s = self._lasts_s(own)
-            from_s, until_s = max(from_s, start_s + lag_s), min(until_s, end_s + lag_s)
-            if from_s >= until_s - 1e-3 or trains > len(self._trains):
-                return trains
-            further = (
-                ahead(other, lag_s - own.lag_s, from_s, until_s, trains + 1)
-                for other in links
-                if other.follower is own.leader
-            )
-            return max(further, default=trains + 1)
-
-        return ahead(link, 0.0, -math.inf, math.inf, 1)
+        So many `trains` are coupled up to it during `span_s`, on whose clock it is `lag_s` later.
+        """
+        start_s, end_s = self._lasts_s(link)
+        span_s = max(span_s[0], start_s + lag_s), min(span_s[1], end_s + lag_s)
+        if span_s[0] >= span_s[1] - 1e-3 or trains > len(self._trains):
+            return trains
+        further = (
+            self._length(other, links, lag_s - link.lag_s, span_s, trains + 1)
+            for other in links
+            if other.follower is link.leader
+        )
+        return max(further, default=trains + 1)
 
     def _lasts_s(self, link: _Link) -> tuple[float, float]:
         """From when the follower enters its stretches until the leader leaves them."""

@@ -34,7 +34,7 @@ class _Nodes(NamedTuple):
     top_mps: float
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _nodes(run: Run) -> _Nodes:
     profiles = [leg.profile for leg in run.legs]
     speed_mps = np.concatenate([own.speed_mps for own in profiles])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -90,13 +91,13 @@ class Plan:
     precedences: tuple[Precedence, ...]  # by zone
     couplings: Couplings
 
-    @property
+    @cached_property
     def stops(self) -> tuple[Stops, ...]:
-        return tuple(tuple(s.station for s in run.stops if s.boarding) for run in self.runs)
+        return tuple(run.calls for run in self.runs)
 
-    @property
+    @cached_property
     def sketch(self) -> Sketch:
-        speeds = speeds_of(tuple(leg.slowed_kmh for leg in run.legs) for run in self.runs)
+        speeds = speeds_of(run.slowed_kmh for run in self.runs)
         return Sketch(
             tuple(run.stops for run in self.runs), self.precedences, self.couplings, speeds
         )

@@ -14,7 +14,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from vcplan.formats.records import Cells, Records
 
 _MOST_ROWS = 1_048_575
-_LONG = 2000  # rows, of which the library would take seconds for every few thousand
+_LONG = 500  # rows; the library takes a second for every few thousand
 _LONGEST_TEXT = 32_767
 
 

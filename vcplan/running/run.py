@@ -67,6 +67,15 @@ class Run:
     def stops(self) -> tuple[Stop, ...]:
         return tuple(leg.end for leg in self.legs if leg.end)
 
+    @cached_property
+    def calls(self) -> tuple[int, ...]:
+        """The stations at which passengers get on and off."""
+        return tuple(stop.station for stop in self.stops if stop.boarding)
+
+    @cached_property
+    def slowed_kmh(self) -> tuple[float | None, ...]:
+        return tuple(leg.slowed_kmh for leg in self.legs)
+
     def starts_s(self, dwells_s: Sequence[float]) -> tuple[float, ...]:
         """When each leg's clock starts, counted from leaving or passing the first station."""
         starts = [

@@ -42,7 +42,7 @@ def travel_times(minutes: FloatArray, demand: FloatArray | None = None) -> list[
     return list(map(TravelTime, unreachable.tolist(), means_min.round(3).tolist()))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Score:
     """The figures of a timetable as it is run.
 

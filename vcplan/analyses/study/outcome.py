@@ -74,7 +74,7 @@ class Arrangement(NamedTuple):
     crossings: tuple[Crossing, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Outcome:
     """One checked timetable. `sketch`, `period_s` and `times_s` are all it takes to redraw it.
 
