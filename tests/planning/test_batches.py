@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from builders import models, random_cycle, random_line, seeds
+from builders import line, loop, models, random_cycle, random_line, seeds
 from pytest import approx
 
 from vcplan.planning.passengers.effort import QUICK
@@ -81,3 +81,17 @@ def test_a_timetable_from_a_batch_keeps_the_rules_and_is_the_one_planned_alone(s
         (alone,) = at_highest(Timetabler(other, None), [other.best(batch[-1])], QUICK)
         assert alone.schedule.timing.plan.sketch == together[-1].schedule.timing.plan.sketch
         assert np.allclose(alone.schedule.times_s, together[-1].schedule.times_s, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", seeds(range(6), range(6, 120)))
+def test_a_complete_listing_with_overtakes_is_as_short_as_the_solver(seed):
+    rng = random.Random(seed)
+    data, long_m = random_line(rng, 3), rng.choice([600, 600, 2000, 6000])
+    switches = {"entry_switch_m": [8000 - long_m, 8040 - long_m], "exit_switch_m": [8300, 8340]}
+    middle = loop(8000, rng.choice([40, 80]), major=rng.random() < 0.7, **switches)
+    data |= line(0, middle, 12_000, stock=data["stock"], kmh=140)
+    trains = random_cycle(rng, data, overtaking=True, buffer_s=rng.choice([0, 30, 30, 60]))
+    trains["trains"][0] |= rng.choice([{}, {"tracks": {"B": "loop"}, "cruise_kmh": 60}])
+    planner = Planner(Problem(*models(data, trains), LEVELS[seed % 2]))
+    stops = tuple(service.calls for service in planner.problem.services)
+    assert planner.best(stops).cycle_s == approx(planner.solved(stops).cycle_s, abs=0.15)

@@ -66,7 +66,7 @@ class Listed(NamedTuple):
 
     options: tuple[Options, ...]
     plans: PlanSet
-    complete: bool  # unless only some speeds or flexible couplings are listed
+    complete: bool  # unless it lacks some speeds, flexible couplings or double overtakes
     batch: PlanBatch
     number: int  # within the batch
 

@@ -30,9 +30,9 @@ class Meeting(NamedTuple):
         return cls(station, order_of(before, present), overtakes)
 
     def allows(self, problem: Problem, made: Made) -> bool:
-        """A train is passed while it stands on another track, and a rear berth needs its leader."""
+        """A train is passed on another track, and a rear berth needs its leader."""
         return all(
-            made[slow] and self.track(problem, made, slow) != self.track(problem, made, fast)
+            self.track(problem, made, slow) != self.track(problem, made, fast)
             for slow, fast in self.overtakes
         ) and all(
             stop == self.rear_berth(problem, made, train)

@@ -10,6 +10,7 @@ from vcplan.model.service import Stops
 from vcplan.planning.arc_list import ArcList
 from vcplan.planning.deadline import Deadline
 from vcplan.planning.exhaustive import Listed, PlanBatch
+from vcplan.planning.laps import may_be_passed_twice
 from vcplan.planning.listing import Lister
 from vcplan.planning.loops import Loops
 from vcplan.planning.plan import Plan, Sketch, Solved
@@ -136,9 +137,10 @@ class Planner:
         self.problem.deadline.check()
         options = self.problem.options(stops)
         if self.problem.has_speeds or self.problem.flexible:
-            return tuned(self.lister, self.arcs, options)
-        plans = self.lister.every_plan(options)
-        return (plans, True) if plans else None
+            found = tuned(self.lister, self.arcs, options)
+        else:
+            found = (plans, True) if (plans := self.lister.every_plan(options)) else None
+        return found and (found[0], found[1] and not may_be_passed_twice(self.problem, options))
 
     def _list(self, sets: dict[Variant, tuple[PlanSet, bool] | None]) -> None:
         listed = dict[Variant, Listed | None].fromkeys(sets)

@@ -24,7 +24,7 @@ from vcplan.running.profile import FloatArray
 _SAME_S = 0.002  # running times this close are equal but for rounding
 
 
-class Detail(Enum):
+class Fineness(Enum):
     """What the state of a train between stops tells."""
 
     TIMES = auto()  # only how long each way ahead takes
@@ -64,10 +64,10 @@ class _Fork(NamedTuple):
     late_s: dict[int, tuple[float, float]]  # by move, the least and the most
 
 
-def forks_of(course: LegNetwork, detail: Detail, deadline: Deadline) -> list[Forks]:
+def forks_of(course: LegNetwork, detail: Fineness, deadline: Deadline) -> list[Forks]:
     """By step. The first has one state."""
     names: Sequence[Hashable] = range(len(course.start))
-    if detail is not Detail.LEG:
+    if detail is not Fineness.LEG:
         names = list(zip(course.start.tolist(), course.slowed_kmh, strict=True))
     found = []
     # For a stop or a name: its state, and by how much that state's clock is ahead of its own.
@@ -80,9 +80,9 @@ def forks_of(course: LegNetwork, detail: Detail, deadline: Deadline) -> list[For
             deadline.check()
             forks.sort(key=lambda fork: fork[:3])
             kind: list[Hashable] = [fork[:2] for fork in forks]
-            if isinstance(source, Stop) or detail is Detail.LAST_STOP:
+            if isinstance(source, Stop) or detail is Fineness.LAST_STOP:
                 kind.append(source)
-            elif detail is Detail.LEG:
+            elif detail is Fineness.LEG:
                 kind += [(*fork.late_s, round(fork.time_s / _SAME_S)) for fork in forks]
             state_of[source] = _join(states, alike[tuple(kind)], forks)
         found.append(_as_arrays(course, step, states))

@@ -14,7 +14,7 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.anneal import Annealer, Cost
 from vcplan.planning.search.endings import Ending
-from vcplan.planning.search.forks import Detail, Forks, forks_of
+from vcplan.planning.search.forks import Fineness, Forks, forks_of
 from vcplan.planning.search.fronts import TooLargeError
 from vcplan.planning.search.labelling import Labelling
 from vcplan.planning.search.neighbours import Gaps, gaps_between
@@ -82,7 +82,7 @@ class Rings:
         ]
 
     def labelling(
-        self, wanted: Requirements, lineup: Lineup, detail: Detail, ending: Ending = ()
+        self, wanted: Requirements, lineup: Lineup, detail: Fineness, ending: Ending = ()
     ) -> Labelling:
         """Raises `TooLargeError` if its tables would not fit in memory."""
         self.problem.deadline.check()
@@ -109,13 +109,13 @@ class Rings:
             if stops
         )
 
-    def _forks_of(self, train: int, detail: Detail) -> list[Forks]:
+    def _forks_of(self, train: int, detail: Fineness) -> list[Forks]:
         return forks_of(self.ring.courses[train], detail, self.problem.deadline)
 
     def _slowest_of(self, train: int) -> float:
-        return float(slowest_s(self._forks(train, Detail.TIMES))[0][0])
+        return float(slowest_s(self._forks(train, Fineness.TIMES))[0][0])
 
-    def _gaps_of(self, leader: int, follower: int, coupled: bool, detail: Detail) -> list[Gaps]:
+    def _gaps_of(self, leader: int, follower: int, coupled: bool, detail: Fineness) -> list[Gaps]:
         one, other = self._forks(leader, detail), self._forks(follower, detail)
         cells = sum(len(a.to) * len(b.to) for a, b in zip(one, other, strict=True))
         if self._cells + cells > _MOST_CELLS:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.search.endings import Ending, longer_endings
-from vcplan.planning.search.forks import Detail
+from vcplan.planning.search.forks import Fineness
 from vcplan.planning.search.fronts import TooLargeError
 from vcplan.planning.search.labelling import Labelling, Swept
 from vcplan.planning.search.rings import Lineup, Rings
@@ -31,7 +31,7 @@ class _Case:
     width: int
     ending: Ending = ()
     bound_s: float = 0.0
-    detail: Detail = Detail.TIMES
+    detail: Fineness = Fineness.TIMES
     turns: int = 0
     spent: bool = False  # no further sweep can raise its bound
 
@@ -77,8 +77,8 @@ class Sweeps:
         ring_s = swept.rings[0][0] if swept.rings else math.inf
         # This detail can at best raise the bound to the ring, so it stays while that is worth much.
         enough_s = to_beat_s if is_final else (case.bound_s + to_beat_s) / 2
-        if ring_s < enough_s and case.detail is not Detail.LEG:
-            case.detail = Detail(case.detail.value + 1)
+        if ring_s < enough_s and case.detail is not Fineness.LEG:
+            case.detail = Fineness(case.detail.value + 1)
         elif is_final:
             case.spent = True
         elif case.turns and (parts := self._parts(case, to_beat_s)):
