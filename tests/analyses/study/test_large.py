@@ -89,7 +89,9 @@ def test_a_listing_that_would_not_fit_gives_way_to_a_search(slow_clock):
     trains["trains"][0]["name"] = "Express"
     study = vcplan.study(LONG, trains, signalling="mb", time_limit_s=150)
     assert slow_clock[0] - start_s <= 150
-    assert "listing them would take about 8 min" in " ".join(study.notes)
+    assert "Listing all 729 combinations of stops would not fit" in " ".join(study.notes)
+    assert "with any of the stops studied" in str(study) or "with the stops studied" in str(study)
+    assert len(study.variants) > 100  # the time that the search leaves is used
     assert not study.partial
     assert "base" in set(study.variants["variant"])
     assert set(study.variants["variant"].str[0]) == {"b", "v"}  # as a listing names them
@@ -170,6 +172,8 @@ def test_a_sweep_ends_at_its_limit_and_says_how_to_carry_on():
     result = vcplan.sweep(LINE, UNLIKE, vary={"rules.dwell_s": [30, 60]}, time_limit_s=1e-6)
     assert result.failed == 4
     assert "Run it again to carry on" in " ".join(result.notes)
+    assert "changes no figure" not in " ".join(result.notes)
+    assert "no case has a result" in str(result)
 
 
 def test_a_simulation_of_a_station_says_how_far_it_got():

@@ -22,6 +22,7 @@ from vcplan.model.timetable import Timetable
 from vcplan.planning.deadline import Deadline, OutOfTimeError
 
 _GRACE_S = 0.5  # past the deadline, for the planned frequency
+_ALIKE = 0.002  # a frequency this close to the planned one would be printed as that
 _MOST_STEPS = 10  # of the curve
 _MANY_EVENTS = 500  # in a cycle, beyond which the curve has half as many
 
@@ -104,7 +105,7 @@ def trial_of(
     curve, unfit = [point(subject.planned, network, tally)], []
     steps = _MOST_STEPS if len(network.events) <= _MANY_EVENTS else _MOST_STEPS // 2
     for period_s in subject.periods_s(steps, of_other_levels_s):
-        if abs(period_s - subject.planned.period_s) <= 0.01:
+        if abs(period_s / subject.planned.period_s - 1) <= _ALIKE:
             continue
         try:
             deadline.check()

@@ -215,9 +215,11 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
         limited = findings.patterns.require.max_fleet is not None
         # With so few cycles, the shortest one promises far more than the next whole number gives.
         whole = " in whole cycles an hour" * (score.applied_cycles < _FEW_CYCLES)
-        yield f"No more of these trains fit{' the line and that fleet' * limited}{whole}."
+        among = ", with any of the stops studied" * findings.searched
+        yield f"No more of these trains fit{' the line and that fleet' * limited}{whole}{among}."
     else:
-        yield f"The most of these trains that fit is {_described(findings, highest, score)}."
+        among = " with the stops studied" * findings.searched
+        yield f"The most of these trains that fit{among} is {_described(findings, highest, score)}."
     quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")
     if quickest is not highest and _clearly_quicker(quickest.outcome.score, score):
         yield f"The best for passengers is {_described(findings, quickest, score)}."

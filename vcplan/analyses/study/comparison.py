@@ -38,14 +38,14 @@ class Comparison:
         levels: Sequence[str],
         variants: Sequence[Variant],
         named: Collection[Variant] = (),
-        thorough: bool = True,
     ) -> None:
         self.crew, self.levels = crew, levels
         self._twins = Twins(crew.assessors[levels[-1]].problem, variants, named)
         self.named = list(dict.fromkeys(map(self._twins.planned_for, named)))
         # Those that are planned, which leaves out twins.
         self.variants = [stops for stops in variants if self._twins.planned_for(stops) == stops]
-        self._few = thorough and len(self.variants) <= _FEW_VARIANTS
+        self._few, self._every = len(self.variants) <= _FEW_VARIANTS, self.variants
+        self._reached = {level: dict[Variant, Outcome]() for level in levels}
         self._plans = {level: dict[tuple[Variant, float], Outcome]() for level in levels}
         self._fastest: dict[str, dict[Variant, Outcome]] = {}
         self._compared_s = {level: set[float]() for level in levels}
@@ -56,17 +56,21 @@ class Comparison:
         self.plan_each(lambda: False)
         self.plan_named()
 
-    def plan_each(self, enough: Callable[[], bool]) -> bool:
-        """At its highest frequency. Says whether all were reached; the others are dropped."""
-        first = list(dict.fromkeys([*self.named, *self.variants]))
-        everything = dict.fromkeys(self.levels, first)
-        found = self.crew.ask_some(enough, Assessor.at_highest, everything, self._few)
-        by_level = {level: dict(own) for level, own in found.items()}
-        self.variants = [s for s in self.variants if all(s in own for own in by_level.values())]
-        for level, outcomes in by_level.items():
+    def plan_each(self, enough: Callable[[], bool], only: Iterable[Variant] | None = None) -> bool:
+        """At its highest frequency. Says whether all were reached; another call carries on.
+
+        From then on, `variants` are those that have been reached under every level.
+        """
+        wanted = [*self.named, *self._every] if only is None else map(self._twins.planned_for, only)
+        first, thorough = dict.fromkeys(wanted), self._few and not self.crew.overtime
+        asked = {k: [s for s in first if s not in own] for k, own in self._reached.items()}
+        for level, own in self.crew.ask_some(enough, Assessor.at_highest, asked, thorough).items():
+            self._reached[level].update(own)
+        self.variants = [s for s in self._every if all(s in own for own in self._reached.values())]
+        for level, outcomes in self._reached.items():
             self._fastest[level] = {stops: outcomes[stops] for stops in self.variants}
-            self._keep(level, self._fastest[level].values(), self._few)
-        return len(self.variants) == len(first)
+            self._keep(level, self._fastest[level].values(), thorough)
+        return first.keys() <= self._fastest[self.levels[0]].keys()
 
     def plan_named(self, period_s: float | None = None) -> None:
         self._plan(self._entries(self.named, period_s), thorough=True)

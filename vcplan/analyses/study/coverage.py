@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.common.cluster import Cluster, connected
@@ -16,29 +16,30 @@ from vcplan.analyses.study.shortlist import most_planned, shortlist
 from vcplan.model.base import HOUR_S
 from vcplan.model.errors import InfeasibleError
 from vcplan.model.limits import MAX_VARIANTS
-from vcplan.planning.deadline import OutOfTimeError
+from vcplan.planning.deadline import Deadline, OutOfTimeError
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.variants import count_variants
-from vcplan.report.words import about_how_long, large_number
+from vcplan.report.words import large_number
 from vcplan.scoring.score import pareto
 
 _PLANS_PER_WORKER = 100  # fewer do not repay starting a process
 _SOLVED_PER_WORKER, _JOINT_PER_WORKER = 10, 3
 _FEW = 50  # variants, which a search would only list again
 _MOST_WORKERS = 8
-_SEARCHING = 0.5  # of the time left, where the plans must be made within it too
+# Shares of the time left: for a search, and for listing more variants after it.
+_SEARCHING, _LISTING = 0.45, 0.5
 _WRITING_S = 1.2e-4  # for a row of the report
 _STARTS = 8  # that a listing which is given up hands to the search
 
 
-@dataclass
-class Covered:
-    """`partial` says what is missing, if the study was cut short."""
+class Covered(NamedTuple):
+    """The variants that have plans, with their names."""
 
     comparison: Comparison
     names: dict[Variant, str]
-    searched: bool  # whether the variants come from a search, not a full list
-    partial: str | None = None
+    searched: bool  # whether some combinations of stops are left out
+    partial: bool  # whether it was cut short
+    caveat: str | None  # says so, in either case
 
 
 class Coverage:
@@ -54,7 +55,7 @@ class Coverage:
         progress: Progress | None,
     ) -> None:
         self.assessors, self.wanted, self.levels, self.brief = assessors, wanted, levels, brief
-        self.naming, self.notes = VariantNames(wanted), list[str]()
+        self.naming, self._caveats = VariantNames(wanted), list[str]()
         self._today_s, self._progress, self._count = today_s, progress, count_variants(wanted)
         self._asked_s = list(filter(None, (brief.period_s, today_s)))
         self._cluster: Cluster | None = None
@@ -72,11 +73,18 @@ class Coverage:
         listed, jointly = self.naming.listed, self.assessors.solve_jointly
         most = most_planned(self.brief.limit_s, len(self.levels)) if jointly else MAX_VARIANTS
         if self._count <= most or 0 < len(listed) <= most:
-            return self._compared(listed, searched=False)
+            return self._compared(listed)
         if jointly:
-            return self._compared(self._shortlisted(most), searched=True)
-        why = f"more than the {MAX_VARIANTS:,} that can be listed"
-        return self._compared(self._searched(why, []), searched=True)
+            return self._compared(self._shortlisted(most))
+        limit_s = min(self.brief.limit_s, _SEARCHING * self.brief.deadline.left_s)
+        names = self.naming.searched(self._searched(limit_s, []), {})
+        self._caveats.append(
+            f"There are {large_number(self._count)} combinations of stops, more than the "
+            f"{MAX_VARIANTS:,} that can be listed. The study covers {len(names)}: the named ones, "
+            f"and those that a search of at most {limit_s:.3g} s found for each frequency and for "
+            "the shortest cycle. Better ones may exist."
+        )
+        return self._compared(names)
 
     def _shortlisted(self, most: int) -> dict[Variant, str]:
         assessor, naming = self.assessors[self.levels[-1]], self.naming
@@ -86,7 +94,7 @@ class Coverage:
         assessor.solver_limit_s = limit_s
         names = naming.listed or naming.searched(found, {})
         names = {stops: name for stops, name in names.items() if stops in found}
-        self.notes.append(
+        self._caveats.append(
             f"Each timetable here takes the solver, so the study covers {len(names)} of the "
             f"{large_number(self._count)} combinations of stops: the named ones, the one with the "
             "shortest cycle found, and those that promise the lowest travel time. Better ones may "
@@ -94,13 +102,12 @@ class Coverage:
         )
         return names
 
-    def _searched(self, why: str, starts: Sequence[Variant]) -> dict[Variant, str]:
+    def _searched(self, limit_s: float, starts: Sequence[Variant]) -> list[Variant]:
         from vcplan.analyses.study.design import Designer  # loads the solver, which is slow
 
         self.assessors.effort = 0.3  # these cycles are large, and the search has had its time
         found = [*filter(self.wanted.met_by, self.naming.named), *starts]
         asked, deadline = [HOUR_S / period_s for period_s in self._asked_s], self.brief.deadline
-        limit_s = min(self.brief.limit_s, _SEARCHING * deadline.left_s)
         with deadline.at_most(limit_s):
             for number, level in enumerate(self.levels):
                 if self._progress:
@@ -113,28 +120,41 @@ class Coverage:
             raise InfeasibleError(
                 "none was found in time.\nRaise --time-limit, or relax the requirements."
             )
-        spelt = self.naming.searched(found, {})
-        names = {stops: self.naming.listed.get(stops, name) for stops, name in spelt.items()}
-        self.notes.append(
-            f"There are {large_number(self._count)} combinations of stops, {why}. The study covers "
-            f"{len(names)}: the named ones, and those that a search of at most {limit_s:.3g} s "
-            "found for each frequency and for the shortest cycle. Better ones may exist."
-        )
-        return names
+        return found
 
-    def _compared(self, names: dict[Variant, str], searched: bool) -> Covered:
+    def _compared(self, names: dict[Variant, str]) -> Covered:
         deadline = self.brief.deadline
         named = [stops for stops in self.naming.named if stops in names]
-        kept_s = min(deadline.left_s / 3, _WRITING_S * len(names) * len(self.levels))
+        kept_s = min(deadline.left_s / 10, _WRITING_S * len(names) * len(self.levels))
         with deadline.at_most(deadline.left_s - kept_s), self._crew(len(names)) as crew:
             comparison = Comparison(crew, self.levels, list(names), named)
-            may_search = not (searched or self.assessors.solve_jointly or len(names) < _FEW)
+            may_search = not (self._caveats or self.assessors.solve_jointly or len(names) < _FEW)
             pace = ListingPace(crew, self.brief.limited and may_search)
             whole = comparison.plan_each(pace.enough)
-            if whole or not pace.would_take_s or deadline.interrupted:
-                return self._finished(Covered(comparison, names, searched), whole)
-        why = f"and listing them would take {about_how_long(pace.would_take_s)}"
-        return self._compared(self._searched(why, self._leaders(comparison)), searched=True)
+            if pace.gave_up and not (whole or deadline.interrupted):
+                whole = self._searched_and_listed(comparison, names)
+            if partial := not (whole and self._finished(comparison)):
+                self._cut_short(comparison, names, whole)
+        reached = {stops: name for stops, name in names.items() if comparison.has(stops)}
+        caveat = " ".join(self._caveats) or None
+        left_out = len(reached) < (len(self.naming.listed) or self._count)
+        return Covered(comparison, reached, left_out, partial, caveat)
+
+    def _searched_and_listed(self, comparison: Comparison, names: dict[Variant, str]) -> bool:
+        """What a search finds, and then as much of the list as there is time for."""
+        deadline = self.brief.deadline
+        found = self._searched(_SEARCHING * deadline.left_s, self._leaders(comparison))
+        if not comparison.plan_each(lambda: False, only=filter(names.__contains__, found)):
+            return False
+        listing = Deadline(_LISTING * deadline.left_s)
+        if not comparison.plan_each(lambda: not listing.left_s):
+            self._caveats.append(
+                f"Listing all {len(names):,} combinations of stops would not fit the time limit. "
+                f"The study covers {sum(map(comparison.has, names)):,}: the named ones, those that "
+                "a search found, and as many others as there was time for. Better ones may exist, "
+                "and more trains may fit."
+            )
+        return True
 
     def _crew(self, variants: int) -> Crew:
         size = self.assessors.batch_size(self.levels[-1])
@@ -153,40 +173,38 @@ class Coverage:
             ]
         return found
 
-    def _finished(self, covered: Covered, whole: bool) -> Covered:
-        comparison, brief = covered.comparison, self.brief
+    def _finished(self, comparison: Comparison) -> bool:
+        """Whether there was time to compare all frequencies."""
+        brief = self.brief
         try:
-            if whole:
-                comparison.plan_named()
-                comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
-                if brief.period_s:
-                    comparison.plan_at(brief.period_s)
-                if self._today_s:
-                    comparison.compare_at(self._today_s)
-                comparison.adopt_from_plainer_levels()
-                return covered
+            comparison.plan_named()
+            comparison.compare_frequencies(brief.prefer, brief.period_s, whole=True)
+            if brief.period_s:
+                comparison.plan_at(brief.period_s)
+            if self._today_s:
+                comparison.compare_at(self._today_s)
+            comparison.adopt_from_plainer_levels()
         except OutOfTimeError:
-            pass
-        return self._cut_short(covered, whole)
+            return False
+        return True
 
-    def _cut_short(self, covered: Covered, whole: bool) -> Covered:
-        comparison, interrupted = covered.comparison, self.brief.deadline.interrupted
+    def _cut_short(self, comparison: Comparison, names: dict[Variant, str], whole: bool) -> None:
+        interrupted = self.brief.deadline.interrupted
         if interrupted and not comparison.variants:
             raise KeyboardInterrupt
         with comparison.crew.whatever_the_time():
             if not comparison.variants:
-                first = (comparison.named or list(covered.names))[:1]
-                comparison = Comparison(comparison.crew, self.levels, first, first, thorough=False)
-                comparison.plan_each(lambda: False)
+                comparison.plan_each(lambda: False, only=(comparison.named or list(names))[:1])
             comparison.wrap_up(self._asked_s)
             comparison.adopt_from_plainer_levels(only_the_best=True)
-        names = {stops: name for stops, name in covered.names.items() if comparison.has(stops)}
         why = "it was interrupted" if interrupted else "the time limit was reached"
-        what = (
-            "not every frequency was compared"
-            if whole
-            else f"it has {len(names):,} of {len(covered.names):,} variants, each at its highest "
-            "frequency"
-        )
-        partial = f"This study is partial: {why}, so {what}. Better plans may exist."
-        return Covered(comparison, names, covered.searched, partial)
+        if whole:
+            self._caveats.insert(
+                0, f"This study is partial: {why} before every frequency was compared."
+            )
+            return
+        every = large_number(self._count) if self._caveats else f"{len(names):,}"
+        self._caveats = [
+            f"This study is partial: {why}, so it has {sum(map(comparison.has, names)):,} of "
+            f"{every} variants. Better ones may exist, and more trains may fit."
+        ]

@@ -140,7 +140,7 @@ class Crew(Workers[Task, list[Any]]):
     ) -> None:
         super().__init__(assessors, 1 if cluster else count, deadline)
         self.assessors, self._cluster, self._progress = assessors, cluster, progress
-        self.done, self.asked, self._overtime = 0, 0, False
+        self.done, self.asked, self.overtime = 0, 0, False
         self._limited, self._lock = deadline is not None, threading.Lock()
 
     def ask(
@@ -169,7 +169,7 @@ class Crew(Workers[Task, list[Any]]):
         All levels advance together, through batches from all parts of their lists.
         """
         tasks, counts = [], method.__name__ != Assessor.bounds.__name__  # those take no time
-        limit_s = max(_LEAST_SOLVER_S, 0 if self._overtime else self.deadline.left_s / 10)
+        limit_s = max(_LEAST_SOLVER_S, 0 if self.overtime else self.deadline.left_s / 10)
         for level, items in reversed(list(by_level.items())):  # the later are more work
             most = self.assessors.batch_size(level) if items else 1
             size = min(most, max(_LEAST_BATCH, -(-len(items) // _LEAST_BATCHES)))
@@ -190,11 +190,11 @@ class Crew(Workers[Task, list[Any]]):
     def whatever_the_time(self) -> Iterator[None]:
         """For short work without which there would be no answer."""
         deadline, self.deadline = self.deadline, Deadline()
-        self._overtime = True
+        self.overtime = True
         try:
             yield
         finally:
-            self.deadline, self._overtime = deadline, False
+            self.deadline, self.overtime = deadline, False
 
     def _done(
         self, tasks: Sequence[Task], done: Callable[[list[Any]], None], enough: Callable[[], bool]

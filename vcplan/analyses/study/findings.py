@@ -70,8 +70,9 @@ class Findings:
     notes: list[str]
     prefer: Prefer = "travel-time"
     cycles: int | None = None  # an hour, if every variant was to run at so many
-    searched: bool = False  # whether the variants come from a search, not a full list
-    partial: str | None = None  # what is missing, if the study was cut short
+    searched: bool = False  # whether some combinations of stops are left out
+    partial: bool = False  # whether the study was cut short
+    caveat: str | None = None  # says what is missing, in either case
     interrupted: bool = False
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
     demand_given: bool = False

@@ -18,7 +18,7 @@ class ListingPace:
         self._crew, self._may_give_up = crew, may_give_up
         self._limit_s, self._start_s = crew.deadline.left_s, time.monotonic()
         self._marks = [(0.0, 0)]  # seconds, and the items done by then
-        self.would_take_s: float | None = None  # if it has given up
+        self.gave_up = False
 
     def enough(self) -> bool:
         spent_s, done = time.monotonic() - self._start_s, self._crew.done
@@ -32,5 +32,5 @@ class ListingPace:
             until_s, after = self._marks[-1]
             end_s = until_s + (self._crew.asked - after) * (until_s - from_s) / (after - before)
             if end_s > self._limit_s * (_LISTING if share >= _FROM else _HOPELESS):
-                self.would_take_s = self.would_take_s or end_s / _LISTING
-        return self.would_take_s is not None
+                self.gave_up = True
+        return self.gave_up

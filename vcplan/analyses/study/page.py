@@ -31,9 +31,7 @@ def brief(findings: Findings) -> list[Block]:
     """For the terminal, where more than two levels do not fit side by side."""
     many = len(findings.levels) > 2
     return [
-        Heading(
-            f"{findings.corridor.name}: {_scope(findings)}{' (partial)' * bool(findings.partial)}"
-        ),
+        Heading(f"{findings.corridor.name}: {_scope(findings)}{' (partial)' * findings.partial}"),
         *(today_page.brief(findings, findings.today) if findings.today else []),
         *([Heading(_ANY_NUMBER)] if findings.today else []),
         *([ladder(findings, compact=True)] if many else compact_ranking(findings)),
@@ -47,8 +45,8 @@ def brief(findings: Findings) -> list[Block]:
 def opening(findings: Findings, sentences: Sequence[str], basis: str) -> list[Block]:
     """The answer, for a reader who goes no further."""
     return [
-        Heading(findings.corridor.name + " (partial)" * bool(findings.partial), 1),
-        *map(Paragraph, filter(None, [findings.partial])),
+        Heading(findings.corridor.name + " (partial)" * findings.partial, 1),
+        *map(Paragraph, filter(None, [findings.caveat])),
         *(today_page.opening(findings, findings.today) if findings.today else []),
         *([Heading(_ANY_NUMBER)] if findings.today else []),
         Bullets([*sentences, *coupling.answer(findings)]),

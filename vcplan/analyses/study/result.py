@@ -70,7 +70,7 @@ class Study(Written):
     @property
     def partial(self) -> bool:
         """Whether Ctrl-C or the time limit cut it short. A note then says what is missing."""
-        return self._findings.partial is not None
+        return self._findings.partial
 
     @property
     def today(self) -> dict[str, Any] | None:

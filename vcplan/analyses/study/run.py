@@ -52,10 +52,9 @@ def run_study(
     assessors = Assessors(corridor, patterns, demand)
     today_s = _as_often_s(corridor, today, wanted.services) if today else None
     notes.extend(railway_notes(assessors, levels[0]))
-    coverage = Coverage(assessors, wanted, levels, brief, today_s, progress)
-    covered = coverage.covered()
+    covered = Coverage(assessors, wanted, levels, brief, today_s, progress).covered()
     comparison, names = covered.comparison, covered.names
-    notes.extend([*coverage.notes, *filter(None, [covered.partial])])
+    notes.extend(filter(None, [covered.caveat]))
     for stops in (stops for stops in named if not wanted.met_by(stops)):
         notes.append(f"Variant {named[stops]} does not meet the requirements and is left out.")
     named = {stops: name for stops, name in named.items() if stops in names}
@@ -96,8 +95,9 @@ def run_study(
         brief.prefer,
         brief.cycles,
         searched=covered.searched,
+        caveat=covered.caveat,
         partial=covered.partial,
-        interrupted=bool(covered.partial) and brief.deadline.interrupted,
+        interrupted=covered.partial and brief.deadline.interrupted,
     )
     if today and today_s:
         findings.today = baseline = Baseline.of(assessors, today, levels, notes)

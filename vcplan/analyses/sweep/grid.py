@@ -49,6 +49,8 @@ class SweepGrid:
     def idle_keys(self) -> list[str]:
         steps, figures = list(self.steps()), [c for c in self.rows[0] if c not in self.values]
         moved = {step.key for step in steps if step.changes(*figures)}
+        if any(row["status"] == "failed" for row in self.rows):
+            return []  # a case without an answer may be the one that differs
         return [key for key, values in self.values.items() if key not in moved and values[1:]]
 
     def of_level(self, level: str) -> list[Record]:

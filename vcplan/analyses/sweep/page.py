@@ -66,7 +66,8 @@ def _answers(grid: SweepGrid) -> Iterator[str]:
     for level in grid.levels:
         rows = grid.of_level(level)
         if not (planned := [row for row in rows if row["variant"]]):
-            yield f"Under {level_title(level)}, no case has a plan."
+            failed = any(row["status"] == "failed" for row in rows)
+            yield f"Under {level_title(level)}, no case has {'a result' if failed else 'a plan'}."
             continue
         wins = Counter(row["variant"] for row in planned)
         (name, count), cycles = wins.most_common(1)[0], [row["applied_cycles"] for row in planned]
