@@ -15,7 +15,7 @@ from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, transfer_pairs
 from vcplan.planning.search.dominance import undominated
 from vcplan.planning.search.endings import longer_endings
-from vcplan.planning.search.forks import Detail
+from vcplan.planning.search.forks import Fineness
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.sweeps import Sweeps
 from vcplan.planning.variants import all_variants
@@ -98,7 +98,7 @@ def test_no_bound_exceeds_the_best_variant_with_holds_and_berths(seed, mixed):
     for all_spans in (False, True):
         rings = Rings(problem)
         rings._all_spans = all_spans
-        for detail in Detail:
+        for detail in Fineness:
             labellings = [rings.labelling(wanted, own, detail) for own in rings.lineups()]
             assert min(own.quick_bound_s() for own in labellings) <= best_s + ALIKE_S
             for width in (1, 1000):
@@ -133,7 +133,7 @@ def test_each_variant_has_an_ending_whose_bound_does_not_exceed_it(seed):
         ]
         for endings in zip(*(endings_of(wanted, own) for own in swaps), strict=True):
             labellings = [
-                rings.labelling(wanted, lineup, Detail.LAST_STOP, ending)
+                rings.labelling(wanted, lineup, Fineness.LAST_STOP, ending)
                 for lineup, ending in product(rings.lineups(), set(endings))
             ]
             assert min(own.quick_bound_s() for own in labellings) <= cycle_s + ALIKE_S
@@ -180,7 +180,7 @@ def test_counting_asks_for_no_more_calls_than_each_limit_on_transfers_needs(free
 
     def bound_s(limit):
         own = wanted.tightened(max_transfer_pairs=limit)
-        return rings.labelling(own, lineup, Detail.TIMES).quick_bound_s()
+        return rings.labelling(own, lineup, Fineness.TIMES).quick_bound_s()
 
     loosest = max(most_calls)
     for limit in range(loosest):
@@ -208,6 +208,6 @@ def test_dominance_keeps_the_best_label_of_each_group_whatever_is_asked(seed):
 def test_a_sweep_stops_at_its_deadline():
     problem, wanted, best_s = held_case(0, False)
     rings = Rings(problem)
-    labelling = rings.labelling(wanted, rings.lineups()[0], Detail.TIMES)
+    labelling = rings.labelling(wanted, rings.lineups()[0], Fineness.TIMES)
     with problem.until(Deadline(0)), pytest.raises(OutOfTimeError):
         labelling.sweep(best_s + 5, 1000)

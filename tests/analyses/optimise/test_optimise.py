@@ -14,7 +14,7 @@ from vcplan.planning.deadline import Deadline
 from vcplan.planning.planner import Planner
 from vcplan.planning.problem import Problem
 from vcplan.planning.requirements import Requirements, transfer_pairs
-from vcplan.planning.search.forks import Detail
+from vcplan.planning.search.forks import Fineness
 from vcplan.planning.search.rings import Rings
 from vcplan.planning.search.shortest import Shortest
 from vcplan.planning.variants import all_variants
@@ -83,7 +83,7 @@ def test_labelling_and_its_quick_bound_never_exceed_the_best_variant(seed):
     corridor, patterns, level = drawn_case(seed, plain=True)
     best_s = listed_best_s(corridor, patterns, level)
     rings, wanted = Rings(Problem(corridor, patterns, level)), Requirements(corridor, patterns)
-    labellings = [rings.labelling(wanted, lineup, Detail.LEG) for lineup in rings.lineups()]
+    labellings = [rings.labelling(wanted, lineup, Fineness.LEG) for lineup in rings.lineups()]
     assert min(labelling.quick_bound_s() for labelling in labellings) <= best_s + 0.3
     swept = [labelling.sweep(best_s + 0.5, 100_000) for labelling in labellings]
     ring_s = min(own.rings[0][0] for own in swept if own.rings)
