@@ -13,11 +13,13 @@ import typer
 
 from vcplan.cli import capacity, delays, exports, files, network, planning, station, trains, what_if
 from vcplan.cli.console import print_json, tell
+from vcplan.cli.grouping import GroupedCommands
 from vcplan.model.errors import InfeasibleError, InputError, UnsafePlanError
 
 _REPORT_IT = "This is a fault in vcplan; please report it with your files."
 
 app = typer.Typer(
+    cls=GroupedCommands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -61,7 +63,7 @@ def _about(
 ) -> None:
     """Plan stopping patterns, headways and capacity of a railway corridor.
 
-    Start with: vcplan study saal
+    Start with `vcplan study saal`, a bundled example. `vcplan COMMAND --help` explains a command.
     """
 
 
