@@ -22,7 +22,8 @@ def delays(
         str | None, Option(metavar="NAME", help="As in study, or today; by default the best.")
     ] = None,
     cycles: Annotated[
-        int | None, Option(metavar="N", help="An hour; by default as study runs the variant.")
+        int | None,
+        Option(metavar="N", help="Cycles an hour; by default as study runs the variant."),
     ] = None,
     prefer: o.Prefer = "travel-time",
     demand: "vcplan.Demand | None" = None,

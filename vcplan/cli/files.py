@@ -62,7 +62,10 @@ def track(
     file: Annotated[
         Path, Argument(metavar="FILE", help="A railtoolkit path, TTOBench track or station table.")
     ],
-    out: Annotated[Path, Option(metavar="CORRIDOR.yaml", help="The file to write.")],
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The corridor file to write; by default named after FILE."),
+    ] = None,
     stock: Annotated[Path | None, Option(metavar="FILE", help="railtoolkit or TTOBench.")] = None,
     speeds: Table = None,
     gradients: Table = None,
@@ -76,7 +79,7 @@ def track(
     """A corridor from an open rail format or from tables."""
     result = vcplan.import_track(
         file,
-        out,
+        out or Path(f"{file.stem}-corridor.yaml"),
         stock=stock,
         speeds=speeds,
         gradients=gradients,
@@ -87,7 +90,10 @@ def track(
     report(result, as_json, result.files)
 
 
-def new(name: Annotated[str, Argument(metavar="NAME")], as_json: o.Json = False) -> None:
+def new(
+    name: Annotated[str, Argument(metavar="NAME", help="Of the line, and of its two files.")],
+    as_json: o.Json = False,
+) -> None:
     """Write a commented corridor file and pattern file to start from."""
     from vcplan.analyses.starter.function import write_starters
 

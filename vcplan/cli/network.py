@@ -15,7 +15,7 @@ def network(
         str, Argument(metavar="FILE", help="A network file, a bundled one's name, or a GTFS feed.")
     ],
     route: Annotated[
-        str, Option(metavar="ID,...", help="Of the feed; by default all on rails.")
+        str, Option(metavar="IDS", help="Of the feed, with commas; by default all on rails.")
     ] = "",
     date: o.Date = None,
     window: Annotated[

@@ -21,7 +21,9 @@ Trains = Annotated[
 From = Annotated[
     str | None, Option("--from", metavar="TIME", help="The start of the timetable's window.")
 ]
-To = Annotated[str | None, Option("--to", metavar="TIME", help="Its end.")]
+To = Annotated[
+    str | None, Option("--to", metavar="TIME", help="The end of the timetable's window.")
+]
 Timetable = Annotated[Path, Argument(metavar="TIMETABLE", help="A timetable, as CSV or xlsx.")]
 Times = Annotated[
     str | None,
@@ -35,7 +37,7 @@ Level = Annotated[
     str, Option("--signalling", metavar="LEVEL", help="Such as 3-aspect, etcs-l2, mb or vc.")
 ]
 Levels = Annotated[
-    str, Option("--signalling", metavar="LEVELS", help="Levels with commas between them, or all.")
+    str, Option("--signalling", metavar="LEVELS", help="Such as 3-aspect,etcs-l2,mb,vc; or all.")
 ]
 Out = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Where to write; by default under reports/.")
@@ -46,7 +48,7 @@ Encoding = Annotated[
     Option("--encoding", metavar="NAME", help="Of text files that are not UTF-8 or Windows-1252."),
 ]
 TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="SECONDS", help="How long the job may take.")
+    float | None, Option("--time-limit", metavar="SECONDS", help="For the whole command.")
 ]
 Date = Annotated[str | None, Option("--date", metavar="YYYY-MM-DD", help="The day of service.")]
 Workers = Annotated[
@@ -63,13 +65,18 @@ Prefer = Annotated[
         help="Recommend the lowest travel time, or the most trains.",
     ),
 ]
-Seed = Annotated[int, Option("--seed", help="For the random choices.")]
-Supplement = Annotated[float, Option(help="Share added to each leg's running time, as in 0.05.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="For the random choices.")]
+Variant = Annotated[
+    str | None, Option(metavar="NAME", help="As a study names it; by default the recommended one.")
+]
+Supplement = Annotated[
+    float, Option(metavar="SHARE", help="Share added to each leg's running time, as in 0.05.")
+]
 Driving = Annotated[str, Option(metavar="cruise|coast", help="How the supplement is spent.")]
 Tracks = Annotated[
     str, Option(metavar="CODE=TRACK,...", help="Tracks other than each station's first.")
 ]
-Units = Annotated[int, Option(help="Units in the train.")]
+Units = Annotated[int, Option(metavar="N", help="Units in the train.")]
 Cruise = Annotated[float | None, Option(metavar="KMH", help="Cruising speed below the limit.")]
 
 

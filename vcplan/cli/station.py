@@ -34,7 +34,9 @@ def station(
     entry_mean: Annotated[
         float | None, Option(metavar="SECONDS", help="Their mean delay; by default 90.")
     ] = None,
-    entry_distribution: Annotated[str | None, Option(metavar="NAME", help=_SHAPES)] = None,
+    entry_distribution: Annotated[
+        str | None, Option(metavar="NAME", help=f"{_SHAPES} By default exponential.")
+    ] = None,
     time_limit: o.TimeLimit = None,
     seed: o.Seed = 0,
     out: o.Out = None,

@@ -16,8 +16,12 @@ Direction = Annotated[str, Option(metavar="out|return", help="With return, on th
 
 def runtime(
     corridor: o.Corridor,
-    stock: Annotated[str | None, Option(help="By default the corridor's first.")] = None,
-    stops: Annotated[str, Option(help="all, none, major, or codes with commas.")] = "all",
+    stock: Annotated[
+        str | None, Option(metavar="NAME", help="By default the corridor's first.")
+    ] = None,
+    stops: Annotated[
+        str, Option(metavar="STOPS", help="all, none, major, or codes with commas.")
+    ] = "all",
     supplement: o.Supplement = 0.0,
     driving: o.Driving = "cruise",
     units: o.Units = 1,
@@ -91,7 +95,9 @@ def headway(
 def braking(
     corridor: o.Corridor,
     at: Annotated[float, Option(metavar="M", help="The position of the target.")],
-    stock: Annotated[str | None, Option(help="By default the first that has etcs.")] = None,
+    stock: Annotated[
+        str | None, Option(metavar="NAME", help="By default the first that has etcs.")
+    ] = None,
     to: Annotated[
         float | None, Option(metavar="KMH", help="The speed there; by default it is a stop.")
     ] = None,

@@ -78,9 +78,8 @@ def sensitivity(
     follower: Annotated[
         str | None, Option(metavar="STOCK:STOPS", help="By default as the leader.")
     ] = None,
-    variant: Annotated[
-        str | None, Option(metavar="NAME", help="By default the recommended one.")
-    ] = None,
+    variant: o.Variant = None,
+    prefer: o.Prefer = "travel-time",
     samples: Annotated[int, Option(metavar="N", help="A power of two.")] = 256,
     demand: "vcplan.Demand | None" = None,
     out: o.Out = None,
@@ -102,6 +101,7 @@ def sensitivity(
             leader=leader,
             follower=follower,
             variant=variant,
+            prefer=prefer,
             samples=samples,
             demand=demand,
             resume=folder,

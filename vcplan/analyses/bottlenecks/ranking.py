@@ -15,6 +15,7 @@ from vcplan.analyses.bottlenecks.measures import (
 )
 from vcplan.analyses.bottlenecks.traffic import Spot
 from vcplan.analyses.bottlenecks.works import LOOP, PLATFORM, works
+from vcplan.analyses.common.arguments import Progress
 from vcplan.analyses.study.assessor import Assessor, Entry
 from vcplan.analyses.study.crew import assessor_for
 from vcplan.analyses.study.outcome import Outcome
@@ -74,7 +75,10 @@ def quick_assessor(
 
 
 def ranked_measures(
-    setting: Premises, demand: FloatArray | None, spots: Sequence[Spot]
+    setting: Premises,
+    demand: FloatArray | None,
+    spots: Sequence[Spot],
+    progress: Progress | None = None,
 ) -> list[Replanned]:
     """Trains that choose their stops call everywhere. `spots` are the places that bind."""
     wanted = Requirements(setting.corridor, setting.patterns, [setting.level])
@@ -82,8 +86,10 @@ def ranked_measures(
     setting = setting._replace(patterns=_with_limits_kept(wanted, stops))
     problem = Problem(*setting)
     now = _replanned(OperatingMeasure(NO_CHANGE, TIMETABLE, "", setting), problem, demand, None)
-    found = [now]
-    for measure in (*OperatingMeasures(problem, stops).each(), *works(setting, spots)):
+    found, measures = [now], (*OperatingMeasures(problem, stops).each(), *works(setting, spots))
+    for done, measure in enumerate(measures):
+        if progress:
+            progress(done, len(measures))
         try:
             found.append(_replanned(measure, problem, demand, now))
         except InputError as error:  # such as signals that another level cannot use

@@ -9,6 +9,8 @@ from vcplan.analyses.common.arguments import (
     command,
     level_from,
     note_blocks,
+    prefer_flag,
+    preference_from,
     seed_from,
     train_spec,
 )
@@ -16,6 +18,7 @@ from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
 from vcplan.analyses.sensitivity.result import Sensitivity
 from vcplan.analyses.sensitivity.sobol import Influence, Ranges
+from vcplan.analyses.study.brief import Brief
 from vcplan.analyses.study.names import VariantNames
 from vcplan.analyses.study.run import run_study
 from vcplan.analyses.what_if.bench import Bench, failure_notes
@@ -35,9 +38,10 @@ from vcplan.model.errors import InputError, placed, require_extra
 from vcplan.model.limits import MAX_RUNS
 from vcplan.model.patterns import Patterns, Rules, Train
 from vcplan.model.validation import argument
-from vcplan.planning.requirements import Requirements
+from vcplan.planning.requirements import Requirements, Variant
 from vcplan.report.inputs import Inputs
 from vcplan.running.profile import FloatArray
+from vcplan.scoring.score import Prefer
 
 _COLUMNS = {"headway": "headway_s", "cycle": "cycle_s", "travel-time": "gtt_min"}
 
@@ -52,6 +56,7 @@ def sensitivity(
     leader: str | None = None,
     follower: str | None = None,
     variant: str | None = None,
+    prefer: str = "travel-time",
     samples: int = 256,
     demand: "Demand | TableSource | None" = None,
     resume: str | os.PathLike[str] | None = None,
@@ -73,6 +78,7 @@ def sensitivity(
         leader: For a headway, the train in front as `STOCK:STOPS`.
         follower: The train behind; by default as the leader.
         variant: Its name in a study; by default the recommended one.
+        prefer: How that one is recommended, as for `study`.
         samples: A power of two; more narrow the intervals.
         demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
             station pairs count the same.
@@ -93,7 +99,7 @@ def sensitivity(
     """
     require_extra("SALib", "sensitivity")
     notes: list[str] = []
-    level, seed = level_from(signalling), seed_from(seed)
+    level, seed, preference = level_from(signalling), seed_from(seed), preference_from(prefer)
     of = argument(
         Literal["headway", "cycle", "travel-time"],
         of or ("headway" if leader or follower else "cycle"),
@@ -127,7 +133,8 @@ def sensitivity(
             f"the headway of {follower or leader} behind {leader or follower}",
         )
     else:
-        name, question = _of_variant(line, trains, level, variant, trips[0], of != "cycle")
+        name, stops = _variant(line, trains, level, variant, trips[0], preference)
+        question = VariantFigure(stops, travel_time=of != "cycle")
         subject = f"the {'cycle' if of == 'cycle' else 'travel time'} of variant {name}"
     found = bench.run(
         bench.cases(files, [level], trips, question), 16, 200 if of == "headway" else 30
@@ -175,6 +182,7 @@ def sensitivity(
         leader=leader,
         follower=follower,
         variant=variant,
+        **prefer_flag(preference),
         samples=samples,
         seed=seed,
         **demand_flags(demand),
@@ -222,16 +230,16 @@ def _count(samples: int, keys: int) -> int:
     return samples
 
 
-def _of_variant(
+def _variant(
     corridor: Corridor,
     patterns: Patterns,
     level: str,
     name: str | None,
     trips: FloatArray | None,
-    travel_time: bool,
-) -> tuple[str, VariantFigure]:
+    prefer: Prefer,
+) -> tuple[str, Variant]:
+    """The one that is named, or else the one that a study recommends."""
     if name is None:
-        best = run_study(corridor, patterns, [level], [], None, trips).best
-        return best.name, VariantFigure(best.outcome.stops, travel_time)
-    known = VariantNames(Requirements(corridor, patterns, [level]))
-    return name, VariantFigure(known.stops_of(name), travel_time)
+        best = run_study(corridor, patterns, [level], [], None, trips, Brief(prefer)).best
+        return best.name, best.outcome.stops
+    return name, VariantNames(Requirements(corridor, patterns, [level])).stops_of(name)

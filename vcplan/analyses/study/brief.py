@@ -20,6 +20,7 @@ class Brief:
     seed: int = 0
     deadline: Deadline = field(default_factory=Deadline)  # for all of it
     cluster: str | None = None
+    workers: int | None = None  # processes; by default as many as pay
 
     @property
     def period_s(self) -> float | None:

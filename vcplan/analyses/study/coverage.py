@@ -161,6 +161,7 @@ class Coverage:
         per_worker = min(_PLANS_PER_WORKER, max(_SOLVED_PER_WORKER, 2 * size))
         per_worker = _JOINT_PER_WORKER if self.assessors.solve_jointly else per_worker
         count = max(1, min(cores(), _MOST_WORKERS, variants * len(self.levels) // per_worker))
+        count = self.brief.workers or count
         return Crew(self.assessors, count, self.brief.deadline, self._cluster, self._progress)
 
     def _leaders(self, comparison: Comparison) -> list[Variant]:
