@@ -3,18 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Not pytest-cov: its tracing makes the searches far slower on Python 3.11.
 MEASURE := -m slipcover --source vcplan --skip-covered
+PYTEST := $(BIN)/python $(if $(COVERAGE),$(MEASURE)) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: study test test-sumo lint examples benchmarks
+.PHONY: study test test-slow lint examples benchmarks
 
 study: $(VENV)/.core
 	$(BIN)/vcplan study saal
 
 test: $(VENV)/.test
-	$(BIN)/python $(if $(COVERAGE),$(MEASURE)) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
 
-# The same with SUMO installed. Where CI=true, its tests then fail rather than skip without it.
-test-sumo: $(VENV)/.test $(VENV)/.sumo
-	VCPLAN_SUMO_EXTRA=installed $(MAKE) test
+# The rest: real feeds, SUMO, Dask and more seeds. Where CI=true, they fail rather than skip.
+test-slow: $(VENV)/.test $(VENV)/.sumo
+	VCPLAN_SUMO_EXTRA=installed $(PYTEST) -m slow
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

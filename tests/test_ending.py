@@ -59,6 +59,7 @@ def test_a_job_with_workers_ends_without_any_program_on_the_path(tmp_path):
 
 
 def test_the_cores_follow_a_quota(monkeypatch):
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
     monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda count: 1)
     assert cores() == 1
 

@@ -2,10 +2,12 @@ import published_energy
 import published_feeds
 import pytest
 from figures import table
-from published import DOC, GROUPS, saal_switches
+from published import DOC, GROUPS, saal_switches, wcml_calls
 
 
-@pytest.mark.parametrize("group", GROUPS)
+@pytest.mark.parametrize(
+    "group", [pytest.param(own, marks=[pytest.mark.slow] * (own is wcml_calls)) for own in GROUPS]
+)
 def test_published_figures_hold_and_stand_in_the_docs(group):
     figures = list(group())
     assert figures

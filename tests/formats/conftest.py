@@ -8,7 +8,7 @@ from sumo_replay import find_sumo
 def sumo():
     if find_sumo():
         return
-    reason = 'SUMO is not installed: pip install -e ".[sumo]", or make test-sumo'
+    reason = 'SUMO is not installed: pip install -e ".[sumo]", or make test-slow'
     if os.environ.get("CI") == "true" and os.environ.get("VCPLAN_SUMO_EXTRA"):
         pytest.fail(reason)
     pytest.skip(reason)

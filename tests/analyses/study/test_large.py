@@ -11,7 +11,7 @@ from builders import cycle, line, loop, models, save
 from pytest import approx
 
 import vcplan
-from vcplan.analyses.study import coverage, crew, entrants, twins
+from vcplan.analyses.study import crew, entrants, twins
 from vcplan.analyses.study.assess import OneWayAssessor
 from vcplan.checker.check import Checker
 from vcplan.cli.forecast import Forecast
@@ -20,11 +20,6 @@ LINE = line(0, 2500, 6000, 8000, 11_500, 14_000, kmh=120)
 LONG = line(*range(0, 24_000, 3000), kmh=120)  # 729 combinations
 SERVED = {"calls_per_station": 1}
 UNLIKE = cycle("choose", {"stops": "choose", "units": 2}, require=SERVED)
-
-
-@pytest.fixture(autouse=True)
-def one_process(monkeypatch):
-    monkeypatch.setattr(coverage, "cores", lambda: 1)
 
 
 @pytest.fixture
@@ -144,6 +139,7 @@ def test_ctrl_c_before_any_variant_is_done_under_every_level_keeps_nothing(monke
         vcplan.study(LINE, UNLIKE)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_study():
     from distributed import LocalCluster
 

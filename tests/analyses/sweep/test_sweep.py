@@ -193,6 +193,7 @@ def test_two_processes_give_the_same_rows(files):
     assert rows_of(*files, vary=vary, workers=2) == rows_of(*files, vary=vary)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(files, tmp_path):
     assert find_spec("distributed"), "the test extra holds it"
     from distributed import Client, LocalCluster
