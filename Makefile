@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 MEASURE := -m slipcover --source vcplan --skip-covered
 PYTEST := $(BIN)/python $(if $(COVERAGE),$(MEASURE)) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: study test test-slow lint examples benchmarks
+.PHONY: study test test-slow lint pictures examples benchmarks
 
 study: $(VENV)/.core
 	$(BIN)/vcplan study saal
@@ -26,6 +26,9 @@ lint: $(VENV)/.lint
 # Rewrites the committed figures that tests keep current.
 examples: study $(VENV)/.test
 	$(BIN)/python tests/published.py
+
+pictures: $(VENV)/.pictures
+	$(BIN)/python docs/scripts/pictures.py
 
 benchmarks: $(VENV)/.bench $(VENV)/.sumo
 	$(BIN)/python benchmarks/study.py
