@@ -10,9 +10,11 @@ import published_energy
 import published_etcs
 import published_feeds
 import published_ladder
+import published_station
 from builders import line, path_of
 from figures import Figure, table
 
+import vcplan
 from vcplan.analyses.study.crew import assessor_for
 from vcplan.formats.yaml.documents import read_corridor, read_patterns
 from vcplan.headway.levels import level_of
@@ -149,6 +151,8 @@ if __name__ == "__main__":
     for group in GROUPS:
         mark = f"<!-- {group.__name__} -->\n"
         text = re.sub(rf"{mark}(\|.*\n)*", lambda _, g=group, m=mark: f"{m}{table(g())}\n", text)
+    mark, elements = published_station.MARK, published_station.table(vcplan.station("amersfoort"))
+    text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{elements}\n", text)
     if published_feeds.FOLDER.is_dir():
         mark, figures = published_feeds.MARK, published_feeds.real_railways(published_feeds.FOLDER)
         text = re.sub(rf"{mark}(\|.*\n)*", f"{mark}{published_feeds.table(figures)}\n", text)

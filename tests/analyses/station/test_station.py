@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from manual import ROOT, follow
+from published import DOC
+from published_station import ACCEPTED, BUSY, shares, table
 
 import vcplan
 from vcplan.analyses.station import exact, routing
@@ -24,18 +26,6 @@ FOUR = [
     ("C", 20, 1.5, "6 7 5 3"),
     ("D", 15, 1, "6 7 8"),
 ]
-
-# The thesis's simulations of Amersfoort in thousandths: table 13 by line, table 14 by element.
-BUSY = "28 35 31 29 27 54 17 17 30 24 47 54 36 58 38 32 28 28 189 182 212 11 9"
-ACCEPTED = (
-    "738 820 634 790 727 818 501 478 807 621 631 767 502 817 771 741 630 620 563 544 634 721 481"
-)
-BLOCKING = "191 54 250 240 396 217 455 108 414 164 190 161 172 16 247 247 247 247 369 200 147"
-LOST = "194 216 198 451 451 232 455 462 453 226 265 419 374 266 367 367 451 367 369 371 188"
-
-
-def shares(text):
-    return [int(word) / 1000 for word in text.split()]
 
 
 def station(rows, **options):
@@ -93,15 +83,8 @@ def test_amersfoort(cli):
 
 def test_the_page_runs_and_its_figures_are_current(cli):
     assert follow(PAGE, cli) > 0
-    text, result = PAGE.read_text(encoding="utf-8"), vcplan.station("amersfoort")
-    elements = result.table("elements").set_index("element").loc[list(map(str, range(1, 22)))]
-    for row, blocking, lost in zip(
-        elements.itertuples(), shares(BLOCKING), shares(LOST), strict=True
-    ):
-        assert (
-            f"| {row.Index} | {row.blocking:.3f} | {blocking:.3f} | {row.lost_use:.3f} | "
-            f"{lost:.3f} |" in text
-        )
+    text, result = DOC.read_text(encoding="utf-8"), vcplan.station("amersfoort")
+    assert table(result) in text, "run: make examples"
     for column, published in (("accepted", ACCEPTED), ("busy", BUSY)):
         assert (
             f"at most {(result.table('lines')[column] - shares(published)).abs().max():.3f}" in text
