@@ -27,6 +27,15 @@ from vcplan.planning.variants import all_variants, named_variants
 REFERENCE = Path(__file__).parent / "reference"
 DOC = Path(__file__).parent.parent / "docs" / "validation.md"
 MB, VC = "moving-block", "virtual-coupling"
+# Cycles an hour under each of these, and pairs with no direct train.
+SAAL_VARIANTS = {
+    "base": (3.87, 4.02, 0),
+    "thesis-1": (4.29, 4.63, 0),
+    "thesis-2": (4.93, 5.37, 2),
+    "thesis-3": (4.93, 5.34, 2),
+    "thesis-4": (5.64, 6.03, 4),
+    "thesis-5": (7.07, 7.44, 4),
+}
 
 
 @cache
@@ -109,21 +118,16 @@ def saal_frequencies():
 
 
 def saal_variants():
-    published = {
-        "base": (3.87, 4.02, 0),
-        "thesis-1": (4.29, 4.63, 0),
-        "thesis-2": (4.93, 5.37, 2),
-        "thesis-3": (4.93, 5.34, 2),
-        "thesis-4": (5.64, 6.03, 4),
-        "thesis-5": (7.07, 7.44, 4),
-    }
     for stops, name in named_variants(Requirements(saal()[0], read_patterns("saal", []))).items():
-        for level, figure, within in zip((MB, VC), published[name], (0.07, 0.05), strict=False):
+        for level, figure, within in zip((MB, VC), SAAL_VARIANTS[name], (0.07, 0.05), strict=False):
             found = assessor(level).of_stops(stops).outcome
             ours = found.capacity.cycles_per_hour
             yield Figure(f"{name}, {level} (cycles/h)", figure, ours, within, True)
         yield Figure(
-            f"{name}, pairs with no direct train", published[name][2], found.score.transfer_pairs, 0
+            f"{name}, pairs with no direct train",
+            SAAL_VARIANTS[name][2],
+            found.score.transfer_pairs,
+            0,
         )
 
 
