@@ -4,8 +4,10 @@ BIN := $(VENV)/bin
 # Not pytest-cov: its tracing makes the searches far slower on Python 3.11.
 MEASURE := -m slipcover --source vcplan --skip-covered
 PYTEST := $(BIN)/python $(if $(COVERAGE),$(MEASURE)) -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+# One install for both, so that `make -j lint docs` never runs pip twice at once.
+CHECKS := $(VENV)/.lint,docs
 
-.PHONY: study test test-slow lint pictures examples benchmarks
+.PHONY: study test test-slow lint docs serve-docs pictures examples benchmarks
 
 study: $(VENV)/.core
 	$(BIN)/vcplan study saal
@@ -17,11 +19,18 @@ test: $(VENV)/.test
 test-slow: $(VENV)/.test $(VENV)/.sumo
 	VCPLAN_SUMO_EXTRA=installed $(PYTEST) -m slow
 
-lint: $(VENV)/.lint
+lint: $(CHECKS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Strict: a broken link or anchor fails it.
+docs: $(CHECKS)
+	$(BIN)/mkdocs build
+
+serve-docs: $(CHECKS)
+	$(BIN)/mkdocs serve
 
 # Rewrites the committed figures that tests keep current.
 examples: study $(VENV)/.test

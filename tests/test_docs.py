@@ -213,6 +213,24 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
+def test_the_readme_and_the_site_list_every_page_in_one_order():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| \[(.+?)\]\(docs/([\w-]+)", readme, re.M)
+    site = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    assert listed == re.findall(r"^ {6}- (.+): ([\w-]+)\.md$", site, re.M)
+    assert {name for _, name in listed} == {page.stem for page in PAGES[1:]} | {"notebook"}
+
+
+def test_the_command_reference_has_every_flag(cli, monkeypatch):
+    monkeypatch.syspath_prepend(DOCS / "scripts")
+    _, *sections = import_module("references").commands().split("\n### vcplan ")
+    by_command = dict(section.split("\n", 1) for section in sections)
+    assert {"study", "import gtfs", "export sumo"} <= set(by_command)
+    for command, section in by_command.items():
+        flags = set(re.findall(r"--[a-z-]+[a-z]", cli(*command.split(), "--help").out))
+        assert {flag for flag in flags if flag not in section} == {"--help"}, command
+
+
 def test_every_key_and_public_name_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     records = (
