@@ -35,7 +35,7 @@ plugins:
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
-            separate_signature: true
+            show_attribute_values: false
             show_bases: false
             show_if_no_docstring: true
             show_labels: false
@@ -44,7 +44,7 @@ plugins:
 
 # A test holds this to the order of the tables in README.md.
 nav:
-  - vcplan: index.md
+  - Home: index.md
   - Tutorials:
       - Concepts: concepts.md
       - Lelystad–Weesp: lelystad-weesp.md

@@ -82,7 +82,8 @@ def test_the_lelystad_weesp_tutorial_and_the_readme(cli):
     )
 
 
-def test_the_real_line_tutorial(cli, data):
+def test_the_real_line_tutorial(cli, request):
+    data = request.getfixturevalue("data")  # as an argument, it would leave this to the slow tests
     Path("caltrain-2017").symlink_to(data / "gtfs" / "caltrain-2017")
     ran = {}
     assert follow(DOCS / "real-line.md", cli, ran, hurry={"patterns.yaml": 1}) == 5

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 from typer.main import get_command
 from typer.testing import CliRunner
 
 import vcplan
 from vcplan.cli.main import app
-
-_PUBLIC_METHODS = "load", "save", "replace"  # of an input class
 
 
 def commands() -> str:
@@ -52,17 +51,39 @@ def _text(text: str) -> str:
 
 def python() -> str:
     """Directives for mkdocstrings, one for each public name."""
-    parts: dict[str, list[str]] = {"Functions": [], "Input classes": [], "Results and errors": []}
-    for name in vcplan.__all__:
-        own, directive = getattr(vcplan, name), f"::: vcplan.{name}"
-        if not inspect.isclass(own):
-            parts["Functions"].append(directive)
-        elif issubclass(own, BaseModel):
-            members = [*own.model_fields, *(m for m in _PUBLIC_METHODS if hasattr(own, m))]
-            options = f"    options: {{members: {members}, show_signature_annotations: true}}"
-            parts["Input classes"].append(f"{directive}\n{options}")
-        else:
-            parts["Input classes" if own is vcplan.Demand else "Results and errors"].append(
-                directive
-            )
-    return "\n\n".join(text for title, own in parts.items() for text in (f"## {title}", *own))
+    named = {name: getattr(vcplan, name) for name in vcplan.__all__}
+    functions = [name for name, own in named.items() if not inspect.isclass(own)]
+    classes = {name: own for name, own in named.items() if name not in functions}
+    inputs = [name for name, own in classes.items() if issubclass(own, BaseModel | vcplan.Demand)]
+    return "\n\n".join(
+        [
+            "## Functions",
+            *(
+                f"::: vcplan.{name}\n    options: {{separate_signature: true}}"
+                for name in functions
+            ),
+            "## Input classes",
+            "[Files](files.md) says what each key means. Every class with keys has `replace`.",
+            *(_input_class(name, classes[name]) for name in inputs),
+            "## Results and errors",
+            *(f"::: vcplan.{name}" for name in classes if name not in inputs),
+        ]
+    )
+
+
+def _input_class(name: str, own: type) -> str:
+    """Its keys as a call with their defaults, as their annotations are written for pydantic."""
+    if not issubclass(own, BaseModel):
+        return f"::: vcplan.{name}"
+    keys = "".join(f"    {_keyword(key, field)},\n" for key, field in own.model_fields.items())
+    methods = ["load", "save", "replace"] if hasattr(own, "load") else []
+    directive = f"::: vcplan.{name}\n    options: {{members: {methods}}}"
+    return f"{directive}\n\n#### Keys\n\n```python\n{name}(\n{keys})\n```"
+
+
+def _keyword(key: str, field: FieldInfo) -> str:
+    if field.is_required():
+        return key
+    default = field.get_default(call_default_factory=True)
+    shown = f"{type(default).__name__}()" if isinstance(default, BaseModel) else repr(default)
+    return f"{key}={shown}"

@@ -8,6 +8,7 @@ from typing import Any
 import references
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
 
 DOCS = Path(__file__).parents[1]
 ROOT = DOCS.parent
@@ -15,6 +16,8 @@ NOTEBOOK = "notebook.ipynb"
 
 _LINK = re.compile(r"\]\((?!https?:|#)([^)#]+)")
 _REFERENCES = {"<!-- commands -->": references.commands, "<!-- python -->": references.python}
+# Whoever looks for "berth" wants its meaning before a parameter of that name.
+_SEARCH_WEIGHTS = {"concepts.md": 3, "python.md": 0.3}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -44,7 +47,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     return files
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
+def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
+    page.meta["search"] = {"boost": _SEARCH_WEIGHTS.get(page.file.src_uri, 1)}
     for mark, make in _REFERENCES.items():
         if mark in markdown:
             markdown = markdown.replace(mark, make())
