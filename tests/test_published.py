@@ -2,7 +2,8 @@ import published_energy
 import published_feeds
 import pytest
 from figures import table
-from published import DOC, GROUPS, saal_switches, wcml_calls
+from published import DOC, GROUPS, saal_switches
+from published_ladder import wcml_calls
 
 
 @pytest.mark.parametrize(
