@@ -34,4 +34,4 @@ class Brief:
 def finishing_s(corridor: Corridor, patterns: Patterns) -> float:
     """About what one level's best plan takes to time, check and draw once the search is over."""
     calls = len(corridor.stations) * len(patterns.trains) * (1 + patterns.rules.round_trips)
-    return 5e-4 * calls + 7e-7 * calls**2
+    return 4e-3 * min(calls, 300) + 7e-7 * calls**2

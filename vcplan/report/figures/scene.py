@@ -138,16 +138,23 @@ def _exactly(values: IntArray | BoolArray) -> list[list[int]]:
 
 def _series(values: FloatArray, error: FloatArray | float) -> list[list[int]]:
     """Each round adds the worst sample of every piece that is further off than the error."""
-    samples = np.arange(len(values))
-    corners = np.unique(samples[[0, -1]])
+    is_corner, errors = np.zeros(len(values), dtype=bool), np.broadcast_to(error, values.shape)
+    is_corner[[0, -1]] = True
+    samples = np.arange(len(values))  # those of the pieces that may still be too far off
     while True:
-        off = np.abs(np.interp(samples, corners, values[corners]) - values) / error
-        if not (off > 1).any():
+        corners = is_corner.nonzero()[0]
+        off = np.abs(np.interp(samples, corners, values[corners]) - values[samples])
+        off /= errors[samples]
+        if off.max() <= 1:
             return _differences(values, corners)
-        piece = np.repeat(np.arange(len(corners)), np.diff(corners, append=len(values)))
-        worst = samples[(off > 1) & (off >= np.maximum.reduceat(off, corners)[piece] - 1e-6)]
+        opens = is_corner[samples]
+        piece = opens.cumsum() - 1
+        most = np.maximum.reduceat(off, opens.nonzero()[0])[piece]
+        worst = ((off > 1) & (off >= most - 1e-6)).nonzero()[0]
         # All of a steady run can be equally far off, and its first sample is enough.
-        corners = np.union1d(corners, worst[np.diff(piece[worst], prepend=-1) > 0])
+        is_first = np.append(True, piece[worst[1:]] > piece[worst[:-1]])
+        is_corner[samples[worst[is_first]]] = True
+        samples = samples[most > 1]
 
 
 def _differences(values: FloatArray | IntArray | BoolArray, corners: IntArray) -> list[list[int]]:
