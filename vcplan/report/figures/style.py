@@ -8,8 +8,12 @@ from vcplan.model.station import Station
 
 Spec = dict[str, Any]
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow and
+# with a wine and an olive, so that each of nine levels has its own. page.css has them too.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"),
+    *("#56B4E9", "#000000", "#882255", "#807D1E"),
+)
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SYMBOLS = (
     "circle",
@@ -22,7 +26,7 @@ _SYMBOLS = (
     "hexagon",
     "triangle-down",
 )
-GRID, SOFT, INK = "#e3e8ed", "#5b6773", "#1c2733"
+GRID, SOFT, INK = "#e3e8ed", "#55616d", "#1c2733"
 
 
 def label(text: str) -> str:
