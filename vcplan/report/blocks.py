@@ -1,9 +1,11 @@
 """The parts of any report. All their text is plain; each renderer escapes it for its medium."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from importlib.resources.abc import Traversable
 from typing import Any
+
+CALLS, PASSES, ABSENT = "o", "-", " "  # what a train does at a station
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,90 @@ class Bullets:
 
 
 @dataclass(frozen=True)
+class TrainLine:
+    """A train as a line past the stations."""
+
+    name: str
+    marks: str  # for each station, CALLS, PASSES or ABSENT
+    colour: int = 0  # by number
+
+
+@dataclass(frozen=True)
+class StopPatterns:
+    """A cell of a table that draws its trains one under another. A table has one such column."""
+
+    trains: Sequence[TrainLine]
+
+
+Cell = str | StopPatterns
+
+
+@dataclass(frozen=True)
 class TextTable:
     """A table whose cells are already formatted."""
 
     head: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[Cell]]
     text_columns: int = 1  # from the left; the rest hold numbers
+
+
+@dataclass(frozen=True)
+class LineMap:
+    """Who calls where, with the stations named."""
+
+    title: str
+    stations: Sequence[str]
+    short_names: Sequence[str]  # of the stations, for where space is short
+    trains: Sequence[TrainLine]
+    closed: Collection[int] = ()  # stations by number
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The answer in one sentence."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Cautions:
+    """What a reader must know before quoting the answer."""
+
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class SmallPrint:
+    """Running text that explains the terms above it."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """A formatted number, and what it is held against if that is known."""
+
+    title: str
+    value: str
+    other: str = ""
+    change: str = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """The few numbers that matter most."""
+
+    figures: Sequence[KeyFigure]
+    whose: str
+    whose_other: str = ""
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Two runs of blocks, which a wide page sets next to each other."""
+
+    wide: Sequence["Block"]
+    narrow: Sequence["Block"]
 
 
 @dataclass(frozen=True)
@@ -69,4 +149,19 @@ class Widget:
     values: dict[str, Any]
 
 
-Block = Heading | Paragraph | Bullets | TextTable | Figure | Verbatim | Folded | Widget
+Block = (
+    Heading
+    | Paragraph
+    | Bullets
+    | TextTable
+    | LineMap
+    | Headline
+    | Cautions
+    | SmallPrint
+    | KeyFigures
+    | SideBySide
+    | Figure
+    | Verbatim
+    | Folded
+    | Widget
+)

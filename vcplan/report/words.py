@@ -45,6 +45,11 @@ def sentence(text: str) -> str:
     return text if text.endswith(".") else f"{text}."
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
+
+
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(round(abs(time_s)), 60)
     return f"{'-' * (time_s <= -0.5)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
