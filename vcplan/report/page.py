@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from vcplan.report.blocks import Block, Figure, Heading, Widget
+from vcplan.report.unstyled import unstyled
 
 if TYPE_CHECKING:
     import plotly.graph_objects
@@ -60,7 +61,7 @@ def as_page(blocks: Sequence[Block]) -> str:
 
 def as_fragment(blocks: Sequence[Block], page: str | None) -> str:
     """For a notebook: text and tables, and below them the whole page in a frame of its own."""
-    return _templates().get_template("fragment.html").render(blocks=blocks, page=page)
+    return _templates().get_template("fragment.html").render(blocks=unstyled(blocks), page=page)
 
 
 def as_plotly(figure: Figure) -> "plotly.graph_objects.Figure":
