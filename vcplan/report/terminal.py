@@ -3,46 +3,57 @@
 import io
 from collections.abc import Iterable
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from vcplan.report.blocks import Block, Bullets, Heading, Paragraph, TextTable
+from vcplan.report.blocks import Block, Bullets, Heading, Headline, LineMap, Paragraph, TextTable
+from vcplan.report.terminal_stops import map_lines
+from vcplan.report.terminal_table import fitted
+from vcplan.report.terminal_text import Screen, printable, wrapped
+from vcplan.report.unstyled import unstyled
 
 
 def safe(text: str) -> Text:
     """No markup and no escape codes, whatever a file held."""
-    return Text("".join(c if c.isprintable() or c.isspace() else ascii(c)[1:-1] for c in text))
+    return Text(printable(text))
 
 
 def show(console: Console, blocks: Iterable[Block]) -> None:
-    for block in blocks:
-        if isinstance(block, Heading):
-            console.print(safe(block.text), style="bold", soft_wrap=True)
+    screen = Screen(console.width, console.options.ascii_only)
+
+    after_a_gap = True
+
+    def write(lines: Iterable[str], style: str | None = None) -> None:
+        """Empty lines do not add up."""
+        nonlocal after_a_gap
+        for line in lines:
+            if line or not after_a_gap:
+                console.print(Text(line), style=style, soft_wrap=True)
+            after_a_gap = not line
+
+    def prose(text: str, bullet: str = "") -> list[str]:
+        """In a file or a pipe a sentence stays on one line, where a search finds it."""
+        if not console.is_terminal:
+            return [bullet + printable(text)]
+        first, *rest = wrapped(printable(text), screen.width - len(bullet))
+        return [bullet + first, *(" " * len(bullet) + line for line in rest)]
+
+    for block in unstyled(blocks, keep_maps=True):
+        if isinstance(block, Heading | Headline):
+            write(["", *prose(block.text)], "bold")
         elif isinstance(block, Paragraph):
-            console.print(safe(block.text), soft_wrap=True)
+            write(prose(block.text))
         elif isinstance(block, Bullets):
-            for item in block.items:
-                console.print(safe(f"- {item}"), soft_wrap=True)
+            write(line for item in block.items for line in prose(item, "- "))
+        elif isinstance(block, LineMap):
+            write(["", *prose(block.title), "", *map_lines(block, screen), ""])
         elif isinstance(block, TextTable):
-            _show_table(console, block)
+            for head, body in fitted(block, screen):
+                write(["", *head], "bold")
+                write(body)
+            write([""])
 
 
 def as_text(blocks: Iterable[Block]) -> str:
     show(Console(file=(out := io.StringIO()), width=120, force_jupyter=False), blocks)
     return out.getvalue().rstrip()
-
-
-def _show_table(console: Console, block: TextTable) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, title in enumerate(block.head):
-        numeric = column >= block.text_columns
-        table.add_column(safe(title), justify="right" if numeric else "left", overflow="fold")
-    for row in block.rows:
-        table.add_row(*map(safe, row))
-    # A number cut in two is worse than a line that runs past the edge.
-    width = console.measure(table, options=console.options.update_width(10_000)).maximum
-    before, console.width = console.width, max(console.width, width)
-    console.print("", table, "", sep="\n")
-    console.width = before
