@@ -2,8 +2,8 @@
 
 from vcplan.analyses.optimise.verdict import Verdict
 from vcplan.analyses.study import advice, variant_page
-from vcplan.analyses.study import page as study_page
 from vcplan.analyses.study.findings import Findings, VariantRow
+from vcplan.analyses.study.tables import compact_ranking
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
 from vcplan.report.words import level_title, trains_an_hour
 
@@ -56,7 +56,7 @@ def brief(findings: Findings, found: VariantRow, verdict: Verdict) -> list[Block
     title = f"{findings.corridor.name} under {level_title(found.level)}"
     return [
         Heading(f"{title}: a cycle of {found.outcome.capacity.cycle_s:.1f} s"),
-        *study_page.compact_ranking(findings),
+        *compact_ranking(findings),
         *map(Paragraph, answers(findings, found)),
         Bullets(
             [*variant_page.calls(findings, advised), *variant_page.arrangement(findings, advised)]

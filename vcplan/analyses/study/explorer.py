@@ -8,8 +8,8 @@ from vcplan.analyses.study import fleet_page
 from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
-from vcplan.analyses.study.page import frequency_table
 from vcplan.analyses.study.replay import replay
+from vcplan.analyses.study.tables import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
 from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
