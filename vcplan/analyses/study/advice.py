@@ -1,10 +1,10 @@
-"""The conclusions of a study, in the sentences that a client reads first."""
+"""The conclusions of a study, in full sentences."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from vcplan.analyses.study import energy_advice, fleet_page
-from vcplan.analyses.study.all_stop import expresses
+from vcplan.analyses.study.all_stop import AllStop, expresses
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import load_records
 from vcplan.model.base import HOUR_S
@@ -21,7 +21,7 @@ from vcplan.report.words import (
     trains_an_hour,
 )
 from vcplan.running.run import Path
-from vcplan.scoring.score import AS_GOOD, Score, recommended
+from vcplan.scoring.score import AS_GOOD, Score, TravelTime, recommended
 
 _MOST_LEVELS = 3  # with more, the table tells of each, and the sentences of the best
 _MOST_LEGS = 3  # that are named where a train is slowed
@@ -59,7 +59,7 @@ def advice(findings: Findings, row: VariantRow) -> Iterator[str]:
     else:
         yield f"{text}, for a generalized travel time of {score.gtt_min:.1f} min."
     yield from fleet_page.sentences(findings, row)
-    yield from _busiest_section(findings, score)
+    yield from busiest_section(findings, score)
     yield from fleet_page.binding_stretch(findings, row)
     yield from _skips(findings, row)
     yield from slowed(findings, row)
@@ -94,14 +94,13 @@ def plainer_services(findings: Findings) -> Iterator[str]:
     plain = findings.all_stop
     if plain and expresses(findings.corridor, services, row.outcome.stops):
         alike, highest = plain.alike, plain.highest
-        without = (
-            f" (without {listed(plain.left_out)}, too long for the platforms)"
-            if plain.left_out
-            else ""
+        verb = (
+            "beats the recommendation, with"
+            if clearly_quicker(alike.travel, score.travel)
+            else "takes"
         )
-        verb = "beats the recommendation, with" if _clearly_quicker(alike, score) else "takes"
         parts.append(
-            f"All-stop, in which every train stops everywhere{without}, {verb} "
+            f"All-stop, in which every train stops everywhere{left_out_of(plain)}, {verb} "
             f"{_time(alike)} at {trains_an_hour(alike)}"
             + (f", with {counted(alike.fleet, 'set')}." if alike.fleet else ".")
         )
@@ -110,6 +109,11 @@ def plainer_services(findings: Findings) -> Iterator[str]:
     if parts:
         under = f"Plainer services under {level_title(row.level)}. " * (len(findings.levels) > 1)
         yield under + " ".join(parts)
+
+
+def left_out_of(plain: AllStop) -> str:
+    names = listed(plain.left_out)
+    return f" (without {names}, too long for the platforms)" if names else ""
 
 
 def closed_stations(findings: Findings, row: VariantRow) -> str:
@@ -136,7 +140,7 @@ def _time(score: Score) -> str:
     return f"{mean_min:.1f} min{apart}"
 
 
-def _busiest_section(findings: Findings, score: Score) -> Iterator[str]:
+def busiest_section(findings: Findings, score: Score) -> Iterator[str]:
     """If no section sees all the trains, their number overstates the frequency."""
     services = services_of(findings.corridor, findings.patterns)
     most = max(sum(s.first <= own.first < s.last for s in services) for own in services)
@@ -172,6 +176,8 @@ def _skips(findings: Findings, row: VariantRow) -> Iterator[str]:
         yield f"{listed(fixed)} {verb} some stations, as the pattern file says."
     if 0 < sum(map(len, skipped.values())) <= _MOST_NAMES:
         yield sentence("; ".join(f"{name} skips {listed(s)}" for name, s in skipped.items() if s))
+    elif any(skipped.values()):
+        yield sentence(findings.described(row))
 
 
 def _passes(path: Path) -> bool:
@@ -221,15 +227,14 @@ def _other_frequencies(findings: Findings, level: str, advised: VariantRow | Non
         among = " with the stops studied" * findings.searched
         yield f"The most of these trains that fit{among} is {_described(findings, highest, score)}."
     quickest = recommended(findings.table_of(level), lambda row: row.outcome.score, "travel-time")
-    if quickest is not highest and _clearly_quicker(quickest.outcome.score, score):
+    if quickest is not highest and clearly_quicker(quickest.outcome.score.travel, score.travel):
         yield f"The best for passengers is {_described(findings, quickest, score)}."
 
 
 def _described(findings: Findings, row: VariantRow, against: Score) -> str:
-    score, closed = row.outcome.score, closed_stations(findings, row)
-    closing = f", closing {closed}" if closed else ""
+    score = row.outcome.score
     sets = f", {counted(score.fleet, 'set')}" if score.fleet else ""
-    plan = f"variant {row.name}{closing}{sets}"
+    plan = f"variant {row.name}{sets}: {findings.described(row)}"
     return f"{trains_an_hour(score)} ({plan}); it {difference(score, against)}"
 
 
@@ -278,8 +283,8 @@ def _gain(findings: Findings, before: str, after: str) -> str:
     )
 
 
-def _clearly_quicker(score: Score, other: Score) -> bool:
-    return score.travel.allowing(AS_GOOD) < other.travel
+def clearly_quicker(travel: TravelTime, other: TravelTime) -> bool:
+    return travel.allowing(AS_GOOD) < other
 
 
 def _cycles(period_s: float) -> str:

@@ -1,7 +1,6 @@
 """A variant's stops in words, such as "RE1 skips Almere Poort; RE2 stops everywhere"."""
 
 from collections.abc import Sequence
-from functools import cache
 
 from vcplan.model.corridor import Corridor
 from vcplan.model.service import Service, Stops
@@ -27,14 +26,16 @@ class Describer:
         self._services, self._names = services, [station.label for station in corridor.stations]
         self._stations = frozenset(corridor.passenger_stations)
         self._told = [k for k, own in enumerate(services) if own.optional] or range(len(services))
-        self._clause = cache(self._clause_of)
+        self._clauses: dict[tuple[int, Stops, frozenset[int], bool], tuple[str, str]] = {}
 
     def described(self, stops: Variant) -> str:
         closed = self._stations.difference(*stops)
         for by_name in (True, False):
             trains: dict[tuple[str, str], list[str]] = {}
             for train in self._told:
-                clause = self._clause(train, stops[train], closed, by_name)
+                key = train, stops[train], closed, by_name
+                if (clause := self._clauses.get(key)) is None:
+                    clause = self._clauses[key] = self._clause_of(*key)
                 trains.setdefault(clause, []).append(self._services[train].name)
             parts = [
                 f"{listed(names)} {verb} {rest}" if names[1:] else f"{names[0]} {verb}s {rest}"
@@ -42,7 +43,9 @@ class Describer:
             ]
             if len(text := "; ".join(parts + self._closing(closed, by_name))) <= _MOST_LETTERS:
                 return text
-        return "; ".join([self._in_all(stops, closed), *self._closing(closed, by_name=False)])
+        in_all = self._in_all(stops, closed)
+        named, numbered = ("; ".join([in_all, *self._closing(closed, by)]) for by in (True, False))
+        return named if len(named) <= _MOST_LETTERS else numbered
 
     def _clause_of(
         self, train: int, stops: Stops, closed: frozenset[int], by_name: bool
@@ -51,7 +54,8 @@ class Describer:
         way = self._way(train, closed)
         skipped = [station for station in way if station not in stops]
         if not skipped:
-            whole = len(way) == len(self._stations) - len(closed)
+            open_count = len(self._stations - closed)
+            whole = all(len(self._way(other, closed)) == open_count for other in self._told)
             return "stop", f"everywhere{' else' * bool(closed) if whole else ' on the way'}"
         if not stops:
             return "stop", "nowhere"

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 from vcplan.analyses.study.all_stop import AllStop
 from vcplan.analyses.study.crew import Assessors
+from vcplan.analyses.study.description import Describer
 from vcplan.analyses.study.detail import Detail
 from vcplan.analyses.study.outcome import Capacity, Outcome
 from vcplan.analyses.study.today import Baseline
 from vcplan.model.corridor import Corridor
 from vcplan.model.patterns import Patterns
+from vcplan.model.service import services_of
 from vcplan.model.signalling import NORMS
 from vcplan.scoring.score import Prefer, Score, pareto, recommended
 
@@ -102,6 +104,14 @@ class Findings:
 
     def row(self, level: str, name: str | None) -> VariantRow | None:
         return self._by_name.get((level, name or ""))
+
+    def described(self, row: VariantRow) -> str:
+        """Its stops in words."""
+        return self._describer.described(row.outcome.stops)
+
+    @cached_property
+    def _describer(self) -> Describer:
+        return Describer(self.corridor, services_of(self.corridor, self.patterns))
 
     def highest(self, level: str) -> VariantRow:
         """The plan with the most trains an hour."""

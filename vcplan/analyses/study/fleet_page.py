@@ -35,12 +35,18 @@ def sentences(findings: Findings, row: VariantRow) -> Iterator[str]:
 
 
 def binding_stretch(findings: Findings, row: VariantRow) -> Iterator[str]:
-    """If the shortest cycle is set by one stretch of single track."""
+    if stretch := binding_single_track(findings, row):
+        yield f"The single track {stretch} sets the shortest cycle."
+
+
+def binding_single_track(findings: Findings, row: VariantRow) -> str:
+    """From where to where, if the shortest cycle is set by one stretch of it."""
     links = [link.headway for link in findings.detail(row).chain]
     ends = {own.station for own in links if own.manoeuvre == SiteKind.SINGLE_TRACK.value}
-    if len(ends) == 2:
-        first, last = (s.label for s in findings.corridor.stations if s.code in ends)
-        yield f"The single track from {first} to {last} sets the shortest cycle."
+    if len(ends) != 2:
+        return ""
+    first, last = (s.label for s in findings.corridor.stations if s.code in ends)
+    return f"from {first} to {last}"
 
 
 def crossings(findings: Findings, row: VariantRow) -> Iterator[str]:

@@ -80,6 +80,7 @@ def frequency_records(findings: Findings) -> Records:
                 **{key: own[key] for key in ("speeds", "fleet", "train_km_per_hour")},
                 "energy_kwh_per_hour": own["energy_kwh_per_hour"],
                 "net_energy_kwh_per_hour": own["net_energy_kwh_per_hour"],
+                "description": findings.described(row),
             }
         )
     return records
