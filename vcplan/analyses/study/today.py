@@ -1,7 +1,7 @@
 """Today's service, scored like any plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from vcplan.headway.separation import Separation
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError
 from vcplan.model.timetable import Timetable
+from vcplan.model.turns import with_least_fleet
 from vcplan.planning.compressor import Compressor
 from vcplan.planning.requirements import Variant, transfer_pairs
 from vcplan.planning.single_track import single_track_occupations_s
@@ -26,6 +27,8 @@ from vcplan.running.replaying import paths_of
 from vcplan.running.run import Path
 from vcplan.running.runner import Runner
 from vcplan.scoring.access import of_passenger_stations
+from vcplan.scoring.energy import energies_per_hour
+from vcplan.scoring.fleet import fleet_of, rounds_of
 from vcplan.scoring.score import AS_GOOD, TravelTime, recommended, travel_times
 
 
@@ -46,6 +49,8 @@ class Baseline:
     occupancy: dict[str, float | None]  # by level; None if its trains cannot keep their order
     conflicts: dict[str, int]  # by level, between trains
     paths: Sequence[Path]
+    fleet: int | None = None  # the fewest sets that could work it, if they all come back
+    energy_kwh_per_hour: float | None = None  # at the wheel, if its trains keep their times
 
     @classmethod
     def of(
@@ -65,6 +70,9 @@ class Baseline:
                 "makes every plan slower than it would be."
             )
         baseline = cls(corridor, cycle, travel, levelled, levelled_min, {}, {}, paths)
+        baseline.fleet = _least_fleet(corridor, cycle, patterns.rules.turn_s)
+        if not misses:
+            baseline.energy_kwh_per_hour, _ = energies_per_hour(paths, cycle.period_s)
         for level in levels:
             baseline._try_under(assessors, level, notes)
         return baseline
@@ -96,6 +104,11 @@ class Baseline:
     @property
     def gtt_min(self) -> float | None:
         return None if self.travel.unreachable_pairs else self.travel.mean_min
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether levelling changes its travel time visibly."""
+        return abs(self.levelled.mean_min - self.travel.mean_min) >= 0.05
 
     @property
     def stops(self) -> Variant:
@@ -133,6 +146,15 @@ class Baseline:
         most = min(plan.score.travel for plan in better).allowing(AS_GOOD)
         plain = (p for p in better if (p.stops, p.period_s) == (plainest, best.period_s))
         return next((plan for plan in plain if plan.score.travel <= most), best)
+
+
+def _least_fleet(corridor: Corridor, cycle: WrittenCycle, turn_s: float) -> int | None:
+    """None if some train has none to turn into, as in one direction or in a lopsided peak."""
+    unlinked = [replace(train, next_train=None) for train in cycle.trains]
+    trains = with_least_fleet(corridor, unlinked, cycle.period_s, turn_s)
+    if not all(train.next_train for train in trains):
+        return None
+    return fleet_of(rounds_of(corridor, trains, cycle.period_s, turn_s))
 
 
 def _occupation_s(

@@ -1,16 +1,19 @@
-"""What a study says against today's service. A client reads this first."""
+"""What a study says against today's service."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 from vcplan.analyses.study.all_stop import expresses
+from vcplan.analyses.study.changes import FELT_MIN, longest_lost_ride
+from vcplan.analyses.study.drawn_stops import service_map
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.today import Baseline
 from vcplan.analyses.study.today_records import (
-    FELT_MIN,
-    longest_lost_ride,
+    best_level,
     same_trains_record,
+    same_trains_timetable,
+    same_trains_travel,
     station_records,
     today_record,
 )
@@ -18,28 +21,37 @@ from vcplan.model.service import services_of
 from vcplan.report.blocks import Block, Bullets, Figure, Folded, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
 from vcplan.report.figures.heat_map import heat_map
-from vcplan.report.figures.line_map import line_map
 from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.tables import shown
-from vcplan.report.words import counted, level_title, listed, minutes, per_hour, percent, sentence
+from vcplan.report.words import (
+    capitalised,
+    counted,
+    level_title,
+    listed,
+    minutes,
+    per_hour,
+    percent,
+    sentence,
+)
 from vcplan.scoring.score import AS_GOOD, TravelTime
 
+_TITLE = "Against today's service"
 _MOST_NAMED = 3  # stations that gain most, and that lose most
 _MOST_STEPS = 2  # from level to level; with more, the table tells of each
 
 
 def brief(findings: Findings, today: Baseline) -> list[Block]:
-    return [table(findings, today), *map(Paragraph, answers(findings, today))]
+    return [Heading(_TITLE), table(findings, today), *map(Paragraph, answers(findings, today))]
 
 
 def opening(findings: Findings, today: Baseline) -> list[Block]:
     blocks: list[Block] = [
-        Heading("Against today's service"),
+        Heading(_TITLE),
         Bullets(list(answers(findings, today))),
         table(findings, today),
         Paragraph(_basis(findings)),
     ]
-    level = _best_level(findings, today)
+    level = best_level(findings, today)
     if row := findings.same_trains[level]:
         stations = [
             r for r in station_records(findings, today, level) if r["change_min"] is not None
@@ -58,14 +70,13 @@ def opening(findings: Findings, today: Baseline) -> list[Block]:
                 f"Who gains and who loses with {plan}; left is quicker",
                 bars(names, changes, "Change in generalized travel time (min)"),
             ),
-            Figure(f"Stops in {plan}", line_map(findings.detail(row).paths)),
             Folded(
                 "The change by station", [shown(station_records(findings, today, level), columns)]
             ),
             Folded("The change by station pair", [Figure("Blue is quicker than today", by_pair)]),
         ]
-    drawn = [
-        Figure("Today's stops", line_map(today.paths)),
+    drawn: list[Block] = [
+        service_map(today.corridor, today.cycle.timetable, "Today's stops"),
         Figure("Today's time–distance diagram", time_distance(today.paths, None)),
     ]
     return [*blocks, Folded("Today's trains", drawn)]
@@ -74,13 +85,13 @@ def opening(findings: Findings, today: Baseline) -> list[Block]:
 def table(findings: Findings, today: Baseline) -> TextTable:
     now = today_record(today)
     rows = [["Today", *_service(now), minutes(today.gtt_min), "", "", ""]]
-    if _is_uneven(today) and any(findings.same_trains.values()):
+    if today.is_uneven and any(findings.same_trains.values()):
         rows.append(
             ["Today, levelled", *_service(now), minutes(now["levelled_gtt_min"]), "", "", ""]
         )
     for level in findings.levels:
         plan = same_trains_record(findings, today, level)
-        title = level_title(level)[0].upper() + level_title(level)[1:]
+        title = capitalised(level_title(level))
         changes = ["as today", "", ""]
         if findings.same_trains[level]:
             shares = (f"{plan[key]:.0%}" for key in ("share_gaining", "share_losing"))
@@ -92,7 +103,7 @@ def table(findings: Findings, today: Baseline) -> TextTable:
 
 def answers(findings: Findings, today: Baseline) -> Iterator[str]:
     yield " ".join(_today(findings, today))
-    levels, best = findings.levels, _best_level(findings, today)
+    levels, best = findings.levels, best_level(findings, today)
     if not findings.same_trains[best]:
         under = "under any of these levels" if levels[1:] else f"under {level_title(best)}"
         yield f"With no more trains, no plan found beats it {under}: keep today's timetable."
@@ -117,20 +128,20 @@ def _today(findings: Findings, today: Baseline) -> Iterator[str]:
         f"Today's service{when} has {per_hour(cycle.trains_per_hour)}, and a generalized travel "
         f"time of {mean_min:.1f} min{apart}."
     )
-    if _is_uneven(today):
+    if today.is_uneven:
         yield (
             f"Levelled, with the running times that plans are given, it is "
             f"{today.levelled.mean_min:.1f} min; every change is counted from that."
         )
+    yield from conflicts(findings, today)
+
+
+def conflicts(findings: Findings, today: Baseline) -> Iterator[str]:
     if failing := [level_title(level) for level in findings.levels if today.conflicts[level]]:
         yield (
-            f"As modelled, it has conflicts under {listed(failing)}. It runs every day, so an "
-            "assumption may be wrong; the notes say which binds."
+            f"As modelled, today's service has conflicts under {listed(failing)}. It runs every "
+            "day, so an assumption may be wrong; the notes say which binds."
         )
-
-
-def _is_uneven(today: Baseline) -> bool:
-    return abs(today.levelled.mean_min - today.travel.mean_min) >= 0.05
 
 
 def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
@@ -161,11 +172,12 @@ def _who_gains(findings: Findings, today: Baseline, level: str) -> Iterator[str]
         yield sentence(f"The most is lost at {_named(losing)}")
     elif plan["share_losing"]:
         yield "The slower trips do not outweigh the others at any station."
-    if ride := longest_lost_ride(findings, today, level):
+    planned = same_trains_timetable(findings, today, level)
+    if ride := longest_lost_ride(today.corridor, today.cycle.timetable, planned):
         origin, destination = (today.corridor.stations[k].label for k in ride.stations)
         yield (
-            f"The quickest train from {origin} to {destination} takes {ride.plan_min:.0f} min, "
-            f"against {ride.today_min:.0f} today."
+            f"The quickest train from {origin} to {destination} takes {ride.after_min:.0f} min, "
+            f"against {ride.before_min:.0f} today."
         )
 
 
@@ -175,7 +187,9 @@ def _plainer(findings: Findings, row: VariantRow) -> Iterator[str]:
     base, score = findings.row(row.level, findings.base), findings.base_as_often.get(row.level)
     if not expresses(findings.corridor, services, row.outcome.stops):
         yield "Every train stops everywhere on its way."
-    elif base and score and score.gtt_min is not None and base.name != row.name:
+        return
+    yield sentence(findings.described(row))
+    if base and score and score.gtt_min is not None and base.name != row.name:
         fixed = expresses(findings.corridor, services, base.outcome.stops)
         what = (
             "every stop that the pattern file allows"
@@ -186,7 +200,7 @@ def _plainer(findings: Findings, row: VariantRow) -> Iterator[str]:
 
 
 def _step(findings: Findings, today: Baseline, before: str, after: str) -> str:
-    old, new = (_travel(findings, today, level) for level in (before, after))
+    old, new = (same_trains_travel(findings, today, level) for level in (before, after))
     text = f"At today's number of trains, {level_title(after)}"
     if new.allowing(AS_GOOD) >= old:
         return f"{text} adds nothing worth having to {level_title(before)}."
@@ -230,19 +244,6 @@ def _basis(findings: Findings) -> str:
         "times. Each level's plan is written as timetable-same-trains-<level>.csv, which delays "
         "and bottlenecks take."
     )
-
-
-def _travel(findings: Findings, today: Baseline, level: str) -> TravelTime:
-    row = findings.same_trains[level]
-    return row.outcome.score.travel if row else min(today.travel, today.levelled)
-
-
-def _best_level(findings: Findings, today: Baseline) -> str:
-    """The first that is as good as any."""
-    by_level = {level: _travel(findings, today, level) for level in findings.levels}
-    most = min(by_level.values()).allowing(AS_GOOD)
-    as_good = [level for level, travel in by_level.items() if travel <= most]
-    return next((level for level in as_good if findings.same_trains[level]), as_good[0])
 
 
 def _against(travel: TravelTime, today: TravelTime) -> str:

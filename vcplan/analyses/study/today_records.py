@@ -1,32 +1,19 @@
 """The comparison with today's service, as rows."""
 
 from collections.abc import Iterable
-from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
+from vcplan.analyses.study.changes import PairChanges, boardings, posted_at
 from vcplan.analyses.study.findings import Findings
 from vcplan.analyses.study.today import Baseline
 from vcplan.formats.records import Records, rounded
 from vcplan.model.base import HOUR_S
 from vcplan.model.corridor import Corridor
-from vcplan.model.mirror import other_way
-from vcplan.model.timetable import TimedTrain, Timetable, Visit
-from vcplan.running.profile import FloatArray
+from vcplan.model.timetable import Timetable
 from vcplan.scoring.fleet import train_km_per_hour
+from vcplan.scoring.score import AS_GOOD, TravelTime
 
 TODAY = "today"
-FELT_MIN = 0.5  # a smaller change counts as none
-_LOST_MIN, _LOST_SHARE = 2, 0.1  # a quickest ride that grows by both is worth telling
-
-
-class Ride(NamedTuple):
-    """The quickest direct train between two stations."""
-
-    stations: tuple[int, int]
-    today_min: float
-    plan_min: float
 
 
 def today_record(today: Baseline) -> dict[str, Any]:
@@ -39,21 +26,23 @@ def today_record(today: Baseline) -> dict[str, Any]:
         "transfer_pairs": today.transfer_pairs,
         "occupancy": dict(today.occupancy),
         "conflicts": dict(today.conflicts),
+        "fleet": today.fleet,
+        "energy_kwh_per_hour": today.energy_kwh_per_hour,
     }
 
 
 def same_trains_record(findings: Findings, today: Baseline, level: str) -> dict[str, Any]:
     row = findings.same_trains[level]
     travel = row.outcome.score.travel if row else today.travel
-    change_min, trips = change_by_pair(findings, today, level)
+    changes = _changes(findings, today, level)
     return {
         "signalling": level,
         "variant": row.name if row else TODAY,
         **_service(today.corridor, same_trains_timetable(findings, today, level)),
         "gtt_min": None if travel.unreachable_pairs else travel.mean_min,
-        "change_min": rounded(_mean(change_min, trips) or 0.0),
-        "share_gaining": round(_mean(change_min <= -FELT_MIN, trips) or 0.0, 4),
-        "share_losing": round(_mean(change_min >= FELT_MIN, trips) or 0.0, 4),
+        "change_min": rounded(changes.mean_min),
+        "share_gaining": round(changes.share_gaining, 4),
+        "share_losing": round(changes.share_losing, 4),
         "occupancy": row.outcome.score.occupancy if row else today.occupancy[level],
         "transfer_pairs": row.outcome.score.transfer_pairs if row else today.transfer_pairs,
     }
@@ -61,14 +50,13 @@ def same_trains_record(findings: Findings, today: Baseline, level: str) -> dict[
 
 def station_records(findings: Findings, today: Baseline, level: str) -> Records:
     """The change for those who start or end at each passenger station; None if nobody does."""
-    change_min, trips = change_by_pair(findings, today, level)
+    changes = _changes(findings, today, level)
     timetables = today.cycle.timetable, same_trains_timetable(findings, today, level)
     records = []
     for index in today.corridor.passenger_stations:
-        station, here = today.corridor.stations[index], np.zeros_like(trips)
-        here[index], here[:, index] = trips[index], trips[:, index]
+        station = today.corridor.stations[index]
         calls = [_calls_per_hour(today.corridor, own, index) for own in timetables]
-        mean_min = _mean(change_min, here)
+        mean_min = changes.mean_at_min(index)
         records.append(
             {
                 "signalling": level,
@@ -82,26 +70,17 @@ def station_records(findings: Findings, today: Baseline, level: str) -> Records:
     return records
 
 
-def longest_lost_ride(findings: Findings, today: Baseline, level: str) -> Ride | None:
-    """A mean hides that a plan gives up today's expresses."""
-    now = _quickest_min(today.corridor, today.cycle.timetable)
-    planned = _quickest_min(today.corridor, same_trains_timetable(findings, today, level))
-    lost = [
-        Ride(pair, now[pair], plan_min)
-        for pair, plan_min in planned.items()
-        if pair in now and plan_min - now[pair] >= max(_LOST_MIN, _LOST_SHARE * now[pair])
-    ]
-    return max(lost, key=lambda ride: ride.plan_min - ride.today_min, default=None)
+def same_trains_travel(findings: Findings, today: Baseline, level: str) -> TravelTime:
+    row = findings.same_trains[level]
+    return row.outcome.score.travel if row else min(today.travel, today.levelled)
 
 
-def _quickest_min(corridor: Corridor, timetable: Timetable) -> dict[tuple[int, int], float]:
-    quickest: dict[tuple[int, int], float] = {}
-    for train in timetable.trains:
-        for start, end in combinations((v for v in train.visits if v.calls and v.boarding), 2):
-            pair = _place(corridor, train, start), _place(corridor, train, end)
-            ride_min = (end.arrival_s - start.departure_s) / 60
-            quickest[pair] = min(ride_min, quickest.get(pair, ride_min))
-    return quickest
+def best_level(findings: Findings, today: Baseline) -> str:
+    """With no more trains than today, the first that is as good as any."""
+    by_level = {level: same_trains_travel(findings, today, level) for level in findings.levels}
+    most = min(by_level.values()).allowing(AS_GOOD)
+    as_good = [level for level, travel in by_level.items() if travel <= most]
+    return next((level for level in as_good if findings.same_trains[level]), as_good[0])
 
 
 def same_trains_timetable(findings: Findings, today: Baseline, level: str) -> Timetable:
@@ -110,19 +89,10 @@ def same_trains_timetable(findings: Findings, today: Baseline, level: str) -> Ti
     return today.cycle.timetable
 
 
-def change_by_pair(
-    findings: Findings, today: Baseline, level: str
-) -> tuple[FloatArray, FloatArray]:
-    """The minutes more than today's levelled, and the trips, of pairs with a journey in both."""
-    row, demand = findings.same_trains[level], findings.assessors.demand
+def _changes(findings: Findings, today: Baseline, level: str) -> PairChanges:
+    row = findings.same_trains[level]
     minutes = findings.detail(row).minutes if row else today.levelled_min
-    both = np.isfinite(minutes) & np.isfinite(today.levelled_min)
-    change_min = np.where(both, minutes, 0) - np.where(both, today.levelled_min, 0)
-    return change_min, np.where(both, 1.0 if demand is None else demand, 0.0)
-
-
-def _mean(values: Any, trips: FloatArray) -> float | None:
-    return float((values * trips).sum() / trips.sum()) if trips.any() else None
+    return PairChanges.between(findings, today.levelled_min, minutes)
 
 
 def _service(corridor: Corridor, timetable: Timetable) -> dict[str, float]:
@@ -139,16 +109,12 @@ def _service(corridor: Corridor, timetable: Timetable) -> dict[str, float]:
 def _calls_per_hour(corridor: Corridor, timetable: Timetable, station: int) -> float:
     """In one direction, or the mean of both."""
     calls = (
-        (visit.calls and visit.boarding) / len(timetable.by_direction())
+        1 / len(timetable.by_direction())
         for train in timetable.trains
-        for visit in train.visits
-        if _place(corridor, train, visit) == station
+        for visit in boardings(train)
+        if posted_at(corridor, train, visit) == station
     )
     return _per_hour(timetable, calls)
-
-
-def _place(corridor: Corridor, train: TimedTrain, visit: Visit) -> int:
-    return other_way(corridor, visit.station) if train.returning else visit.station
 
 
 def _per_hour(timetable: Timetable, amounts: Iterable[float]) -> float:
