@@ -3,6 +3,7 @@
 from vcplan.analyses.optimise.verdict import Verdict
 from vcplan.analyses.study import advice, variant_page
 from vcplan.analyses.study.findings import Findings, VariantRow
+from vcplan.analyses.study.first_screen import first_screen
 from vcplan.analyses.study.tables import compact_ranking
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
 from vcplan.report.words import level_title, trains_an_hour
@@ -33,8 +34,8 @@ def answers(findings: Findings, found: VariantRow) -> list[str]:
     sentences = [" ".join(advice.advice(findings, advised))]
     if found is not advised:
         sentences.append(
-            f"The shortest cycle (variant {found.name}, {found.outcome.capacity.cycle_s:.1f} s) "
-            f"gains no train: at {trains_an_hour(score)} it "
+            f"The shortest cycle (variant {found.name}, {found.outcome.capacity.cycle_s:.1f} s: "
+            f"{findings.described(found)}) gains no train: at {trains_an_hour(score)} it "
             f"{advice.difference(score, advised.outcome.score)}."
         )
     chosen = any(train.stops == "choose" for train in findings.patterns.trains)
@@ -56,10 +57,11 @@ def brief(findings: Findings, found: VariantRow, verdict: Verdict) -> list[Block
     title = f"{findings.corridor.name} under {level_title(found.level)}"
     return [
         Heading(f"{title}: a cycle of {found.outcome.capacity.cycle_s:.1f} s"),
-        *compact_ranking(findings),
+        *first_screen(findings, [basis(verdict)]),
+        Heading("The answer in full"),
+        *compact_ranking(findings, findings.levels),
         *map(Paragraph, answers(findings, found)),
         Bullets(
             [*variant_page.calls(findings, advised), *variant_page.arrangement(findings, advised)]
         ),
-        Paragraph(basis(verdict)),
     ]

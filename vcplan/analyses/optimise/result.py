@@ -59,5 +59,8 @@ class Optimum(Study):
     def _brief(self) -> list[Block]:
         return page.brief(self._findings, self._found, self._verdict)
 
+    def _caveats(self) -> list[str]:
+        return [page.basis(self._verdict)]
+
     def _basis(self) -> str:
         return page.basis(self._verdict)

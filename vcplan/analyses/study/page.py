@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from vcplan.analyses.study import coupling, fleet_page, today_page, variant_page
 from vcplan.analyses.study.advice import answers
 from vcplan.analyses.study.findings import Findings
+from vcplan.analyses.study.first_screen import first_screen
 from vcplan.analyses.study.tables import (
     compact_frequencies,
     compact_ranking,
@@ -13,14 +14,9 @@ from vcplan.analyses.study.tables import (
     ranking,
 )
 from vcplan.report.blocks import Block, Bullets, Heading, Paragraph
-from vcplan.report.words import (
-    counted,
-    level_title,
-    listed,
-)
+from vcplan.report.words import counted, level_title, listed
 from vcplan.scoring.score import RULES
 
-_ANY_NUMBER = "With any number of trains"
 _TERMS = (
     "A cycle is one of each train. Generalized travel time (GTT) is the mean journey as passengers "
     "feel it, with waiting and changing weighted. Occupancy is the share of time that the line "
@@ -33,27 +29,36 @@ def brief(findings: Findings) -> list[Block]:
     many = len(findings.levels) > 2
     return [
         Heading(f"{findings.corridor.name}: {_scope(findings)}{' (partial)' * findings.partial}"),
+        *first_screen(findings),
         *(today_page.brief(findings, findings.today) if findings.today else []),
-        *([Heading(_ANY_NUMBER)] if findings.today else []),
-        *([ladder(findings, compact=True)] if many else compact_ranking(findings)),
-        *([] if many else [compact_frequencies(findings)]),
+        _in_full_heading(findings),
+        *compact_ranking(findings, [findings.best.level] if many else findings.levels),
+        ladder(findings, compact=True) if many else compact_frequencies(findings),
         *map(Paragraph, answers(findings)),
         *map(Paragraph, coupling.answer(findings)),
         Paragraph(RULES[findings.prefer]),
     ]
 
 
-def opening(findings: Findings, sentences: Sequence[str], basis: str) -> list[Block]:
+def opening(findings: Findings, caveats: Sequence[str]) -> list[Block]:
     """The answer, for a reader who goes no further."""
+    title = Heading(findings.corridor.name + " (partial)" * findings.partial, 1)
+    return [title, *first_screen(findings, caveats)]
+
+
+def in_full(findings: Findings, sentences: Sequence[str], basis: str) -> list[Block]:
+    """The answer again, for a planner."""
     return [
-        Heading(findings.corridor.name + " (partial)" * findings.partial, 1),
-        *map(Paragraph, filter(None, [findings.caveat])),
-        *(today_page.opening(findings, findings.today) if findings.today else []),
-        *([Heading(_ANY_NUMBER)] if findings.today else []),
+        *(today_page.in_full(findings, findings.today) if findings.today else []),
+        _in_full_heading(findings),
         Bullets([*sentences, *coupling.answer(findings)]),
         ladder(findings, compact=False),
         Paragraph(f"{_TERMS} {basis}"),
     ]
+
+
+def _in_full_heading(findings: Findings) -> Heading:
+    return Heading("With any number of trains" if findings.today else "The answer in full")
 
 
 def summary(findings: Findings) -> list[Block]:
@@ -62,7 +67,7 @@ def summary(findings: Findings) -> list[Block]:
         Heading("The best plan at each frequency"),
         frequency_table(findings),
         Heading("Leading and named variants"),
-        ranking(findings, compact=False),
+        ranking(findings, findings.levels, compact=False),
     ]
     for row in findings.recommended:
         blocks += [

@@ -19,7 +19,7 @@ from vcplan.formats.records import Cells, Records
 from vcplan.formats.tables.timetable_writer import timetable_book, timetable_records
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS, VIRTUAL_COUPLING
-from vcplan.report.blocks import Block, Figure
+from vcplan.report.blocks import Block, Figure, Heading, Widget
 from vcplan.report.inputs import Inputs
 from vcplan.scoring.score import RULES
 
@@ -171,16 +171,22 @@ class Study(Written):
 
     def _full(self) -> list[Block]:
         findings = self._findings
+        charts = explorer(findings)
+        # Its first section, with the frequency chart, follows the first screen directly.
+        second = next(k for k, own in enumerate(charts) if k and isinstance(own, Heading | Widget))
         return [
-            *page.opening(findings, self._answers(), self._basis()),
-            *explorer(findings),
+            *page.opening(findings, self._caveats()),
+            *charts[:second],
+            *page.in_full(findings, self._answers(), self._basis()),
+            *charts[second:],
             *page.verdicts(findings),
         ]
 
     def _summary(self) -> list[Block]:
         findings = self._findings
         return [
-            *page.opening(findings, self._answers(), self._basis()),
+            *page.opening(findings, self._caveats()),
+            *page.in_full(findings, self._answers(), self._basis()),
             *page.summary(findings),
             *page.verdicts(findings),
         ]
@@ -235,11 +241,17 @@ class Study(Written):
     def _answers(self) -> list[str]:
         return list(answers(self._findings))
 
+    def _caveats(self) -> list[str]:
+        return []
+
     def _basis(self) -> str:
         return RULES[self._findings.prefer]
 
     def _record(self, row: VariantRow) -> dict[str, Any]:
-        return records.variant_record(self._findings.corridor, self._findings.patterns, row)
+        findings = self._findings
+        record = records.variant_record(findings.corridor, findings.patterns, row)
+        record["description"] = findings.described(row)
+        return record
 
     def _detail(self, signalling: str | None, variant: str | None) -> Detail:
         return self._findings.detail(self._row(signalling, variant))

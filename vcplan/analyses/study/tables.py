@@ -1,28 +1,25 @@
 """The tables that compare a study's plans."""
 
+from collections.abc import Sequence
+
 from vcplan.analyses.study import coupling
-from vcplan.analyses.study.advice import closed_stations
+from vcplan.analyses.study.drawn_stops import stops_cells
 from vcplan.analyses.study.findings import Findings, VariantRow
-from vcplan.report.blocks import Block, Paragraph, TextTable
-from vcplan.report.words import (
-    level_short,
-    level_title,
-    minutes,
-    percent,
-    short_labels,
-)
+from vcplan.report.blocks import Block, Cell, Paragraph, TextTable
+from vcplan.report.words import counted, level_short, level_title, listed, minutes, percent
 
 _TOP = 6
-_MOST_COLUMNS = 6
+_MOST_IN_FULL = 3  # levels side by side; with more, each has one column
+_MOST_CLOSED = 2  # stations that a cell names
 
 
-def compact_ranking(findings: Findings) -> list[Block]:
+def compact_ranking(findings: Findings, levels: Sequence[str]) -> list[Block]:
     legend = (
-        f"o calls and - passes at {short_labels(findings.corridor.stations)}; * is recommended.\n"
+        "* is recommended. Any stops are at the stations of the map above.\n"
         "max: trains an hour in the shortest cycle; run: trains an hour; occ: occupancy;\n"
-        "GTT: generalized travel time in minutes; xfer: pairs without a direct train.\n"
+        "GTT: generalized travel time in minutes; xfer: pairs without a direct train."
     )
-    return [ranking(findings, compact=True), Paragraph(legend)]
+    return [ranking(findings, levels, compact=True), Paragraph(legend)]
 
 
 def ladder(findings: Findings, compact: bool) -> TextTable:
@@ -30,11 +27,12 @@ def ladder(findings: Findings, compact: bool) -> TextTable:
     advised, rows = {row.level: row for row in findings.recommended}, []
     fleet = findings.patterns.rules.round_trips
     for before, level in zip((None, *findings.levels), findings.levels, strict=False):
-        cells = [level if compact else level_title(level), *[""] * (4 + fleet)]
+        cells: list[Cell] = [level if compact else level_title(level), *[""] * (5 + fleet)]
         if row := advised.get(level):
             score = row.outcome.score
             cells[1:] = (
                 row.name,
+                "" if compact else stops_cells(findings, [row])[0],
                 f"{score.trains_per_hour:g}",
                 *[str(score.fleet)] * fleet,
                 f"{score.occupancy:.0%}",
@@ -46,23 +44,25 @@ def ladder(findings: Findings, compact: bool) -> TextTable:
             gain = findings.gain(before, level) if before else None
             cells += [percent(gain.share), percent(gain.bare_share)] if gain else ["", ""]
         rows.append(cells)
-    head = ["Level", "Variant", "Trains\nan hour", *["Fleet"] * fleet]
+    head = ["Level", "Variant", "Stops", "Trains\nan hour", *["Fleet"] * fleet]
     head += ["Occ." if compact else "Occupancy", "GTT\n(min)"]
     head += ["Most\ntrains", "Their\nGTT", "Capacity\ngain", "Without\nbuffers"]
-    return TextTable(head[: len(rows[0])], rows, 2)
+    return _without_empty(head[: len(rows[0])], rows, 3)
 
 
 def frequency_table(findings: Findings) -> TextTable:
     rows, fleet = [], findings.patterns.rules.round_trips
     energy = any(row.outcome.score.energy_kwh_per_hour for row in findings.table)
-    for row in sorted(findings.table, key=lambda row: -row.outcome.period_s):
+    plans = sorted(findings.table, key=lambda row: -row.outcome.period_s)
+    for row, stops in zip(plans, stops_cells(findings, plans), strict=True):
         score, platoons = row.outcome.score, dict.fromkeys(row.outcome.arrangement.platoons)
         kwh = score.energy_kwh_per_hour
         rows.append(
             [
                 level_title(row.level),
                 row.name,
-                closed_stations(findings, row),
+                stops,
+                _closed(findings, row),
                 "; ".join(map(" + ".join, platoons)),
                 f"{score.trains_per_hour:g}",
                 minutes(score.gtt_min),
@@ -73,45 +73,55 @@ def frequency_table(findings: Findings) -> TextTable:
                 coupling.closer_share(findings, row),
             ]
         )
-    head = ["Level", "Variant", "Closed", "Platoons", "Trains an hour", "GTT (min)", "Occupancy"]
+    head = [
+        "Level",
+        "Variant",
+        "Stops",
+        "Closed",
+        "Platoons",
+        "Trains an hour",
+        "GTT (min)",
+        "Occupancy",
+    ]
     head += ["Fleet", "Train-km an hour"] * fleet
     head += [*["kWh an hour"] * energy, "Pairs without direct train"]
-    if any(cells[-1] for cells in rows):
-        head.append("Platoons closer than moving block")
-    return TextTable(head, [cells[: len(head)] for cells in rows], 4)
+    return _without_empty([*head, "Platoons closer than moving block"], rows, 5)
 
 
-def ranking(findings: Findings, compact: bool) -> TextTable:
+def ranking(findings: Findings, levels: Sequence[str], compact: bool) -> TextTable:
     """The best variants and the named ones, with the levels side by side."""
     leading = findings.of_level(findings.best.level)
     highest = map(findings.highest, findings.levels)
     shown = {findings.base, *(r.name for r in (*findings.recommended, *highest, *leading[:_TOP]))}
     shown.update(findings.named if len(leading) < 16 or not compact else ())
-    trains, stations = findings.patterns.trains, findings.corridor.stations
-    free = [k for k, train in enumerate(trains) if train.stops == "choose"]
-    free = free if len(free) <= _MOST_COLUMNS else []
-    titles = (
-        ("max", "run", "occ", "GTT")
-        if compact
-        else ("most trains/h", "trains/h run", "occupancy", "GTT (min)")
-    )
-    head = [
-        "Variant",
-        *(trains[k].name for k in free),
-        "xfer" if compact else "Pairs without direct train",
-    ]
-    head += [f"{level_short(level)}\n{title}" for level in findings.levels for title in titles]
+    plans, in_full = [row for row in leading if row.name in shown], len(levels) <= _MOST_IN_FULL
+    if compact:
+        titles = ["max", "run", "occ", "GTT"]
+    elif in_full:
+        titles = ["most trains/h", "trains/h run", "occupancy", "GTT (min)"]
+    else:
+        titles = ["GTT (min) at trains/h"]
+    head = ["Variant", "Stops", "xfer" if compact else "Pairs without direct train"]
+    head += [f"{level_short(level)}\n{title}" for level in levels for title in titles]
     rows = []
-    for row in (row for row in leading if row.name in shown):
-        cells = [row.name]
-        for stops in (row.outcome.stops[k] for k in free):
-            strip = "".join("o" if station in stops else "-" for station in range(len(stations)))
-            cells.append(strip if compact else short_labels([stations[k] for k in stops]))
-        cells.append(str(row.outcome.score.transfer_pairs))
-        for level in findings.levels:
-            cells += _figures(findings.row(level, row.name), mark=compact)
+    for row, stops in zip(plans, stops_cells(findings, plans), strict=True):
+        cells = [row.name, stops, str(row.outcome.score.transfer_pairs)]
+        for own in (findings.row(level, row.name) for level in levels):
+            _, trains, _, gtt_min = figures = _figures(own, mark=compact)
+            cells += figures if in_full else [f"{gtt_min} at {trains}" if own else ""]
         rows.append(cells)
-    return TextTable(head, rows, 1 + len(free))
+    return _without_empty(head, rows, 2)
+
+
+def _without_empty(head: Sequence[str], rows: Sequence[Sequence[Cell]], texts: int) -> TextTable:
+    kept = [k for k in range(len(head)) if any(row[k] for row in rows)]
+    cells = [[row[k] for k in kept] for row in rows]
+    return TextTable([head[k] for k in kept], cells, sum(k < texts for k in kept))
+
+
+def _closed(findings: Findings, row: VariantRow) -> str:
+    names = [findings.corridor.stations[k].label for k in row.outcome.closed(findings.corridor)]
+    return listed(names) if len(names) <= _MOST_CLOSED else counted(len(names), "station")
 
 
 def _figures(row: VariantRow | None, mark: bool) -> list[str]:

@@ -44,7 +44,7 @@ def brief(findings: Findings, today: Baseline) -> list[Block]:
     return [Heading(_TITLE), table(findings, today), *map(Paragraph, answers(findings, today))]
 
 
-def opening(findings: Findings, today: Baseline) -> list[Block]:
+def in_full(findings: Findings, today: Baseline) -> list[Block]:
     blocks: list[Block] = [
         Heading(_TITLE),
         Bullets(list(answers(findings, today))),
