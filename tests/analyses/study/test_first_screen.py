@@ -159,6 +159,7 @@ def test_todays_fleet_is_the_fewest_sets_that_can_work_it(tmp_path, back_min, fl
     assert study.today["fleet"] == fleet
 
 
+@pytest.mark.slow
 def test_todays_energy_is_that_of_the_plan_that_it_was_written_from(tmp_path):
     first = vcplan.study("branch", signalling="mb", cycles=1)
     first.timetable().to_csv(tmp_path / "now.csv", index=False)

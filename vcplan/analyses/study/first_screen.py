@@ -144,10 +144,10 @@ def _all_stop(findings: Findings) -> Iterator[str]:
 def _caption(findings: Findings, proposal: Proposal) -> str:
     if proposal.row is None:
         return "Today's service"
-    every_min = proposal.row.outcome.period_s / 60
-    return sentence(
-        f"Each train runs every {every_min:.3g} min. {findings.described(proposal.row)}"
-    )
+    how_often = f"Each train runs every {proposal.row.outcome.period_s / 60:.3g} min."
+    if any(train.return_stops is not None for train in findings.patterns.trains):
+        return how_often  # a description is of the way out alone
+    return sentence(f"{how_often} {findings.described(proposal.row)}")
 
 
 def _key_figures(findings: Findings, proposal: Proposal) -> KeyFigures:
@@ -196,6 +196,8 @@ def _terms(findings: Findings, proposal: Proposal) -> Iterator[str]:
         return
     if today.cycle.when:
         yield f"Today's trains are those of {today.cycle.when}."
+    if row:
+        yield from today_page.train_km(findings, today, row.level)
     if row and today.is_uneven:
         yield (
             f"Today's trip is {today.travel.mean_min:.1f} min as timetabled, and is shown here "

@@ -86,7 +86,7 @@ def _slowed(row: VariantRow) -> Iterator[str]:
             f"{name} (+{lost_s[name]:.0f} s)"
             for name in sorted(lost_s, key=lambda name: -lost_s[name])
         ]
-        yield f"Slowed to fit between the other trains: {_first_few(trains)}."
+        yield f"Slowed to keep in step with other trains: {_first_few(trains)}."
 
 
 def _first_few(items: Sequence[str]) -> str:

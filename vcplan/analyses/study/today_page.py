@@ -148,15 +148,22 @@ def _plan(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
     if not (row := findings.same_trains[level]):
         yield f"Under {level_title(level)}, no plan with no more trains beats it."
         return
-    plan, now = same_trains_record(findings, today, level), today_record(today)
+    plan = same_trains_record(findings, today, level)
     yield (
         f"Under {level_title(level)}, the best plan with no more trains runs "
         f"{per_hour(plan['trains_per_hour'])} (variant {row.name}) and "
         f"{_against(row.outcome.score.travel, today.levelled)}."
     )
-    if abs(more := plan["train_km_per_hour"] / now["train_km_per_hour"] - 1) > 0.02:
-        yield f"It runs {abs(more):.0%} {'more' if more > 0 else 'fewer'} train-km."
+    yield from train_km(findings, today, level)
     yield from _plainer(findings, row)
+
+
+def train_km(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
+    """As many trains need not run as far."""
+    plan, now = same_trains_record(findings, today, level), today_record(today)
+    if abs(more := plan["train_km_per_hour"] / now["train_km_per_hour"] - 1) > 0.02:
+        change = f"{abs(more):.0%} {'more' if more > 0 else 'fewer'}"
+        yield f"The plan runs {change} train-km than today."
 
 
 def _who_gains(findings: Findings, today: Baseline, level: str) -> Iterator[str]:
