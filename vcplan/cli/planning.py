@@ -1,5 +1,7 @@
 """Commands that make plans."""
 
+import re
+from hashlib import sha256
 from typing import Annotated
 
 from typer import Exit, Option
@@ -10,6 +12,14 @@ from vcplan.cli.console import progress_bar, report, search_status
 from vcplan.cli.demand import with_demand
 
 _IF_LONG = "Ctrl-C keeps what is finished; with --time-limit it searches instead."
+_MOST_LETTERS = 40  # of a folder's name
+
+
+def _folder_of(variants: str) -> str:
+    """Inside the whole study's folder. Names that no path can hold get a digest to differ by."""
+    plain = re.sub(r"[^A-Za-z0-9_,-]", "_", variants)[:_MOST_LETTERS]
+    digest = sha256(variants.encode(errors="replace")).hexdigest()[:8]
+    return f"variants/{plain}" + f"-{digest}" * (plain != variants)
 
 
 @with_demand
@@ -17,6 +27,9 @@ def study(
     corridor: o.Corridor,
     patterns: o.Patterns = None,
     signalling: o.Levels = "mb,vc",
+    variants: Annotated[
+        str, Option(metavar="NAMES", help="Study only these, in full detail, and the base.")
+    ] = "",
     cycles: Annotated[
         int | None, Option(metavar="N", help="Run every variant that can at N cycles an hour.")
     ] = None,
@@ -33,12 +46,13 @@ def study(
 
     Ctrl-C keeps what is finished.
     """
-    folder = o.out_folder(out, corridor)
+    folder = o.out_folder(out, corridor, variants and _folder_of(variants))
     with progress_bar("Planning", "" if time_limit else _IF_LONG) as progress:
         result = vcplan.study(
             corridor,
             patterns,
             signalling=signalling,
+            variants=variants,
             demand=demand,
             cycles=cycles,
             prefer=prefer,

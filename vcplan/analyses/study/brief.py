@@ -21,6 +21,7 @@ class Brief:
     deadline: Deadline = field(default_factory=Deadline)  # for all of it
     cluster: str | None = None
     workers: int | None = None  # processes; by default as many as pay
+    variants: tuple[str, ...] = ()  # the names of those to study beside the base; by default all
 
     @property
     def period_s(self) -> float | None:

@@ -29,6 +29,7 @@ _MOST_WORKERS = 8
 # Shares of the time left: for a search, and for listing more variants after it.
 _SEARCHING, _LISTING = 0.45, 0.5
 _WRITING_S = 1.2e-4  # for a row of the report
+_SEARCHED_EFFORT = 0.3  # where variants are too many to list, cycles are large too
 _STARTS = 8  # that a listing which is given up hands to the search
 
 
@@ -40,6 +41,7 @@ class Covered(NamedTuple):
     searched: bool  # whether some combinations of stops are left out
     partial: bool  # whether it was cut short
     caveat: str | None  # says so, in either case
+    chosen: tuple[str, ...]  # the variants that were asked for by name
 
 
 class Coverage:
@@ -59,6 +61,7 @@ class Coverage:
         self._today_s, self._progress, self._count = today_s, progress, count_variants(wanted)
         self._asked_s = list(filter(None, (brief.period_s, today_s)))
         self._cluster: Cluster | None = None
+        self._chosen = self.naming.chosen(brief.variants)
 
     def covered(self) -> Covered:
         deadline, assessors = self.brief.deadline, self.assessors
@@ -70,6 +73,8 @@ class Coverage:
             return self._covered()
 
     def _covered(self) -> Covered:
+        if self._chosen:
+            return self._compared(self._chosen_and_base())
         listed, jointly = self.naming.listed, self.assessors.solve_jointly
         most = most_planned(self.brief.limit_s, len(self.levels)) if jointly else MAX_VARIANTS
         if self._count <= most or 0 < len(listed) <= most:
@@ -85,6 +90,22 @@ class Coverage:
             "the shortest cycle. Better ones may exist."
         )
         return self._compared(names)
+
+    def _chosen_and_base(self) -> dict[Variant, str]:
+        names, base = dict(self._chosen), self.wanted.full_stop()
+        with_base = base not in names and base in self.naming.named and self.wanted.met_by(base)
+        if with_base:
+            names = {base: self.naming.named[base], **names}
+        if self._count > MAX_VARIANTS and not self.assessors.solve_jointly:
+            self.assessors.effort = _SEARCHED_EFFORT
+        if len(names) < (count := len(self.naming.listed) or self._count):
+            self._caveats.append(
+                f"This study covers only {len(names):,} of the {large_number(count)} combinations "
+                f"of stops: what was asked for by name{', and the base' * with_base}. Better ones "
+                "may exist. Each timetable was searched anew, with the longer search, so its "
+                "figures can differ slightly from those in the whole study."
+            )
+        return names
 
     def _shortlisted(self, most: int) -> dict[Variant, str]:
         assessor, naming = self.assessors[self.levels[-1]], self.naming
@@ -105,7 +126,7 @@ class Coverage:
     def _searched(self, limit_s: float, starts: Sequence[Variant]) -> list[Variant]:
         from vcplan.analyses.study.design import Designer  # loads the solver, which is slow
 
-        self.assessors.effort = 0.3  # these cycles are large, and the search has had its time
+        self.assessors.effort = _SEARCHED_EFFORT
         found = [*filter(self.wanted.met_by, self.naming.named), *starts]
         asked, deadline = [HOUR_S / period_s for period_s in self._asked_s], self.brief.deadline
         with deadline.at_most(limit_s):
@@ -124,7 +145,7 @@ class Coverage:
 
     def _compared(self, names: dict[Variant, str]) -> Covered:
         deadline = self.brief.deadline
-        named = [stops for stops in self.naming.named if stops in names]
+        named = [stops for stops in self._chosen | self.naming.named if stops in names]
         kept_s = min(deadline.left_s / 10, _WRITING_S * len(names) * len(self.levels))
         with deadline.at_most(deadline.left_s - kept_s), self._crew(len(names)) as crew:
             comparison = Comparison(crew, self.levels, list(names), named)
@@ -138,7 +159,8 @@ class Coverage:
         reached = {stops: name for stops, name in names.items() if comparison.has(stops)}
         caveat = " ".join(self._caveats) or None
         left_out = len(reached) < (len(self.naming.listed) or self._count)
-        return Covered(comparison, reached, left_out, partial, caveat)
+        chosen = tuple(name for stops, name in self._chosen.items() if stops in reached)
+        return Covered(comparison, reached, left_out, partial, caveat, chosen)
 
     def _searched_and_listed(self, comparison: Comparison, names: dict[Variant, str]) -> bool:
         """What a search finds, and then as much of the list as there is time for."""

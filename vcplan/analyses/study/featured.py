@@ -12,13 +12,15 @@ _MOST_VISITS = 3000  # of a train to a station, in all featured plans: about wha
 
 
 def featured(findings: Findings) -> list[VariantRow]:
-    """By importance: those with today's trains, the recommended, the most trains, the base, the
-    named, and then the best at each frequency and the fronts, level by level."""
+    """By importance: those asked for, those with today's trains, the recommended, the most trains,
+    the base, the named, and then the best at each frequency and the fronts, level by level."""
     names = dict.fromkeys((findings.base, *findings.named))
     named = [
         row for name in names for level in findings.levels if (row := findings.row(level, name))
     ]
-    rows = [*filter(None, findings.same_trains.values())]
+    levels = dict.fromkeys((findings.best.level, *findings.levels))
+    rows = [row for name in findings.chosen for own in levels if (row := findings.row(own, name))]
+    rows += filter(None, findings.same_trains.values())
     rows += [findings.best, *findings.recommended, *map(findings.highest, findings.levels), *named]
     tables = [findings.table_of(level)[::-1] for level in findings.levels]
     fronts = [[row for row in findings.of_level(level) if row.pareto] for level in findings.levels]
@@ -31,11 +33,13 @@ def featured(findings: Findings) -> list[VariantRow]:
 
 
 def finish_featured(findings: Findings, deadline: Deadline | None = None) -> None:
-    """As many as the page and the time allow, and always the recommended ones and the base."""
+    """As many as the page and the time allow, and always the recommended ones, the base, and any
+    that were asked for."""
     visits = len(findings.patterns.trains) * len(findings.corridor.stations)
     count = min(_MOST_FEATURED, max(_LEAST_FEATURED, _MOST_VISITS // visits))
     rows = featured(findings)
     findings.finish(filter(None, findings.same_trains.values()))
-    findings.finish(row for row in rows if row.recommended or row.name == findings.base)
+    needed = {findings.base, *findings.chosen}
+    findings.finish(row for row in rows if row.recommended or row.name in needed)
     grace = Deadline(_GRACE_S + deadline.left_s if deadline else math.inf)
     findings.finish(takewhile(lambda _: grace.left_s, rows[:count]))

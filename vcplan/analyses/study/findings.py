@@ -75,6 +75,8 @@ class Findings:
     searched: bool = False  # whether some combinations of stops are left out
     partial: bool = False  # whether the study was cut short
     caveat: str | None = None  # says what is missing, in either case
+    chosen: tuple[str, ...] = ()  # the variants that were asked for by name, if any were
+    command: str | None = None  # to which --variants can be added, if it is a study's
     interrupted: bool = False
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
     demand_given: bool = False

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from vcplan.analyses.common.arguments import (
     SEARCH_S,
@@ -9,6 +10,7 @@ from vcplan.analyses.common.arguments import (
     deadline_from,
     if_given,
     levels_from,
+    names_from,
     note_blocks,
     prefer_flag,
     preference_from,
@@ -38,6 +40,7 @@ def study(
     patterns: PatternSource | None = None,
     *,
     signalling: str | Sequence[str] = "mb,vc",
+    variants: str | Sequence[str] = (),
     demand: "Demand | TableSource | None" = None,
     cycles: int | None = None,
     prefer: str = "travel-time",
@@ -56,6 +59,8 @@ def study(
         patterns: `Patterns`, given in the same ways. By default a bundled corridor's own, else two
             trains that share out the minor stations.
         signalling: Levels, as a list or with commas between them, or `all`.
+        variants: Study only those of these names, each in full detail, and the base. A list, or
+            with commas between them.
         demand: Trips between stations, as a table, a `Demand` or `"gravity"`. Without it all
             station pairs count the same.
         cycles: An hour, for every variant; by default each runs at its highest frequency.
@@ -88,12 +93,17 @@ def study(
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)
+    # The pattern file may have put a comma in a name.
+    whole = isinstance(variants, str) and variants in trains.variants
+    names = [str(variants)] if whole else names_from(variants, "variants")
+    brief = replace(brief, variants=tuple(names))
     today = read_today(line, trains, notes, encoding)
     trips, counted = trips_of(demand, line, trains, today, notes, encoding)
     with deadline.ending_on_ctrl_c():
         findings = run_study(line, trains, levels, notes, progress, trips, brief, today)
     search = {"time_limit": if_given(time_limit_s), "seed": seed} if findings.searched else {}
-    repeat = command(
+    repeat = partial(
+        command,
         "study",
         {"CORRIDOR": corridor, "PATTERNS": patterns},
         signalling=",".join(levels),
@@ -103,6 +113,6 @@ def study(
         **search,
         encoding=encoding,
     )
-    findings = replace(findings, counted=counted, demand_given=demand is not None)
+    findings = replace(findings, counted=counted, demand_given=demand is not None, command=repeat())
     finish_featured(findings, deadline)
-    return Study(findings, repeat)
+    return Study(findings, repeat(variants=",".join(names) or None))

@@ -46,14 +46,28 @@ class VariantNames:
         known = {**self.named, **more}
         return {stops: known.get(stops) or self._spelt(stops) for stops in variants}
 
-    def stops_of(self, name: str) -> Variant:
+    def chosen(self, names: Sequence[str]) -> dict[Variant, str]:
+        """The variants of these names, which must meet the requirements."""
+        found: dict[Variant, str] = {}
+        for name in names:
+            if not self.wanted.met_by(stops := self.stops_of(name, or_today=False)):
+                raise InputError(
+                    f"variant {name} does not meet the requirements.",
+                    "Leave it out, or relax what the pattern file has under require.",
+                    "variant",
+                )
+            found.setdefault(stops, self.named.get(stops, name))
+        return found
+
+    def stops_of(self, name: str, or_today: bool = True) -> Variant:
+        """`or_today` says whether the job also takes the name `today`, which it then suggests."""
         by_name = {own: stops for stops, own in self.named.items()}
         if name not in by_name and (stops := self._read(name)):
             return stops
         if name not in by_name:
             by_name |= {own: stops for stops, own in self.listed.items()}
         if name not in by_name:
-            known = [*by_name, *["today"] * bool(self.wanted.patterns.today)]
+            known = [*by_name, *["today"] * bool(or_today and self.wanted.patterns.today)]
             raise InputError(f"unknown variant {name!r}.", suggestion(name, known), "variant")
         return by_name[name]
 

@@ -96,6 +96,7 @@ def run_study(
         brief.cycles,
         searched=covered.searched,
         caveat=covered.caveat,
+        chosen=covered.chosen,
         partial=covered.partial,
         interrupted=covered.partial and brief.deadline.interrupted,
     )
