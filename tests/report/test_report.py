@@ -18,8 +18,12 @@ HOSTILE = (
 
 
 def shown(page):
-    return page.locator("#variants tbody tr").evaluate_all(
-        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator("#variants tr.variant").evaluate_all(
+        """rows => rows.map(row => [
+             ...[...row.cells].slice(0, -1).map(cell => cell.textContent),
+             ...[...row.querySelectorAll('svg')].map(
+               train => [...train.querySelectorAll('title')].map(t => t.textContent).join(' ')),
+           ])"""
     )
 
 
@@ -94,6 +98,7 @@ def test_sorting_filtering_picking_and_comparing_work_by_keyboard(browser, study
         page.fill("#search", "base")
         assert [cells[0] for cells in shown(page)] == ["base", "base"]
         page.locator("#variants td button").first.press("Enter")
+        page.locator("#variants .opened button").first.press("Enter")
         assert page.inner_text("#pick-panel h3").startswith("base under")
         page.select_option("#compare", "0")
         page.wait_for_selector("body[data-drawn]")

@@ -12,17 +12,17 @@ from vcplan.analyses.study.replay import replay
 from vcplan.analyses.study.tables import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
+from vcplan.analyses.study.variant_table import variant_table
 from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
-from vcplan.report.words import level_title, short_labels, trains_an_hour
+from vcplan.report.words import level_title, trains_an_hour
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
-_MOST_CODES = 12  # more do not fit a cell, so a row of dots shows the calls
 
 
 def explorer(findings: Findings) -> list[Block]:
     wanted, details, size = featured(findings), list[tuple[VariantRow, list[Block]]](), 0
     for row in filter(findings.is_finished, wanted):
-        if size < _DETAIL_BYTES or row.recommended:
+        if size < _DETAIL_BYTES or row.recommended or row.name in findings.chosen:
             details.append((row, blocks := in_detail(findings, row)))
             # One is measured, as all of a level weigh about the same.
             size += (
@@ -54,7 +54,7 @@ def explorer(findings: Findings) -> list[Block]:
             files(__package__) / "explorer.html",
             files(__package__) / "explorer.js",
             {
-                "table": _table(findings, keys),
+                "table": variant_table(findings, keys),
                 "details": [(_title(findings, row), blocks) for row, blocks in details],
             },
         ),
@@ -64,6 +64,8 @@ def explorer(findings: Findings) -> list[Block]:
 def _title(findings: Findings, row: VariantRow) -> str:
     if row.recommended:
         why = "recommended"
+    elif row.name in findings.chosen and row is findings.row(row.level, row.name):
+        why = "asked for"
     elif row is findings.same_trains.get(row.level):
         why = "best with today's trains"
     elif row.key == findings.highest(row.level).key:
@@ -73,44 +75,3 @@ def _title(findings: Findings, row: VariantRow) -> str:
     else:
         why = "front" if row.pareto else "best at that frequency"
     return f"{row.name}, {level_title(row.level)}, {trains_an_hour(row.outcome.score)} ({why})"
-
-
-def _table(findings: Findings, keys: Keys) -> dict[str, object]:
-    """Names and stops stand once, and rows refer to them by number."""
-    trains, stations = findings.patterns.trains, findings.corridor.stations
-    free = [k for k, train in enumerate(trains) if train.stops == "choose"]
-    variants = {row.name: row.outcome.stops for row in findings.rows}
-    patterns = {
-        stops: None for variant in variants.values() for stops in (variant[k] for k in free)
-    }
-    pattern, number = ({key: k for k, key in enumerate(found)} for found in (patterns, variants))
-    return {
-        "levels": list(map(level_title, findings.levels)),
-        "trains": [trains[k].name for k in free],
-        "patterns": [short_labels([stations[k] for k in stops]) for stops in patterns],
-        "strips": [
-            "".join("●" if station in stops else "○" for station in range(len(stations)))
-            for stops in patterns
-        ]
-        if len(stations) > _MOST_CODES
-        else None,
-        "variants": [
-            [name, *(pattern[variant[k]] for k in free)] for name, variant in variants.items()
-        ],
-        "rows": [
-            [
-                number[row.name],
-                findings.levels.index(row.level),
-                row.outcome.capacity.cycle_s,
-                row.outcome.capacity.cycles_per_hour,
-                (s := row.outcome.score).trains_per_hour,
-                s.occupancy,
-                s.transfer_pairs,
-                s.gtt_min,
-                int(row.pareto),
-                keys.get(row.key, -1),
-                *[s.fleet] * findings.patterns.rules.round_trips,
-            ]
-            for row in findings.rows
-        ],
-    }

@@ -61,12 +61,6 @@
 
   // ---- Drawing
 
-  function shape(tag, attributes, ...children) {
-    const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-    node.append(...children);
-    return node;
-  }
   const stroke = (points, colour, width, more = {}) => shape("polyline", { points: points.join(" "), fill: "none", stroke: colour, "stroke-width": width, ...more });
   const words = (x, y, text, more = {}) => shape("text", { x, y, "text-anchor": "middle", ...more }, text);
   const metres = value => `${Math.round(value).toLocaleString("en")} m`;

@@ -7,6 +7,19 @@ function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
 }
 
+function holding(tag, className, ...children) {
+  const node = element(tag, "", { className });
+  node.append(...children);
+  return node;
+}
+
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
 // A cycle and the names of station pairs are stored once, to keep the page small.
 function writtenOut({ meta = {}, ...trace }) {
   if (meta.repeat) {
