@@ -145,7 +145,7 @@ class Widget:
     """Only pages show it: an analysis's own controls. Its files are code, and its values text."""
 
     template: Traversable  # Jinja, which may render blocks of its own
-    script: Traversable
+    script: Traversable | None
     values: dict[str, Any]
 
 

@@ -50,7 +50,7 @@ def as_page(blocks: Sequence[Block]) -> str:
             scripts=[
                 Markup(b.script.read_text(encoding="utf-8"))
                 for b in blocks
-                if isinstance(b, Widget)
+                if isinstance(b, Widget) and b.script
             ],
             **{
                 name: Markup(source.read_text(encoding="utf-8")) for name, source in sources.items()
