@@ -9,6 +9,7 @@ from vcplan.analyses.study.featured import featured
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.replay import replay
+from vcplan.analyses.study.station_map import station_map
 from vcplan.analyses.study.tables import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
@@ -45,6 +46,7 @@ def explorer(findings: Findings) -> list[Block]:
         ),
         Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
         frequency_table(findings),
+        *station_map(findings),
         *fleet_page.overview(findings),
         replay(findings, keys, partial(_title, findings)),
         Heading("Every variant"),

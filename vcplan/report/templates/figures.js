@@ -105,7 +105,7 @@ function draw(figure) {
 }
 
 const drawn = () => [...document.querySelectorAll(".plot")].filter(plot => plot.stationAxes);
-const undrawn = () => [...document.querySelectorAll("figure")].filter(figure => !figure.querySelector(".plot").stationAxes);
+const undrawn = () => [...document.querySelectorAll(".plot")].filter(plot => !plot.stationAxes).map(plot => plot.parentNode);
 const refit = () => drawn().forEach(plot => resize(plot, plot.clientWidth));
 
 // One at a time, so that the page can be read and used while the rest are drawn.
