@@ -116,9 +116,9 @@ def test_the_diagram_zooms_shows_bands_and_downloads(browser, study):
         before_min = plot.evaluate(width)
         page.get_by_role("button", name="Zoom in").click()
         assert plot.evaluate(width) == approx(before_min / 2)
-        assert figure.locator(".js-fill").count() == 0
-        page.check(".bands")
         assert figure.locator(".js-fill").count() == 2
+        page.uncheck(".bands")
+        assert figure.locator(".js-fill").count() == 0
         for kind, opening in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
             with page.expect_download() as download:
                 figure.get_by_role("button", name=kind).click()

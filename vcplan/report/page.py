@@ -81,11 +81,7 @@ def as_plotly(figure: Figure) -> "plotly.graph_objects.Figure":
             trace["y"] = [*trace["y"], None] * len(cycles)
         if names := meta.get("pairs"):
             trace["text"] = [[f"{names[a]} to {names[b]}" for b in trace["x"]] for a in trace["y"]]
-        data.append(
-            {**trace, "visible": "legendonly", "showlegend": True}
-            if trace.get("visible") is False
-            else trace
-        )
+        data.append(trace)
     layout = {
         key: {k: v for k, v in value.items() if k != "shorttext"} if key.endswith("axis") else value
         for key, value in figure.spec["layout"].items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from vcplan.analyses.study import coupling, fleet_page
+from vcplan.analyses.study import binding, coupling, fleet_page
 from vcplan.analyses.study.advice import closed_stations, slowed
 from vcplan.analyses.study.findings import Findings, VariantRow
 from vcplan.analyses.study.records import chain_records, load_records
@@ -40,7 +40,11 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
         "time-distance": Figure(
             "Time–distance diagram; drag to zoom",
             time_distance(
-                detail.paths, detail.schedule.period_s, detail.level, findings.patterns.rules.turn_s
+                detail.paths,
+                detail.schedule.period_s,
+                detail.level,
+                findings.patterns.rules.turn_s,
+                binding.places(findings, row),
             ),
         ),
         "speeds": Figure("Speed against the line limit", speeds(detail.paths)),
@@ -60,6 +64,7 @@ def in_detail(findings: Findings, row: VariantRow) -> list[Block]:
         drawn["stops"],
         Bullets(list(arrangement(findings, row))),
         drawn["time-distance"],
+        Paragraph(" ".join(binding.sentences(findings, row))),
         drawn["speeds"],
         *([Heading("What virtual coupling does", 4), *pairs] if pairs else []),
         *fleet,

@@ -26,7 +26,7 @@ _SYMBOLS = (
     "hexagon",
     "triangle-down",
 )
-GRID, SOFT, INK = "#e3e8ed", "#55616d", "#1c2733"
+GRID, SOFT, INK, BAD = "#e3e8ed", "#55616d", "#1c2733", "#b3261e"
 
 
 def label(text: str) -> str:

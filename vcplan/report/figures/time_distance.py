@@ -11,6 +11,7 @@ from vcplan.headway.bands import band, single_track_held
 from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.opposing import Bookings
+from vcplan.report.figures.binding import BindingPlace, binding_marks
 from vcplan.report.figures.style import (
     SOFT,
     Spec,
@@ -36,16 +37,21 @@ from vcplan.running.run import Path
 
 _MOST_NAMED = 12  # trains in the legend
 _MOST_BRACKETS = 6  # side by side
+_AROUND_PX = 100  # of the height, for the legend and the time axis
 _SLOW_PX, _SLOW_CORE_PX = 5, 2  # the slow line is drawn hollow
 
 
 def time_distance(
-    paths: Sequence[Path], period_s: float | None, level: Level | None = None, turn_s: float = 0.0
+    paths: Sequence[Path],
+    period_s: float | None,
+    level: Level | None = None,
+    turn_s: float = 0.0,
+    binding: Sequence[BindingPlace] = (),
 ) -> Spec:
     """A cycle is drawn once, and `meta.repeat` says how to repeat it. With a level it has bands.
 
     The level is the outward one. `turn_s` is the least time to turn away from a terminus, which
-    decides the cycle in which a set goes on.
+    decides the cycle in which a set goes on. The `binding` places are marked and named.
     """
     diagram = _Diagram(paths, period_s, turn_s)
     corridor, named = diagram.corridor, max(diagram.colours) < _MOST_NAMED
@@ -78,6 +84,11 @@ def time_distance(
     )
     if set(corridor.line_tracks) != {2}:
         spec |= track_strip(corridor) | {"margin": spec["margin"] | {"r": WIDTH_PX}}
+    if binding:
+        m_per_px = 1000 * (ends_km[0] - ends_km[1]) / (spec["height"] - _AROUND_PX)
+        lines, labels = binding_marks(binding, m_per_px)
+        spec["shapes"] = [*spec.get("shapes", ()), *lines]
+        spec["annotations"] = [*spec.get("annotations", ()), *labels]
     bands = list(diagram.bands(level)) if level else []
     return {"data": bands + turns + trains + slow + key, "layout": spec}
 
@@ -192,8 +203,7 @@ class _Diagram:
             "mode": "none",
             "fill": "toself",
             "fillcolor": line_of(self.colours[train])["color"],
-            "opacity": 0.3,
-            "visible": False,
+            "opacity": 0.25,
             "showlegend": False,
             "hoverinfo": "skip",
         }

@@ -69,7 +69,7 @@ function controlsFor(plot, spec, title) {
   const button = (text, onclick) => bar.append(element("button", text, { onclick }));
   const bands = spec.data.flatMap((trace, k) => (trace.name === "band" && trace.fill ? [k] : []));
   if (bands.length) {
-    const box = element("input", "", { type: "checkbox", className: "bands" }), label = element("label", " Blocking bands");
+    const box = element("input", "", { type: "checkbox", className: "bands", checked: true }), label = element("label", " Blocking bands");
     box.onchange = () => Plotly.restyle(plot, { visible: box.checked }, bands);
     label.prepend(box);
     bar.append(label);
