@@ -7,6 +7,7 @@ from vcplan.analyses.compress.run import PEAK_S, CapacityUse, Occupation
 from vcplan.headway.levels import level_of
 from vcplan.report.blocks import Block, Bullets, Figure, Heading, Paragraph, TextTable
 from vcplan.report.figures.bars import bars
+from vcplan.report.figures.binding import BindingPlace
 from vcplan.report.figures.time_distance import time_distance
 from vcplan.report.tables import shown
 from vcplan.report.words import counted, level_title, listed
@@ -79,15 +80,18 @@ def _occupation(found: Occupation) -> Iterator[Block]:
 
 
 def _diagrams(found: Occupation) -> Iterator[Figure]:
-    drawn = [("As written", found.paths, found.period_s)]
+    drawn = [("As written", found.paths, found.period_s, list[BindingPlace]())]
     if own := found.compressed:
         period_s = own.period_s if found.with_direction else found.occupation_s
-        drawn.append(("Compressed", own.paths, found.period_s and period_s))
-    for title, paths, repeats_s in drawn:
+        # With both directions, the chain is that of the fullest part, compressed by itself.
+        chain = [] if found.with_direction else records.critical_records(found)
+        binding = [BindingPlace(link["at_m"], link["station_name"]) for link in chain]
+        drawn.append(("Compressed", own.paths, found.period_s and period_s, binding))
+    for title, paths, repeats_s, binding in drawn:
         first = sorted(paths, key=lambda path: path.starts_s[0])[:_MOST_DRAWN]
         title += f": the first {_MOST_DRAWN} trains" * (len(paths) > _MOST_DRAWN)
         level = level_of(found.corridor, found.level) if repeats_s else None
-        yield Figure(title, time_distance(first, repeats_s, level))
+        yield Figure(title, time_distance(first, repeats_s, level, binding=binding))
 
 
 def _title(use: CapacityUse) -> str:
