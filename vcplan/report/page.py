@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from vcplan.report.blocks import Block, Figure, Heading, Widget
+from vcplan.report.theme import dark_charts_css
 from vcplan.report.unstyled import unstyled
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def as_page(blocks: Sequence[Block]) -> str:
     own = files("vcplan.report") / "templates"
     sources = {
         "plotly_js": files("plotly") / "package_data" / "plotly.min.js",
-        **{name.replace(".", "_"): own / name for name in ("page.css", "figures.js")},
+        **{name.replace(".", "_"): own / name for name in ("page.css", "fitting.js", "figures.js")},
     }
     return (
         _templates()
@@ -47,6 +48,7 @@ def as_page(blocks: Sequence[Block]) -> str:
         .render(
             title=next(block.text for block in blocks if isinstance(block, Heading)),
             blocks=blocks,
+            dark_charts_css=Markup(dark_charts_css()),
             scripts=[
                 Markup(b.script.read_text(encoding="utf-8"))
                 for b in blocks

@@ -6,13 +6,13 @@
   const { stations, rails, buffers, mainLines, shownM, endsM, names, states, plans } = JSON.parse(section.querySelector("script").textContent);
   // From the head forwards. The last two hold even where the next stop cuts the claim short.
   const TERMS = [
-    ["braking", "Braking", "#8c98a4"], ["reaction", "Reaction", "#cdd5dc"],
-    ["communication", "Communication", "#56B4E9"], ["control", "Control", "#332288"],
-    ["emergency_braking", "Emergency braking", "#E69F00"],
-    ["position_error", "Position error", "#AA4499"], ["fixed", "Fixed", "#1c2733"],
+    ["braking", "Braking", "var(--rail)"], ["reaction", "Reaction", "var(--rule)"],
+    ["communication", "Communication", "var(--colour-5)"], ["control", "Control", "var(--colour-7)"],
+    ["emergency_braking", "Emergency braking", "var(--colour-4)"],
+    ["position_error", "Position error", "var(--colour-3)"], ["fixed", "Fixed", "var(--ink)"],
   ];
   const MARGIN = TERMS.slice(2);
-  const HELD = "#f6e3b4", RAIL = "#8c98a4", INK = "#1c2733", CLOSE = "#b3261e";
+  const HELD = "var(--held)", RAIL = "var(--rail)", INK = "var(--ink)", CLOSE = "var(--bad)", PAPER = "var(--paper)";
   const HEAD_AT = 0.25, CHAR_PX = 6.3, EDGE_PX = 12;
   const [firstM, lastM] = shownM, twoWay = mainLines.length > 1, WHOLE_PITCH_PX = twoWay ? 12 : 7;
   // A rail, like a route, is made of corners: a position, and a row of the schematic.
@@ -125,7 +125,7 @@
     // The ends come first, so that they keep their names where others must give way.
     const marks = [...new Set([stations[0], stations.at(-1), ...stations])].flatMap(({ name, code, atM }) => [
       ...[...new Set(mainLines.map(route => view.y(route, atM)))].map(cy =>
-        shape("circle", { cx: view.x(atM), cy, r: 3, fill: "#fff", stroke: INK }, shape("title", {}, name))),
+        shape("circle", { cx: view.x(atM), cy, r: 3, fill: PAPER, stroke: INK }, shape("title", {}, name))),
       ...label(view.x(atM), short(roomy ? name : code)),
     ]);
     svg.style.height = `${footY + 40}px`;
@@ -134,7 +134,7 @@
 
   function drawWhole(lane, runs, fromM, toM) {
     const { x, y, along } = lane.wholeView, label = labeller(lane.whole.clientWidth, [27, 14]);
-    const parts = [shape("rect", { x: x(fromM), y: 31, width: x(toM) - x(fromM), height: 18 + WHOLE_PITCH_PX * sideTracks, fill: "#005c91", opacity: 0.12 })];
+    const parts = [shape("rect", { x: x(fromM), y: 31, width: x(toM) - x(fromM), height: 18 + WHOLE_PITCH_PX * sideTracks, fill: "var(--accent)", opacity: 0.12 })];
     parts.push(...singleTrackHeld(runs, along, 2.5));
     for (const run of runs) {
       const { train, head, state } = run;
@@ -142,7 +142,7 @@
         stroke(along(train.route, ...heldM(run)), train.colour, 6, { opacity: 0.35 }),
         shape("path", {
           d: `M0 0l${-10 * train.sign} -6v12z`, transform: `translate(${x(head)} ${y(train.route, head)})`,
-          fill: train.colour, stroke: state ? CLOSE : "#fff", ...tagged(run),
+          fill: train.colour, stroke: state ? CLOSE : PAPER, ...tagged(run),
         }),
         ...label(x(head) - 4 * train.sign, short(names[train.number]), state ? { class: "close" } : {}),
       );
@@ -172,7 +172,7 @@
     const { train, head, state, alone } = run;
     const parts = [stroke(along(train.route, reachM(run, -train.lengthM), head), train.colour, 16, tagged(run))];
     if (twoWay && !run.turning && x(train.lengthM) - x(0) > 12) {
-      parts.push(shape("path", { d: `M${x(head) - 3 * train.sign} ${y(train.route, head)}l${-7 * train.sign} -5v10z`, fill: "#fff" }));
+      parts.push(shape("path", { d: `M${x(head) - 3 * train.sign} ${y(train.route, head)}l${-7 * train.sign} -5v10z`, fill: PAPER }));
     }
     if (state) {
       const reach = along(train.route, head, reachM(run, alone)).map(([px, py]) => [px, py - 13]), [endX, endY] = reach.at(-1);
@@ -188,7 +188,7 @@
     const above = labeller(widthPx, [topY - 22, topY - 35]), below = labeller(widthPx, [footY + 34]);
     const parts = [];
     for (const { name, atM, platformM, passengers } of stations.filter(({ atM, platformM }) => atM > fromM && atM - platformM < toM)) {
-      if (passengers && platformM) parts.push(stroke([[x(atM - platformM), footY + 18], [x(atM), footY + 18]], "#b9c2ca", 6));
+      if (passengers && platformM) parts.push(stroke([[x(atM - platformM), footY + 18], [x(atM), footY + 18]], RAIL, 6, { opacity: 0.6 }));
       parts.push(stroke([[x(atM), topY - 12], [x(atM), footY + 21]], RAIL, 1, { "stroke-dasharray": "2 2" }), ...below(Math.min(x(atM), widthPx), name));
     }
     parts.push(...seen.map(run => stroke(along(run.train.route, ...heldM(run)), HELD, 16, { class: "claim" })));
@@ -215,7 +215,7 @@
     const parts = [], lines = [];
     let lastY = -Infinity;
     for (const { code, atM } of stations) {
-      parts.push(stroke([[x(0), y(atM)], [x(endS), y(atM)]], "#e3e8ed", 1));
+      parts.push(stroke([[x(0), y(atM)], [x(endS), y(atM)]], "var(--grid)", 1));
       if (y(atM) - lastY >= 12) parts.push(words(leftPx - 4, (lastY = y(atM)) + 4, short(code, 10), { "text-anchor": "end" }));
     }
     const everyMin = [1, 2, 5, 10, 20, 30, 60, 120].find(minutes => x(60 * minutes) - x(0) > 45) ?? 600;
@@ -227,7 +227,7 @@
         const own = train.number === followed() && cycle === 0;
         const points = corners.map((sample, k) => point(sample, tenths[k] / 10));
         if (train.turn) points.push(point((train.toS - train.fromS) / plan.stepS, tenths.at(-1) / 10));
-        lines.push(stroke(points, train.colour, own ? 2.5 : 1, { opacity: own ? 1 : 0.6 }));
+        lines.push(stroke(points, train.colour, own ? 2.5 : 1, { opacity: own ? 1 : 0.6, "stroke-dasharray": train.dashes }));
       }
     }
     const box = { x: x(0), y: y(firstM) - 2, width: x(endS) - x(0), height: y(lastM) - y(firstM) + 4 };

@@ -19,7 +19,7 @@ from vcplan.headway.traces import steps_in
 from vcplan.model.base import KMH_PER_MPS
 from vcplan.model.corridor import Corridor
 from vcplan.report.figures.schematic import BEYOND_M, Schematic
-from vcplan.report.figures.style import COLOURS, Spec
+from vcplan.report.figures.style import COLOURS, Spec, line_of
 from vcplan.report.figures.trains import colour_numbers, drawn_line, turns_of
 from vcplan.running.profile import FloatArray
 from vcplan.running.run import Path
@@ -62,7 +62,8 @@ def scene(level: Level, paths: Sequence[Path], period_s: float) -> Spec:
         held = single_track_held(Bookings(path.corridor, own), path) if len(ways) > 1 else ()
         trains.append(
             {
-                "colour": COLOURS[colour % len(COLOURS)],
+                "colour": f"var(--colour-{colour % len(COLOURS)})",
+                "dashes": line_of(colour)["dash"].replace("solid", "none"),
                 "sign": -1 if path.returning else 1,
                 "route": schematic.route(path.returning, path.run.tracks),
                 "singleTrack": [_held(path.corridor, stretch) for stretch in held],

@@ -1,7 +1,7 @@
 "use strict";
 // Draws each <figure> from the Plotly data inside it, and gives it its buttons.
 
-const NARROW_PX = 620, LABEL_PX = 14, PRINT_PX = 680;
+const PRINT_PX = 680;
 
 function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
@@ -36,27 +36,17 @@ function writtenOut({ meta = {}, ...trace }) {
   return trace;
 }
 
-// Station labels shrink to codes where space is short, and give way where they would overlap.
-function fitLabels(plot) {
-  const changes = {};
-  for (const [name, { tickvals, ticktext, shorttext }] of Object.entries(plot.stationAxes)) {
-    const axis = plot._fullLayout[name], texts = plot._fullLayout.width < NARROW_PX ? shorttext : ticktext;
-    let lastPx = -Infinity;
-    const fitted = tickvals.map((value, k) => {
-      const px = axis.l2p(value);
-      if (Math.abs(px - lastPx) < LABEL_PX) return " ";
-      lastPx = px;
-      return texts[k];
-    });
-    if (fitted.join() !== plot.layout[name].ticktext.join()) changes[`${name}.ticktext`] = fitted;
-  }
-  if (Object.keys(changes).length) return Plotly.relayout(plot, changes);
+function drawAt(plot, data, width) {
+  plot.fitted = layoutAt(plot.written, width);
+  Plotly.react(plot, data, structuredClone(plot.fitted), { displayModeBar: false });
+  fit(plot);
 }
 
+// What the reader has zoomed in on stays on show.
 function resize(plot, width) {
   if (!width || width === plot._fullLayout.width) return;
-  Plotly.relayout(plot, { width });
-  fitLabels(plot);
+  if (plot.written.meta?.zoom) for (const name of ["xaxis", "yaxis"]) plot.written[name].range = [...plot._fullLayout[name].range];
+  drawAt(plot, plot.data, width);
 }
 
 function zoom(plot, factor, shift) {
@@ -83,29 +73,26 @@ function controlsFor(plot, spec, title) {
   }
   const filename = title.split(/[;,:]/)[0].toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-");
   for (const format of ["svg", "png"]) {
-    const { width, height } = plot._fullLayout;
     const scale = format === "png" ? 2 : 1;
-    button(format.toUpperCase(), () => Plotly.downloadImage(plot, { format, filename, scale, height, width: plot._fullLayout.width || width }));
+    button(format.toUpperCase(), () => Plotly.downloadImage(plot, { format, filename, scale, height: plot.layout.height, width: plot.layout.width }));
   }
   return bar;
 }
 
 function draw(figure) {
   const plot = figure.querySelector(".plot"), spec = JSON.parse(figure.querySelector("script").textContent);
-  const named = Object.entries(spec.layout).filter(([, axis]) => axis?.shorttext);
-  plot.stationAxes = structuredClone(Object.fromEntries(named));
-  Plotly.newPlot(plot, spec.data.map(writtenOut), { ...spec.layout, width: plot.clientWidth }, { displayModeBar: false });
+  plot.written = spec.layout;
+  drawAt(plot, spec.data.map(writtenOut), plot.clientWidth || PRINT_PX);
   plot.before(controlsFor(plot, spec, figure.querySelector("figcaption").textContent));
-  fitLabels(plot);
-  plot.on("plotly_relayout", changed => Object.keys(changed).some(key => /range/.test(key)) && fitLabels(plot));
+  plot.on("plotly_relayout", changed => Object.keys(changed).some(key => /range/.test(key)) && fit(plot));
   const plotted = () => plot.dispatchEvent(new CustomEvent("plotted", { bubbles: true }));
   plot.on("plotly_afterplot", plotted);
   plotted();
   plot.on("plotly_click", ({ points }) => plot.dispatchEvent(new CustomEvent("picked", { detail: points[0].customdata, bubbles: true })));
 }
 
-const drawn = () => [...document.querySelectorAll(".plot")].filter(plot => plot.stationAxes);
-const undrawn = () => [...document.querySelectorAll(".plot")].filter(plot => !plot.stationAxes).map(plot => plot.parentNode);
+const drawn = () => [...document.querySelectorAll(".plot")].filter(plot => plot.written);
+const undrawn = () => [...document.querySelectorAll(".plot")].filter(plot => !plot.written).map(plot => plot.parentNode);
 const refit = () => drawn().forEach(plot => resize(plot, plot.clientWidth));
 
 // One at a time, so that the page can be read and used while the rest are drawn.
@@ -115,15 +102,18 @@ function drawAll() {
   if (figure) setTimeout(() => (undrawn().includes(figure) && draw(figure), drawAll()));
 }
 
-let unfolded = [];
-addEventListener("resize", refit);
+let unfolded = [], printing = false;
+// A chart that was folded away had no width to go by.
+for (const event of ["resize", "toggle"]) addEventListener(event, () => printing || refit(), true);
 addEventListener("beforeprint", () => {
+  printing = true;
   undrawn().forEach(draw);
   drawn().forEach(plot => resize(plot, PRINT_PX));
   unfolded = [...document.querySelectorAll("details:not([open])")];
   unfolded.forEach(details => (details.open = true));
 });
 addEventListener("afterprint", () => {
+  printing = false;
   unfolded.forEach(details => (details.open = false));
   refit();
 });
