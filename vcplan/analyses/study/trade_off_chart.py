@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from vcplan.analyses.study.findings import Findings, VariantRow
-from vcplan.report.figures.style import Spec, axis, label, layout, marker_of, star
+from vcplan.report.figures.style import Spec, axis, label, layout, line_of, marker_of, star
 from vcplan.report.words import level_title, trains_an_hour
 
 _MOST_DOTS = 2000
@@ -34,7 +34,7 @@ def trade_off(findings: Findings, keys: Keys) -> Spec:
             dots(front, keys, marker | {"size": 9}, aside)
             | {
                 "mode": "lines+markers",
-                "line": {"color": marker["color"]},
+                "line": line_of(number),
                 "name": level_title(level),
                 "showlegend": True,
             },

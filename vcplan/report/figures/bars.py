@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vcplan.report.figures.style import COLOURS, Spec, axis, label, layout, line_of
+from vcplan.report.figures.style import COLOURS, Spec, axis, label, layout, line_of, marker_of
 
 
 def bars(
@@ -49,6 +49,7 @@ def lines(
             "name": label(name),
             "mode": "lines+markers",
             "line": line_of(number),
+            "marker": marker_of(number) | {"size": 8},
         }
         for number, (name, points) in enumerate(series.items())
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vcplan.report.figures.style import Spec, axis, label, layout, marker_of, star
+from vcplan.report.figures.style import Spec, axis, label, layout, line_of, marker_of, star
 from vcplan.report.words import counted, level_title, per_hour
 
 FleetPoint = tuple[int, float, float, bool]  # sets, minutes, trains an hour, and if recommended
@@ -21,7 +21,7 @@ def against_fleet(series: Mapping[str, Sequence[FleetPoint]]) -> Spec:
         rest.append(_dots(level, others, marker | {"size": 6, "opacity": 0.4}, aside))
         lines.append(
             _dots(level, best, marker | {"size": 9}, aside)
-            | {"mode": "lines+markers", "line": {"color": marker["color"]}}
+            | {"mode": "lines+markers", "line": line_of(number)}
             | {"name": level_title(level), "showlegend": True}
         )
         stars.append(_dots(level, [point for point in points if point[3]], star(number), aside))

@@ -6,9 +6,15 @@ from vcplan.model.corridor import Corridor
 from vcplan.report.figures.style import COLOURS, Spec, label, layout, station_axis
 from vcplan.running.profile import FloatArray
 
+_MOST_LARGE = 20  # stations, whose cells have room for a larger cross
+_ON_CELLS = "#6b3000"  # no colour of the theme, as the cells do not follow that
+
 
 def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray | None) -> Spec:
-    """Blue is quicker than the base and orange slower. Pairs with no journey stay blank."""
+    """Blue is quicker than the base and orange slower. Pairs with no journey stay blank.
+
+    The two are alike in greyscale, so a slower pair also has a cross.
+    """
     known = np.isfinite(minutes) & np.isfinite(minutes if base_minutes is None else base_minutes)
     values = np.where(known, minutes, 0) - (
         0 if base_minutes is None else np.where(known, base_minutes, 0)
@@ -38,15 +44,33 @@ def heat_map(corridor: Corridor, minutes: FloatArray, base_minutes: FloatArray |
         "hovertemplate": "%{text}<br>%{z} min<extra></extra>",
         **({} if base_minutes is None else {"zmid": 0}),
     }
+    data = [trace]
+    if base_minutes is not None:
+        rows, columns = np.nonzero(values[shown].round(1) > 0)
+        size = 6 if count <= _MOST_LARGE else 3
+        cross = {"symbol": "cross-thin", "size": size, "line": {"color": _ON_CELLS, "width": 1}}
+        data.append(
+            {"x": (columns + destinations.start).tolist(), "y": rows.tolist(), "marker": cross}
+            | {"name": "Slower", "mode": "markers", "showlegend": True, "hoverinfo": "skip"}
+        )
     return {
-        "data": [trace],
+        "data": data,
         "layout": layout(
             min(760, 260 + 16 * count),
             xaxis=station_axis(
-                "To", stations[destinations.start :], destinations, tickangle=-90, showgrid=False
+                "To",
+                stations[destinations.start :],
+                destinations,
+                tickangle=-90,
+                showgrid=False,
+                range=[destinations.start - 0.5, count - 0.5],
             ),
             yaxis=station_axis(
-                "From", stations[: origins.stop], origins, autorange="reversed", showgrid=False
+                "From",
+                stations[: origins.stop],
+                origins,
+                range=[origins.stop - 0.5, -0.5],
+                showgrid=False,
             ),
         ),
     }

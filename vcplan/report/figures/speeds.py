@@ -64,5 +64,5 @@ def _limit(corridor: Corridor) -> Spec:
         "y": [round(s.limit_mps * KMH_PER_MPS, 1) for s in (*sections, sections[-1])],
         "name": "Line limit",
         "mode": "lines",
-        "line": {"color": SOFT, "dash": "dot", "shape": "hv"},
+        "line": {"color": SOFT, "dash": "1px,4px", "width": 1.5, "shape": "hv"},
     }

@@ -14,7 +14,11 @@ COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"),
     *("#56B4E9", "#000000", "#882255", "#807D1E"),
 )
-_DASHES = ("solid", "dash", "dot", "dashdot")
+# One for each colour, as greyscale shows none.
+_DASHES = (
+    *("solid", "9px,3px", "3px,2px", "10px,3px,2px,3px", "20px,4px"),
+    *("10px,2px,2px,2px,2px,2px", "5px,6px", "14px,3px,6px,3px", "2px,2px,2px,7px"),
+)
 _SYMBOLS = (
     "circle",
     "square",
@@ -22,9 +26,9 @@ _SYMBOLS = (
     "triangle-up",
     "cross",
     "x",
-    "pentagon",
-    "hexagon",
     "triangle-down",
+    "hourglass",
+    "bowtie",
 )
 GRID, SOFT, INK, BAD = "#e3e8ed", "#55616d", "#1c2733", "#b3261e"
 
@@ -39,8 +43,8 @@ def shortened(text: str, most: int) -> str:
 
 
 def line_of(number: int, width: float = 2) -> Spec:
-    """Past the palette, dashes tell lines apart."""
-    dash = _DASHES[number // len(COLOURS) % len(_DASHES)]
+    """Past the palette, each colour comes back with other dashes."""
+    dash = _DASHES[(number + number // len(COLOURS)) % len(_DASHES)]
     return {"color": COLOURS[number % len(COLOURS)], "dash": dash, "width": width}
 
 
