@@ -5,7 +5,7 @@ from itertools import product
 from vcplan.analyses.delays.run import Robustness, Trial
 from vcplan.formats.records import Records, rounded
 from vcplan.model.mirror import DIRECTIONS
-from vcplan.report.figures.style import Spec, axis, label, layout, line_of, station_axis
+from vcplan.report.figures.style import Spec, axis, label, layout, line_of, marker_of, station_axis
 from vcplan.report.words import level_short
 
 
@@ -50,6 +50,7 @@ def along_the_line(found: Robustness, records: Records) -> Spec:
                     "y": [record["knock_on_s"] for record in own],
                     "error_y": {"array": [record["knock_on_ci_s"] for record in own], "width": 0},
                     **_series(number, trial, direction),
+                    "marker": _marker(number, direction),
                 }
             )
     axes = {
@@ -65,5 +66,11 @@ def _series(number: int, trial: Trial, direction: str | None = None) -> Spec:
         "name": label(", ".join(part for part in parts if part is not None)),
         "legendgroup": trial.level,
         "mode": "lines+markers",
-        "line": line_of(number) | ({"dash": "dash"} if direction == DIRECTIONS[True] else {}),
+        "line": line_of(number),
     }
+
+
+def _marker(number: int, direction: str | None) -> Spec:
+    """Hollow on the way back, as the dashes tell the levels apart."""
+    marker, hollow = marker_of(number), "-open" if direction == DIRECTIONS[True] else ""
+    return marker | {"symbol": marker["symbol"] + hollow, "size": 8}

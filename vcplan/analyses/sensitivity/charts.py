@@ -39,9 +39,9 @@ def parallel(columns: Mapping[str, Sequence[float]]) -> Spec:
     runs = sorted(list(zip(*columns.values(), strict=True))[:_MOST_LINES], key=lambda run: run[-1])
     fifth = max(1, len(runs) // 5)
     groups = {
-        "between": (runs[fifth:-fifth], "rgba(150,150,150,0.15)"),
-        "lowest fifth": (runs[:fifth], "rgba(0,114,178,0.45)"),
-        "highest fifth": (runs[-fifth:], "rgba(213,94,0,0.45)"),
+        "between": (runs[fifth:-fifth], "rgba(150,150,150,0.15)", "solid"),
+        "lowest fifth": (runs[:fifth], "rgba(0,114,178,0.6)", "solid"),
+        "highest fifth": (runs[-fifth:], "rgba(213,94,0,0.6)", "dot"),
     }
     data = [
         {
@@ -59,10 +59,10 @@ def parallel(columns: Mapping[str, Sequence[float]]) -> Spec:
             "y": [*range(len(columns)), None] * len(group),
             "name": name,
             "mode": "lines",
-            "line": {"color": colour, "width": 1},
+            "line": {"color": colour, "width": 1, "dash": dash},
             "hoverinfo": "skip",
         }
-        for name, (group, colour) in groups.items()
+        for name, (group, colour, dash) in groups.items()
     ]
     names = [
         f"{key} ({low:.3g} to {high:.3g})" for key, (low, high) in zip(columns, spans, strict=True)
@@ -78,7 +78,7 @@ def _bars(name: str, number: int, values: Sequence[float | None]) -> Spec:
         "name": name,
         "x": list(values),
         "y": list(range(len(values))),
-        "marker": {"color": COLOURS[number]},
+        "marker": {"color": COLOURS[number], "pattern": {"shape": "/" * (number % 2)}},
         "hovertemplate": "%{x:.3f}",
     }
 
