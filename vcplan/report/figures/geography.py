@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vcplan.model.station import Station
+from vcplan.report.figures.abbreviation import abbreviated, shared_words
 from vcplan.running.profile import FloatArray
 
 _EARTH_RADIUS_M = 6_371_000
@@ -86,10 +87,11 @@ def map_layout(
     rows_y = _spread([at[k][1] for k in labelled], _HEAD_PX, _HEAD_PX + height_px)
     elbow_x = map_px + 2 * _EDGE_PX
     number_x, most = elbow_x + _ELBOW_PX + _NUMBER_PX, max(calls) or 1.0
+    shared = shared_words([stations[k].label for k in labelled])
     stops = [
         MapStop(
             stations[k].label,
-            _cut(stations[k].label, width_px - number_x - 8),
+            _cut(stations[k].label, width_px - number_x - 8, shared),
             calls[k],
             *at[k],
             round(max(_LEAST_DOT_PX, _MOST_DOT_PX * math.sqrt(calls[k] / most)), 2),
@@ -162,10 +164,10 @@ def _round_length_m(most_m: float) -> float:
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most_m)
 
 
-def _cut(name: str, room_px: float) -> str:
+def _cut(name: str, room_px: float, shared: set[str]) -> str:
     def width_px(text: str) -> float:
         wide = sum(unicodedata.east_asian_width(c) in "WF" or c in "MWmw…" for c in text)
         return _LETTER_PX * (len(text) + 0.8 * wide + 0.25 * sum(map(str.isupper, text)))
 
-    cuts = (f"{name[:letters].rstrip()}…" for letters in range(min(len(name), 80), 0, -1))
-    return name if width_px(name) <= room_px else next(c for c in cuts if width_px(c) <= room_px)
+    cuts = (abbreviated(name, letters, shared) for letters in range(min(len(name), 80), 0, -1))
+    return next(cut for cut in cuts if width_px(cut) <= room_px)

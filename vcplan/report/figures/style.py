@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 from vcplan.model.station import Station
+from vcplan.report.figures.abbreviation import abbreviated, shared_words
 
 Spec = dict[str, Any]
 
@@ -58,8 +59,8 @@ def marker_of(number: int) -> Spec:
 
 
 def star(number: int) -> Spec:
-    outline = {"color": INK, "width": 1}
-    return marker_of(number) | {"symbol": "star", "size": 18, "line": outline}
+    """Hollow, so that the level's own symbol shows inside it."""
+    return marker_of(number) | {"symbol": "star-open", "size": 22, "line": {"width": 2}}
 
 
 def key_entry(name: str, **style: Any) -> Spec:
@@ -69,6 +70,7 @@ def key_entry(name: str, **style: Any) -> Spec:
 
 def axis(title: str, **more: Any) -> Spec:
     base = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    base |= {"ticks": "outside", "ticklen": 3, "tickcolor": GRID}  # or the two zeros touch
     return {"title": {"text": label(title), "standoff": 8}, **base, **more}
 
 
@@ -76,16 +78,17 @@ def station_axis(
     title: str, stations: Sequence[Station], at: Iterable[float], with_km: bool = False, **more: Any
 ) -> Spec:
     """`shorttext` holds the labels that the page takes where space is short."""
+    shared = shared_words([station.label for station in stations])
 
     def texts(names: Iterable[str], most: int) -> list[str]:
-        cut = (shortened(name, most) for name in names)
+        cut = (abbreviated(name, most, shared) for name in names)
         return [
             label(name) + f" {s.at_m / 1000:.1f}" * with_km
             for name, s in zip(cut, stations, strict=True)
         ]
 
     long = texts((station.label for station in stations), 24)
-    short = texts((s.short_label for s in stations), 9)
+    short = texts((s.short_label for s in stations), 11)
     return axis(
         title, tickvals=list(at), ticktext=long, shorttext=short, tickfont={"size": 11}, **more
     )

@@ -11,6 +11,7 @@ from vcplan.headway.bands import band, single_track_held
 from vcplan.headway.directions import each_way
 from vcplan.headway.levels import Level
 from vcplan.headway.opposing import Bookings
+from vcplan.report.figures.abbreviation import shared_words
 from vcplan.report.figures.binding import BindingPlace, binding_marks
 from vcplan.report.figures.style import (
     SOFT,
@@ -86,7 +87,7 @@ def time_distance(
         spec |= track_strip(corridor) | {"margin": spec["margin"] | {"r": WIDTH_PX}}
     if binding:
         m_per_px = 1000 * (ends_km[0] - ends_km[1]) / (spec["height"] - _AROUND_PX)
-        lines, labels = binding_marks(binding, m_per_px)
+        lines, labels = binding_marks(binding, m_per_px, shared_words([s.label for s in stations]))
         spec["shapes"] = [*spec.get("shapes", ()), *lines]
         spec["annotations"] = [*spec.get("annotations", ()), *labels]
     bands = list(diagram.bands(level)) if level else []
