@@ -25,5 +25,7 @@ def dark_charts_css() -> str:
         for colour, name in _VARIABLES.items()
         for paint in ("fill", "stroke")
     ]
+    # Plotly's own grey, of error bars.
+    rules.append('.plot [style*="stroke: rgb(68, 68, 68)"] { stroke: var(--soft) !important; }')
     rules.append(".plot .main-svg { background: none !important; }")
     return "@media screen and (prefers-color-scheme: dark) {\n" + "\n".join(rules) + "\n}\n"

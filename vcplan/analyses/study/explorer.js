@@ -52,7 +52,7 @@
       const { name, first, last } = trains[train], stops = stopsOf(row, train);
       const line = shape("svg", { role: "img", "aria-label": callsOf(row, train), style: `color: var(--colour-${train % 9})` },
         shape("line", { x1: across(first), x2: across(last), y1: "50%", y2: "50%" }),
-        ...stops.map(k => shape("circle", { cx: across(k), cy: "50%", r: stations.length > 45 ? 1.5 : stations.length > 24 ? 2.75 : 4 }, shape("title", {}, stations[k].name))));
+        ...stops.map(k => shape("circle", { cx: across(k), cy: "50%", r: 3 }, shape("title", {}, stations[k].name))));
       return [element("span", name, { title: name }), line];
     });
     return holding("div", "pattern", ...lines);
@@ -72,12 +72,13 @@
   }
 
   function commandOf(row) {
-    const command = element("pre", `${recommended.has(row) ? commands.recommended : commands.other} ${quoted.get(nameOf(row)) ?? nameOf(row)}`);
+    const text = `${recommended.has(row) ? commands.recommended : commands.other} ${quoted.get(nameOf(row)) ?? nameOf(row)}`;
+    const command = holding("pre", "", ...text.split(/(\s+)/).map((part, k) => (k % 2 ? part : element("span", part))));
     const said = element("span", "", { role: "status" });
     async function copy() {
       getSelection().selectAllChildren(command);
       // A notebook's frame has no right to the clipboard, but may copy what is selected.
-      const done = await navigator.clipboard?.writeText(command.textContent).then(() => true, () => false) || document.execCommand("copy");
+      const done = await navigator.clipboard?.writeText(text).then(() => true, () => false) || document.execCommand("copy");
       said.textContent = done ? "Copied" : "Selected; press Ctrl-C to copy it";
     }
     return [
@@ -168,6 +169,7 @@
   }));
   section.querySelector("th.stops").append(stationHeadings());
   section.style.setProperty("--train-name", `${Math.min(9, Math.max(...drawnTrains.map(k => trains[k].name.length))) * 0.7}em`);
+  section.style.setProperty("--dot", `${50 / stations.length}%`);
   $("level").append(...levels.map((title, value) => element("option", title, { value })));
   $("search").oninput = $("level").onchange = $("front").onchange = filter;
   $("pick").onchange = $("compare").onchange = showPanels;

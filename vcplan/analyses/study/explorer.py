@@ -14,10 +14,11 @@ from vcplan.analyses.study.tables import frequency_table
 from vcplan.analyses.study.trade_off_chart import Keys, trade_off
 from vcplan.analyses.study.variant_page import in_detail
 from vcplan.analyses.study.variant_table import variant_table
-from vcplan.report.blocks import Block, Figure, Heading, Paragraph, Widget
+from vcplan.report.blocks import Block, Figure, Folded, Heading, Paragraph, Widget
 from vcplan.report.words import level_title, trains_an_hour
 
 _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the page stays under 10 MB
+_MOST_ROWS = 16  # of a table that is not folded away
 
 
 def explorer(findings: Findings) -> list[Block]:
@@ -30,6 +31,7 @@ def explorer(findings: Findings) -> list[Block]:
                 size // len(details[:-1]) if details[1:] else len(json.dumps(blocks, default=vars))
             )
     keys = {row.key: number for number, (row, _) in enumerate(details)}
+    table = frequency_table(findings)
     text = (
         "Each dot is a variant as it is run; further right and lower is better. The line joins the "
         "Pareto front, a star marks the recommended variant and a ring a named one. Click any of "
@@ -45,7 +47,7 @@ def explorer(findings: Findings) -> list[Block]:
             "recommended one. Click a point for its detail."
         ),
         Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
-        frequency_table(findings),
+        Folded("The same as a table", [table]) if len(table.rows) > _MOST_ROWS else table,
         *station_map(findings),
         *fleet_page.overview(findings),
         replay(findings, keys, partial(_title, findings)),

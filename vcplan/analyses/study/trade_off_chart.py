@@ -28,7 +28,7 @@ def trade_off(findings: Findings, keys: Keys) -> Spec:
             "size": 9,
             "line": {"color": marker["color"], "width": 2},
         }
-        rest.append(dots(others, keys, marker | {"size": 5, "opacity": 0.3}, aside))
+        rest.append(dots(others, keys, marker | {"size": 6, "opacity": 0.45}, aside))
         marks += [
             dots(picked, keys, ring, aside),
             dots(front, keys, marker | {"size": 9}, aside)

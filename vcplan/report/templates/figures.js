@@ -2,6 +2,7 @@
 // Draws each <figure> from the Plotly data inside it, and gives it its buttons.
 
 const PRINT_PX = 680;
+let printing = false;
 
 function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
@@ -37,9 +38,15 @@ function writtenOut({ meta = {}, ...trace }) {
 }
 
 function drawAt(plot, data, width) {
-  plot.fitted = layoutAt(plot.written, width);
-  Plotly.react(plot, data, structuredClone(plot.fitted), { displayModeBar: false });
+  plot.fitted = layoutAt(plot.written, width, printing);
+  // Anew each time, as an update leaves the legend where the old margins had it.
+  Plotly.newPlot(plot, data, structuredClone(plot.fitted), { displayModeBar: false });
   fit(plot);
+  plot.on("plotly_relayout", changed => Object.keys(changed).some(key => /range/.test(key)) && fit(plot));
+  const plotted = () => plot.dispatchEvent(new CustomEvent("plotted", { bubbles: true }));
+  plot.on("plotly_afterplot", plotted);
+  plotted();
+  plot.on("plotly_click", ({ points }) => plot.dispatchEvent(new CustomEvent("picked", { detail: points[0].customdata, bubbles: true })));
 }
 
 // What the reader has zoomed in on stays on show.
@@ -84,16 +91,15 @@ function draw(figure) {
   plot.written = spec.layout;
   drawAt(plot, spec.data.map(writtenOut), plot.clientWidth || PRINT_PX);
   plot.before(controlsFor(plot, spec, figure.querySelector("figcaption").textContent));
-  plot.on("plotly_relayout", changed => Object.keys(changed).some(key => /range/.test(key)) && fit(plot));
-  const plotted = () => plot.dispatchEvent(new CustomEvent("plotted", { bubbles: true }));
-  plot.on("plotly_afterplot", plotted);
-  plotted();
-  plot.on("plotly_click", ({ points }) => plot.dispatchEvent(new CustomEvent("picked", { detail: points[0].customdata, bubbles: true })));
 }
 
 const drawn = () => [...document.querySelectorAll(".plot")].filter(plot => plot.written);
 const undrawn = () => [...document.querySelectorAll(".plot")].filter(plot => !plot.written).map(plot => plot.parentNode);
-const refit = () => drawn().forEach(plot => resize(plot, plot.clientWidth));
+
+function refit() {
+  document.querySelectorAll(".scroll").forEach(frame => fitTable(frame, printing));
+  drawn().forEach(plot => resize(plot, printing ? PRINT_PX : plot.clientWidth));
+}
 
 // One at a time, so that the page can be read and used while the rest are drawn.
 function drawAll() {
@@ -102,13 +108,13 @@ function drawAll() {
   if (figure) setTimeout(() => (undrawn().includes(figure) && draw(figure), drawAll()));
 }
 
-let unfolded = [], printing = false;
-// A chart that was folded away had no width to go by.
-for (const event of ["resize", "toggle"]) addEventListener(event, () => printing || refit(), true);
+let unfolded = [];
+// What was folded away had no width to go by.
+for (const event of ["resize", "toggle"]) addEventListener(event, refit, true);
 addEventListener("beforeprint", () => {
   printing = true;
   undrawn().forEach(draw);
-  drawn().forEach(plot => resize(plot, PRINT_PX));
+  refit();
   unfolded = [...document.querySelectorAll("details:not([open])")];
   unfolded.forEach(details => (details.open = true));
 });
@@ -117,4 +123,4 @@ addEventListener("afterprint", () => {
   unfolded.forEach(details => (details.open = false));
   refit();
 });
-addEventListener("DOMContentLoaded", drawAll);
+addEventListener("DOMContentLoaded", () => (refit(), drawAll()));

@@ -1,7 +1,8 @@
 "use strict";
-// Fits a chart's labels to the width that it has. A chart grows taller rather than lose its plot.
+// Fits charts and tables to the width that they have. A chart grows taller rather than lose its plot.
 
 const NARROW_PX = 620, LABEL_PX = 14, LETTER_PX = 7, LINE_PX = 17, LEGEND_ROW_PX = 30;
+const SHEET_PX = 900, SHEET_COLUMNS = 13; // what fits on A4
 const NAMES_SHARE = 0.4; // of the width, for the names beside lying bars
 
 // Breaks at spaces, and inside a word only if it must. An entity such as &amp; is one letter.
@@ -21,7 +22,7 @@ function wrapped(text, most) {
 const linesOf = text => text.split("<br>").length;
 
 // What follows from the width alone, and so is settled before a chart is drawn.
-function layoutAt(written, width) {
+function layoutAt(written, width, printed) {
   const layout = { ...structuredClone(written), width }, { xaxis, yaxis } = layout;
   for (const axis of [xaxis, yaxis]) if (axis?.shorttext && width < NARROW_PX) axis.ticktext = [...axis.shorttext];
   if (xaxis) xaxis.autotickangles = [0, -90]; // slanted labels run into each other
@@ -30,7 +31,8 @@ function layoutAt(written, width) {
     const rows = yaxis.ticktext.length;
     layout.height = Math.max(layout.height, 110 + rows * (4 + LINE_PX * Math.max(...yaxis.ticktext.map(linesOf))));
   }
-  if (layout.legend && width < NARROW_PX) Object.assign(layout.legend, { xref: "container", x: 0, xanchor: "left", maxheight: 2000 });
+  if (layout.legend) layout.legend.maxheight = 2000; // or it scrolls
+  if (printed && yaxis?.shorttext) layout.height = Math.min(layout.height, SHEET_PX);
   return layout;
 }
 
@@ -70,4 +72,16 @@ function fit(plot) {
     if (Object.keys(changes).length) Plotly.relayout(plot, changes);
   }
   plot.style.height = `${plot.layout.height}px`;
+}
+
+// A table that is too wide wraps its cells, and failing that sets each row as a card.
+function fitTable(frame, printed) {
+  const table = frame.querySelector("table"), titles = [...table.querySelectorAll("th")].map(cell => cell.textContent);
+  const tooWide = () => frame.scrollWidth > frame.clientWidth;
+  frame.classList.remove("tight", "cards");
+  if (!printed && tooWide()) frame.classList.add("tight");
+  // The sheet cannot be measured before it is printed.
+  if (printed ? titles.length <= SHEET_COLUMNS : !tooWide()) return;
+  for (const cell of table.querySelectorAll("td")) cell.dataset.title = titles[cell.cellIndex];
+  frame.classList.replace("tight", "cards") || frame.classList.add("cards");
 }
