@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from vcplan.analyses.study.findings import Findings
 from vcplan.analyses.study.today_records import best_level
 from vcplan.analyses.study.trade_off_chart import Keys, dots
-from vcplan.report.figures.style import INK, Spec, axis, layout, marker_of, star
+from vcplan.report.figures.style import INK, Spec, axis, layout, line_of, marker_of, star
 from vcplan.report.words import level_title
 
 
@@ -19,7 +19,7 @@ def by_frequency(findings: Findings, keys: Keys) -> Spec:
             dots(rows, keys, marker | {"size": 9})
             | {
                 "mode": "lines+markers",
-                "line": {"color": marker["color"]},
+                "line": line_of(number),
                 "name": level_title(level),
                 "showlegend": True,
             }
