@@ -11,7 +11,7 @@ from vcplan.analyses.study.frequency_chart import by_frequency
 from vcplan.analyses.study.replay import replay
 from vcplan.analyses.study.station_map import station_map
 from vcplan.analyses.study.tables import frequency_table
-from vcplan.analyses.study.trade_off_chart import Keys, trade_off
+from vcplan.analyses.study.trade_off_chart import trade_off
 from vcplan.analyses.study.variant_page import in_detail
 from vcplan.analyses.study.variant_table import variant_table
 from vcplan.report.blocks import Block, Figure, Folded, Heading, Paragraph, Widget
@@ -21,7 +21,8 @@ _DETAIL_BYTES = 2_500_000  # with Plotly and a table of 10,000 variants, the pag
 _MOST_ROWS = 16  # of a table that is not folded away
 
 
-def explorer(findings: Findings) -> list[Block]:
+def explorer(findings: Findings) -> tuple[list[Block], list[Block]]:
+    """What follows the first screen directly, and what comes after the answer in full."""
     wanted, details, size = featured(findings), list[tuple[VariantRow, list[Block]]](), 0
     for row in filter(findings.is_finished, wanted):
         if size < _DETAIL_BYTES or row.recommended or row.name in findings.chosen:
@@ -39,7 +40,7 @@ def explorer(findings: Findings) -> list[Block]:
     )
     if len(details) < len(wanted):
         text += f" To keep this page small, {len(details)} of those {len(wanted)} have one."
-    return [
+    overview: list[Block] = [
         Heading("The best plan at each frequency"),
         Paragraph(
             "This compares the levels like for like. Each point is the plan with the lowest "
@@ -49,6 +50,8 @@ def explorer(findings: Findings) -> list[Block]:
         Figure("Lowest travel time by frequency", by_frequency(findings, keys)),
         Folded("The same as a table", [table]) if len(table.rows) > _MOST_ROWS else table,
         *station_map(findings),
+    ]
+    return overview, [
         *fleet_page.overview(findings),
         replay(findings, keys, partial(_title, findings)),
         Heading("Every variant"),

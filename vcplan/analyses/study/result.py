@@ -19,7 +19,7 @@ from vcplan.formats.records import Cells, Records
 from vcplan.formats.tables.timetable_writer import timetable_book, timetable_records
 from vcplan.model.errors import InputError, suggestion
 from vcplan.model.signalling import LEVELS, VIRTUAL_COUPLING
-from vcplan.report.blocks import Block, Figure, Heading, Widget
+from vcplan.report.blocks import Block, Figure
 from vcplan.report.inputs import Inputs
 from vcplan.scoring.score import RULES
 
@@ -171,14 +171,12 @@ class Study(Written):
 
     def _full(self) -> list[Block]:
         findings = self._findings
-        charts = explorer(findings)
-        # Its first section, with the frequency chart, follows the first screen directly.
-        second = next(k for k, own in enumerate(charts) if k and isinstance(own, Heading | Widget))
+        overview, rest = explorer(findings)
         return [
             *page.opening(findings, self._caveats()),
-            *charts[:second],
+            *overview,
             *page.in_full(findings, self._answers(), self._basis()),
-            *charts[second:],
+            *rest,
             *page.verdicts(findings),
         ]
 

@@ -1,8 +1,9 @@
-"""The map of a study's line, with how often its best plan serves each station."""
+"""The map of a study's line, with how often its leading plan serves each station."""
 
 from importlib.resources import files
 
 from vcplan.analyses.study.findings import Findings
+from vcplan.analyses.study.proposal import Proposal
 from vcplan.model.base import HOUR_S
 from vcplan.report.blocks import Block, Heading, Paragraph, Widget
 from vcplan.report.figures.geography import can_be_mapped, located, map_layout
@@ -14,9 +15,10 @@ _WIDTHS_PX = {"wide": (720, 370), "narrow": (358, 96)}
 
 def station_map(findings: Findings) -> list[Block]:
     """Nothing, unless at least two stations have coordinates that differ."""
-    stations, row = findings.corridor.stations, findings.best
+    stations = findings.corridor.stations
     if not can_be_mapped(stations):
         return []
+    row = Proposal.of(findings).row or findings.best
     calls = [
         sum(station in stops for stops in row.outcome.stops) * HOUR_S / row.outcome.period_s
         for station in range(len(stations))
