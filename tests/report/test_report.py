@@ -1,5 +1,7 @@
 """The page in a real browser with no network, the workbook, and a notebook's output."""
 
+import shlex
+
 import numpy as np
 import pytest
 from builders import SIMPLE, cycle, line, loop, save
@@ -15,6 +17,7 @@ HOSTILE = (
     "<b>%{x}</b> $a$ &amp;",
     "[a](b) | *c*",
 )
+ODD_NAME = "Jo's, $5"
 
 
 def shown(page):
@@ -215,3 +218,38 @@ def test_results_never_replace_the_table_that_was_read(cli, study, tmp_path):
     assert ran.status == 2
     assert "which is the input" in ran.err
     assert own.read_text(encoding="utf-8") == text
+
+
+def test_every_row_opens_and_its_command_repeats_it(browser, cli, tmp_path):
+    stations = ({"at_m": 3000 * k, "name": n} for k, n in enumerate(("Ash", "Bay", "Cove", "Dale")))
+    # So little waiting is felt that the best plan does not run as often as it could.
+    patterns = cycle("choose", "choose", require={"calls_per_station": 1}) | {
+        "variants": {ODD_NAME: {"T1": ["B"], "T2": ["C"]}},
+        "weights": {"wait": 0.01},
+    }
+    files = save(tmp_path, "my line.yaml", line(*stations)), save(tmp_path, "p.yaml", patterns)
+    assert cli("study", *files, "--signalling=mb").status == 0
+    rows = table(folder := tmp_path / "reports/my line", "variants")
+    before = (folder / "report.html").read_bytes()
+    with opened(browser, folder) as page:
+        page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        page.locator("#variants td.name button").evaluate_all("all => all.forEach(b => b.click())")
+        commands = page.locator(".opened pre").all_inner_texts()
+        odd = [row["variant"] for row in rows].index(ODD_NAME)
+        assert page.locator(".stops p").nth(odd).inner_text() == "T1 skips Cove; T2 skips Bay"
+        inside = page.locator(".opened").nth(odd)
+        assert "T1 calls at Ash, Bay, Dale; it passes Cove" in inside.inner_text()
+        assert f"{float(rows[odd]['gtt_min']):.1f}" in inside.locator("dd").all_inner_texts()
+        inside.get_by_role("button", name="Copy").click()
+        inside.get_by_text("Copied").wait_for()
+        assert page.evaluate("navigator.clipboard.readText()") == commands[odd]
+    assert [shlex.split(own)[-1] for own in commands] == [row["variant"] for row in rows]
+    assert rows[0]["applied_cycles"] != rows[0]["max_cycles"]
+    for number in (0, odd, -1):
+        known = set(folder.glob("variants/*"))
+        assert cli(*shlex.split(commands[number])[1:]).status == 0
+        (written,), row = set(folder.glob("variants/*")) - known, rows[number]
+        (again,) = (own for own in table(written, "variants") if own["variant"] == row["variant"])
+        assert all(again[key] == row[key] for key in ("stops_T1", "cycle_s", "trains_per_hour"))
+        assert float(again["gtt_min"]) == approx(float(row["gtt_min"]), abs=0.01)
+    assert (folder / "report.html").read_bytes() == before
