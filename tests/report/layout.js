@@ -2,6 +2,19 @@
 () => {
   const faults = [], boxes = [], pageWidth = document.documentElement.clientWidth;
   if (document.documentElement.scrollWidth > pageWidth) faults.push(`the page is ${document.documentElement.scrollWidth} px wide`);
+  // The bounds of slanted names overlap where the names do not, so those are compared along their own axes.
+  function outline(box, parent) {
+    const { a, b } = new DOMMatrix(parent instanceof HTMLElement ? getComputedStyle(parent).transform : "none");
+    const middle = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
+    if (Math.abs(a * b) < 0.01) return { middle, axes: [[1, 0], [0, 1]], halves: [(box.right - box.left) / 2, (box.bottom - box.top) / 2] };
+    const sizes = [parent.offsetWidth, parent.offsetHeight];
+    return { middle, axes: [[a, b], [-b, a]], halves: sizes.map(size => size / 2 - 0.18 * Math.min(...sizes)) };
+  }
+  const dot = (u, v) => Math.abs(u[0] * v[0] + u[1] * v[1]);
+  const reach = ({ axes, halves }, along) => halves[0] * dot(axes[0], along) + halves[1] * dot(axes[1], along);
+  const meet = (one, other) => [...one.axes, ...other.axes].every(
+    along => dot(one.middle.map((px, k) => px - other.middle[k]), along) < reach(one, along) + reach(other, along));
+
   const walker = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT), range = document.createRange();
   for (let node; (node = walker.nextNode()); ) {
     const parent = node.parentElement, text = node.data.trim().slice(0, 40);
@@ -18,13 +31,13 @@
       const box = { left: left + dx, right: right - dx, top: top + dy, bottom: bottom - dy, text, node, where };
       const outside = box.left < Math.max(frame.left, 0) - 1 || box.right > Math.min(frame.right, pageWidth) + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
       if (outside) faults.push(`${where}: "${text}" runs off`);
-      boxes.push(box);
+      boxes.push({ ...box, ...outline(box, parent) });
     }
   }
   boxes.sort((a, b) => a.top - b.top);
   boxes.forEach((a, k) => {
     for (let b; (b = boxes[++k]) && b.top < a.bottom; ) {
-      if (a.node !== b.node && a.left < b.right && b.left < a.right) faults.push(`${a.where}: "${a.text}" covers "${b.text}"`);
+      if (a.node !== b.node && meet(a, b)) faults.push(`${a.where}: "${a.text}" covers "${b.text}"`);
     }
   });
   for (const plot of document.querySelectorAll(".plot")) {

@@ -123,7 +123,13 @@ def test_the_check_sees_what_overlaps_and_runs_off(browser):
     page = browser.new_page(viewport={"width": PHONE_PX, "height": 900})
     page.set_content(
         '<main><svg><text y="20">one</text><text x="9" y="24">two</text>'
-        '<text x="290" y="60">three</text></svg><p style="margin-left: 400px">four</p></main>'
+        '<text x="290" y="60">three</text></svg><p style="margin-left: 400px">four</p>'
+        + "".join(
+            f'<p style="position: absolute; left: {px}px; transform: rotate(-45deg)">{name}</p>'
+            for px, name in ((0, "slanted five"), (6, "slanted six"), (60, "slanted seven"))
+        )
     )
     faults = " ".join(page.evaluate(FAULTS))
     assert all(f in faults for f in ('"one" covers "two"', '"three" runs off', '"four" runs off'))
+    assert "six" in faults
+    assert "seven" not in faults
