@@ -15,19 +15,32 @@ PHONE_PX, DESK_PX, A4_PX = 390, 1200, 688  # 210 mm, less two margins of 14
 SHEET_HEIGHT_PX = 1016
 SHORT = line(0, 3000, 6000, kmh=120)
 ENDS = platforms(0, terminus=True), platforms(12_000, terminus=True)
+RANGES = {"signalling.mb.fixed_margin_m": (0, 60), "line_speed_kmh": (80, 120)}
 JOBS = {
     "40 stations": lambda: vcplan.study(long_line(), long_trains(), signalling="mb", cycles=4),
     "nine levels": lambda: vcplan.study(SHORT, cycle("all", "choose"), signalling="all"),
+}
+OTHER_JOBS = {
+    "round trips": lambda: vcplan.study(
+        single_track(ENDS[0], loop(6000), ENDS[1]), cycle("all", round_trips=True)
+    ),
+    "delays": lambda: vcplan.delays(SHORT, cycle("all", []), hours=100, signalling="all"),
+    "sensitivity": lambda: vcplan.sensitivity(
+        SHORT, cycle("all", []), vary=RANGES, signalling="mb", samples=16, workers=1
+    ),
     "bottlenecks": lambda: vcplan.bottlenecks(
         single_track(ENDS[0], loop(6000), ENDS[1]), cycle("all", round_trips=True), signalling="mb"
     ),
 }
 
 
-@pytest.fixture(scope="module", params=JOBS)
+@pytest.fixture(
+    scope="module",
+    params=[*JOBS, *(pytest.param(job, marks=pytest.mark.slow) for job in OTHER_JOBS)],
+)
 def page(request, browser, tmp_path_factory):
     """On a phone at first, with a row of any table of variants opened."""
-    JOBS[request.param]().write(folder := tmp_path_factory.mktemp("layout"))
+    (JOBS | OTHER_JOBS)[request.param]().write(folder := tmp_path_factory.mktemp("layout"))
     with opened(browser, folder, PHONE_PX) as page:
         page.evaluate("document.querySelector('#variants td button')?.click()")
         yield page
@@ -63,7 +76,6 @@ def test_it_fits_a_phone_a_desk_and_a_sheet(page):
     heights_px = page.locator("figure").evaluate_all("all => all.map(own => own.offsetHeight)")
     paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
     page.emulate_media(media="screen", color_scheme="light")
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert faults == []
     assert max(heights_px) <= SHEET_HEIGHT_PX
     assert paper == "rgb(255, 255, 255)"
@@ -77,10 +89,11 @@ def test_text_and_lines_stand_out_in_the_dark(page):
             [...document.querySelectorAll(selector)].map(own => getComputedStyle(own)[paint]))];
           return [
             getComputedStyle(document.body).backgroundColor,
-            [...each('h1, p, li, th, td, dt, dd, summary', 'color'), ...each('svg text', 'fill')],
+            [...each('h1, p, li, th, td, dt, dd, summary', 'color'),
+             ...each('svg text:not(.bartext)', 'fill')],  // which lies on its bar
             each('.js-line, .diagram svg polyline, #map .track, .pattern line', 'stroke'),
             [...each('main *:not(button, select, option, input)', 'backgroundColor'),
-             ...each('.plot .bg', 'fill')],
+             ...each('.plot .bg:not([style*="fill-opacity: 0;"])', 'fill')],
           ];
         }"""
     )

@@ -39,7 +39,7 @@ def parallel(columns: Mapping[str, Sequence[float]]) -> Spec:
     runs = sorted(list(zip(*columns.values(), strict=True))[:_MOST_LINES], key=lambda run: run[-1])
     fifth = max(1, len(runs) // 5)
     groups = {
-        "between": (runs[fifth:-fifth], "rgba(150,150,150,0.15)", "solid"),
+        "between": (runs[fifth:-fifth], "rgba(150,150,150,0.15)", "longdash"),
         "lowest fifth": (runs[:fifth], "rgba(0,114,178,0.6)", "solid"),
         "highest fifth": (runs[-fifth:], "rgba(213,94,0,0.6)", "dot"),
     }
