@@ -139,6 +139,13 @@ def test_ctrl_c_before_any_variant_is_done_under_every_level_keeps_nothing(monke
         vcplan.study(LINE, UNLIKE)
 
 
+def test_two_workers_give_the_same_study(cli, tmp_path):
+    files = save(tmp_path, "c.yaml", LINE), save(tmp_path, "p.yaml", UNLIKE)
+    for count in (1, 2):
+        assert cli("study", *files, "--workers", count, "--out", count).status == 0
+    assert Path("1/variants.csv").read_text() == Path("2/variants.csv").read_text()
+
+
 @pytest.mark.slow
 def test_a_cluster_gives_the_same_study():
     from distributed import LocalCluster

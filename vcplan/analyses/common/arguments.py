@@ -98,6 +98,11 @@ def seed_from(seed: int) -> int:
     return int(argument(Annotated[int, Field(ge=0, lt=2**31)], seed, "seed"))
 
 
+def workers_from(workers: int | None) -> int | None:
+    checked: int | None = argument(Annotated[int, Field(ge=1, le=256)] | None, workers, "workers")
+    return checked
+
+
 def preference_from(prefer: str) -> Prefer:
     checked: Prefer = argument(Prefer, prefer, "prefer")
     return checked

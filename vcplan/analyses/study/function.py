@@ -16,6 +16,7 @@ from vcplan.analyses.common.arguments import (
     preference_from,
     search_limits,
     wants_all,
+    workers_from,
 )
 from vcplan.analyses.common.demand import Demand, demand_flags, trips_of
 from vcplan.analyses.common.hour import read_today
@@ -46,6 +47,7 @@ def study(
     prefer: str = "travel-time",
     time_limit_s: float = SEARCH_S,
     seed: int = 0,
+    workers: int | None = None,
     cluster: str | None = None,
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -69,6 +71,7 @@ def study(
         time_limit_s: For the whole study, which searches if a listing would not fit. If it is not
             given, a listing runs to its end, and a search takes 40 s.
         seed: For the random choices.
+        workers: Processes to use; by default as many cores as the work repays.
         cluster: The address of a Dask scheduler, to plan the variants on its workers.
         encoding: Of text files that are not UTF-8 or Windows-1252.
         progress: Is called with the steps done and the steps in all.
@@ -83,13 +86,13 @@ def study(
     """
     notes: list[str] = []
     levels, limits = levels_from(signalling), search_limits(time_limit_s, seed)
-    deadline, cycles = (
-        deadline_from(time_limit_s),
-        argument(Cycles | None, cycles, "cycles"),
-    )
+    deadline = deadline_from(time_limit_s)
+    cycles = argument(Cycles | None, cycles, "cycles")
     if cluster is not None:
         require_extra("distributed", "cluster")
-    brief = Brief(preference_from(prefer), cycles, *limits, deadline, cluster)
+    brief = Brief(
+        preference_from(prefer), cycles, *limits, deadline, cluster, workers_from(workers)
+    )
     line = read_corridor(corridor, notes, encoding)
     levels = note_blocks(line, levels, notes, skip_unfit=wants_all(signalling))
     trains = patterns_for(line, patterns, notes, encoding)

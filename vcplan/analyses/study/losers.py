@@ -51,7 +51,7 @@ def _slower_trips(findings: Findings, offer: Offer, against: Offer) -> Iterator[
     yield (
         f"{_share(changes.share_losing)} of trips get slower, and {_share(changes.share_gaining)} "
         f"quicker. {names[origin]} to {names[destination]} loses most: "
-        f"{changes.more_min[worst]:.1f} min."
+        f"+{changes.more_min[worst]:.1f} min."
     )
     by_station = {k: changes.mean_at_min(k) or 0.0 for k in findings.corridor.passenger_stations}
     losing = [

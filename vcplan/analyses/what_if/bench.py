@@ -4,11 +4,9 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
-
-from vcplan.analyses.common.arguments import Progress
+from vcplan.analyses.common.arguments import Progress, workers_from
 from vcplan.analyses.common.cluster import connected
 from vcplan.analyses.common.workers import Workers, cores
 from vcplan.analyses.study.records import variant_record
@@ -18,7 +16,6 @@ from vcplan.analyses.what_if.varying import Varying
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, require_extra
 from vcplan.model.patterns import Patterns
-from vcplan.model.validation import argument
 from vcplan.planning.basis import basis
 from vcplan.planning.deadline import Deadline
 from vcplan.report.inputs import version
@@ -46,7 +43,7 @@ class Bench:
     ) -> None:
         if cluster is not None:
             require_extra("distributed", "cluster")
-        self._workers = argument(Annotated[int, Field(ge=1, le=256)] | None, workers, "workers")
+        self._workers = workers_from(workers)
         self._varying, self._cluster, self._progress = varying, cluster, progress
         self.saved = SavedCases(None if resume is None else Path(resume), version())
         self.reused, self._deadline = 0, deadline or Deadline()
