@@ -64,7 +64,7 @@ def test_the_losers_are_those_of_the_travel_times(skipping):
     assert (
         f"{(more >= 0.5).mean():.0%} of trips get slower, and {(more <= -0.5).mean():.0%}" in said
     )
-    assert f"{origin} to {destination} loses most: {more.max():.1f} min." in said
+    assert f"{origin} to {destination} loses most: +{more.max():.1f} min." in said
     for code in "ABCDE":
         mean_min = more[[code in pair for pair in more.index]].mean()
         assert (f"{code} (+{mean_min:.1f} min)" in said) == (mean_min >= 0.5)

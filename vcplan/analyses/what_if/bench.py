@@ -9,6 +9,7 @@ from typing import Any
 from vcplan.analyses.common.arguments import Progress, workers_from
 from vcplan.analyses.common.cluster import connected
 from vcplan.analyses.common.workers import Workers, cores
+from vcplan.analyses.study.description import described
 from vcplan.analyses.study.records import variant_record
 from vcplan.analyses.what_if.cases import Answer, Best, Case, Failure, answers, forget
 from vcplan.analyses.what_if.saved_cases import SavedCases, digest
@@ -16,6 +17,7 @@ from vcplan.analyses.what_if.varying import Varying
 from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InputError, require_extra
 from vcplan.model.patterns import Patterns
+from vcplan.model.service import services_of
 from vcplan.planning.basis import basis
 from vcplan.planning.deadline import Deadline
 from vcplan.report.inputs import version
@@ -153,6 +155,8 @@ def _plain(case: Case, answer: Answer) -> object:
         return answer
     record = variant_record(case.corridor, case.patterns, answer.row)
     del record["pareto"], record["recommended"]
+    services = services_of(case.corridor, case.patterns)
+    record["description"] = described(case.corridor, services, answer.row.outcome.stops)
     return {**record, "highest_cycles_per_hour": answer.highest_cycles_per_hour}
 
 
