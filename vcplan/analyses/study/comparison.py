@@ -158,8 +158,12 @@ class Comparison:
         planned_s = {outcome.period_s for outcome in self.table(level)}
         return sorted(self._compared_s[level] - planned_s - self._aside_s, reverse=True)
 
-    def recommended(self, level: str, prefer: Prefer, period_s: float | None) -> Outcome | None:
+    def recommended(
+        self, level: str, prefer: Prefer, period_s: float | None, among: Collection[Variant] = ()
+    ) -> Outcome | None:
+        """From those `among` if any of them can run."""
         plans = [own for own in self._in_order(level) if period_s in (None, own.period_s)]
+        plans = [own for own in plans if own.stops in among] or plans
         return recommended(plans, lambda own: own.score, prefer) if plans else None
 
     def _in_order(self, level: str, aside: bool = False) -> list[Outcome]:

@@ -80,6 +80,7 @@ class Findings:
     interrupted: bool = False
     counted: bool = False  # whether the demand is in trips an hour, not just in ratios
     demand_given: bool = False
+    plainer_level: tuple[str, Score] | None = None  # under which all-stop beats the best plan too
     today: Baseline | None = None
     # By level, the best plan with no more trains than today; None where that is today's own.
     same_trains: dict[str, VariantRow | None] = field(default_factory=dict)

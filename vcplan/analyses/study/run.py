@@ -24,13 +24,14 @@ from vcplan.model.corridor import Corridor
 from vcplan.model.errors import InfeasibleError
 from vcplan.model.patterns import Patterns
 from vcplan.model.service import Service
+from vcplan.model.signalling import LEVELS, NORMS, aspects_of
 from vcplan.planning.requirements import Requirements, Variant
 from vcplan.planning.schedule import cycles_at
 from vcplan.planning.variants import named_variants
 from vcplan.report.words import listed
 from vcplan.running.profile import FloatArray
 from vcplan.scoring.fleet import train_km_per_hour
-from vcplan.scoring.score import recommended
+from vcplan.scoring.score import AS_GOOD, Score, recommended
 
 _MORE_TRAIN_KM = 0.06  # than today, that still count as no more trains
 
@@ -58,7 +59,9 @@ def run_study(
     for stops in (stops for stops in named if not wanted.met_by(stops)):
         notes.append(f"Variant {named[stops]} does not meet the requirements and is left out.")
     named = {stops: name for stops, name in named.items() if stops in names}
-    rows = [row for level in levels for row in _rows(comparison, level, names, brief)]
+    # Variants that are asked for by name lead their page; the base is only held against them.
+    asked = [stops for stops, name in names.items() if name in covered.chosen]
+    rows = [row for level in levels for row in _rows(comparison, level, names, brief, asked)]
     table = [
         VariantRow(names[o.stops], level, o) for level in levels for o in comparison.table(level)
     ]
@@ -100,10 +103,14 @@ def run_study(
         partial=covered.partial,
         interrupted=covered.partial and brief.deadline.interrupted,
     )
+    if brief.deadline.left_s:
+        findings.plainer_level = _plainer_level_that_wins(findings, comparison, most_stops)
     if today and today_s:
         findings.today = baseline = Baseline.of(assessors, today, levels, notes)
         for level in levels:
-            plan = baseline.best_instead(comparison.no_more_often(level, today_s), most_stops)
+            plans = comparison.no_more_often(level, today_s)
+            plans = [own for own in plans if own.stops in asked] or plans
+            plan = baseline.best_instead(plans, most_stops)
             findings.same_trains[level] = (
                 VariantRow(names[plan.stops], level, plan) if plan else None
             )
@@ -111,6 +118,23 @@ def run_study(
                 findings.base_as_often[level] = plain.score
     findings.check_compressed()
     return findings
+
+
+def _plainer_level_that_wins(
+    findings: Findings, comparison: Comparison, most_stops: Variant
+) -> tuple[str, Score] | None:
+    """The plainest level of the study under which all-stop beats the best plan with its trains."""
+    best, plain = findings.best, findings.all_stop
+    to_beat = best.outcome.score.travel
+    if not plain or plain.alike.travel.allowing(AS_GOOD) >= to_beat:
+        return None
+    ladder = sorted(findings.levels, key=lambda own: (not aspects_of(own), LEVELS.index(own)))
+    for level in ladder[: ladder.index(best.level)]:
+        base = comparison.at(level, most_stops, None)
+        own = level != NORMS and all_stop(findings.assessors, level, best.outcome, base)
+        if own and own.alike.travel.allowing(AS_GOOD) < to_beat:
+            return level, own.alike
+    return None
 
 
 def _as_often_s(corridor: Corridor, today: WrittenCycle, services: Sequence[Service]) -> float:
@@ -129,10 +153,14 @@ def _as_often_s(corridor: Corridor, today: WrittenCycle, services: Sequence[Serv
 
 
 def _rows(
-    comparison: Comparison, level: str, names: Mapping[Variant, str], brief: Brief
+    comparison: Comparison,
+    level: str,
+    names: Mapping[Variant, str],
+    brief: Brief,
+    among: Sequence[Variant],
 ) -> list[VariantRow]:
     """Each variant at the frequency asked for, or its highest; the advised one as it is advised."""
-    if (advised := comparison.recommended(level, brief.prefer, brief.period_s)) is None:
+    if (advised := comparison.recommended(level, brief.prefer, brief.period_s, among)) is None:
         return []
     outcomes = {
         name: outcome

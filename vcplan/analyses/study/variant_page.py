@@ -32,7 +32,10 @@ def figures(findings: Findings, row: VariantRow) -> dict[str, Figure]:
     detail, base = findings.detail(row), findings.row(row.level, findings.base)
     base_minutes = findings.detail(base).minutes if base and base.key != row.key else None
     travel = "Generalized travel time by station pair"
-    if base and base_minutes is not None:
+    if findings.today and row is findings.same_trains.get(row.level):
+        base_minutes = findings.today.levelled_min
+        travel = "Change in generalized travel time against today; blue is quicker"
+    elif base and base_minutes is not None:
         against = f"{base.name} at {trains_an_hour(base.outcome.score)}"
         travel = f"Change in generalized travel time against {against}; blue is quicker"
     return {
