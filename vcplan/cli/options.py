@@ -7,6 +7,8 @@ from typer import Argument, Option
 
 from vcplan.model.errors import InputError
 
+_LEVELS = "The levels are norms, 2-aspect to 12-aspect, etcs-l2, hybrid-l3, mb, ohdmb and vc."
+
 Corridor = Annotated[
     str, Argument(metavar="CORRIDOR", help="A corridor file, or the name of a bundled one.")
 ]
@@ -33,11 +35,10 @@ Times = Annotated[
         help="Of bare numbers: seconds, minutes, hhmm, hhmmss, hh.mm or days.",
     ),
 ]
-Level = Annotated[
-    str, Option("--signalling", metavar="LEVEL", help="Such as 3-aspect, etcs-l2, mb or vc.")
-]
+Level = Annotated[str, Option("--signalling", metavar="LEVEL", help=_LEVELS)]
 Levels = Annotated[
-    str, Option("--signalling", metavar="LEVELS", help="Such as 3-aspect,etcs-l2,mb,vc; or all.")
+    str,
+    Option("--signalling", metavar="LEVELS", help=f"With commas between them, or all. {_LEVELS}"),
 ]
 Out = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Where to write; by default under reports/.")

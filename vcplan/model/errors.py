@@ -82,3 +82,13 @@ def require_extra(module: str, extra: str) -> None:
             f"Install it with: pip install 'vcplan[{extra}]' (in a clone: pip install "
             f"'.[{extra}]').",
         )
+
+
+class Caution(str):
+    """A note that an import also writes into its files, from where a study's report takes it."""
+
+    MARK = "# caution: "
+
+    @property
+    def comment(self) -> str:
+        return self.MARK + "".join(own if own.isprintable() else " " for own in self) + "\n"

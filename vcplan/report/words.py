@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from vcplan.model.station import Station
 from vcplan.scoring.score import Score
 
 _TITLES = {
@@ -33,11 +32,6 @@ def large_number(count: int) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
-
-
-def short_labels(stations: Sequence[Station]) -> str:
-    codes = all(station.short_label == station.code for station in stations)
-    return (" " if codes else ", ").join(station.short_label for station in stations)
 
 
 def sentence(text: str) -> str:

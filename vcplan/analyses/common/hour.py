@@ -1,9 +1,11 @@
 """A written timetable as a cycle: itself if it repeats, or else the trains of one window."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +28,16 @@ from vcplan.scoring.calls import CallTimes
 
 ClockTime = str | float | None
 
+_LEAST_ALIKE, _SLOW_S, _SLOW_SHARE = 5, 300, 0.15
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+class SlowTrain(NamedTuple):
+    """One that takes far longer than the timetable's other trains of its kind."""
+
+    name: str
+    journey_s: float
+    usual_s: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,7 @@ class WrittenCycle:
     trains: tuple[TimedTrain, ...]
     period_s: float
     when: str = ""  # their window in words, if they come from a longer timetable
+    slow_trains: tuple[SlowTrain, ...] = ()  # which make that window untypical
 
     @property
     def timetable(self) -> Timetable:
@@ -120,7 +132,26 @@ def read_cycle(
         )
     at = f" at {found.corridor.stations[found.busiest].label}" * bool(found.busiest)
     trains = tuple(turning_among([train for own in by_way for train in own]))
-    return WrittenCycle(trains, found.length_s, when + at)
+    return WrittenCycle(trains, found.length_s, when + at, tuple(_slow(trains, written.trains)))
+
+
+def _slow(trains: Sequence[TimedTrain], every: Sequence[TimedTrain]) -> Iterator[SlowTrain]:
+    """Each against the median of those between the same ends that call at least as often."""
+
+    def ends(train: TimedTrain) -> tuple[bool, int, int]:
+        return train.returning, train.visits[0].station, train.visits[-1].station
+
+    def journey_s(train: TimedTrain) -> float:
+        return train.visits[-1].arrival_s - train.visits[0].departure_s
+
+    runs = [(ends(own), sum(v.calls for v in own.visits), journey_s(own)) for own in every]
+    for train in trains:
+        way, calls = ends(train), sum(visit.calls for visit in train.visits)
+        alike_s = [time_s for own, count, time_s in runs if own == way and count >= calls]
+        if len(alike_s) >= _LEAST_ALIKE:
+            usual_s = median(alike_s)
+            if journey_s(train) - usual_s > max(_SLOW_S, _SLOW_SHARE * usual_s):
+                yield SlowTrain(train.name, journey_s(train), usual_s)
 
 
 def read_today(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from vcplan.analyses.study import today_page
+from vcplan.analyses.study import provisos, today_page
 from vcplan.analyses.study.advice import busiest_section, clearly_quicker, left_out_of
 from vcplan.analyses.study.all_stop import expresses
 from vcplan.analyses.study.drawn_stops import service_map
@@ -124,6 +124,8 @@ def _cautions(findings: Findings, proposal: Proposal) -> Iterator[str]:
     yield from _all_stop(findings)
     if today:
         yield from today_page.conflicts(findings, today)
+        yield from provisos.untypical_trains(today)
+    yield from provisos.from_the_files(findings)
 
 
 def _all_stop(findings: Findings) -> Iterator[str]:
@@ -135,10 +137,18 @@ def _all_stop(findings: Findings) -> Iterator[str]:
     scores = (plain.alike,) if findings.cycles else (plain.alike, plain.highest)
     if score := next((s for s in scores if clearly_quicker(s.travel, best.score.travel)), None):
         plan = f"the plan with {trains_an_hour(best.score)}" if findings.today else "this plan"
-        yield (
+        text = (
             f"A simpler service beats {plan}: if every train stops everywhere{left_out_of(plain)}, "
             f"the average trip takes {score.travel.mean_min:.1f} min at {trains_an_hour(score)}."
         )
+        if findings.plainer_level:
+            level, score = findings.plainer_level
+            text += (
+                f" That does not need {level_title(findings.best.level)}: under "
+                f"{level_title(level)} it takes {score.travel.mean_min:.1f} min at "
+                f"{trains_an_hour(score)}."
+            )
+        yield text
 
 
 def _caption(findings: Findings, proposal: Proposal) -> str:
@@ -185,6 +195,8 @@ def _figure(title: str, value: float, other: float | None, spec: str) -> KeyFigu
 def _terms(findings: Findings, proposal: Proposal) -> Iterator[str]:
     row, today = proposal.row, findings.today
     yield _TRIP
+    yield from provisos.assumed_values(findings)
+    yield from provisos.on_the_signalling(findings, row) if row else ()
     if row and (sections := list(busiest_section(findings, row.outcome.score))):
         yield from ("Trains an hour count every train on the line.", *sections)
     if today is None:
@@ -198,6 +210,7 @@ def _terms(findings: Findings, proposal: Proposal) -> Iterator[str]:
         yield f"Today's trains are those of {today.cycle.when}."
     if row:
         yield from today_page.train_km(findings, today, row.level)
+        yield f"This plan's times are in timetable-same-trains-{row.level}.csv."
     if row and today.is_uneven:
         yield (
             f"Today's trip is {today.travel.mean_min:.1f} min as timetabled, and is shown here "

@@ -10,6 +10,7 @@ from vcplan.formats.gtfs.line import leads, with_loops_cut
 from vcplan.formats.gtfs.routes import Routes
 from vcplan.formats.gtfs.stops import as_called, misplaced
 from vcplan.formats.gtfs.trips import FeedStop, Trip
+from vcplan.model.errors import Caution
 
 
 class Request(NamedTuple):
@@ -70,11 +71,12 @@ class ChosenTrips:
         listed = ", ".join(f"{self._routes.title(r)}: {n}" for r, n in counts.most_common())
         if not self._request.all_routes:
             if along:
-                self._notes.append(
+                caution = Caution(
                     f"Other rail routes run between two or more of these stations, and are left "
                     f"out (trips of {listed}). If they share the track, the line is fuller than "
                     "any figure will say: take them in with --all-routes."
                 )
+                self._notes.append(caution)
             return []
         self._notes.append(
             f"Other rail routes are taken to share the track (trips of {listed})."

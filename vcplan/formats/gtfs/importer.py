@@ -23,7 +23,7 @@ from vcplan.formats.output import csv_text
 from vcplan.formats.records import Records
 from vcplan.formats.tables.timetable_writer import timetable_records
 from vcplan.model.corridor import Corridor
-from vcplan.model.errors import InputError, placed
+from vcplan.model.errors import Caution, InputError, placed
 from vcplan.model.mirror import DIRECTIONS, line_for
 from vcplan.model.timetable import TimedTrain, Timetable
 from vcplan.model.turns import turning_among
@@ -86,9 +86,10 @@ def _written(found: Runnable, period_s: float | None, source: str, notes: list[s
     if others := [station.label for station in corridor.stations if not station.passengers]:
         notes.append(f"Nobody gets on or off at {', '.join(others)}, so no passengers count there.")
     today, fits = _stopping_patterns(corridor, timetable), found.fits
+    cautions = "".join(note.comment for note in notes if isinstance(note, Caution))
     files = {
         "corridor.yaml": found.text,
-        "patterns.yaml": patterns_text(corridor, timetable, source, notes),
+        "patterns.yaml": patterns_text(corridor, timetable, source, notes) + cautions,
         TIMETABLE: csv_text(timetable_records(corridor, timetable)),
         "patterns-today.csv": csv_text(today),
     }

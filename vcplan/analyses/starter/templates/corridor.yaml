@@ -10,7 +10,7 @@ speed_limits:
 # signals_m: [10, 1800, 3510, 5300, 7010]            # without them, blocks follow from braking
 
 stations:  # at_m is where a train's head stops; the ends are major unless they say otherwise
-  - {code: A, name: Aston, at_m: 0}
+  - {code: A, name: Aston, at_m: 0}  # with lat and lon, stations go on a map
   - {code: B, name: Brook, at_m: 3500}
   - code: C
     name: Castle
