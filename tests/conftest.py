@@ -12,7 +12,7 @@ from vcplan.cli.main import main
 # The tests use every core already, so a job has no workers unless a test asks for them.
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(200_000)  # as the command does
+gc.set_threshold(200_000)  # jobs build large caches and little cyclic garbage
 
 SLOW_FIXTURES = {"data", "sumo"}  # real feeds, and the simulator
 

@@ -73,7 +73,7 @@ def main(arguments: list[str] | None = None) -> None:
         # The matrices are small, so more threads would only take the workers' cores.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A job builds large caches and little cyclic garbage, so collecting seldom pays.
-        gc.set_threshold(200_000)
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
         # Leaving by an exception ends the workers and removes drafts.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

@@ -1,6 +1,7 @@
 """Commands that make plans."""
 
 import re
+from contextlib import nullcontext
 from hashlib import sha256
 from typing import Annotated
 
@@ -11,6 +12,7 @@ from vcplan.cli import options as o
 from vcplan.cli.console import progress_bar, report, search_status
 from vcplan.cli.demand import with_demand
 
+_CREW = "vcplan.analyses.study.crew"  # what its workers run
 _IF_LONG = "Ctrl-C keeps what is finished; with --time-limit it searches instead."
 _MOST_LETTERS = 40  # of a folder's name
 
@@ -48,7 +50,10 @@ def study(
     Ctrl-C keeps what is finished.
     """
     folder = o.out_folder(out, corridor, variants and _folder_of(variants))
-    with progress_bar("Planning", "" if time_limit else _IF_LONG) as progress:
+    from vcplan.analyses.common.workers import one_started_ahead
+
+    spare = nullcontext() if cluster or workers == 1 else one_started_ahead(_CREW)
+    with spare, progress_bar("Planning", "" if time_limit else _IF_LONG) as progress:
         result = vcplan.study(
             corridor,
             patterns,

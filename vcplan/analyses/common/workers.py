@@ -5,10 +5,11 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from multiprocessing import current_process
 from typing import Any, Generic, Self, TypeVar
 
@@ -20,6 +21,7 @@ Result = TypeVar("Result")
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # each has a core of its own, and no more
 
 _work: Any = None
+_spare: list[Any] = []
 
 
 def cores() -> int:
@@ -27,6 +29,19 @@ def cores() -> int:
     from loky import cpu_count
 
     return int(cpu_count())
+
+
+@contextmanager
+def one_started_ahead(module: str) -> Iterator[None]:
+    """A worker imports the module while this process does. It is ended if no job has taken it."""
+    if cores() > 1 and (process := _started()):
+        process.submit(_import, module)
+        _spare.append(process)
+    try:
+        yield
+    finally:
+        while _spare:
+            _spare.pop().shutdown(kill_workers=True)
 
 
 class Workers(Generic[Batch, Result]):
@@ -48,19 +63,10 @@ class Workers(Generic[Batch, Result]):
         self._processes: list[Any] = []
 
     def __enter__(self) -> Self:
-        # A worker of a `multiprocessing.Pool` may have no children, so it does all itself.
-        if self.count > self._works_here and not current_process().daemon:
-            # Unlike the standard pool, loky needs no `if __name__ == "__main__"` in users' scripts.
-            from loky import ProcessPoolExecutor
-
-            with suppress(OSError, NotImplementedError):  # nor can some sandboxes start any
-                for _ in range(self.count - self._works_here):
-                    given = (self.work, os.getpid())
-                    process = ProcessPoolExecutor(
-                        1, initializer=_install, initargs=given, env=_ONE_THREAD
-                    )
-                    process.submit(int)  # starts it before this one gets busy
-                    self._processes.append(process)
+        for _ in range(self.count - self._works_here):
+            if process := _spare.pop() if _spare else _started():
+                process.submit(_install, self.work)  # before this one gets busy
+                self._processes.append(process)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -138,12 +144,35 @@ def _run_in(process: Executor, batch: Any) -> Any:
     return process.submit(_run, batch).result()
 
 
-def _install(work: Any, parent_id: int) -> None:
-    import signal
+def _started() -> Any:
+    """None in a worker of a `multiprocessing.Pool`, and in sandboxes that allow no processes."""
+    if current_process().daemon:
+        return None
+    # Unlike the standard pool, loky needs no `if __name__ == "__main__"` in users' scripts.
+    from loky import ProcessPoolExecutor
 
+    with suppress(OSError, NotImplementedError):
+        process = ProcessPoolExecutor(
+            1, initializer=_set_up, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        process.submit(int)  # it starts with its first task
+        return process
+    return None
+
+
+def _import(module: str) -> None:
+    import_module(module)
+
+
+def _install(work: Any) -> None:
     global _work
     _work = work
-    gc.set_threshold(200_000)  # large caches and little cyclic garbage
+
+
+def _set_up(parent_id: int) -> None:
+    import signal
+
+    gc.set_threshold(1_000_000)  # large caches and little cyclic garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and ends this one
     threading.Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 
