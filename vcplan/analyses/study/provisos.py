@@ -28,7 +28,8 @@ def untypical_trains(today: Baseline) -> Iterator[str]:
 def from_the_files(findings: Findings) -> Iterator[str]:
     """Comments that an import, or the planner, has marked for the first screen."""
     for document in (findings.corridor, findings.patterns):
-        yield from re.findall(rf"^{Caution.MARK}(\S.*)", document.origin.text, re.M)
+        lines = (line.strip() for line in document.origin.text.splitlines())
+        yield from (own.removeprefix(Caution.MARK) for own in lines if own.startswith(Caution.MARK))
 
 
 def assumed_values(findings: Findings) -> Iterator[str]:
