@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from vcplan.model.base import EARTH_RADIUS_M
+
 Point = tuple[float, float]  # latitude and longitude
 
-METRES_PER_DEGREE = 6_371_000 * math.pi / 180
+METRES_PER_DEGREE = EARTH_RADIUS_M * math.pi / 180
 
 
 def straight_m(a: Point, b: Point) -> float:

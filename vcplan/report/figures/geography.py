@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vcplan.model.base import EARTH_RADIUS_M
 from vcplan.model.station import Station
 from vcplan.report.figures.abbreviation import abbreviated, shared_words
 from vcplan.running.profile import FloatArray
 
-_EARTH_RADIUS_M = 6_371_000
 _ROW_PX, _LETTER_PX = 16, 6.9  # of the labels, which page.css sets in 12 px
 _EDGE_PX, _HEAD_PX, _FOOT_PX = 12, 30, 48
 _ELBOW_PX, _NUMBER_PX = 26, 30  # between the map and the names
@@ -122,7 +122,7 @@ def _on_the_ground_m(stations: Sequence[Station]) -> FloatArray:
     south = sin_middle * np.cos(lat) * np.cos(lon) - cos_middle * np.sin(lat)
     up = sin_middle * np.sin(lat) + cos_middle * np.cos(lat) * np.cos(lon)
     away_m, bearing = (
-        _EARTH_RADIUS_M * np.arctan2(np.hypot(east, south), up),
+        EARTH_RADIUS_M * np.arctan2(np.hypot(east, south), up),
         np.arctan2(east, south),
     )
     return np.column_stack((away_m * np.sin(bearing), away_m * np.cos(bearing)))
